@@ -1,0 +1,138 @@
+//! Reads numbers with decimal points or commas, and refuses those that could be either.
+
+use super::words::{quote, trim};
+use crate::error::{Error, Result};
+
+/// What a file has shown about how it writes numbers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Notation {
+    /// Cells are separated by semicolons, which goes with decimal commas.
+    pub semicolons: bool,
+    decimal_points: bool,
+    decimal_commas: bool,
+}
+
+/// The decimal mark that `text` must have, if it is a number that leaves no doubt.
+fn evident_mark(text: &str) -> Option<char> {
+    let mark = text.chars().rfind(|c| matches!(c, '.' | ','))?;
+    with_mark(text, mark).is_some_and(|_| with_mark(text, other(mark)).is_none()).then_some(mark)
+}
+
+fn other(mark: char) -> char {
+    if mark == '.' { ',' } else { '.' }
+}
+
+/// Reads `text` with `mark` as its decimal mark; anything else may only group thousands.
+fn with_mark(text: &str, mark: char) -> Option<f64> {
+    let text = text.replace('\u{2212}', "-");
+    let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
+    let groups: Vec<&str> = whole.split([other(mark), ' ', '\u{a0}', '\u{202f}', '\'', '_']).collect();
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let lead = groups[0].trim_start_matches(['-', '+']);
+    let grouped = (1..=3).contains(&lead.len())
+        && digits(lead)
+        && !lead.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3 && digits(group));
+    if groups.len() > 1 && !grouped {
+        return None;
+    }
+    let point = if text.contains(mark) { "." } else { "" };
+    format!("{}{point}{fraction}", groups.concat()).parse().ok()
+}
+
+/// Whether `text` is a finite number in some notation.
+pub fn is_number(text: &str) -> bool {
+    ['.', ','].into_iter().any(|mark| with_mark(text, mark).is_some_and(f64::is_finite))
+}
+
+impl Notation {
+    /// Takes note of a cell, which need not be a number.
+    pub fn learn(&mut self, cell: &str) {
+        match evident_mark(cell) {
+            Some('.') => self.decimal_points = true,
+            Some(_) => self.decimal_commas = true,
+            None => {}
+        }
+    }
+
+    /// Reads a finite number.
+    pub fn parse(self, text: &str) -> Result<f64> {
+        let text = trim(text);
+        let expect_points = self.decimal_points || !(self.semicolons || self.decimal_commas);
+        let value = match text.parse::<f64>() {
+            Ok(value) if expect_points => Some(value),
+            _ => match (with_mark(text, '.'), with_mark(text, ',')) {
+                (Some(point), Some(comma)) if point != comma => Some(self.settle(text, point, comma)?),
+                (point, comma) => point.or(comma),
+            },
+        };
+        value.filter(|value| value.is_finite()).ok_or_else(|| {
+            let shown = if text.is_empty() { "an empty value".to_owned() } else { quote(text) };
+            Error::input(
+                format!("{shown} is not a finite number"),
+                "write a plain number, such as 120 or 0.5",
+            )
+        })
+    }
+
+    /// Decides between the two readings of a number such as `1,250`.
+    fn settle(self, text: &str, point: f64, comma: f64) -> Result<f64> {
+        match (self.decimal_points, self.decimal_commas) {
+            (true, false) => Ok(point),
+            (false, true) => Ok(comma),
+            (false, false) if self.semicolons && text.contains(',') => Ok(comma),
+            _ => Err(Error::input(
+                format!("{} is ambiguous: it could be {point} or {comma}", quote(text)),
+                "write it without a thousands separator, or add a zero to its decimals",
+            )),
+        }
+    }
+
+    /// Reads a finite number that is zero or more. `what` names it in the message.
+    pub fn non_negative(self, text: &str, what: &str) -> Result<f64> {
+        match self.parse(text).map_err(|error| error.under(what))? {
+            value if value < 0.0 => {
+                Err(Error::input(format!("{value} is negative"), "use 0 or more").under(what))
+            }
+            value => Ok(value.abs()),
+        }
+    }
+}
+
+/// Rounds to `digits` significant digits, the same way on every platform.
+pub fn round(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_that_leave_no_doubt_read_anywhere() {
+        let cases = [("1.5", 1.5), ("1,5", 1.5), ("0,125", 0.125), ("1.234,5", 1234.5), ("1,234.5", 1234.5)];
+        for (text, value) in
+            cases.into_iter().chain([("1 200", 1200.0), ("1,5e3", 1500.0), ("1,200,000", 1.2e6)])
+        {
+            assert_eq!(Notation::default().parse(text).unwrap(), value, "{text}");
+        }
+        for text in ["", "nan", "inf", "1,2,3", "12 km", "1e999", "."] {
+            assert!(Notation::default().parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn three_decimals_need_evidence() {
+        let after = |cell| {
+            let mut notation = Notation::default();
+            notation.learn(cell);
+            notation
+        };
+        assert!(after("7").parse("1,250").unwrap_err().to_string().contains("ambiguous"));
+        assert_eq!(after("7").parse("1.250").unwrap(), 1.25);
+        assert_eq!(after("7.5").parse("1,250").unwrap(), 1250.0);
+        assert_eq!(after("7,5").parse("1,250").unwrap(), 1.25);
+        assert_eq!(after("7,5").parse("1.250").unwrap(), 1250.0);
+        assert!(Notation { semicolons: true, ..Notation::default() }.parse("1.250").is_err());
+    }
+}

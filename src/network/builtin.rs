@@ -1,0 +1,22 @@
+//! The networks compiled into kdrop.
+//!
+//! They are SNDlib 1.0 instances (Orlowski, Pióro, Tomaszewski, Wessäly), with lengths from TopoHub.
+
+use super::{Network, Options, formats};
+use crate::error::Warnings;
+use crate::input::words::fold;
+
+pub const NAMES: [&str; 4] = ["nsfnet", "germany50", "cost266", "janos-us"];
+
+const TEXTS: [&str; 4] = [
+    include_str!("builtin/nsfnet.yaml"),
+    include_str!("builtin/germany50.yaml"),
+    include_str!("builtin/cost266.yaml"),
+    include_str!("builtin/janos-us.yaml"),
+];
+
+pub fn get(name: &str) -> Option<Network> {
+    let index = NAMES.iter().position(|known| fold(known) == fold(name))?;
+    let network = formats::parse(NAMES[index], TEXTS[index], &Options::default(), &mut Warnings::default());
+    Some(network.expect("the built-in networks are valid"))
+}

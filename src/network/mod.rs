@@ -1,0 +1,169 @@
+//! Nodes, links and fibers, where they come from, and the shortest paths between them.
+
+pub(crate) mod builtin;
+pub(crate) mod formats;
+pub(crate) mod generate;
+pub(crate) mod geometry;
+mod graph;
+pub(crate) mod paths;
+mod tidy;
+
+use std::collections::HashMap;
+
+pub(crate) use graph::{CostModel, FiberModel};
+pub use graph::{FiberId, Graph, Hop};
+use serde::{Deserialize, Serialize};
+pub(crate) use tidy::Options;
+
+use crate::error::{Error, Result};
+use crate::input::words;
+
+/// A node, numbered from 0 in the order of the topology.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct NodeId(pub(crate) u32);
+
+impl NodeId {
+    /// The node's number, for indexing tables of your own.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What is known of a node.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Site {
+    pub name: String,
+    /// Longitude and latitude, or x and y.
+    pub position: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Link {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub length: f64,
+    /// The link's own number of wavelengths, in place of the scenario's.
+    pub wavelengths: Option<u32>,
+}
+
+/// Traffic from one node to another, in any unit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Demand {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub amount: f64,
+}
+
+/// A topology: no self-loops, no parallel links, distinct names. It may be disconnected.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Network {
+    pub name: String,
+    pub nodes: Vec<Site>,
+    pub links: Vec<Link>,
+    /// Whether positions are degrees on the globe.
+    pub geographic: bool,
+    #[serde(skip)]
+    pub demands: Vec<Demand>,
+}
+
+impl Network {
+    pub fn name_of(&self, node: NodeId) -> &str {
+        &self.nodes[node.index()].name
+    }
+
+    pub fn neighbors(&self) -> Vec<Vec<usize>> {
+        let mut neighbors = vec![Vec::new(); self.nodes.len()];
+        for link in &self.links {
+            neighbors[link.from.index()].push(link.to.index());
+            neighbors[link.to.index()].push(link.from.index());
+        }
+        neighbors
+    }
+
+    /// The nodes of each component in order, the largest component first.
+    pub fn components(&self) -> Vec<Vec<usize>> {
+        let neighbors = self.neighbors();
+        let mut seen = vec![false; self.nodes.len()];
+        let mut components = Vec::new();
+        for start in 0..self.nodes.len() {
+            let (mut members, mut open) = (Vec::new(), vec![start]);
+            while let Some(node) = open.pop() {
+                if !std::mem::replace(&mut seen[node], true) {
+                    members.push(node);
+                    open.extend(&neighbors[node]);
+                }
+            }
+            members.sort_unstable();
+            components.extend((!members.is_empty()).then_some(members));
+        }
+        components.sort_by_key(|members| std::cmp::Reverse(members.len()));
+        components
+    }
+
+    /// The names of the nodes outside the largest component, as a list for a message.
+    pub fn cut_off(&self) -> Option<String> {
+        let outside = self.components().into_iter().skip(1).flatten();
+        Some(words::list(outside.map(|node| &self.nodes[node].name), 20)).filter(|names| !names.is_empty())
+    }
+
+    pub fn largest_component(&self) -> Self {
+        let members = self.components().swap_remove(0);
+        let renumber = |node: NodeId| members.binary_search(&node.index()).ok().map(|at| NodeId(at as u32));
+        let link = |link: &Link| Some(Link { from: renumber(link.from)?, to: renumber(link.to)?, ..*link });
+        let demand = |old: &Demand| Some(Demand { from: renumber(old.from)?, to: renumber(old.to)?, ..*old });
+        Self {
+            name: self.name.clone(),
+            nodes: members.iter().map(|&node| self.nodes[node].clone()).collect(),
+            links: self.links.iter().filter_map(link).collect(),
+            geographic: self.geographic,
+            demands: self.demands.iter().filter_map(demand).collect(),
+        }
+    }
+
+    pub fn directory(&self) -> Directory {
+        Directory::new(self.nodes.iter().map(|site| site.name.as_str()))
+    }
+}
+
+/// Finds nodes by name: as written, or in another letter case if only one node then fits.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Directory {
+    names: Vec<String>,
+    exact: HashMap<String, NodeId>,
+    caseless: HashMap<String, Option<NodeId>>,
+}
+
+impl Directory {
+    pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        let mut directory = Self::default();
+        for name in names {
+            directory.add(name);
+        }
+        directory
+    }
+
+    pub fn add(&mut self, name: &str) -> NodeId {
+        let node = NodeId(self.names.len() as u32);
+        self.names.push(name.to_owned());
+        self.exact.insert(name.to_owned(), node);
+        self.caseless.entry(name.to_lowercase()).and_modify(|other| *other = None).or_insert(Some(node));
+        node
+    }
+
+    pub fn exact(&self, name: &str) -> Option<NodeId> {
+        self.exact.get(name).copied()
+    }
+
+    pub fn get(&self, name: &str) -> Option<NodeId> {
+        self.exact(name).or_else(|| *self.caseless.get(&name.to_lowercase())?)
+    }
+
+    pub fn find(&self, name: &str) -> Result<NodeId> {
+        let name = words::trim(name);
+        self.get(name).ok_or_else(|| self.unknown(name))
+    }
+
+    fn unknown(&self, name: &str) -> Error {
+        words::unknown("node", name, &self.names.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,100 @@
+//! Seeded random inputs for the property tests.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use crate::error::Warnings;
+use crate::network::{CostModel, FiberModel, Graph, Network, NodeId, Options, builtin, formats};
+
+pub fn cases(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+pub fn builtin_graph(name: &str) -> Graph {
+    Graph::new(Arc::new(builtin::get(name).unwrap()), FiberModel::PerDirection, CostModel::Length)
+}
+
+/// A connected network whose few distinct lengths, zero among them, make many ties.
+pub fn network(nodes: Range<usize>) -> impl Strategy<Value = Network> {
+    let links = |count| prop::collection::vec((any::<Index>(), any::<Index>(), 0..5u32), count);
+    nodes.prop_flat_map(move |nodes| (links(nodes - 1..nodes), links(0..nodes + 1))).prop_map(
+        |(tree, more)| {
+            let nodes = tree.len() + 1;
+            let tree = tree.iter().zip(1..).map(|(link, node)| (link.0.index(node), node, link.2));
+            let more = more.iter().map(|link| (link.0.index(nodes), link.1.index(nodes), link.2));
+            let text: String = tree.chain(more).map(|(a, b, length)| format!("{a},{b},{length}\n")).collect();
+            formats::parse("random", &text, &Options::default(), &mut Warnings::default()).unwrap()
+        },
+    )
+}
+
+pub fn graph(nodes: Range<usize>) -> impl Strategy<Value = Graph> {
+    network(nodes)
+        .prop_map(|network| Graph::new(Arc::new(network), FiberModel::PerDirection, CostModel::Length))
+}
+
+/// A graph, a source, and at most `most` destinations in order.
+pub fn request(nodes: Range<usize>, most: usize) -> impl Strategy<Value = (Graph, NodeId, Vec<NodeId>)> {
+    (graph(nodes.clone()), prop::collection::vec(any::<u32>(), nodes.end), any::<Index>()).prop_map(
+        move |(graph, ranks, size)| {
+            let mut nodes: Vec<NodeId> = graph.nodes().collect();
+            nodes.sort_by_key(|node| ranks[node.index()]);
+            let source = nodes.remove(0);
+            nodes.truncate(1 + size.index(most.min(nodes.len())));
+            nodes.sort_unstable();
+            (graph, source, nodes)
+        },
+    )
+}
+
+/// One of `samples` with a few pieces cut out or replaced by troublesome text.
+pub fn mutated(samples: Vec<&'static str>) -> impl Strategy<Value = String> {
+    const PIECES: [&str; 28] = [
+        "",
+        "\"",
+        "'",
+        "[",
+        "]",
+        "{",
+        "}",
+        "(",
+        ")",
+        "<",
+        ">",
+        "&",
+        "#",
+        ",",
+        ";",
+        ":",
+        "|",
+        "\n",
+        "\t",
+        " ",
+        "-1",
+        "0",
+        "nan",
+        "1e308",
+        "99999999999999999999",
+        "é",
+        "<!--",
+        "*a",
+    ];
+    let edits = prop::collection::vec((any::<Index>(), 0..6usize, select(&PIECES[..])), 1..4);
+    (select(samples), edits).prop_map(|(sample, edits)| {
+        let mut text: Vec<char> = sample.chars().collect();
+        for (at, cut, piece) in edits {
+            let at = at.index(text.len() + 1);
+            text.splice(at..text.len().min(at + cut), piece.chars());
+        }
+        text.into_iter().collect()
+    })
+}
