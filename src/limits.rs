@@ -10,7 +10,7 @@ pub const PATHS: u64 = 64;
 pub const SAMPLES: u64 = 10_000;
 pub const REPLICATIONS: u64 = 1_000_000;
 pub const REQUESTS: u64 = 1_000_000_000_000_000;
-pub const LOAD: f64 = 1e7;
+pub const LOAD: u64 = 10_000_000;
 pub const LENGTH: f64 = 1e12;
 pub const SHARDS: u64 = 100_000;
 /// Bytes in any file but a trace, which is streamed.

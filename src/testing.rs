@@ -9,6 +9,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::error::Warnings;
 use crate::network::{CostModel, FiberModel, Graph, Network, NodeId, Options, builtin, formats};
+use crate::routing::{Query, Route};
 
 pub fn cases(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -97,4 +98,33 @@ pub fn mutated(samples: Vec<&'static str>) -> impl Strategy<Value = String> {
         }
         text.into_iter().collect()
     })
+}
+
+/// Checks a route against the model: light-trees, or k-drop paths if `paths`.
+pub fn assert_valid(query: &Query<'_>, route: &Route, paths: bool) {
+    let graph = query.graph;
+    let mut served = Vec::new();
+    for tree in route.trees() {
+        let mut reached = vec![query.source];
+        for (at, &hop) in tree.hops.iter().enumerate() {
+            let (tail, head) = (graph.tail(hop), graph.head(hop));
+            if paths {
+                assert!(
+                    reached[at] == tail && !tree.hops[..at].contains(&hop),
+                    "a path splits or repeats a fiber"
+                );
+            } else {
+                assert!(reached.contains(&tail) && !reached.contains(&head), "not a tree from the source");
+            }
+            let goes_on = tree.hops[at + 1..].iter().any(|&next| graph.tail(next) == head);
+            assert!(goes_on || tree.drops.contains(&head), "a branch ends at no drop");
+            reached.push(head);
+        }
+        assert!(
+            (1..=query.k).contains(&tree.drops.len()) && tree.drops.iter().all(|drop| reached.contains(drop))
+        );
+        served.extend(tree.drops.iter().copied());
+    }
+    served.sort_unstable();
+    assert_eq!(served, query.destinations);
 }

@@ -15,8 +15,17 @@ const TEXTS: [&str; 4] = [
     include_str!("builtin/janos-us.yaml"),
 ];
 
+fn position(name: &str) -> Option<usize> {
+    NAMES.iter().position(|known| fold(known) == fold(name) && !name.contains(['/', '.']))
+}
+
+/// Whether `name` means a built-in network, and not a file.
+pub fn is_named(name: &str) -> bool {
+    position(name).is_some()
+}
+
 pub fn get(name: &str) -> Option<Network> {
-    let index = NAMES.iter().position(|known| fold(known) == fold(name))?;
+    let index = position(name)?;
     let network = formats::parse(NAMES[index], TEXTS[index], &Options::default(), &mut Warnings::default());
     Some(network.expect("the built-in networks are valid"))
 }

@@ -16,6 +16,13 @@ keywords! {
     }
 }
 
+impl FiberModel {
+    /// A fiber's name, from those of its ends.
+    pub fn name(self, from: &str, to: &str) -> String {
+        format!("{from} {} {to}", if self == Self::Shared { "<->" } else { "->" })
+    }
+}
+
 keywords! {
     /// What routing minimizes.
     pub enum CostModel as "cost" {
@@ -170,16 +177,12 @@ impl Graph {
         (0..self.heads.len() as u32).map(Hop)
     }
 
-    /// One hop of each fiber, in the order of the fibers.
-    pub(crate) fn fiber_hops(&self) -> impl ExactSizeIterator<Item = Hop> + use<> {
-        (0..self.heads.len() as u32).step_by(1 << self.fiber_shift()).map(Hop)
+    pub(crate) fn fiber_count(&self) -> usize {
+        self.heads.len() >> self.fiber_shift()
     }
 
-    /// Each fiber's number of wavelengths, when links without their own have `default`.
     pub(crate) fn capacities(&self, default: u32) -> Vec<u32> {
-        self.fiber_hops()
-            .map(|hop| self.network.links[hop.index() / 2].wavelengths.unwrap_or(default))
-            .collect()
+        self.network.capacities(self.fiber_model, default)
     }
 
     /// A number of quanta as a length, or as hops.

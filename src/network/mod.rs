@@ -71,6 +71,19 @@ impl Network {
         &self.nodes[node.index()].name
     }
 
+    /// The ends and the link of each fiber, in the order of their numbers.
+    pub fn fibers(&self, model: FiberModel) -> impl Iterator<Item = (NodeId, NodeId, &Link)> {
+        let each = if model == FiberModel::Shared { 1 } else { 2 };
+        self.links.iter().flat_map(move |link| {
+            [(link.from, link.to, link), (link.to, link.from, link)].into_iter().take(each)
+        })
+    }
+
+    /// Each fiber's number of wavelengths, when links without their own have `default`.
+    pub fn capacities(&self, model: FiberModel, default: u32) -> Vec<u32> {
+        self.fibers(model).map(|(.., link)| link.wavelengths.unwrap_or(default)).collect()
+    }
+
     pub fn neighbors(&self) -> Vec<Vec<usize>> {
         let mut neighbors = vec![Vec::new(); self.nodes.len()];
         for link in &self.links {

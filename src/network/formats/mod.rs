@@ -100,7 +100,7 @@ pub struct Draft {
 /// A built-in network, or the file at `name` relative to `folder`.
 pub fn load(name: &str, folder: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
     let path = folder.join(name);
-    if let Some(network) = builtin::get(name).filter(|_| !name.contains(['/', '.'])) {
+    if let Some(network) = builtin::get(name) {
         return Ok(network);
     }
     if !path.exists() {
@@ -150,8 +150,7 @@ pub fn inline(node: &Node, options: &Options, warnings: &mut Warnings) -> Result
         let mut mappings = items.iter().filter(|item| !item.entries().is_empty());
         mappings.try_for_each(|item| item.check_keys(keys)).map_err(|error| error.under(list))?;
     }
-    let name = node.field::<String>("name")?.unwrap_or_else(|| "inline".to_owned());
-    tidy(&name, &node_link::read(node)?, options, warnings).map_err(|error| error.under("links"))
+    tidy("inline", &node_link::read(node)?, options, warnings).map_err(|error| error.under("links"))
 }
 
 #[cfg(test)]

@@ -1,0 +1,95 @@
+//! The groups that the search considers for a request, listed once for each size.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Up to this many destinations, every subset is a group. Beyond, only runs of neighbors are.
+fn all_subsets() -> usize {
+    super::knob(0) as usize
+}
+
+/// Some destinations, as a mask of their places in the search's order.
+pub struct Group {
+    pub members: u32,
+    /// The pairs of smaller groups that make this one.
+    pub splits: Vec<(usize, usize)>,
+    /// Whether some larger group splits into this one.
+    pub is_part: bool,
+}
+
+pub struct Family {
+    /// Smallest first.
+    pub groups: Vec<Group>,
+    /// The sets that can be left to serve, from none to all. Each lists the groups that can serve its
+    /// first member, with the set that is then left.
+    pub steps: Vec<Vec<(usize, usize)>>,
+}
+
+impl Family {
+    pub fn new(size: usize, k: usize) -> Self {
+        let all = (1u32 << size) - 1;
+        let run = |start: usize, length: usize| {
+            let bits = ((1u64 << length) - 1) << start;
+            (bits | bits >> size) as u32 & all
+        };
+        let mut sets: Vec<u32> = match size <= all_subsets() {
+            true => (1..=all).filter(|set| set.count_ones() as usize <= k).collect(),
+            false => {
+                (1..=k.min(size)).flat_map(|length| (0..size).map(move |start| run(start, length))).collect()
+            }
+        };
+        sets.sort_unstable_by_key(|&set| (set.count_ones(), set));
+        sets.dedup();
+        let index: BTreeMap<u32, usize> = sets.iter().copied().zip(0..).collect();
+        // The groups within `set` that have its first member, largest first, each with the rest.
+        let leading = |set: u32| {
+            let within = sets.iter().enumerate().rev().filter(move |(_, group)| *group & !set == 0);
+            within
+                .filter(move |(_, group)| group.trailing_zeros() == set.trailing_zeros())
+                .map(move |(at, group)| (at, set ^ group))
+        };
+        let splits =
+            |set: u32| leading(set).filter_map(|(part, rest)| Some((part, *index.get(&rest)?))).collect();
+        let largest = k.min(size) as u32;
+        let groups = sets.iter().map(|&set| Group {
+            members: set,
+            splits: splits(set),
+            is_part: set.count_ones() < largest,
+        });
+
+        let (mut left, mut open) = (BTreeSet::new(), vec![all]);
+        while let Some(set) = open.pop() {
+            if left.insert(set) {
+                open.extend(leading(set).map(|(_, rest)| rest));
+            }
+        }
+        let left: Vec<u32> = left.into_iter().collect();
+        let steps = |&set: &u32| {
+            leading(set).map(|(group, rest)| (group, left.partition_point(|&other| other < rest))).collect()
+        };
+        Self { groups: groups.collect(), steps: left.iter().map(steps).collect() }
+    }
+
+    /// Puts in `chosen` the groups that serve everyone at least total price, and gives that price.
+    pub fn cheapest_cover(
+        &self,
+        prices: &[u32],
+        totals: &mut Vec<(u32, usize)>,
+        chosen: &mut Vec<usize>,
+    ) -> u32 {
+        totals.clear();
+        for steps in &self.steps {
+            let options = steps
+                .iter()
+                .zip(0..)
+                .map(|(&(group, rest), at)| (prices[group].saturating_add(totals[rest].0), at));
+            totals.push(options.min().unwrap_or((0, 0)));
+        }
+        chosen.clear();
+        let mut left = self.steps.len() - 1;
+        while let Some(&(group, rest)) = self.steps[left].get(totals[left].1) {
+            chosen.push(group);
+            left = rest;
+        }
+        totals[self.steps.len() - 1].0
+    }
+}

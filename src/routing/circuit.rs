@@ -1,0 +1,107 @@
+//! Spanning trees and circuits through a request's source and destinations, by shortest-path distance.
+
+use super::Query;
+use super::matching::Matcher;
+use crate::network::NodeId;
+
+/// The minimum spanning tree of the *terminals*: the source, numbered 0, and then the destinations.
+#[derive(Default)]
+pub struct SpanningTree {
+    pub terminals: Vec<NodeId>,
+    /// Parent and child, in the order in which Prim's algorithm joined them.
+    pub edges: Vec<(usize, usize)>,
+    /// For each terminal not yet joined: its distance, itself and its parent, packed to compare at once.
+    open: Vec<u64>,
+}
+
+impl SpanningTree {
+    /// Ties go to the lowest terminal, and then to the lowest parent.
+    pub fn grow(&mut self, query: &Query<'_>) {
+        self.terminals.clear();
+        self.terminals.push(query.source);
+        self.terminals.extend(query.destinations);
+        self.edges.clear();
+        self.open.clear();
+        self.open.extend((1..self.terminals.len() as u64).map(|child| u64::MAX << 32 | child << 16));
+        let mut newest = 0;
+        while !self.open.is_empty() {
+            let distances = query.graph.distances(self.terminals[newest]);
+            let mut nearest = (u64::MAX, 0);
+            for (at, entry) in self.open.iter_mut().enumerate() {
+                let child = *entry & 0xffff_0000;
+                let distance = distances[self.terminals[(child >> 16) as usize].index()];
+                *entry = (*entry).min(u64::from(distance) << 32 | child | newest as u64);
+                nearest = std::hint::select_unpredictable(*entry < nearest.0, (*entry, at), nearest);
+            }
+            self.open.swap_remove(nearest.1);
+            newest = (nearest.0 >> 16 & 0xffff) as usize;
+            self.edges.push(((nearest.0 & 0xffff) as usize, newest));
+        }
+    }
+}
+
+/// Christofides' circuit: at most 3/2 of the shortest one through the terminals.
+#[derive(Default)]
+pub struct Circuit {
+    /// The destinations as the circuit meets them, from the source.
+    pub order: Vec<NodeId>,
+    tree: SpanningTree,
+    matcher: Matcher,
+    odd: Vec<usize>,
+    /// Edge `e` has the ends `2e` and `2e + 1`. Each has its terminal and the terminal's next end.
+    ends: Vec<(usize, usize)>,
+    first_end: Vec<usize>,
+    flags: Vec<bool>,
+    stack: Vec<usize>,
+}
+
+const NONE: usize = usize::MAX;
+
+impl Circuit {
+    pub fn find(&mut self, query: &Query<'_>) {
+        self.tree.grow(query);
+        let SpanningTree { terminals, edges, .. } = &mut self.tree;
+        self.flags.clear();
+        self.flags.resize(terminals.len(), false);
+        edges.iter().flat_map(|&(a, b)| [a, b]).for_each(|end| self.flags[end] ^= true);
+        self.odd.clear();
+        self.odd.extend((0..terminals.len()).filter(|&terminal| self.flags[terminal]));
+        let odd = &self.odd;
+        let pairs =
+            self.matcher.solve(odd.len(), |a, b| query.graph.distance(terminals[odd[a]], terminals[odd[b]]));
+        edges.extend(pairs.iter().map(|&(a, b)| (odd[a], odd[b])));
+        self.walk();
+    }
+
+    /// Hierholzer's Euler tour from the source, skipping the terminals already met.
+    fn walk(&mut self) {
+        let SpanningTree { terminals, edges, .. } = &self.tree;
+        self.first_end.clear();
+        self.first_end.resize(terminals.len(), NONE);
+        self.ends.clear();
+        for terminal in edges.iter().flat_map(|&(a, b)| [a, b]) {
+            let next = std::mem::replace(&mut self.first_end[terminal], self.ends.len());
+            self.ends.push((terminal, next));
+        }
+        self.flags.fill(false);
+        self.flags[0] = true;
+        self.order.clear();
+        self.stack.push(0);
+        while let Some(&at) = self.stack.last() {
+            let end = self.first_end[at];
+            if end == NONE {
+                self.stack.pop();
+                if !std::mem::replace(&mut self.flags[at], true) {
+                    self.order.push(terminals[at]);
+                }
+                continue;
+            }
+            self.first_end[at] = self.ends[end].1;
+            // Crossing an edge blanks its near end, which closes it from the other side.
+            if self.ends[end ^ 1].0 != NONE {
+                self.stack.push(self.ends[end ^ 1].0);
+                self.ends[end].0 = NONE;
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! k-drop paths, for switches that can drop but not split.
+
+use super::circuit::SpanningTree;
+use super::kmtr::in_pairs;
+use super::matching::Matcher;
+use super::{Query, Route, Router};
+use crate::network::{Hop, NodeId};
+
+#[derive(Default)]
+pub struct Kmpr {
+    tree: SpanningTree,
+    matcher: Matcher,
+    order: Vec<NodeId>,
+    stack: Vec<usize>,
+    walk: Vec<Hop>,
+}
+
+impl Router for Kmpr {
+    fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+        let Query { graph, source, .. } = *query;
+        if query.k == 2 {
+            let apart = |a, b| graph.distance(source, a) + graph.distance(source, b);
+            let chained =
+                |a, b| graph.distance(source, a).min(graph.distance(source, b)) + graph.distance(a, b);
+            let cost = |a, b| apart(a, b).min(chained(a, b));
+            return in_pairs(&mut self.matcher, query, route, cost, |route, a, b| {
+                if apart(a, b) < chained(a, b) {
+                    [a, b].into_iter().for_each(|drop| route.push_lightpath(query, drop));
+                } else {
+                    push_path(query, &mut [a, b], &mut self.walk, route);
+                }
+            });
+        }
+        self.tree.grow(query);
+        self.order.clear();
+        self.stack.push(0);
+        while let Some(terminal) = self.stack.pop() {
+            self.order.push(self.tree.terminals[terminal]);
+            self.stack
+                .extend(self.tree.edges.iter().rev().filter(|edge| edge.0 == terminal).map(|edge| edge.1));
+        }
+        self.order[1..].chunks_mut(query.k).for_each(|run| push_path(query, run, &mut self.walk, route));
+    }
+
+    fn is_fixed(&self) -> bool {
+        true
+    }
+}
+
+/// Adds the path that enters `run` at its nearer end and follows it to the other.
+fn push_path(query: &Query<'_>, run: &mut [NodeId], walk: &mut Vec<Hop>, route: &mut Route) {
+    let Query { graph, source, .. } = *query;
+    if graph.distance(source, run[run.len() - 1]) < graph.distance(source, run[0]) {
+        run.reverse();
+    }
+    walk.clear();
+    std::iter::once(&source)
+        .chain(&*run)
+        .zip(&*run)
+        .for_each(|(&from, &to)| walk.extend(graph.path(from, to)));
+    // A walk that takes a fiber twice has a loop between the two. Running that loop backward passes
+    // the same nodes and needs the fiber neither time.
+    let repeat = |walk: &[Hop]| {
+        (0..walk.len()).find_map(|last| Some((walk[..last].iter().position(|&hop| hop == walk[last])?, last)))
+    };
+    while let Some((first, last)) = repeat(walk) {
+        walk.remove(last);
+        walk.remove(first);
+        walk[first..last - 1].reverse();
+        walk[first..last - 1].iter_mut().for_each(|hop| *hop = hop.reverse());
+    }
+    let reached = run.iter().filter_map(|&drop| walk.iter().position(|&hop| graph.head(hop) == drop)).max();
+    route.push(&walk[..reached.map_or(0, |last| last + 1)], run);
+}

@@ -1,0 +1,99 @@
+//! The paper's k-MTR: shortest paths for k = 1, Algorithm A for k = 2, Algorithm B above.
+
+use super::circuit::Circuit;
+use super::matching::Matcher;
+use super::{Query, Route, Router};
+use crate::network::{Hop, NodeId};
+
+#[derive(Default)]
+pub struct Kmtr {
+    pub circuit: Circuit,
+    matcher: Matcher,
+    trail: Vec<Hop>,
+}
+
+impl Router for Kmtr {
+    fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+        match query.k {
+            _ if query.destinations.len() == 1 => route.push_lightpath(query, query.destinations[0]),
+            1 => query.destinations.iter().for_each(|&drop| route.push_lightpath(query, drop)),
+            2 => self.algorithm_a(query, route),
+            _ => self.algorithm_b(query, route),
+        }
+    }
+
+    fn is_fixed(&self) -> bool {
+        true
+    }
+}
+
+impl Kmtr {
+    /// The cheapest tree to two destinations has one fork.
+    fn algorithm_a(&mut self, query: &Query<'_>, route: &mut Route) {
+        let Query { graph, source, .. } = *query;
+        let forks = |a: NodeId, b: NodeId| {
+            let rows = graph.distances(source).iter().zip(graph.distances(a)).zip(graph.distances(b));
+            rows.map(|((to_source, to_a), to_b)| to_source + to_a + to_b)
+        };
+        let cost = |a, b| u64::from(forks(a, b).min().unwrap_or(0));
+        in_pairs(&mut self.matcher, query, route, cost, |route, a, b| {
+            let fork = forks(a, b).zip(graph.nodes()).min().map_or(source, |best| best.1);
+            let mut tree = route.tree(query);
+            tree.extend(graph.path(source, fork).chain(graph.path(fork, a)).chain(graph.path(fork, b)));
+            tree.finish(&[a, b]);
+        });
+    }
+
+    fn algorithm_b(&mut self, query: &Query<'_>, route: &mut Route) {
+        let Query { graph, source, .. } = *query;
+        self.circuit.find(query);
+        let distances = graph.distances(source);
+        for run in self.circuit.order.chunks(query.k) {
+            self.trail.clear();
+            run.windows(2).for_each(|pair| self.trail.extend(graph.path(pair[0], pair[1])));
+            let mut nearest = (distances[run[0].index()], 0, run[0]);
+            for (&hop, after) in self.trail.iter().zip(1..) {
+                let here = (distances[graph.head(hop).index()], after, graph.head(hop));
+                nearest = std::hint::select_unpredictable(here.0 < nearest.0, here, nearest);
+            }
+            let (before, after) = self.trail.split_at(nearest.1);
+            let mut tree = route.tree(query);
+            tree.extend(graph.path(source, nearest.2));
+            tree.extend(after.iter().copied());
+            tree.extend(before.iter().rev().map(|hop| hop.reverse()));
+            tree.finish(run);
+        }
+    }
+}
+
+/// Pairs the destinations at least total `cost`, and has `add` route each pair. With an odd number, the
+/// one left over gets a lightpath. No pair may cost more than its two lightpaths.
+pub fn in_pairs(
+    matcher: &mut Matcher,
+    query: &Query<'_>,
+    route: &mut Route,
+    cost: impl Fn(NodeId, NodeId) -> u64,
+    mut add: impl FnMut(&mut Route, NodeId, NodeId),
+) {
+    let nodes = query.destinations;
+    let alone = |a: usize| query.graph.distance(query.source, nodes[a]);
+    let cost = |a: usize, b: usize| nodes.get(b).map_or_else(|| alone(a), |&b| cost(nodes[a], b));
+    for &(a, b) in matcher.solve(nodes.len().next_multiple_of(2), cost) {
+        match nodes.get(b) {
+            Some(&b) => add(route, nodes[a], b),
+            None => route.push_lightpath(query, nodes[a]),
+        }
+    }
+}
+
+/// The paper's Corollary 1: the two arms of the circuit from the source, as two trees.
+/// `order` must have more than k destinations and at most 2k.
+pub fn two_arms(query: &Query<'_>, order: &[NodeId], route: &mut Route) {
+    let (forward, backward) = order.split_at(query.k);
+    for arm in [forward.to_vec(), backward.iter().rev().copied().collect()] {
+        let mut tree = route.tree(query);
+        let starts = std::iter::once(&query.source).chain(&arm);
+        starts.zip(&arm).for_each(|(&from, &to)| tree.extend(query.graph.path(from, to)));
+        tree.finish(&arm);
+    }
+}

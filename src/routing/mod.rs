@@ -1,0 +1,91 @@
+//! Routers: from a request to its light-trees.
+
+mod adaptive;
+mod circuit;
+mod exact;
+mod kmpr;
+mod kmtr;
+mod lightpaths;
+mod matching;
+mod optimal;
+mod refined;
+mod route;
+mod steiner;
+
+pub(crate) use optimal::largest_request as largest_optimal_request;
+pub use route::{LightTree, Route, TreeBuilder};
+
+use crate::input::words::keywords;
+use crate::network::{Graph, NodeId};
+use crate::spectrum::Spectrum;
+
+/// A request to route, and the network it meets.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Query<'a> {
+    /// The nodes, links and shortest paths.
+    pub graph: &'a Graph,
+    /// The wavelengths that are free now.
+    pub spectrum: &'a Spectrum,
+    /// Where every tree starts.
+    pub source: NodeId,
+    /// Distinct, in order, and without the source.
+    pub destinations: &'a [NodeId],
+    /// The most drops that a tree may have.
+    pub k: usize,
+}
+
+/// A routing algorithm. Register your own with [`Loader::router`](crate::Loader::router).
+pub trait Router: Send {
+    /// Adds trees to the empty `route` until every destination is a drop of exactly one. A route left
+    /// empty, or [cleared](Route::clear), blocks the request.
+    fn route(&mut self, query: &Query<'_>, route: &mut Route);
+
+    /// Whether routes depend on the graph, the request and k alone, and name no wavelengths.
+    /// kdrop then caches them, which is much faster.
+    fn is_fixed(&self) -> bool {
+        false
+    }
+}
+
+keywords! {
+    /// The built-in routers.
+    pub(crate) enum Algorithm as "algorithm" {
+        /// The paper: exact for k = 1 and 2, Algorithm B above.
+        Kmtr = "kmtr",
+        /// One shortest lightpath a destination.
+        Lightpaths = "lightpaths",
+        /// One tree, whatever k is.
+        Steiner = "steiner",
+        /// k-drop paths, without splitting.
+        Kmpr = "kmpr",
+        /// The cheapest k-MTR, for small requests.
+        Optimal = "optimal",
+        /// Close to the cheapest k-MTR at any size.
+        Refined = "refined",
+        /// Trees built from the wavelengths that are free now.
+        Adaptive = "adaptive",
+    }
+}
+
+impl Algorithm {
+    /// `paths` is the number of routes that `lightpaths` tries.
+    pub fn router(self, paths: usize) -> Box<dyn Router> {
+        match self {
+            Self::Kmtr => Box::<kmtr::Kmtr>::default(),
+            Self::Lightpaths => Box::new(lightpaths::Lightpaths::new(paths)),
+            Self::Steiner => Box::<steiner::Steiner>::default(),
+            Self::Kmpr => Box::<kmpr::Kmpr>::default(),
+            Self::Optimal => Box::<optimal::Optimal>::default(),
+            Self::Refined => Box::<refined::Refined>::default(),
+            Self::Adaptive => Box::<adaptive::Adaptive>::default(),
+        }
+    }
+
+    pub fn uses_k(self) -> bool {
+        !matches!(self, Self::Lightpaths | Self::Steiner)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,183 @@
+//! Light-trees, and the builder that reduces any walk to one.
+
+use super::Query;
+use crate::network::{Graph, Hop, NodeId};
+use crate::spectrum::Wavelength;
+
+/// One tree of a [`Route`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LightTree<'a> {
+    /// Directed away from the source; each starts at the source or where an earlier one ends.
+    pub hops: &'a [Hop],
+    /// The destinations that this tree feeds, in order.
+    pub drops: &'a [NodeId],
+    /// The wavelength, if the router chose it.
+    pub wavelength: Option<Wavelength>,
+}
+
+impl LightTree<'_> {
+    /// The sum of the hops' costs, in quanta.
+    pub fn cost(&self, graph: &Graph) -> u64 {
+        self.hops.iter().map(|&hop| graph.cost(hop)).sum()
+    }
+}
+
+/// Where a tree's hops and drops are, as start and end.
+#[derive(Clone, Debug)]
+struct Span {
+    hops: [usize; 2],
+    drops: [usize; 2],
+    wavelength: Option<Wavelength>,
+}
+
+/// The light-trees of one request. Its memory is reused from request to request.
+#[derive(Clone, Debug, Default)]
+pub struct Route {
+    hops: Vec<Hop>,
+    drops: Vec<NodeId>,
+    spans: Vec<Span>,
+    /// A node is in the tree being built if its mark is `stamp`, and leads to a drop if it is one more.
+    marks: Vec<u64>,
+    stamp: u64,
+    fault: Option<&'static str>,
+}
+
+impl Route {
+    /// Starts another tree at the source.
+    pub fn tree<'a>(&'a mut self, query: &Query<'a>) -> TreeBuilder<'a> {
+        self.hops.truncate(self.finished_hops());
+        self.marks.resize(query.graph.nodes().len(), 0);
+        self.stamp += 2;
+        self.marks[query.source.index()] = self.stamp;
+        TreeBuilder { graph: query.graph, route: self }
+    }
+
+    /// The finished trees, in order.
+    pub fn trees(&self) -> impl ExactSizeIterator<Item = LightTree<'_>> + DoubleEndedIterator + Clone {
+        self.spans.iter().map(|span| LightTree {
+            hops: &self.hops[span.hops[0]..span.hops[1]],
+            drops: &self.drops[span.drops[0]..span.drops[1]],
+            wavelength: span.wavelength,
+        })
+    }
+
+    /// The cost of all trees, in quanta.
+    pub fn cost(&self, graph: &Graph) -> u64 {
+        self.hops[..self.finished_hops()].iter().map(|&hop| graph.cost(hop)).sum()
+    }
+
+    /// Removes every tree.
+    pub fn clear(&mut self) {
+        self.spans.clear();
+        self.hops.clear();
+        self.drops.clear();
+        self.fault = None;
+    }
+
+    /// Removes the last tree.
+    pub(crate) fn pop(&mut self) {
+        self.spans.pop();
+        self.hops.truncate(self.finished_hops());
+        self.drops.truncate(self.spans.last().map_or(0, |span| span.drops[1]));
+    }
+
+    /// Adds a tree or a k-drop path as it is.
+    pub(crate) fn push(&mut self, hops: &[Hop], drops: &[NodeId]) {
+        self.hops.truncate(self.finished_hops());
+        self.hops.extend(hops);
+        self.close(drops, None);
+    }
+
+    /// Adds one shortest path as a tree.
+    pub(crate) fn push_lightpath(&mut self, query: &Query<'_>, drop: NodeId) {
+        self.hops.extend(query.graph.path(query.source, drop));
+        self.close(&[drop], None);
+    }
+
+    /// What keeps this from being a route for `query`, if anything does.
+    pub(crate) fn fault(&self, query: &Query<'_>) -> Option<&'static str> {
+        let served = |node: &NodeId| self.drops.contains(node);
+        let complete = self.drops.len() == query.destinations.len() && query.destinations.iter().all(served);
+        let chosen = self.spans.iter().filter(|span| span.wavelength.is_some()).count();
+        let faults = [
+            (!complete && !self.spans.is_empty(), "not every destination is a drop of exactly one tree"),
+            (self.trees().any(|tree| tree.drops.len() > query.k), "a tree has more than k drops"),
+            (self.trees().any(|tree| tree.drops.is_empty()), "a tree has no drop"),
+            (chosen != 0 && chosen != self.spans.len(), "some trees have a wavelength and some have none"),
+        ];
+        self.fault.or(faults.into_iter().find(|fault| fault.0).map(|fault| fault.1))
+    }
+
+    fn finished_hops(&self) -> usize {
+        self.spans.last().map_or(0, |span| span.hops[1])
+    }
+
+    fn close(&mut self, drops: &[NodeId], wavelength: Option<Wavelength>) {
+        let first = self.drops.len();
+        self.drops.extend(drops);
+        self.drops[first..].sort_unstable();
+        let hops = [self.finished_hops(), self.hops.len()];
+        self.spans.push(Span { hops, drops: [first, self.drops.len()], wavelength });
+    }
+}
+
+/// Grows one light-tree. It keeps the first hop into each node and, when finished, only the branches
+/// that lead to a drop; so it takes any walk, and the tree never costs more than the walk.
+#[must_use = "a tree counts once it is finished"]
+pub struct TreeBuilder<'a> {
+    graph: &'a Graph,
+    route: &'a mut Route,
+}
+
+impl TreeBuilder<'_> {
+    /// Whether the tree has reached `node`.
+    pub fn contains(&self, node: NodeId) -> bool {
+        self.route.marks[node.index()] == self.route.stamp
+    }
+
+    /// Adds hops, each of which must start at a node that the tree has reached.
+    pub fn extend(&mut self, hops: impl IntoIterator<Item = Hop>) {
+        for hop in hops {
+            if !self.contains(self.graph.tail(hop)) {
+                self.route.fault = Some("a hop starts at a node that its tree has not reached");
+            }
+            let mark = &mut self.route.marks[self.graph.head(hop).index()];
+            if std::mem::replace(mark, self.route.stamp) != self.route.stamp {
+                self.route.hops.push(hop);
+            }
+        }
+    }
+
+    /// Ends the tree. The scenario's assignment policy picks its wavelength.
+    pub fn finish(self, drops: &[NodeId]) {
+        self.finish_with(drops, None);
+    }
+
+    /// Ends the tree on a wavelength of the router's choice. The request is blocked if it is not free.
+    pub fn finish_on(self, drops: &[NodeId], wavelength: Wavelength) {
+        self.finish_with(drops, Some(wavelength));
+    }
+
+    pub(crate) fn finish_with(self, drops: &[NodeId], wavelength: Option<Wavelength>) {
+        let Self { graph, route } = self;
+        let (first, needed) = (route.finished_hops(), route.stamp + 1);
+        for drop in drops {
+            if std::mem::replace(&mut route.marks[drop.index()], needed) < route.stamp {
+                route.fault = Some("a tree does not reach one of its drops");
+            }
+        }
+        // Walking backward meets every hop before the one that feeds it. Those kept gather at the end.
+        let mut kept = route.hops.len();
+        for at in (first..route.hops.len()).rev() {
+            let hop = route.hops[at];
+            if route.marks[graph.head(hop).index()] == needed {
+                route.marks[graph.tail(hop).index()] = needed;
+                kept -= 1;
+                route.hops[kept] = hop;
+            }
+        }
+        route.hops.drain(first..kept);
+        route.close(drops, wavelength);
+    }
+}

@@ -1,0 +1,91 @@
+//! First-fit on whole masks at a time: the fast path of the event loop.
+
+use super::{Spectrum, Strand, Wavelength};
+
+/// A [`Spectrum`] whose masks have `WORDS` words, or any number when `WORDS` is 0.
+pub struct Packed<'a, const WORDS: usize> {
+    free: &'a mut [u64],
+    words: usize,
+}
+
+impl Spectrum {
+    pub(crate) fn words(&self) -> usize {
+        self.words
+    }
+
+    pub(crate) fn packed<const WORDS: usize>(&mut self) -> Packed<'_, WORDS> {
+        assert!(WORDS == 0 || WORDS == self.words);
+        Packed { free: &mut self.free, words: self.words }
+    }
+}
+
+impl<const WORDS: usize> Packed<'_, WORDS> {
+    #[inline(always)]
+    fn words(&self) -> usize {
+        if WORDS == 0 { self.words } else { WORDS }
+    }
+
+    /// The wavelengths in one word that are free on all of `segment`.
+    #[inline(always)]
+    fn common(&self, segment: &[Strand], word: usize) -> u64 {
+        let strand = |strand: &Strand| {
+            strand.padded.iter().fold(!0, |all, fiber| all & self.free[fiber.index() * self.words() + word])
+        };
+        segment.iter().fold(!0, |all, one| all & strand(one))
+    }
+
+    /// The lowest wavelength free on all of `segment`.
+    #[inline(always)]
+    fn lowest(&self, segment: &[Strand]) -> Option<Wavelength> {
+        if WORDS == 2 {
+            let both = u128::from(self.common(segment, 1)) << 64 | u128::from(self.common(segment, 0));
+            return (both != 0).then(|| Wavelength(both.trailing_zeros() as u16));
+        }
+        for word in 0..self.words() {
+            if let Some(found) = Wavelength::in_word(word, self.common(segment, word)).next() {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// Gives each segment its lowest free wavelength, or with `share` the wavelength of the segment
+    /// before it if that is free. Takes nothing unless all of them get one.
+    #[inline(always)]
+    pub fn first_fit(&mut self, strands: &mut [Strand], share: bool) -> bool {
+        let (mut start, mut previous) = (0, Wavelength(0));
+        for end in 0..strands.len() {
+            if !strands[end].last {
+                continue;
+            }
+            let segment = &mut strands[start..=end];
+            let Some(mut wavelength) = self.lowest(segment) else {
+                self.release(&strands[..start]);
+                return false;
+            };
+            if share {
+                let (word, bit) = previous.place();
+                wavelength = std::hint::select_unpredictable(
+                    self.common(segment, word) & bit != 0,
+                    previous,
+                    wavelength,
+                );
+            }
+            let (word, bit) = wavelength.place();
+            for strand in segment {
+                strand.wavelength = wavelength;
+                strand.padded.iter().for_each(|fiber| self.free[fiber.index() * self.words() + word] &= !bit);
+            }
+            (start, previous) = (end + 1, wavelength);
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub fn release(&mut self, strands: &[Strand]) {
+        for strand in strands {
+            let (word, bit) = strand.wavelength.place();
+            strand.padded.iter().for_each(|fiber| self.free[fiber.index() * self.words() + word] |= bit);
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! The flat form in which routes are stored and held.
+
+use super::Wavelength;
+use crate::network::FiberId;
+
+/// Up to four fibers of a *segment*: a set of fibers that must have one wavelength.
+///
+/// A short strand repeats its first fiber. Setting, clearing and intersecting bits are the same when
+/// done twice, so every strand is handled by the same four operations, with no loop to mispredict.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Strand {
+    pub padded: [FiberId; 4],
+    pub wavelength: Wavelength,
+    pub count: u8,
+    /// Whether this is the last strand of its segment.
+    pub last: bool,
+}
+
+impl Strand {
+    /// Appends the strands of the segment whose fibers are those of `items`.
+    pub fn push_segment<T: Copy>(strands: &mut Vec<Self>, items: &[T], fiber: impl Fn(T) -> FiberId) {
+        for (chunk, index) in items.chunks(4).zip(1..) {
+            let padded = std::array::from_fn(|at| fiber(chunk[if at < chunk.len() { at } else { 0 }]));
+            let last = 4 * index >= items.len();
+            strands.push(Self { padded, wavelength: Wavelength(0), count: chunk.len() as u8, last });
+        }
+    }
+
+    pub fn fibers(&self) -> &[FiberId] {
+        &self.padded[..usize::from(self.count)]
+    }
+}

@@ -1,0 +1,97 @@
+//! Requests and where they come from.
+
+pub(crate) mod matrix;
+pub(crate) mod pattern;
+pub(crate) mod poisson;
+pub(crate) mod random;
+pub(crate) mod trace;
+
+use crate::error::{Error, Result};
+use crate::input::words::quote;
+use crate::network::{Directory, NodeId};
+
+/// A source and its destinations, which are distinct and in order.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct Request {
+    pub source: NodeId,
+    pub destinations: Vec<NodeId>,
+}
+
+impl Request {
+    pub fn from_names<'a>(
+        directory: &Directory,
+        source: &str,
+        names: impl IntoIterator<Item = &'a str>,
+    ) -> Result<Self> {
+        let source = directory.find(source)?;
+        let mut destinations = Vec::new();
+        for name in names {
+            let node = directory.find(name)?;
+            if node == source || destinations.contains(&node) {
+                let fault = if node == source { "is also the source" } else { "is listed twice" };
+                return Err(Error::input(format!("the destination {} {fault}", quote(name)), "remove it"));
+            }
+            destinations.push(node);
+        }
+        if destinations.is_empty() {
+            return Err(Error::input("the request has no destination", "name at least one"));
+        }
+        destinations.sort_unstable();
+        Ok(Self { source, destinations })
+    }
+}
+
+/// A request's times and source, and where its destinations are in its [`Batch`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Arrival {
+    pub time: f64,
+    pub holding: f64,
+    pub source: NodeId,
+    start: u32,
+    size: u32,
+}
+
+impl Arrival {
+    pub fn size(&self) -> usize {
+        self.size as usize
+    }
+}
+
+/// Arrivals in order of time. Making, routing and placing them a batch at a time keeps each of those
+/// loops tight, and lets the processor overlap the memory reads of different requests.
+#[derive(Debug, Default)]
+pub struct Batch {
+    pub arrivals: Vec<Arrival>,
+    destinations: Vec<NodeId>,
+}
+
+impl Batch {
+    pub const SIZE: usize = 128;
+
+    pub fn destinations(&self, arrival: &Arrival) -> &[NodeId] {
+        &self.destinations[arrival.start as usize..][..arrival.size()]
+    }
+
+    /// Adds an arrival. `draw` appends its destinations and gives its source.
+    #[inline(always)]
+    pub fn push(&mut self, time: f64, holding: f64, draw: impl FnOnce(&mut Vec<NodeId>) -> NodeId) {
+        let start = self.destinations.len();
+        let source = draw(&mut self.destinations);
+        let size = (self.destinations.len() - start) as u32;
+        self.arrivals.push(Arrival { time, holding, source, start: start as u32, size });
+    }
+
+    pub fn clear(&mut self) {
+        self.arrivals.clear();
+        self.destinations.clear();
+    }
+}
+
+/// A stream of arrivals.
+pub trait Source {
+    /// Adds up to [`Batch::SIZE`] arrivals to an empty batch; none means that the stream has ended.
+    fn fill(&mut self, batch: &mut Batch) -> Result<()>;
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,94 @@
+//! Random streams that are the same on every machine.
+
+use std::f64::consts::TAU;
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::Exp1;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use sha2::{Digest, Sha256};
+
+/// What a stream is for. Each purpose has its own, so that one's draws never shift another's.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Times = 1,
+    Requests = 2,
+    Algorithm = 3,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stream(Xoshiro256PlusPlus);
+
+impl Stream {
+    pub fn new(seed: u64, replication: u64, purpose: Purpose) -> Self {
+        let words = [seed, replication, purpose as u64].map(u64::to_le_bytes);
+        Self(Xoshiro256PlusPlus::from_seed(Sha256::digest(words.as_flattened()).into()))
+    }
+
+    /// Uniform on `0..bound`, without bias (Lemire's method on 64 bits leaves less than 2^-32).
+    #[inline(always)]
+    pub fn below(&mut self, bound: u32) -> u32 {
+        ((u128::from(self.0.random::<u64>()) * u128::from(bound)) >> 64) as u32
+    }
+
+    /// Uniform on `[0, 1)`.
+    pub fn unit(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    /// Exponential with mean 1.
+    #[inline(always)]
+    pub fn exponential(&mut self) -> f64 {
+        // Beyond this the sampler calls the platform's logarithm, whose last bit varies. The excess
+        // over any point is again exponential, so a fresh draw takes its place.
+        const TAIL: f64 = 7.5;
+        let mut passed = 0.0;
+        loop {
+            let draw: f64 = self.0.sample(Exp1);
+            if draw < TAIL {
+                return passed + draw;
+            }
+            passed += TAIL;
+        }
+    }
+
+    /// Standard normal, by Box and Muller.
+    pub fn normal(&mut self) -> f64 {
+        (2.0 * self.exponential()).sqrt() * libm::cos(TAU * self.unit())
+    }
+}
+
+/// Draws items in proportion to their weights.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Urn<T> {
+    items: Vec<(T, f64)>,
+    #[serde(skip)]
+    cumulative: Vec<f64>,
+}
+
+impl<T> Urn<T> {
+    /// Items that weigh nothing are left out.
+    pub fn new(items: impl IntoIterator<Item = (T, f64)>) -> Self {
+        let items: Vec<(T, f64)> = items.into_iter().filter(|item| item.1 > 0.0).collect();
+        let largest = items.iter().map(|item| item.1).fold(0.0, f64::max);
+        let mut total = 0.0;
+        let cumulative = items.iter().map(|item| {
+            total += item.1 / largest;
+            total
+        });
+        Self { cumulative: cumulative.collect(), items }
+    }
+
+    pub fn items(&self) -> &[(T, f64)] {
+        &self.items
+    }
+
+    pub fn draw(&self, stream: &mut Stream) -> &T {
+        self.draw_among(self.items.len(), stream)
+    }
+
+    /// Draws one of the first `count` items.
+    pub fn draw_among(&self, count: usize, stream: &mut Stream) -> &T {
+        let mark = stream.unit() * self.cumulative[count - 1];
+        &self.items[self.cumulative[..count - 1].partition_point(|&sum| sum <= mark)].0
+    }
+}
