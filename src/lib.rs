@@ -1,8 +1,27 @@
 //! kdrop
-#![allow(dead_code)]
 mod error;
 mod input;
 mod limits;
-pub mod network;
+mod output;
+
+mod assignment;
+mod engine;
+mod experiment;
+mod network;
+mod routing;
+mod scenario;
+mod spectrum;
+mod stats;
+mod traffic;
+
 #[cfg(test)]
 mod testing;
+
+pub use assignment::{Assigner, Claim};
+pub use error::{Error, ErrorKind, Result};
+pub use experiment::{Results, Summary, run};
+pub use network::{FiberId, Graph, Hop, NodeId};
+pub use routing::{LightTree, Query, Route, Router, TreeBuilder};
+pub use scenario::{Labels, Loader, Scenario};
+pub use spectrum::{Spectrum, Wavelength};
+pub use stats::Estimate;

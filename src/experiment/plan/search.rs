@@ -1,0 +1,185 @@
+//! Finds where a noisy, falling curve crosses a target.
+//!
+//! It brackets the crossing, narrows it by bisection with small samples, and then spends full samples
+//! outward from there until a level on each side is beyond doubt. The answer comes from a falling
+//! curve fitted to all the evidence, not from the last comparison.
+
+use std::collections::BTreeMap;
+
+use crate::error::Result;
+use crate::stats::tally::Offered;
+
+/// The share of the budget that a level gets while the crossing is only being located.
+const SCOUTING: f64 = 0.1;
+/// How many levels on each side of the crossing get the full budget, at most.
+const CONFIRMATIONS: u32 = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Meets,
+    Misses,
+    Unclear,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Evidence {
+    pub verdict: Verdict,
+    pub offered: Offered,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Found {
+    /// Where the fitted curve reaches the target; `None` if it does not by the highest level.
+    pub crossing: Option<f64>,
+    /// The levels nearest to the crossing at and beyond which the verdicts leave no doubt.
+    pub misses: Option<i32>,
+    pub meets: Option<i32>,
+    /// Whether some level surely meets the target although a higher one surely misses it.
+    pub contradicted: bool,
+}
+
+/// Gives the evidence at a level, after spending at most this share of the budget there in all.
+pub type Prober<'a> = &'a mut dyn FnMut(i32, f64) -> Result<Evidence>;
+
+pub fn search(
+    [lowest, guess, highest]: [i32; 3],
+    mut step: i32,
+    target: f64,
+    prober: Prober<'_>,
+) -> Result<Found> {
+    let mut seen: BTreeMap<i32, Evidence> = BTreeMap::new();
+    let (mut below, mut above, mut level) = (lowest - 1, highest + 1, guess);
+    while above - below > 1 {
+        let evidence = prober(level, SCOUTING)?;
+        seen.insert(level, evidence);
+        *(if evidence.offered.blocking() > target { &mut below } else { &mut above }) = level;
+        level = match (below < lowest, above > highest) {
+            (true, _) => (level - step).max(lowest),
+            (_, true) => (level + step).min(highest),
+            _ if evidence.verdict == Verdict::Unclear && above - below > 8 => break,
+            _ => below.midpoint(above),
+        };
+        step = step.saturating_mul(2).min(1 << 20);
+    }
+    for (direction, wanted) in [(1, Verdict::Meets), (-1, Verdict::Misses)] {
+        let first_meeting = crossing(&seen, target).map_or(highest, |level| level.ceil() as i32);
+        let start = if direction > 0 { first_meeting } else { first_meeting - 1 };
+        for distance in (0..CONFIRMATIONS).map(|round| (1 << round) - 1) {
+            let level = (start + direction * distance).clamp(lowest, highest);
+            let evidence = prober(level, 1.0)?;
+            seen.insert(level, evidence);
+            if evidence.verdict == wanted {
+                break;
+            }
+        }
+    }
+    // Close in on the doubtful levels, so that the range is no wider than the evidence makes it.
+    for _ in 0..CONFIRMATIONS {
+        let Found { misses: Some(misses), meets: Some(meets), contradicted: false, .. } =
+            judge(&seen, target)
+        else {
+            break;
+        };
+        let tried: Vec<i32> = seen.range(misses..=meets).map(|entry| *entry.0).collect();
+        let edges = [(tried[0], tried[1]), (tried[tried.len() - 2], tried[tried.len() - 1])];
+        let Some((from, to)) = edges
+            .into_iter()
+            .filter(|(from, to)| 3 * (to - from - 1) >= meets - misses)
+            .max_by_key(|(from, to)| to - from)
+        else {
+            break;
+        };
+        seen.insert(from.midpoint(to), prober(from.midpoint(to), 1.0)?);
+    }
+    Ok(judge(&seen, target))
+}
+
+fn judge(seen: &BTreeMap<i32, Evidence>, target: f64) -> Found {
+    let with =
+        |verdict: Verdict| seen.iter().filter(move |entry| entry.1.verdict == verdict).map(|entry| *entry.0);
+    let crossing = crossing(seen, target);
+    let first_meeting = crossing.map_or(i32::MAX, |level| level.ceil() as i32);
+    let (first_meets, last_misses) = (
+        with(Verdict::Meets).next().unwrap_or(i32::MAX),
+        with(Verdict::Misses).next_back().unwrap_or(i32::MIN),
+    );
+    Found {
+        crossing,
+        misses: with(Verdict::Misses).rfind(|&level| level < first_meets.min(first_meeting)),
+        meets: with(Verdict::Meets).find(|&level| level > last_misses && level >= first_meeting),
+        contradicted: first_meets < last_misses,
+    }
+}
+
+/// Fits a falling curve by pooling neighbors that rise, and interpolates it on a log scale.
+fn crossing(seen: &BTreeMap<i32, Evidence>, target: f64) -> Option<f64> {
+    let mut pools: Vec<(i32, i32, Offered)> = Vec::new();
+    for (&level, evidence) in seen {
+        let mut pool = (level, level, evidence.offered);
+        while let Some(before) = pools.pop_if(|before| before.2.blocking() < pool.2.blocking()) {
+            pool.0 = before.0;
+            pool.2 += before.2;
+        }
+        pools.push(pool);
+    }
+    let at = pools.iter().position(|pool| pool.2.blocking() <= target)?;
+    let (level, _, meeting) = pools[at];
+    let Some(&(_, last, missing)) = pools[..at].last().filter(|_| meeting.1 > 0) else {
+        return Some(level.into());
+    };
+    let share = libm::log(missing.blocking() / target) / libm::log(missing.blocking() / meeting.blocking());
+    Some(f64::from(last) + share * f64::from(level - last))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Searches a curve whose values are known to within `doubt` of the target 0.01.
+    fn found(curve: impl Fn(f64) -> f64, doubt: f64) -> Found {
+        let mut prober = |level: i32, _| {
+            let blocking = curve(level.into()).min(1.0);
+            let verdict = match blocking / 0.01 - 1.0 {
+                off if off > doubt => Verdict::Misses,
+                off if off < -doubt => Verdict::Meets,
+                _ => Verdict::Unclear,
+            };
+            Ok(Evidence { verdict, offered: Offered(1 << 40, (blocking * (1u64 << 40) as f64) as u64) })
+        };
+        search([1, 20, 4096], 5, 0.01, &mut prober).unwrap()
+    }
+
+    #[test]
+    fn a_clear_crossing_is_pinned_and_a_doubtful_one_bracketed() {
+        for at in [1.5, 19.5, 63.3, 3000.5] {
+            let curve = |level: f64| 0.01 * (0.02 * (at - level)).exp();
+            let clear = found(curve, 0.0);
+            assert_eq!((clear.misses, clear.meets), (Some(at as i32), Some(at as i32 + 1)));
+            assert!((clear.crossing.unwrap() - at).abs() < 1e-3);
+        }
+        let doubtful = found(|level| 0.01 * (0.02 * (63.3 - level)).exp(), 0.1);
+        assert!(
+            (54..=58).contains(&doubtful.misses.unwrap()) && (69..=73).contains(&doubtful.meets.unwrap()),
+            "{doubtful:?}"
+        );
+    }
+
+    #[test]
+    fn a_floor_above_the_target_ends_the_search() {
+        assert_eq!(found(|level| 0.02 + 1.0 / level, 0.0).crossing, None);
+        assert_eq!(found(|_| 0.0, 0.0).crossing, Some(1.0));
+    }
+
+    #[test]
+    fn a_lucky_level_does_not_decide_the_answer() {
+        let evidence = |verdict, blocked| Evidence { verdict, offered: Offered(10_000, blocked) };
+        let levels =
+            [(Verdict::Misses, 300), (Verdict::Meets, 70), (Verdict::Misses, 160), (Verdict::Meets, 50)];
+        let seen = (10..).zip(levels.map(|(verdict, blocked)| evidence(verdict, blocked))).collect();
+        let found = judge(&seen, 0.01);
+        assert_eq!(
+            (found.crossing.unwrap().ceil(), found.misses, found.meets, found.contradicted),
+            (13.0, Some(10), Some(13), true)
+        );
+    }
+}

@@ -1,0 +1,208 @@
+//! The combinations of router, k, paths and assignment that a scenario sweeps.
+
+use std::sync::Arc;
+
+use super::Job;
+use super::context::Context;
+use super::spec::RoutingSpec;
+use super::values::{Count, Name, Sweep};
+use crate::assignment::{Assigner, Policy};
+use crate::engine::Routing;
+use crate::error::{Error, Result};
+use crate::input::words::{choose, count, quote};
+use crate::limits;
+use crate::network::{FiberModel, Graph};
+use crate::routing::{Algorithm, Router, largest_optimal_request};
+
+type Maker<T> = Arc<dyn Fn() -> Box<T> + Send + Sync>;
+
+/// Users' own algorithms, by name.
+#[derive(Default)]
+pub struct Registry {
+    pub routers: Vec<(String, Maker<dyn Router>)>,
+    pub assigners: Vec<(String, Maker<dyn Assigner>)>,
+}
+
+/// A built-in algorithm `B`, or a user's own `T`.
+pub enum Choice<B, T: ?Sized> {
+    Builtin(B),
+    Own(String, Maker<T>),
+}
+
+impl<B: Copy + ToString, T: ?Sized> Choice<B, T> {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Builtin(builtin) => builtin.to_string(),
+            Self::Own(name, _) => name.clone(),
+        }
+    }
+
+    pub fn builtin(&self) -> Option<B> {
+        if let Self::Builtin(builtin) = self { Some(*builtin) } else { None }
+    }
+}
+
+/// How a point routes and assigns. What its algorithm ignores is `None`.
+#[derive(Clone)]
+pub struct Method {
+    pub router: Arc<Choice<Algorithm, dyn Router>>,
+    pub k: Option<usize>,
+    pub paths: Option<usize>,
+    pub assigner: Option<Arc<Choice<Policy, dyn Assigner>>>,
+}
+
+impl Method {
+    pub fn builtin(algorithm: Algorithm, k: usize) -> Self {
+        Self {
+            router: Arc::new(Choice::Builtin(algorithm)),
+            k: algorithm.uses_k().then_some(k),
+            paths: None,
+            assigner: None,
+        }
+    }
+
+    pub fn is(&self, algorithm: Algorithm) -> bool {
+        self.router.builtin() == Some(algorithm)
+    }
+
+    /// Whether routes depend on the free wavelengths.
+    pub fn sees_wavelengths(&self) -> bool {
+        self.is(Algorithm::Adaptive) || self.paths > Some(1)
+    }
+
+    pub fn routing(&self) -> Routing {
+        let (router, checked) = match &*self.router {
+            Choice::Builtin(algorithm) => (algorithm.router(self.paths.unwrap_or(1)), None),
+            Choice::Own(name, make) => (make(), Some(name.clone())),
+        };
+        let mut routing = Routing::new(router, self.k.unwrap_or(usize::MAX));
+        (routing.singly, routing.checked) = (self.paths > Some(1), checked);
+        routing
+    }
+
+    pub fn assigner(&self) -> Box<dyn Assigner> {
+        match self.assigner.as_deref() {
+            Some(Choice::Own(_, make)) => make(),
+            Some(Choice::Builtin(policy)) => policy.assigner(),
+            None => Policy::FirstFit.assigner(),
+        }
+    }
+
+    /// Refuses what the algorithm cannot do.
+    pub fn check(&self, graph: &Graph, largest_request: usize) -> Result<()> {
+        if self.is(Algorithm::Kmpr) && graph.fiber_model == FiberModel::Shared {
+            let cause = "a `kmpr` path may double back over a link, which a shared fiber cannot carry";
+            return Err(Error::input(cause, "use per-direction fibers, or another algorithm"));
+        }
+        let (nodes, most) = (graph.nodes().len(), largest_optimal_request(graph.nodes().len()));
+        if self.is(Algorithm::Optimal) && largest_request > most {
+            let cause = format!(
+                "`optimal` takes at most {most} destinations on {}, not {largest_request}",
+                count(nodes, "node")
+            );
+            return Err(Error::input(cause, "use `refined`, which comes close at any size"));
+        }
+        Ok(())
+    }
+}
+
+fn choices<B: std::str::FromStr<Err = Error> + Copy + ToString, T: ?Sized>(
+    names: &Sweep<Name<B>>,
+    what: &str,
+    builtin: &[&str],
+    own: &[(String, Maker<T>)],
+) -> Result<Vec<Arc<Choice<B, T>>>> {
+    let known: Vec<&str> = own.iter().map(|own| own.0.as_str()).chain(builtin.iter().copied()).collect();
+    let mut chosen = Vec::new();
+    for name in &names.0 {
+        let index = choose(what, &name.text, &known).map_err(|error| error.at_line(name.line))?;
+        if chosen.contains(&index) {
+            return Err(Error::input(format!("{} is listed twice", quote(&name.text)), "list it once")
+                .at_line(name.line));
+        }
+        chosen.push(index);
+    }
+    let choice = |index: usize| match own.get(index) {
+        Some((name, make)) => Ok(Choice::Own(name.clone(), make.clone())),
+        None => known[index].parse().map(Choice::Builtin),
+    };
+    chosen.into_iter().map(|index| choice(index).map(Arc::new)).collect()
+}
+
+/// The values of a key if it `applies`, with its default filled in; otherwise one `None`.
+fn values<const MAX: u64>(
+    sweep: &mut Option<Sweep<Count<1, MAX>>>,
+    default: u64,
+    applies: bool,
+) -> Vec<Option<usize>> {
+    if !applies {
+        return vec![None];
+    }
+    sweep.get_or_insert(Sweep(vec![Count(default)])).0.iter().map(|count| Some(count.0 as usize)).collect()
+}
+
+pub fn resolve(
+    spec: &mut RoutingSpec,
+    assignment: &mut Option<Sweep<Name<Policy>>>,
+    registry: &Registry,
+    context: &mut Context<'_>,
+) -> Result<Vec<Method>> {
+    let names = spec.algorithm.get_or_insert(Sweep(vec![Name::new(Algorithm::Kmtr, 1)]));
+    let routers = choices(names, "algorithm", Algorithm::NAMES, &registry.routers)
+        .map_err(|error| context.blame("routing.algorithm", error))?;
+    let policies = assignment.clone().unwrap_or(Sweep(vec![Name::new(Policy::FirstFit, 1)]));
+    let assigners = choices(&policies, "assignment", Policy::NAMES, &registry.assigners)
+        .map_err(|error| context.blame("assignment", error))?;
+    let mut methods = Vec::new();
+    for router in routers {
+        let algorithm = router.builtin();
+        let assigns = context.job != Job::Study && algorithm != Some(Algorithm::Adaptive);
+        for k in values(&mut spec.k, 4, algorithm.is_none_or(Algorithm::uses_k)) {
+            for paths in values(&mut spec.paths, 1, algorithm == Some(Algorithm::Lightpaths)) {
+                let assigners = if assigns { applicable(&assigners, paths, context) } else { vec![None] };
+                methods.extend(assigners.into_iter().map(|assigner| Method {
+                    router: router.clone(),
+                    k,
+                    paths,
+                    assigner,
+                }));
+                limits::check(methods.len(), limits::POINTS, "points")
+                    .map_err(|error| context.blame("routing", error))?;
+            }
+        }
+    }
+    if methods.iter().all(|method| method.k.is_none()) {
+        context.unused(&["routing.k"], "on `lightpaths` and `steiner`");
+    }
+    if methods.iter().all(|method| method.paths.is_none()) {
+        context.unused(&["routing.paths"], "without `lightpaths`");
+    }
+    if methods.iter().any(|method| method.assigner.is_some()) {
+        *assignment = Some(policies);
+    } else if context.job != Job::Study {
+        context.unused(&["assignment"], "on `adaptive`, which assigns wavelengths itself");
+    }
+    Ok(methods)
+}
+
+/// With several paths, lightpaths are placed one at a time, and then Algorithm C is first-fit.
+fn applicable(
+    assigners: &[Arc<Choice<Policy, dyn Assigner>>],
+    paths: Option<usize>,
+    context: &mut Context<'_>,
+) -> Vec<Option<Arc<Choice<Policy, dyn Assigner>>>> {
+    let mut kept: Vec<_> = assigners
+        .iter()
+        .filter(|assigner| paths <= Some(1) || assigner.builtin() != Some(Policy::AlgorithmC))
+        .cloned()
+        .collect();
+    if kept.len() < assigners.len() {
+        context.warnings.push(
+            "`algorithm-c` does not apply to `lightpaths` with `paths` above 1; those points use `first-fit`",
+        );
+        if !kept.iter().any(|assigner| assigner.builtin() == Some(Policy::FirstFit)) {
+            kept.insert(0, Arc::new(Choice::Builtin(Policy::FirstFit)));
+        }
+    }
+    kept.into_iter().map(Some).collect()
+}

@@ -1,0 +1,120 @@
+//! YAML in, validated points out.
+
+mod context;
+mod demand;
+mod fit;
+mod length;
+mod loader;
+mod methods;
+pub(crate) mod networks;
+mod point;
+mod resolve;
+pub(crate) mod spec;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use fit::share_that_cannot_fit;
+pub(crate) use length::{Length, Rule};
+pub use loader::Loader;
+pub(crate) use methods::Method;
+pub use point::Labels;
+pub(crate) use point::{Point, Traffic};
+
+use self::spec::{Find, Spec, Topology};
+use crate::error::Result;
+
+/// What a scenario is loaded for. It decides which keys are required, and which have no effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Job {
+    Run,
+    Study,
+    Plan,
+}
+
+/// What `kdrop plan` is asked.
+#[derive(Clone, Debug)]
+pub(crate) struct Question {
+    pub find: Find,
+    pub targets: Vec<f64>,
+}
+
+/// A valid scenario, with its files read and its sweeps expanded into points.
+pub struct Scenario {
+    pub(crate) name: String,
+    pub(crate) job: Job,
+    /// As written, with the overrides and the defaults that apply.
+    pub(crate) spec: Spec,
+    /// What paths in the scenario are relative to.
+    pub(crate) folder: PathBuf,
+    pub(crate) points: Vec<Point>,
+    pub(crate) length: Length,
+    pub(crate) rule: Rule,
+    pub(crate) question: Option<Question>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Scenario {
+    /// Reads a scenario file. A [`Loader`] can also override keys and add algorithms.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Loader::new().load(path)
+    }
+
+    /// Reads a scenario from text. Paths in it are relative to the working directory.
+    pub fn parse(yaml: &str) -> Result<Self> {
+        Loader::new().parse(yaml)
+    }
+
+    /// The scenario's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The points, in the order of the results.
+    pub fn points(&self) -> impl ExactSizeIterator<Item = &Labels> {
+        self.points.iter().map(|point| &point.labels)
+    }
+
+    /// What was assumed in reading the scenario and its files, and keys that have no effect.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl std::fmt::Debug for Scenario {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Scenario")
+            .field("name", &self.name)
+            .field("points", &self.points.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Spec {
+    /// The paths of the files that the scenario reads, as written.
+    pub(crate) fn files(&mut self) -> Vec<&mut String> {
+        let topologies =
+            self.network.iter_mut().flat_map(|network| &mut network.topology).flat_map(|sweep| &mut sweep.0);
+        let named = topologies.filter_map(|topology| match topology {
+            Topology::Named(name) if !crate::network::builtin::is_named(&name.text) => Some(&mut name.text),
+            _ => None,
+        });
+        let traffic = self.traffic.iter_mut().flat_map(|traffic| {
+            traffic
+                .matrix
+                .iter_mut()
+                .filter(|matrix| !demand::means_topology(matrix))
+                .chain(&mut traffic.trace)
+        });
+        named.chain(traffic).collect()
+    }
+}
+
+/// The JSON Schema of a scenario.
+pub(crate) fn schema() -> serde_json::Value {
+    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<Spec>().into()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,139 @@
+//! From the `network` section to connected networks.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::context::Context;
+use super::spec::{Described, NetworkSpec, Nodes, Topology, Waxman};
+use super::values::{Name, needed};
+use crate::error::{Error, Result, Warnings};
+use crate::input::tree::{Entry, Node, Value};
+use crate::input::words::count;
+use crate::input::yaml;
+use crate::network::generate::{self, Density};
+use crate::network::{Network, Options, builtin, formats};
+
+/// Each topology of the sweep, connected and under a distinct name.
+pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Network>> {
+    let topologies = spec.topology.as_ref().ok_or_else(|| context.missing("network.topology", "nsfnet"))?;
+    let options = Options { length_attribute: spec.length_attribute.clone() };
+    let (mut networks, mut names) = (Vec::new(), HashSet::new());
+    for topology in &topologies.0 {
+        let network = build(topology, context.folder, &options, context.warnings).and_then(|network| {
+            connect(
+                network,
+                spec.largest_component == Some(true),
+                "set `network.largest_component: true`",
+                context.warnings,
+            )
+        });
+        let mut network = network.map_err(|error| context.blame("network.topology", error))?;
+        let numbered = (2..).map(|number| format!("{}-{number}", network.name));
+        let name =
+            std::iter::once(network.name.clone()).chain(numbered).find(|name| names.insert(name.clone()));
+        network.name = name.unwrap_or_default();
+        networks.push(network);
+    }
+    let has_attributes = |topology: &Topology| match topology {
+        Topology::Named(name) => !builtin::is_named(&name.text),
+        Topology::Described(described) => described.links.is_some(),
+    };
+    if !topologies.0.iter().any(has_attributes) {
+        context.unused(&["network.length_attribute"], "on a built-in or generated network");
+    }
+    Ok(networks)
+}
+
+/// The topology that a command's argument names: a built-in, a file, or a mapping such as `{ring: 12}`.
+pub fn from_argument(
+    argument: &str,
+    length_attribute: Option<String>,
+    warnings: &mut Warnings,
+) -> Result<Network> {
+    let options = Options { length_attribute };
+    if (argument.starts_with('{') || argument.contains(": ")) && !Path::new(argument).exists() {
+        return warnings.about("the topology argument", |warnings| {
+            build(&yaml::parse(argument, warnings)?.read()?, Path::new(""), &options, warnings)
+        });
+    }
+    formats::load(argument, Path::new(""), &options, warnings)
+}
+
+/// Refuses a disconnected network, unless its largest component may stand for it.
+pub fn connect(
+    network: Network,
+    keep_largest: bool,
+    how_to_keep: &str,
+    warnings: &mut Warnings,
+) -> Result<Network> {
+    let Some(cut_off) = network.cut_off() else { return Ok(network) };
+    if !keep_largest {
+        let cause =
+            format!("{} is disconnected; cut off from its largest component: {cut_off}", network.name);
+        return Err(Error::input(cause, format!("add links, or {how_to_keep}")));
+    }
+    let kept = network.largest_component();
+    let dropped = count(network.nodes.len() - kept.nodes.len(), "node");
+    warnings.push(format!(
+        "{}: {dropped} outside the largest component left out, with any demands: {cut_off}",
+        kept.name
+    ));
+    Ok(kept)
+}
+
+fn build(topology: &Topology, folder: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
+    let described = match topology {
+        Topology::Named(Name { text, line, .. }) => {
+            return formats::load(text, folder, options, warnings).map_err(|error| error.at_line(*line));
+        }
+        Topology::Described(described) => described,
+    };
+    let mesh = |size: &[Nodes], torus: bool| match size {
+        [rows, columns] => generate::grid(rows.0 as usize, columns.0 as usize, torus),
+        _ => Err(Error::input("a grid or a torus has two sizes", "write [rows, columns]")),
+    };
+    let Described { name, nodes, links, ring, grid, torus, waxman } = &**described;
+    let mut network = match (links, ring, grid, torus, waxman) {
+        (Some(links), None, None, None, None) => {
+            let lists = [("links", Some(links)), ("nodes", nodes.as_ref())].into_iter();
+            let entries = lists.filter_map(|(key, list)| {
+                list.map(|list| Entry { key: key.to_owned(), line: list.0.line, node: list.0.clone() })
+            });
+            formats::inline(
+                &Node { line: links.0.line, value: Value::Map(entries.collect()) },
+                options,
+                warnings,
+            )
+        }
+        _ if nodes.is_some() => {
+            Err(Error::input("`nodes` needs `links`, and no generator", "add the links, or remove `nodes`"))
+        }
+        (None, Some(nodes), None, None, None) => generate::ring(nodes.0 as usize),
+        (None, None, Some(size), None, None) => mesh(size, false),
+        (None, None, None, Some(size), None) => mesh(size, true),
+        (None, None, None, None, Some(waxman)) => {
+            random(waxman, warnings).map_err(|error| error.under("waxman"))
+        }
+        _ => Err(Error::input(
+            "a topology is exactly one of links, ring, grid, torus and waxman",
+            "keep one, or list them to sweep",
+        )),
+    }?;
+    network.name = name.clone().unwrap_or(network.name);
+    Ok(network)
+}
+
+fn random(spec: &Waxman, warnings: &mut Warnings) -> Result<Network> {
+    let density = match (spec.mean_degree, spec.lambda) {
+        (Some(degree), None) => Density::MeanDegree(degree.0),
+        (None, Some(lambda)) => Density::Lambda(lambda.0),
+        _ => {
+            return Err(Error::input(
+                "the number of links is set by `mean_degree` or by `lambda`",
+                "give exactly one of them",
+            ));
+        }
+    };
+    let (gamma, seed) = (spec.gamma.map_or(0.9, |gamma| gamma.0), spec.seed.map_or(1, |seed| seed.0));
+    generate::waxman(needed(spec.nodes, "nodes")?.0 as usize, density, gamma, seed, warnings)
+}

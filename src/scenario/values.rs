@@ -1,0 +1,290 @@
+//! The kinds of value in a scenario. Each checks itself when read, and describes itself for the schema.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::marker::PhantomData;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Serialize, Serializer};
+
+use crate::error::{Error, Result};
+use crate::input::number::round;
+use crate::input::tree::{FromNode, Node, Value};
+use crate::input::words::quote;
+use crate::limits;
+
+/// Declares a mapping whose keys are all optional to the reader; what is required depends on the command.
+macro_rules! section {
+    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$field_meta:meta])* $field:ident: $kind:ty,)+ }) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema)]
+        #[serde(deny_unknown_fields)]
+        pub struct $name {
+            $($(#[$field_meta])* #[serde(skip_serializing_if = "Option::is_none")] pub $field: Option<$kind>,)+
+        }
+
+        impl $crate::input::tree::FromNode for $name {
+            fn from_node(node: &$crate::input::tree::Node) -> $crate::error::Result<Self> {
+                node.check_keys(&[$(stringify!($field)),+])?;
+                Ok(Self { $($field: node.field(stringify!($field))?,)+ })
+            }
+        }
+    };
+}
+pub(crate) use section;
+
+/// Implements [`JsonSchema`] with a schema that is written where it is used.
+macro_rules! inline_schema {
+    ([$($generics:tt)*] $kind:ty, |$generator:ident| $schema:expr) => {
+        impl<$($generics)*> JsonSchema for $kind {
+            fn inline_schema() -> bool {
+                true
+            }
+
+            fn schema_name() -> Cow<'static, str> {
+                std::any::type_name::<Self>().into()
+            }
+
+            fn json_schema($generator: &mut SchemaGenerator) -> Schema {
+                $schema
+            }
+        }
+    };
+}
+
+/// The value of a key that a mapping must have.
+pub fn needed<T>(value: Option<T>, key: &str) -> Result<T> {
+    value.ok_or_else(|| {
+        Error::input(format!("the key `{key}` is missing"), format!("add `{key}:` and a value"))
+    })
+}
+
+/// A whole number from `MIN` to `MAX`.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Count<const MIN: u64, const MAX: u64>(pub u64);
+
+impl<const MIN: u64, const MAX: u64> FromNode for Count<MIN, MAX> {
+    fn from_node(node: &Node) -> Result<Self> {
+        let value = f64::from_node(node)?;
+        let exact = node.text()?.replace('_', "").parse().ok();
+        let whole = exact.or((value.fract() == 0.0 && (0.0..9e15).contains(&value)).then_some(value as u64));
+        whole.filter(|whole| (MIN..=MAX).contains(whole)).map(Self).ok_or_else(|| {
+            let fault = match value {
+                _ if value.fract() != 0.0 => "not a whole number".to_owned(),
+                _ if value < MIN as f64 => "too small".to_owned(),
+                _ => format!("above the limit of {MAX}"),
+            };
+            let range =
+                if MAX > 1 << 32 { format!("of {MIN} or more") } else { format!("from {MIN} to {MAX}") };
+            Error::input(
+                format!("{} is {fault}", node.as_text().unwrap_or_default()),
+                format!("use a whole number {range}"),
+            )
+        })
+    }
+}
+
+inline_schema!([const MIN: u64, const MAX: u64] Count<MIN, MAX>, |_generator| {
+    json_schema!({"type": "integer", "minimum": MIN, "maximum": MAX})
+});
+
+/// A number above 0 and at most `MAX`.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Positive<const MAX: u64 = 1_000_000_000_000>(pub f64);
+
+impl<const MAX: u64> FromNode for Positive<MAX> {
+    fn from_node(node: &Node) -> Result<Self> {
+        let fault = match f64::from_node(node)? {
+            value if value <= 0.0 => format!("{value} is not positive"),
+            value if value < 1e-12 => format!("{value:e} is below the limit of 1e-12"),
+            value if value > MAX as f64 => format!("{} is above the limit of {MAX}", node.text()?),
+            value => return Ok(Self(value)),
+        };
+        Err(Error::input(fault, format!("use a number above 0 and at most {MAX}")))
+    }
+}
+
+inline_schema!([const MAX: u64] Positive<MAX>, |_generator| {
+    json_schema!({"type": "number", "exclusiveMinimum": 0, "maximum": MAX})
+});
+
+/// A relative amount: 0 or more.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Weight(pub f64);
+
+impl FromNode for Weight {
+    fn from_node(node: &Node) -> Result<Self> {
+        match f64::from_node(node)? {
+            value if (0.0..1e100).contains(&value) => Ok(Self(value.abs())),
+            value => {
+                Err(Error::input(format!("{value:?} is negative or too large"), "use 0 or more, below 1e100"))
+            }
+        }
+    }
+}
+
+inline_schema!([] Weight, |_generator| json_schema!({"type": "number", "minimum": 0}));
+
+/// A word that is looked up later, among nodes or registered algorithms. `T` gives its schema.
+#[derive(Clone, Debug, Serialize)]
+#[serde(transparent)]
+pub struct Name<T = NodeName> {
+    pub text: String,
+    #[serde(skip)]
+    pub line: u32,
+    #[serde(skip)]
+    kind: PhantomData<T>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NodeName;
+
+impl<T> Name<T> {
+    pub fn new(text: impl ToString, line: u32) -> Self {
+        Self { text: text.to_string(), line, kind: PhantomData }
+    }
+}
+
+impl<T> FromNode for Name<T> {
+    fn from_node(node: &Node) -> Result<Self> {
+        Ok(Self::new(node.text()?, node.line))
+    }
+}
+
+inline_schema!([] NodeName, |_generator| json_schema!({"type": ["string", "number"]}));
+inline_schema!([T: JsonSchema] Name<T>, |generator| generator.subschema_for::<T>());
+
+/// Weights by name or by size, in the order given.
+#[derive(Clone, Debug)]
+pub struct Weights(pub Vec<(Name, f64)>);
+
+impl FromNode for Weights {
+    fn from_node(node: &Node) -> Result<Self> {
+        let Value::Map(entries) = &node.value else {
+            return Err(node.expected("a mapping, such as {A: 3, B: 0}"));
+        };
+        let weights = entries
+            .iter()
+            .map(|entry| Ok((Name::new(&entry.key, entry.line), entry.node.read::<Weight>()?.0)));
+        weights.collect::<Result<_>>().map(Self)
+    }
+}
+
+impl Serialize for Weights {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, weight)| (&name.text, weight)))
+    }
+}
+
+inline_schema!([] Weights, |generator| {
+    json_schema!({"type": "object", "additionalProperties": generator.subschema_for::<Weight>()})
+});
+
+/// One value, a list of them, or for numbers `{from, to, step}`.
+#[derive(Clone, Debug)]
+pub struct Sweep<T>(pub Vec<T>);
+
+impl<T: FromNode + Serialize> FromNode for Sweep<T> {
+    fn from_node(node: &Node) -> Result<Self> {
+        let mut items = Vec::new();
+        for item in node.items().unwrap_or(std::slice::from_ref(node)) {
+            let is_range = ["from", "to", "step"].iter().any(|key| item.get(key).is_some());
+            items.extend(if is_range { expand(item)? } else { vec![item.clone()] });
+            limits::check(items.len(), limits::POINTS, "points")?;
+        }
+        let (mut values, mut seen) = (Vec::new(), HashSet::new());
+        for item in &items {
+            let listed = |text: &&str| {
+                text.contains(',')
+                    && text.split(',').all(|part| part.len() > 1 && part.parse::<u32>().is_ok_and(|n| n > 0))
+            };
+            if let Some(text) = item.as_text().filter(listed) {
+                let fix =
+                    format!("write [{text}] for a list, or one number with a decimal point and no comma");
+                return Err(Error::input(format!("{} could be one number or several", quote(text)), fix));
+            }
+            let value: T = item.read()?;
+            let text = serde_json::to_string(&value).unwrap_or_default();
+            if !seen.insert(text.clone()) {
+                return Err(Error::input(format!("{} is listed twice", quote(&text)), "list it once")
+                    .at_line(item.line));
+            }
+            values.push(value);
+        }
+        if values.is_empty() {
+            return Err(Error::input("the list is empty", "give at least one value"));
+        }
+        Ok(Self(values))
+    }
+}
+
+fn expand(range: &Node) -> Result<Vec<Node>> {
+    range.check_keys(&["from", "to", "step"])?;
+    let (from, to): (f64, f64) = (range.required("from")?, range.required("to")?);
+    let step = range.field("step")?.unwrap_or(1.0);
+    let steps = ((to - from) / step + 1e-9).floor();
+    if step == 0.0 || steps < 0.0 {
+        let fix = "use a `step` above 0, and a `to` no less than `from`";
+        let line = range.get("step").unwrap_or(range).line;
+        return Err(
+            Error::input(format!("a step of {step} does not lead from {from} to {to}"), fix).at_line(line)
+        );
+    }
+    limits::check((steps + 1.0) as usize, limits::POINTS, "points")?;
+    let value = |index: u32| Value::Text(round(from + step * f64::from(index), 13).to_string());
+    Ok((0..=steps as u32).map(|index| Node { line: range.line, value: value(index) }).collect())
+}
+
+impl<T: Serialize> Serialize for Sweep<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.0[..] {
+            [only] => only.serialize(serializer),
+            all => all.serialize(serializer),
+        }
+    }
+}
+
+inline_schema!([T: JsonSchema] Sweep<T>, |generator| {
+    let number = json_schema!({"type": "number"});
+    let range = json_schema!({
+        "type": "object",
+        "properties": {"from": number, "to": number, "step": number},
+        "required": ["from", "to"],
+        "additionalProperties": false,
+    });
+    let numeric = T::json_schema(generator).as_value().to_string().contains("aximum") && !T::schema_name().contains("Topology");
+    let one = generator.subschema_for::<T>();
+    let item = if numeric { json_schema!({"anyOf": [one, range]}) } else { one };
+    json_schema!({"anyOf": [item, {"type": "array", "items": item, "minItems": 1}]})
+});
+
+/// A list of nodes or links, kept as written for the topology reader.
+#[derive(Clone, Debug)]
+pub struct Raw(pub Node);
+
+impl FromNode for Raw {
+    fn from_node(node: &Node) -> Result<Self> {
+        Ok(Self(node.clone()))
+    }
+}
+
+impl Serialize for Raw {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        fn json(node: &Node) -> serde_json::Value {
+            match &node.value {
+                Value::Null => serde_json::Value::Null,
+                Value::Text(text) => match text.parse::<serde_json::Number>() {
+                    Ok(number) if number.to_string() == *text && !text.contains('e') => number.into(),
+                    _ => text.as_str().into(),
+                },
+                Value::List(items) => items.iter().map(json).collect(),
+                Value::Map(entries) => {
+                    entries.iter().map(|entry| (entry.key.clone(), json(&entry.node))).collect()
+                }
+            }
+        }
+        json(&self.0).serialize(serializer)
+    }
+}
+
+inline_schema!([] Raw, |_generator| json_schema!({"type": "array"}));

@@ -1,0 +1,149 @@
+//! The distributions of the cost and the size of accepted routes.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use hdrhistogram::Histogram;
+use hdrhistogram::serialization::{Deserializer, Serializer, V2DeflateSerializer};
+use serde::{Deserialize, Serialize};
+
+use super::tally::add_each;
+
+/// The size of one route.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shape {
+    /// In quanta.
+    pub cost: u64,
+    pub fibers: u32,
+    pub trees: u32,
+}
+
+/// Small whole numbers are counted in plain arrays, which is quicker, and become histograms at the end.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shapes {
+    #[serde(serialize_with = "encode", deserialize_with = "decode")]
+    costs: Histogram<u64>,
+    total_cost: u128,
+    max_cost: u64,
+    fibers: Vec<u64>,
+    trees: Vec<u64>,
+    wavelengths: Vec<u64>,
+}
+
+/// A distribution in brief. All NaN when nothing was accepted.
+#[derive(Clone, Copy, Debug)]
+pub struct Distribution {
+    pub mean: f64,
+    /// The 50th, 95th and 99th, to three digits.
+    pub percentiles: [f64; 3],
+    pub max: f64,
+}
+
+fn histogram() -> Histogram<u64> {
+    Histogram::new(3).expect("three digits are supported")
+}
+
+impl Default for Shapes {
+    fn default() -> Self {
+        Self {
+            costs: histogram(),
+            total_cost: 0,
+            max_cost: 0,
+            fibers: vec![],
+            trees: vec![],
+            wavelengths: vec![],
+        }
+    }
+}
+
+impl Shapes {
+    pub const METRICS: [&str; 4] = ["cost", "fibers", "trees", "wavelengths"];
+
+    #[inline(always)]
+    pub fn record(&mut self, shape: Shape, wavelengths: u32) {
+        self.costs += shape.cost;
+        self.total_cost += u128::from(shape.cost);
+        self.max_cost = self.max_cost.max(shape.cost);
+        count(&mut self.fibers, shape.fibers as usize);
+        count(&mut self.trees, shape.trees as usize);
+        count(&mut self.wavelengths, wavelengths as usize);
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.costs += &other.costs;
+        self.total_cost += other.total_cost;
+        self.max_cost = self.max_cost.max(other.max_cost);
+        add_each(&mut self.fibers, &other.fibers);
+        add_each(&mut self.trees, &other.trees);
+        add_each(&mut self.wavelengths, &other.wavelengths);
+    }
+
+    /// One for each of [`Self::METRICS`]. `quantum` turns costs into lengths.
+    pub fn distributions(&self, quantum: f64) -> [Distribution; 4] {
+        let counted = |counts: &[u64]| {
+            let (mut values, mut total) = (histogram(), 0);
+            for (value, &count) in (0..).zip(counts).filter(|(_, count)| **count > 0) {
+                values.record_n(value, count).expect("the histogram grows as needed");
+                total += u128::from(value) * u128::from(count);
+            }
+            brief(&values, total, counts.len().saturating_sub(1) as u64, 1.0)
+        };
+        let cost = brief(&self.costs, self.total_cost, self.max_cost, quantum);
+        [cost, counted(&self.fibers), counted(&self.trees), counted(&self.wavelengths)]
+    }
+}
+
+#[inline(always)]
+fn count(counts: &mut Vec<u64>, value: usize) {
+    if value >= counts.len() {
+        counts.resize(value + 1, 0);
+    }
+    counts[value] += 1;
+}
+
+fn brief(values: &Histogram<u64>, total: u128, max: u64, unit: f64) -> Distribution {
+    let unit = if values.is_empty() { f64::NAN } else { unit };
+    let max = max as f64 * unit;
+    let percentile = |share| {
+        crate::input::number::round(
+            values.median_equivalent(values.value_at_quantile(share)) as f64 * unit,
+            3,
+        )
+        .min(max)
+    };
+    Distribution {
+        mean: total as f64 / values.len() as f64 * unit,
+        percentiles: [0.5, 0.95, 0.99].map(percentile),
+        max,
+    }
+}
+
+/// HdrHistogram's own compressed form, in Base64.
+fn encode<S: serde::Serializer>(values: &Histogram<u64>, serializer: S) -> Result<S::Ok, S::Error> {
+    let mut bytes = Vec::new();
+    V2DeflateSerializer::new().serialize(values, &mut bytes).map_err(serde::ser::Error::custom)?;
+    serializer.serialize_str(&STANDARD.encode(bytes))
+}
+
+fn decode<'a, D: serde::Deserializer<'a>>(deserializer: D) -> Result<Histogram<u64>, D::Error> {
+    let bytes = STANDARD.decode(String::deserialize(deserializer)?).map_err(serde::de::Error::custom)?;
+    Deserializer::new().deserialize(&mut bytes.as_slice()).map_err(serde::de::Error::custom)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merged_halves_give_the_percentiles_of_the_whole() {
+        let mut halves = [Shapes::default(), Shapes::default()];
+        for value in 1..=100u32 {
+            halves[value as usize % 2]
+                .record(Shape { cost: u64::from(value) * 10_000, fibers: value, trees: 2 }, 1);
+        }
+        let mut all: Shapes = serde_json::from_str(&serde_json::to_string(&halves[0]).unwrap()).unwrap();
+        all.add(&halves[1]);
+        for found in &all.distributions(1e-4)[..2] {
+            assert_eq!((found.mean, found.percentiles, found.max), (50.5, [50.0, 95.0, 99.0], 100.0));
+        }
+    }
+}
