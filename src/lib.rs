@@ -5,9 +5,11 @@ mod limits;
 mod output;
 
 mod assignment;
+mod cli;
 mod engine;
 mod experiment;
 mod network;
+mod report;
 mod routing;
 mod scenario;
 mod spectrum;
@@ -18,6 +20,8 @@ mod traffic;
 mod testing;
 
 pub use assignment::{Assigner, Claim};
+#[doc(hidden)]
+pub use cli::command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use experiment::{Results, Summary, run};
 pub use network::{FiberId, Graph, Hop, NodeId};

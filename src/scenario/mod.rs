@@ -24,6 +24,9 @@ pub(crate) use point::{Point, Traffic};
 use self::spec::{Find, Spec, Topology};
 use crate::error::Result;
 
+/// The scenario that `kdrop init` writes.
+pub(crate) const TEMPLATE: &str = include_str!("template.yaml");
+
 /// What a scenario is loaded for. It decides which keys are required, and which have no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -31,6 +34,12 @@ pub(crate) enum Job {
     Run,
     Study,
     Plan,
+}
+
+impl std::fmt::Display for Job {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(["run", "study", "plan"][*self as usize])
+    }
 }
 
 /// What `kdrop plan` is asked.

@@ -16,8 +16,8 @@ use crate::limits;
 /// Declares a mapping whose keys are all optional to the reader; what is required depends on the command.
 macro_rules! section {
     ($(#[$meta:meta])* pub struct $name:ident { $($(#[$field_meta:meta])* $field:ident: $kind:ty,)+ }) => {
-        $(#[$meta])*
         #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema)]
+        $(#[$meta])*
         #[serde(deny_unknown_fields)]
         pub struct $name {
             $($(#[$field_meta])* #[serde(skip_serializing_if = "Option::is_none")] pub $field: Option<$kind>,)+

@@ -35,10 +35,13 @@ fn arrivals(shape: Shape, profile: Option<Profile>) -> Vec<Arrival> {
     let pattern = Pattern::Uniform { nodes: 14, sizes: Sizes::Range { min: 2, max: 8 } };
     let offer = Offer { pattern, holding: Holding { mean: 2.0, shape }, profile };
     let (mut source, mut batch) = (Poisson::new(&offer, 10.0, 1, 0), Batch::default());
-    while batch.arrivals.len() < DRAWS {
+    let mut all = Vec::new();
+    while all.len() < DRAWS {
+        batch.clear();
         source.fill(&mut batch).unwrap();
+        all.extend(&batch.arrivals);
     }
-    batch.arrivals
+    all
 }
 
 /// If this fails, published results no longer repeat: undo the change, or raise the model version.
@@ -48,7 +51,10 @@ fn the_first_values_of_a_stream_never_change() {
         .iter()
         .map(|a| (a.time, a.holding, a.source.0, a.size))
         .collect();
-    assert_eq!(first, [(0.0, 0.0, 0, 0)]);
+    assert_eq!(
+        first,
+        [(0.2743963000731037, 3.2324861048150897, 12, 7), (0.4122604597356683, 1.9133437885007982, 12, 3)]
+    );
 }
 
 #[test]

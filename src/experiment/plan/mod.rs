@@ -37,6 +37,12 @@ pub struct Probe {
     pub blocking: Estimate,
 }
 
+pub struct Bottleneck {
+    pub from: String,
+    pub to: String,
+    pub utilization: f64,
+}
+
 pub struct Answer {
     pub labels: Labels,
     pub find: Find,
@@ -45,8 +51,8 @@ pub struct Answer {
     pub value: f64,
     /// The range that the evidence cannot tell apart. An end that it does not fix is NaN.
     pub range: (f64, f64),
-    /// The busiest fibers at the answer, or at the last value tried, with their utilization.
-    pub bottlenecks: Vec<(String, f64)>,
+    /// The busiest fibers at the answer, or at the last value tried.
+    pub bottlenecks: Vec<Bottleneck>,
     pub probes: Vec<Probe>,
     pub warning: Option<String>,
 }
@@ -196,22 +202,25 @@ impl Planner<'_> {
         })
     }
 
-    fn bottlenecks(&self, level: i32) -> Vec<(String, f64)> {
+    fn bottlenecks(&self, level: i32) -> Vec<Bottleneck> {
         let graph = &self.point.graph;
-        let names = graph
-            .network
-            .fibers(graph.fiber_model)
-            .map(|(from, to, _)| graph.fiber_model.name(graph.name(from), graph.name(to)));
-        let mut fibers: Vec<(String, f64)> = names.zip(self.pools[&level].fiber_utilizations()).collect();
-        fibers.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let each = graph.network.fibers(graph.fiber_model).zip(self.pools[&level].fiber_utilizations());
+        let name = |node| graph.name(node).to_owned();
+        let mut fibers: Vec<Bottleneck> = each
+            .map(|((from, to, _), utilization)| Bottleneck { from: name(from), to: name(to), utilization })
+            .collect();
+        fibers.sort_by(|a, b| b.utilization.total_cmp(&a.utilization));
         fibers.truncate(3);
         fibers
     }
 
-    fn explain(&self, level: i32, bottlenecks: &[(String, f64)]) -> Result<String> {
+    fn explain(&self, level: i32, bottlenecks: &[Bottleneck]) -> Result<String> {
         let (value, blocking) = (self.value(level.into()), round(self.pools[&level].offered.blocking(), 2));
         let fixed = self.point.graph.network.links.iter().any(|link| link.wavelengths.is_some());
-        let busiest = list(bottlenecks.iter().map(|fiber| &fiber.0), 3);
+        let busiest = list(
+            bottlenecks.iter().map(|fiber| self.point.graph.fiber_model.name(&fiber.from, &fiber.to)),
+            3,
+        );
         let why = match share_that_cannot_fit(&self.at(level))? {
             Some(share) => format!(
                 "about {:.1}% of requests cannot fit even on an empty network; add wavelengths, raise k or use fewer destinations",

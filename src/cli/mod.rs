@@ -1,0 +1,108 @@
+//! The command line: a file for each subcommand. Nothing else in the crate prints.
+
+mod check;
+mod common;
+mod console;
+mod init;
+mod merge;
+mod plan;
+mod report;
+mod route;
+mod run;
+mod slurm;
+mod study;
+mod topology;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::{ErrorKind, Result};
+
+/// Simulates multicast traffic in WDM optical networks whose light-trees have at most k drops.
+#[derive(Parser)]
+#[command(name = "kdrop", version, max_term_width = 110)]
+#[command(
+    after_help = "Example:\n  kdrop init\n  kdrop run scenario.yaml\n\nExit status: 0 done, 2 bad input or usage, 1 any other failure."
+)]
+enum Command {
+    /// Simulate every point of a scenario
+    #[command(after_help = "Example:\n  kdrop run scenario.yaml --set 'traffic.load=[40, 50]' -o results")]
+    Run(run::Arguments),
+    /// Validate a scenario, and list its points and the amount of work
+    #[command(after_help = "Example:\n  kdrop check scenario.yaml")]
+    Check(common::Task),
+    /// Write a commented scenario that runs as it is
+    #[command(after_help = "Example:\n  kdrop init first.yaml")]
+    Init(init::Arguments),
+    /// Route requests on an empty network
+    #[command(
+        after_help = "Example:\n  kdrop route --topology nsfnet -k 2 --source Boulder --destination Ithaca --destination Atlanta"
+    )]
+    Route(route::Arguments),
+    /// Measure the mean cost and wavelengths of random requests on an empty network
+    #[command(
+        after_help = "Example:\n  kdrop study scenario.yaml --set 'routing.k=[1, 2, 4]' --set run.requests=1000"
+    )]
+    Study(common::Task),
+    /// Find the wavelengths needed, or the load carried, at a blocking target
+    #[command(
+        after_help = "Example:\n  kdrop plan scenario.yaml --set 'plan={find: wavelengths, target_blocking: 0.01}'"
+    )]
+    Plan(plan::Arguments),
+    /// Describe a network
+    #[command(after_help = "Example:\n  kdrop topology germany50\n  kdrop topology '{ring: 12}' --json")]
+    Topology(topology::Arguments),
+    /// Combine shards into the tables of a single run
+    #[command(
+        after_help = "Example:\n  kdrop run scenario.yaml --shard 0/2 -o first\n  kdrop run scenario.yaml --shard 1/2 -o second\n  kdrop merge first second -o results"
+    )]
+    Merge(merge::Arguments),
+    /// Write a Slurm job array and its merge job
+    #[command(
+        after_help = "Example:\n  kdrop slurm scenario.yaml --tasks 50 --time 2:00:00 --sbatch=--mem=1G"
+    )]
+    Slurm(slurm::Arguments),
+    /// Redraw the plots and the report without simulating
+    #[command(after_help = "Example:\n  kdrop report results --point 3")]
+    Report(report::Arguments),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  kdrop completions bash > kdrop.bash")]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+    /// Print the JSON Schema of scenarios, for editors
+    #[command(after_help = "Example:\n  kdrop schema > kdrop.schema.json")]
+    Schema,
+}
+
+impl Command {
+    fn execute(self) -> Result<()> {
+        match self {
+            Self::Run(arguments) => run::execute(&arguments),
+            Self::Check(task) => check::execute(&task),
+            Self::Init(arguments) => init::execute(&arguments),
+            Self::Route(arguments) => route::execute(&arguments),
+            Self::Study(task) => study::execute(&task),
+            Self::Plan(arguments) => plan::execute(&arguments),
+            Self::Topology(arguments) => topology::execute(&arguments),
+            Self::Merge(arguments) => merge::execute(&arguments),
+            Self::Slurm(arguments) => slurm::execute(&arguments),
+            Self::Report(arguments) => report::execute(&arguments),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "kdrop", &mut script);
+                console::print(&String::from_utf8_lossy(&script))
+            }
+            Self::Schema => console::print(&format!("{:#}\n", crate::scenario::schema())),
+        }
+    }
+}
+
+/// Runs the `kdrop` command with the arguments of this process.
+pub fn command_line() -> ExitCode {
+    let Err(error) = Command::parse().execute() else { return ExitCode::SUCCESS };
+    console::tell(&format!("error: {error}"));
+    ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+}

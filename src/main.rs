@@ -1,0 +1,5 @@
+//! The `kdrop` command.
+
+fn main() -> std::process::ExitCode {
+    kdrop::command_line()
+}

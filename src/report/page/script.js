@@ -1,0 +1,80 @@
+// @ts-check
+"use strict";
+
+/** @param {string} id @returns {HTMLElement} */
+const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/** @param {string} id @returns {DocumentFragment} */
+const copy = (id) => document.importNode(/** @type {HTMLTemplateElement} */ (element(id)).content, true);
+
+/** Takes over the tips of SVG titles, which browsers show only after a delay.
+ * @param {ParentNode} root @returns {void} */
+function adoptTips(root) {
+  for (const title of root.querySelectorAll("svg title")) {
+    title.parentElement?.setAttribute("data-tip", title.textContent ?? "");
+    title.remove();
+  }
+}
+
+/** Shows the charts and the map of the point that is picked.
+ * @param {HTMLSelectElement} picker @returns {void} */
+function showPoint(picker) {
+  const { map = "", fibers = "" } = element(`point-${picker.value}`).dataset;
+  const { colors = "", most = "" } = picker.dataset;
+  const [charts, drawing] = [copy(`point-${picker.value}`), copy(`map-${map}`)];
+  [charts, drawing].forEach(adoptTips);
+  const utilizations = fibers.split(" ").map((parts) => Number(parts) / 1e4);
+  drawing.querySelectorAll(".fiber").forEach((fiber, at) => {
+    const [busy, tip] = [utilizations[at] ?? 0, fiber.getAttribute("data-tip") ?? ""];
+    fiber.setAttribute("stroke", colors.split(" ")[Math.min(9, Math.floor((10 * busy) / Number(most)))]);
+    fiber.setAttribute("data-tip", tip.replace(/[\d.]+$/, busy.toFixed(4)));
+  });
+  element("map").replaceChildren(drawing, ...charts.querySelectorAll("table"));
+  element("charts").replaceChildren(charts);
+  for (const row of element("results").querySelectorAll("tr")) {
+    row.classList.toggle("picked", row.cells[0].textContent === picker.value);
+  }
+}
+
+/** The tip of the mark under the pointer, or else of the nearest vertex of a line.
+ * @param {MouseEvent} event @returns {string} */
+function tipAt(event) {
+  if (!(event.target instanceof Element)) return "";
+  const [own, svg] = [event.target.closest("[data-tip]"), event.target.closest("svg")];
+  if (own || !svg) return own?.getAttribute("data-tip") ?? "";
+  const pointer = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM()?.inverse());
+  let [nearest, tip] = [40, ""];
+  for (const line of svg.querySelectorAll("polyline")) {
+    (line.dataset.tips?.split("\n") ?? []).forEach((text, at) => {
+      const { x, y } = line.points.getItem(at);
+      const distance = Math.hypot(x - pointer.x, (y - pointer.y) / 8);
+      if (distance < nearest) [nearest, tip] = [distance, text];
+    });
+  }
+  return tip;
+}
+
+adoptTips(document);
+document.addEventListener("mousemove", (event) => {
+  const tip = element("tip");
+  tip.textContent = tipAt(event);
+  tip.hidden = !tip.textContent;
+  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - 380))}px`;
+  tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
+});
+
+const picker = document.querySelector("select");
+if (picker) {
+  picker.addEventListener("change", () => showPoint(picker));
+  for (const row of element("results").querySelectorAll("tr")) {
+    const point = row.cells[0].textContent ?? "";
+    if (!document.getElementById(`point-${point}`)) continue;
+    row.classList.add("pickable");
+    row.addEventListener("click", () => {
+      picker.value = point;
+      showPoint(picker);
+      element("detail").scrollIntoView();
+    });
+  }
+  showPoint(picker);
+}
