@@ -43,7 +43,8 @@ impl SpanningTree {
 /// Christofides' circuit: at most 3/2 of the shortest one through the terminals.
 #[derive(Default)]
 pub struct Circuit {
-    /// The destinations as the circuit meets them, from the source.
+    /// The destinations as the circuit meets them, from the source. Of its two directions this is the one
+    /// that ends nearer the source, since the last run may be too short to share a long way there.
     pub order: Vec<NodeId>,
     tree: SpanningTree,
     matcher: Matcher,
@@ -71,6 +72,10 @@ impl Circuit {
             self.matcher.solve(odd.len(), |a, b| query.graph.distance(terminals[odd[a]], terminals[odd[b]]));
         edges.extend(pairs.iter().map(|&(a, b)| (odd[a], odd[b])));
         self.walk();
+        let reach = |end: Option<&NodeId>| end.map(|&node| query.graph.distance(query.source, node));
+        if reach(self.order.first()) < reach(self.order.last()) {
+            self.order.reverse();
+        }
     }
 
     /// Hierholzer's Euler tour from the source, skipping the terminals already met.

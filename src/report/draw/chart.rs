@@ -41,7 +41,7 @@ pub struct Chart {
     pub panels: Vec<Panel>,
     /// For a time series, which has no markers: the time at which it starts, and the end of the warm-up.
     pub warmup: Option<[f64; 2]>,
-    /// Whether to draw it at half the page's width.
+    /// Whether to draw it at a third of the page's width.
     pub small: bool,
 }
 
@@ -85,9 +85,9 @@ impl Chart {
             _ => 3,
         };
         let mut size: Spot = if self.small {
-            [390.0, 190.0]
+            [270.0, 180.0]
         } else {
-            [[560.0, 330.0], [380.0, 250.0], [250.0, 180.0]][columns - 1]
+            [[460.0, 310.0], [380.0, 250.0], [250.0, 180.0]][columns - 1]
         };
         size[0] = size[0].max(20.0 * self.x.categories.len() as f64);
         let scales = self.scales(size);

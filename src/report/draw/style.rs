@@ -21,6 +21,8 @@ pub const STYLES: usize = COLORS.len();
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Style {
     pub number: usize,
+    /// The marker, if not the one that goes with the color.
+    pub shape: Option<usize>,
     /// A dashed line with hollow markers.
     pub dashed: bool,
 }
@@ -36,7 +38,7 @@ impl Style {
     }
 
     pub fn marker(self, canvas: &mut Canvas, [x, y]: Spot) {
-        let (shape, color) = (MARKERS[self.number % STYLES], self.color());
+        let (shape, color) = (MARKERS[self.shape.unwrap_or(self.number) % STYLES], self.color());
         let fill = if self.dashed { "#fff" } else { color };
         canvas.add(format_args!(r#"<path d="M{} {}{shape}" fill="{fill}" stroke="{color}"/>"#, Px(x), Px(y)));
     }
@@ -78,7 +80,7 @@ pub fn legend(canvas: &mut Canvas, entries: &[(Key, &str)], [left, top]: Spot, r
             Key::Curve(style) | Key::Level(style) => {
                 canvas.line(&[[x, y], [x + 26.0, y]], &style.stroke(1.6))
             }
-            Key::Bound => Style { number: 7, dashed: false }.bound(canvas, [x + 13.0, y - 5.0]),
+            Key::Bound => Style { number: 7, ..Style::default() }.bound(canvas, [x + 13.0, y - 5.0]),
             Key::Shade => canvas.rectangle([x, y - 6.0], [26.0, 12.0], SHADE),
         }
         if let Key::Curve(style) = key {

@@ -27,10 +27,11 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
         .iter()
         .for_each(|link| canvas.line(&map.lane(link.from, link.to, 0.0), r##" stroke="#ccc""##));
 
-    let style = |tree: &Tree<'_>| {
-        tree.wavelength
-            .map_or_else(Style::default, |number| Style { number, dashed: number / STYLES % 2 == 1 })
+    let style = |(at, tree): (usize, &Tree<'_>)| {
+        let number = tree.wavelength.unwrap_or(0);
+        Style { number, shape: Some(at), dashed: number / STYLES % 2 == 1 }
     };
+    let styles: Vec<Style> = trees.iter().enumerate().map(style).collect();
     let name = |(at, tree): (usize, &Tree<'_>)| {
         let (wavelength, cost) = (tree.wavelength.unwrap_or(0), brief(tree.cost, 5));
         format!("Tree {}: wavelength {wavelength}, {cost} {unit}, drops at {}", at + 1, list(&tree.drops, 8))
@@ -42,7 +43,7 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
         .trees()
         .flat_map(|tree| tree.hops)
         .for_each(|hop| lanes.entry(hop.index() / 2).or_default()[0] += 1.0);
-    for ((tree, described), name) in route.trees().zip(trees).zip(&names) {
+    for ((tree, &style), name) in route.trees().zip(&styles).zip(&names) {
         canvas.tipped(name, "", |canvas| {
             for &hop in tree.hops {
                 let [all, drawn] = lanes.entry(hop.index() / 2).or_default();
@@ -50,17 +51,17 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
                     * (40.0 / *all).min(6.0)
                     * if hop.index() % 2 == 0 { 1.0 } else { -1.0 };
                 *drawn += 1.0;
-                arrow(canvas, map.lane(graph.tail(hop), graph.head(hop), aside), style(described));
+                arrow(canvas, map.lane(graph.tail(hop), graph.head(hop), aside), style);
             }
         });
     }
     map.nodes(&mut canvas);
-    for (tree, described) in route.trees().zip(trees) {
+    for (tree, style) in route.trees().zip(&styles) {
         for &drop in tree.drops {
             let [x, y] = map.spots[drop.index()];
             let enlarged = format!(r#" class="drop" transform="translate({} {}) scale(1.9)""#, Px(x), Px(y));
             canvas.tipped(&format!("drop at {}", graph.name(drop)), &enlarged, |canvas| {
-                style(described).marker(canvas, [0.0; 2])
+                style.marker(canvas, [0.0; 2])
             });
         }
     }
@@ -72,13 +73,12 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
     map.names(&mut canvas, &terminals);
 
     let mut bottom = map.bottom;
-    for (tree, name) in trees.iter().zip(&names) {
-        bottom +=
-            style::legend(&mut canvas, &[(Key::Curve(style(tree)), name)], [12.0, bottom], WIDTH - 24.0);
+    for (&style, name) in styles.iter().zip(&names) {
+        bottom += style::legend(&mut canvas, &[(Key::Curve(style), name)], [12.0, bottom], WIDTH - 24.0);
     }
     canvas.text(
         [12.0, bottom + 16.0],
-        "The star is the source, and a colored marker is a drop.",
+        "The star is the source. A color is a wavelength, and a marker is a drop of its tree.",
         &format!(r#" fill="{FAINT}""#),
     );
     format!("{} -->\n{}\n", crate::report::MARK, canvas.finish([WIDTH, bottom + 28.0], &title))

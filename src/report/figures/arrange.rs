@@ -147,7 +147,7 @@ fn styles(rows: &[&Row], legend: &[&str]) -> HashMap<String, Style> {
     for (number, (_, members)) in group(rows, |row| describe(row, &colored)).into_iter().enumerate() {
         for row in members {
             let dashed = paired.is_some_and(|column| row.text(column) != rows[0].text(column));
-            styles.insert(describe(row, legend), Style { number, dashed });
+            styles.insert(describe(row, legend), Style { number, shape: None, dashed });
         }
     }
     styles

@@ -46,7 +46,7 @@ pub fn charts(data: &Data, row: &Row, samples: usize) -> Vec<(&'static str, Char
                 }
             };
             let panels = single(series.chunks(series.len().div_ceil(samples)).map(mark).collect());
-            let x = Axis::linear("Simulated time (units of the holding time)");
+            let x = Axis::linear("Simulated time (scenario's time units)");
             Chart { title: title.to_owned(), x, y: Axis::linear(y), panels, warmup, ..Chart::default() }
         };
         let blocking = |rows: &[Row]| sum(rows, "blocked") / sum(rows, "requests");

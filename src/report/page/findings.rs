@@ -38,7 +38,8 @@ pub fn what_was_run(data: &Data) -> String {
         )
     };
     let swept: String = phrases::swept(rows.iter().copied()).iter().map(values).collect();
-    format!("{work}: {}.{swept}", phrases::common(rows.iter().copied()))
+    let common = phrases::common(rows.iter().copied());
+    format!("{work}{}{common}.{swept}", if common.is_empty() { "" } else { ": " })
 }
 
 pub fn what_was_found(data: &Data) -> Vec<String> {

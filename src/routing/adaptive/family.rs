@@ -16,6 +16,13 @@ pub struct Group {
     pub is_part: bool,
 }
 
+impl Group {
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        let others = |&members: &u32| Some(members & (members - 1)).filter(|&rest| rest != 0);
+        std::iter::successors(Some(self.members), others).map(|members| members.trailing_zeros() as usize)
+    }
+}
+
 pub struct Family {
     /// Smallest first.
     pub groups: Vec<Group>,

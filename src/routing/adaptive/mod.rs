@@ -1,19 +1,29 @@
 //! Routing that sees the free wavelengths.
+//!
+//! Each fiber gets a [price](prices) that rises as it fills. A [search] then finds, on every wavelength
+//! at once, the cheapest tree to each group of a [family] of destinations, and the groups that serve
+//! everyone most cheaply are chosen together. Trees that turn out to collide are planned again.
 
 mod family;
+mod grow;
+mod prices;
 mod search;
 
 use rustc_hash::FxHashMap;
 
 use self::family::Family;
-use self::search::{CLOSED, LANES, Lanes, Search, Sweep, Task};
+use self::prices::Prices;
+use self::search::{CLOSED, LANES, Search, Sweep, Task};
 use super::{Query, Route, Router};
-use crate::network::{FiberId, NodeId};
-use crate::spectrum::{Conversion, Spectrum, Wavelength};
+use crate::network::{Hop, NodeId};
+use crate::spectrum::{Spectrum, Wavelength};
 
 pub fn knob(i: usize) -> f32 {
     static K: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        let mut k = vec![4.0, 1.0, 2.0, 0.0, 0.05, 0.0, 1e9, 0.0, 0.0, 0.0, 0.0, 0.0];
+        let mut k = vec![
+            4.0, 6.0, 4.0, 0.0, 0.0, 0.0, 1e9, 10.0, 4.0, 0.0, 3.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+            0.0,
+        ];
         for p in std::env::var("K").unwrap_or_default().split_whitespace() {
             let (a, b) = p.split_once('=').unwrap();
             k[a.parse::<usize>().unwrap()] = b.parse().unwrap();
@@ -23,174 +33,170 @@ pub fn knob(i: usize) -> f32 {
     K[i]
 }
 
-pub struct Adaptive {
-    sweep: Sweep,
-    families: FxHashMap<(usize, usize), Family>,
-    searches: Vec<Search>,
-    view: Spectrum,
-    open: Vec<NodeId>,
-    hops: Vec<(u32, u16)>,
-    prices: Vec<u32>,
-    blocks: Vec<usize>,
-    totals: Vec<(u32, usize)>,
-    chosen: Vec<usize>,
-    drops: Vec<NodeId>,
-    ready: bool,
-}
+/// The search plans for this many destinations at a time, and this many drops a tree, at most.
+const WINDOW: usize = 16;
+const GROUP: usize = 8;
 
-impl Default for Adaptive {
-    fn default() -> Self {
-        Self {
-            sweep: Sweep::default(),
-            families: Default::default(),
-            searches: vec![],
-            view: Spectrum::new(vec![], Conversion::None),
-            open: vec![],
-            hops: vec![],
-            prices: vec![],
-            blocks: vec![],
-            totals: vec![],
-            chosen: vec![],
-            drops: vec![],
-            ready: false,
-        }
-    }
+#[derive(Default)]
+pub struct Adaptive {
+    /// By number of destinations and of drops.
+    families: FxHashMap<(usize, usize), Family>,
+    /// The spectrum with this request's trees so far.
+    view: Option<Spectrum>,
+    /// The destinations not yet served, as a short tour, so that runs of them lie near each other.
+    open: Vec<NodeId>,
+    planner: Planner,
 }
 
 impl Router for Adaptive {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        let graph = query.graph;
-        if !self.ready {
-            self.sweep = Sweep::new(graph);
-            self.ready = true;
-        }
-        self.view.copy_from(query.spectrum);
-        self.open.clear();
-        for &node in query.destinations {
-            let stop = |at: usize| self.open.get(at).copied().unwrap_or(query.source);
-            let at = (0..=self.open.len())
-                .min_by_key(|&at| {
-                    let (a, b) = (stop(at.wrapping_sub(1)), stop(at));
-                    (graph.distance(a, node) + graph.distance(node, b)) as i64 - graph.distance(a, b) as i64
-                })
-                .unwrap();
-            self.open.insert(at, node);
-        }
-        let k = query.k.min(8);
-        let mut spent = 0.0;
+        let view = self.view.get_or_insert_with(|| {
+            self.planner.sweep = Sweep::new(query.graph);
+            query.spectrum.clone()
+        });
+        view.copy_from(query.spectrum);
+        tour(query, &mut self.open);
+        let k = query.k.min(GROUP);
         while !self.open.is_empty() {
-            let size = if self.open.len() <= 16 { self.open.len() } else { 16 / k * k };
+            let size = if self.open.len() <= WINDOW { self.open.len() } else { WINDOW / k * k };
             let family = self.families.entry((size, k)).or_insert_with(|| Family::new(size, k));
-            let part = Query { destinations: &self.open[..size], ..*query };
-            let width = self.view.wavelengths().len();
-            let blocks = if self.view.converts() { 1 } else { width.div_ceil(LANES) };
-            self.searches.resize_with(blocks, Search::default);
-            self.hops.clear();
-            let n = graph.nodes().len();
-            let mut inn = vec![(0.0f32, 0.0f32); n];
-            let mut out = inn.clone();
-            for hop in graph.hops() {
-                let f = graph.fiber(hop);
-                let (a, c) = (self.view.free_count(f) as f32, self.view.capacity(f) as f32);
-                inn[graph.head(hop).index()].0 += a;
-                inn[graph.head(hop).index()].1 += c;
-                out[graph.tail(hop).index()].0 += a;
-                out[graph.tail(hop).index()].1 += c;
-            }
-            let mut raw = vec![];
-            for hop in graph.hops() {
-                let fiber = graph.fiber(hop);
-                let (f, c) = (self.view.free_count(fiber) as f32, self.view.capacity(fiber) as f32);
-                let u = (c - f + 1.0) / c;
-                let g = |x: (f32, f32)| ((x.1 - x.0 + 1.0) / x.1).powf(knob(8));
-                let p = knob(1) * u.powf(knob(2))
-                    + knob(3) * c / f.max(1.0) / 4.0
-                    + knob(7) * g(inn[graph.head(hop).index()])
-                    + knob(9) * g(out[graph.tail(hop).index()]);
-                raw.push(p);
-                self.hops.push((0, (32.0 * (1.0 + p)).min(65000.0 / n as f32) as u16));
-            }
-            self.prices.clear();
-            self.prices.resize(family.groups.len(), u32::MAX);
-            self.blocks.resize(family.groups.len(), 0);
-            for block in 0..blocks {
-                for hop in graph.hops() {
-                    let fiber: FiberId = graph.fiber(hop);
-                    self.hops[hop.index()].0 = if self.view.converts() {
-                        u32::from(self.view.free_count(fiber) > 0)
-                    } else {
-                        (self.view.mask(fiber)[block / 2] >> (32 * (block % 2))) as u32
-                    };
-                }
-                let fees = Lanes(std::array::from_fn(|lane| {
-                    let w = block * LANES + lane;
-                    (32.0
-                        * (knob(5)
-                            + knob(4) * 32.0 * w as f32 / width as f32
-                            + knob(10)
-                                * (1.0
-                                    - self.view.usage(Wavelength(w as u16)) as f32
-                                        / self.view.capacities().len() as f32))) as u16
-                }));
-                search::run(
-                    &mut self.searches[block],
-                    &Task { query: &part, family, sweep: &self.sweep, hops: &self.hops, fees },
-                );
-                for (group, &least) in self.searches[block].least.iter().enumerate() {
-                    if least != CLOSED && u32::from(least) < self.prices[group] {
-                        (self.prices[group], self.blocks[group]) = (u32::from(least), block);
-                    }
-                }
-            }
-            if family.cheapest_cover(&self.prices, &mut self.totals, &mut self.chosen) == u32::MAX {
+            if !self
+                .planner
+                .plan(&Query { spectrum: view, destinations: &self.open[..size], ..*query }, family)
+            {
                 return route.clear();
             }
-            self.chosen.sort_by_key(|&group| std::cmp::Reverse(self.prices[group]));
-            let mut served = 0;
-            for &group in &self.chosen {
-                let search = &mut self.searches[self.blocks[group]];
-                let lane = search.best_lane(group);
-                let wavelength = Wavelength((self.blocks[group] * LANES + lane) as u16);
-                let members = family.groups[group].members;
-                self.drops.clear();
-                self.drops.extend((0..size).filter(|at| members >> at & 1 == 1).map(|at| self.open[at]));
-                let mut tree = route.tree(query);
-                search.trace(&part, family, group, lane, &mut tree);
-                tree.finish_with(&self.drops, (!self.view.converts()).then_some(wavelength));
-                let hops = route.trees().next_back().unwrap().hops;
-                let fibers = hops.iter().map(|&hop| graph.fiber(hop));
-                let fits = if self.view.converts() {
-                    self.view.can_carry(fibers.clone())
-                } else {
-                    fibers.clone().all(|fiber| self.view.is_free(fiber, wavelength))
-                };
-                if !fits {
-                    route.pop();
-                    break;
-                }
-                for hop in hops {
-                    let f = graph.fiber(*hop);
-                    let (fr, c) = (self.view.free_count(f) as f32, self.view.capacity(f) as f32);
-                    spent += ((c - fr + 1.0) / c).powf(knob(11));
-                }
-                for fiber in fibers {
-                    let w = if self.view.converts() {
-                        self.view.free_on([fiber].into_iter()).next().unwrap()
-                    } else {
-                        wavelength
-                    };
-                    self.view.take(fiber, w);
-                }
-                served |= members;
+            let served =
+                self.planner.place(&Query { destinations: &self.open, ..*query }, family, view, route);
+            self.open.retain(|node| !served.contains(node));
+        }
+        if knob(6) < 1e8 {
+            let g = query.graph;
+            let spent: f32 = route
+                .trees()
+                .flat_map(|t| t.hops)
+                .map(|&h| {
+                    let f = g.fiber(h);
+                    (knob(14)).powi(query.spectrum.free_count(f) as i32 - 1)
+                })
+                .sum();
+            if spent > knob(6) {
+                route.clear()
             }
-            let mut at = 0;
-            self.open.retain(|_| {
-                at += 1;
-                at > size || served >> (at - 1) & 1 == 0
-            });
         }
-        if spent > knob(6) {
-            route.clear();
+    }
+}
+
+/// Puts each destination where it lengthens the tour least.
+fn tour(query: &Query<'_>, stops: &mut Vec<NodeId>) {
+    stops.clear();
+    for &node in query.destinations {
+        let stop = |at: usize| stops.get(at).copied().unwrap_or(query.source);
+        let detour = |&at: &usize| {
+            let (before, after) = (stop(at.wrapping_sub(1)), stop(at));
+            query.graph.distance(node, before) + query.graph.distance(node, after)
+                - query.graph.distance(before, after)
+        };
+        let at = (0..stops.len() + 1).min_by_key(detour).unwrap_or(0);
+        stops.insert(at, node);
+    }
+}
+
+#[derive(Default)]
+struct Planner {
+    sweep: Sweep,
+    prices: Prices,
+    /// Searches, each after the block of wavelengths that it covers.
+    searches: Vec<(usize, Search)>,
+    /// For each group: its least price, and the search that found it.
+    least: Vec<u32>,
+    finders: Vec<usize>,
+    totals: Vec<(u32, usize)>,
+    chosen: Vec<usize>,
+    drops: Vec<NodeId>,
+    served: Vec<NodeId>,
+}
+
+impl Planner {
+    /// Chooses groups for all of the query's destinations, if each can be reached.
+    fn plan(&mut self, query: &Query<'_>, family: &Family) -> bool {
+        let Query { graph, spectrum, .. } = *query;
+        self.prices.update(graph, spectrum);
+        self.least.clear();
+        self.least.resize(family.groups.len(), u32::MAX);
+        self.finders.clear();
+        self.finders.resize(family.groups.len(), usize::MAX);
+        let blocks = if spectrum.converts() { 1 } else { spectrum.wavelengths().len().div_ceil(LANES) };
+        for block in 0..blocks {
+            let spare = (0..).find(|search| block == 0 || !self.finders.contains(search)).unwrap_or(0);
+            self.searches.resize_with(self.searches.len().max(spare + 1), Default::default);
+            let (fees, (covered, search)) =
+                (self.prices.open(graph, spectrum, block), &mut self.searches[spare]);
+            *covered = block;
+            search::run(
+                search,
+                &Task {
+                    query,
+                    family,
+                    sweep: &self.sweep,
+                    hops: &self.prices.hops,
+                    fees,
+                    harm: [(32.0 * self.prices.k[12]) as u16, (32.0 * self.prices.k[13]) as u16],
+                },
+            );
+            for ((least, finder), &price) in self.least.iter_mut().zip(&mut self.finders).zip(&search.least) {
+                if price != CLOSED && u32::from(price) < *least {
+                    (*least, *finder) = (price.into(), spare);
+                }
+            }
+            // No later wavelength can do better than one that is free everywhere.
+            if block + 1 < blocks
+                && self.prices.hops.iter().fold(!0, |all, hop| all & hop.0) != 0
+                && spectrum.wavelengths().skip((block + 1) * LANES).all(|later| spectrum.usage(later) == 0)
+            {
+                break;
+            }
         }
+        family.cheapest_cover(&self.least, &mut self.totals, &mut self.chosen) != u32::MAX
+    }
+
+    /// Adds the chosen groups' trees, the dearest first, until one no longer fits. Gives their drops.
+    fn place(
+        &mut self,
+        query: &Query<'_>,
+        family: &Family,
+        view: &mut Spectrum,
+        route: &mut Route,
+    ) -> &[NodeId] {
+        let graph = query.graph;
+        self.served.clear();
+        self.chosen.sort_by_key(|&group| std::cmp::Reverse(self.least[group]));
+        for &group in self.chosen.iter().take(if query.k > GROUP { 1 } else { usize::MAX }) {
+            let (block, search) = &mut self.searches[self.finders[group]];
+            let lane = search.best_lane(group);
+            let wavelength = (!view.converts()).then_some(Wavelength((*block * LANES + lane) as u16));
+            let free_on = |view: &Spectrum, hop: Hop| match wavelength {
+                Some(wavelength) => view.is_free(graph.fiber(hop), wavelength).then_some(wavelength),
+                None => view.free_on([graph.fiber(hop)].into_iter()).next(),
+            };
+            self.drops.clear();
+            self.drops.extend(family.groups[group].places().map(|at| query.destinations[at]));
+            let mut tree = route.tree(query);
+            search.trace(query, family, group, lane, &mut tree);
+            if query.k > GROUP {
+                grow::extend(query, &mut tree, &mut self.drops, |hop| free_on(view, hop).is_some());
+            }
+            tree.finish_with(&self.drops, wavelength);
+            let hops = route.trees().next_back().map_or(&[][..], |tree| tree.hops);
+            if hops.iter().any(|&hop| free_on(view, hop).is_none()) {
+                route.pop();
+                break;
+            }
+            for &hop in hops {
+                view.take(graph.fiber(hop), free_on(view, hop).unwrap_or_default());
+            }
+            self.served.extend(&self.drops);
+        }
+        &self.served
     }
 }

@@ -95,6 +95,7 @@ pub struct Task<'a> {
     pub hops: &'a [(u32, u16)],
     /// What a tree pays for being on each wavelength.
     pub fees: Lanes,
+    pub harm: [u16; 2],
 }
 
 #[derive(Default)]
@@ -118,6 +119,23 @@ pub fn run(search: &mut Search, task: &Task<'_>) {
     weights.resize(task.hops.len(), ALL_CLOSED);
     for (weight, &(free, price)) in weights.iter_mut().zip(task.hops) {
         *weight = Lanes::open(free, price);
+    }
+    if task.harm != [0, 0] {
+        let g = task.query.graph;
+        let mut ins = vec![Lanes([0; LANES]); nodes];
+        let mut outs = ins.clone();
+        for h in g.hops() {
+            let (a, b) = (g.tail(h).index(), g.head(h).index());
+            let w = weights[h.index()];
+            ins[b] = ins[b].zip(&w, |s, w| s + if w != CLOSED { task.harm[0] } else { 0 });
+            outs[a] = outs[a].zip(&w, |s, w| s + if w != CLOSED { task.harm[1] } else { 0 });
+        }
+        for h in g.hops() {
+            let (a, b) = (g.tail(h).index(), g.head(h).index());
+            let (a2, b2) = if super::knob(15) == 1.0 { (b, a) } else { (a, b) };
+            weights[h.index()] =
+                weights[h.index()].zip(&ins[a2].zip(&outs[b2], |a, b| a + b), u16::saturating_add);
+        }
     }
     outward.clear();
     outward.resize(nodes, ALL_CLOSED);
