@@ -2,53 +2,61 @@
 
 use super::one_by_one::FirstFit;
 use super::{Assigner, Claim};
-use crate::network::FiberId;
 
 #[derive(Default)]
 pub struct AlgorithmC {
-    /// Which tree uses which fiber, sorted by fiber.
-    uses: Vec<(FiberId, usize)>,
-    /// The conflict graph as a square matrix.
-    conflicts: Vec<bool>,
+    /// Sets of trees, in as many words as they need: those on each fiber, those in conflict with each
+    /// tree, and those not yet colored.
+    users: Vec<u64>,
+    conflicts: Vec<u64>,
+    uncolored: Vec<u64>,
     /// The uncolored trees, each after its degree among them.
-    open: Vec<(usize, usize)>,
+    open: Vec<(u32, usize)>,
 }
 
 impl AlgorithmC {
-    fn find_conflicts(&mut self, claim: &Claim<'_>) {
-        let trees = claim.segments().len();
-        self.uses.clear();
-        claim.segments().for_each(|tree| self.uses.extend(claim.fibers(tree).map(|fiber| (fiber, tree))));
-        self.uses.sort_unstable();
+    /// Every tree counts as in conflict with itself, which raises all degrees alike.
+    fn find_conflicts(&mut self, claim: &Claim<'_>, words: usize) {
+        self.users.resize(claim.spectrum().fiber_count() * words, 0);
+        for tree in claim.segments() {
+            claim.padded_fibers(tree).for_each(|fiber| self.users[fiber.index() * words + tree / 64] |= 1 << (tree % 64));
+        }
         self.conflicts.clear();
-        self.conflicts.resize(trees * trees, false);
-        for sharing in self.uses.chunk_by(|a, b| a.0 == b.0) {
-            for &(_, a) in sharing {
-                sharing.iter().for_each(|&(_, b)| self.conflicts[a * trees + b] = a != b);
-            }
+        for tree in claim.segments() {
+            let word = |word| claim.padded_fibers(tree).fold(0, |all, fiber| all | self.users[fiber.index() * words + word]);
+            self.conflicts.extend((0..words).map(word));
+        }
+        for tree in claim.segments() {
+            claim.padded_fibers(tree).for_each(|fiber| self.users[fiber.index() * words + tree / 64] = 0);
         }
     }
 }
 
 impl Assigner for AlgorithmC {
     fn assign(&mut self, claim: &mut Claim<'_>) {
-        if claim.spectrum().converts() {
-            // Each fiber is chosen for separately, and there the lowest wavelength is all that is left of the rule.
+        if claim.spectrum().converts() || claim.segments().len() == 1 {
+            // With each fiber chosen for separately, the lowest wavelength is all that is left of the rule.
             return FirstFit.assign(claim);
         }
-        self.find_conflicts(claim);
-        let trees = claim.segments().len();
+        let words = claim.segments().len().div_ceil(64);
+        self.find_conflicts(claim, words);
+        self.uncolored.clear();
+        self.uncolored.resize(words, !0);
         self.open.clear();
         self.open.extend(claim.segments().map(|tree| (0, tree)));
         while !self.open.is_empty() {
-            for at in 0..self.open.len() {
-                let row = &self.conflicts[self.open[at].1 * trees..];
-                self.open[at].0 = self.open.iter().filter(|other| row[other.1]).count();
+            for (degree, tree) in &mut self.open {
+                let row = self.conflicts[*tree * words..].iter().zip(&self.uncolored);
+                *degree = row.map(|(others, uncolored)| (others & uncolored).count_ones()).sum();
             }
             self.open.sort_unstable();
             let Some(wavelength) = claim.free(self.open[0].1).next() else { return };
             // A tree that conflicts with one in the set no longer has the wavelength free.
-            self.open.retain(|&(_, tree)| !claim.take(tree, wavelength));
+            self.open.retain(|&(_, tree)| {
+                let colored = claim.take(tree, wavelength);
+                self.uncolored[tree / 64] ^= u64::from(colored) << (tree % 64);
+                !colored
+            });
         }
     }
 }

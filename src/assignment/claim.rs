@@ -65,21 +65,28 @@ impl Claim<'_> {
         self.strands[self.ledger.segments[segment].0.clone()].iter().flat_map(Strand::fibers).copied()
     }
 
+    /// The same with some repeated, which is quicker to go through.
+    pub(crate) fn padded_fibers(&self, segment: usize) -> impl Iterator<Item = FiberId> {
+        self.strands[self.ledger.segments[segment].0.clone()].iter().flat_map(|strand| strand.padded)
+    }
+
     /// The wavelengths that `segment` can take, lowest first.
     pub fn free(&self, segment: usize) -> impl Iterator<Item = Wavelength> {
-        self.spectrum.free_on(self.fibers(segment))
+        let strands = &self.strands[self.ledger.segments[segment].0.clone()];
+        (0..self.spectrum.words()).flat_map(move |word| Wavelength::in_word(word, self.spectrum.common(strands, word)))
     }
 
     /// Gives `wavelength` to `segment`. Returns false, and changes nothing, if it is not free on all
     /// the fibers or the segment already has one.
     pub fn take(&mut self, segment: usize, wavelength: Wavelength) -> bool {
         let (range, assigned) = self.ledger.segments[segment].clone();
-        if assigned || !self.fibers(segment).all(|fiber| self.spectrum.is_free(fiber, wavelength)) {
+        let (word, bit) = wavelength.place();
+        if assigned || word >= self.spectrum.words() || self.spectrum.common(&self.strands[range.clone()], word) & bit == 0 {
             return false;
         }
         for strand in &mut self.strands[range] {
             strand.wavelength = wavelength;
-            strand.fibers().iter().for_each(|&fiber| self.spectrum.take(fiber, wavelength));
+            self.spectrum.take_strand(strand);
         }
         self.ledger.segments[segment].1 = true;
         true

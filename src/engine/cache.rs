@@ -7,11 +7,13 @@ use crate::network::{Graph, NodeId};
 use crate::routing::{Query, Route, Router};
 use crate::spectrum::{Spectrum, Strand};
 use crate::stats::distribution::Shape;
-use crate::traffic::Batch;
+use crate::traffic::{Arrival, Batch};
 
 /// The cache is emptied when it has this many routes or strands: about 35 MB.
 const MOST_ROUTES: usize = 200_000;
 const MOST_STRANDS: usize = 1 << 20;
+/// So many strands stay in the processor's cache.
+const NEAR_STRANDS: usize = 1 << 12;
 
 /// A route whose strands are in a [`Routing`].
 #[derive(Clone, Copy, Debug)]
@@ -105,14 +107,18 @@ impl Routing {
         }
         self.strands[0].clear();
         routes.clear();
-        let small = graph.nodes().len() <= 56;
+        let coded = graph.nodes().len() <= Arrival::CODED_NODES;
         for arrival in &batch.arrivals {
-            let (source, destinations) = (arrival.source, batch.destinations(arrival));
-            let key = repeats[arrival.size()].then(|| self.key(small, source, destinations));
+            let key = repeats[arrival.size()].then(|| if coded { arrival.code } else { self.key(arrival.source, batch.destinations(arrival)) });
             match key.and_then(|key| self.known.get(&key)) {
                 Some(&stored) => routes.push(stored),
-                None => routes.push(self.store(graph, spectrum, source, destinations, key)?),
+                None => routes.push(self.store(graph, spectrum, arrival.source, batch.destinations(arrival), key)?),
             }
+        }
+        if self.strands[1].len() > NEAR_STRANDS {
+            // Reading a batch's strands in one go fetches them from memory side by side.
+            let ends = |stored| [<[_]>::first, <[_]>::last].map(|end| end(self.strands(stored)).map_or(0, |strand: &Strand| strand.count));
+            std::hint::black_box(routes.iter().flat_map(ends).fold(0, |any, count| any | count));
         }
         Ok(())
     }
@@ -124,9 +130,8 @@ impl Routing {
 
     /// A number that no other request has.
     #[inline(always)]
-    fn key(&mut self, small: bool, source: NodeId, destinations: &[NodeId]) -> u64 {
+    fn key(&mut self, source: NodeId, destinations: &[NodeId]) -> u64 {
         match destinations {
-            _ if small => destinations.iter().fold(u64::from(source.0), |key, node| key | 64 << node.0),
             [only] => 1 << 63 | u64::from(source.0) << 32 | u64::from(only.0),
             _ => self.serial(source, destinations),
         }

@@ -109,15 +109,10 @@ impl Placer for Live<'_, '_> {
 #[derive(Clone, Copy)]
 pub struct Routes<'a>(pub &'a Routing, pub &'a [Stored]);
 
-impl Routes<'_> {
+impl<'a> Routes<'a> {
     #[inline(always)]
-    fn copy(self, index: usize, held: &mut Vec<Strand>) -> Shape {
-        let stored = &self.1[index];
-        match self.0.strands(stored) {
-            [only] => held.push(*only),
-            several => held.extend_from_slice(several),
-        }
-        stored.shape
+    fn get(self, index: usize) -> (Shape, &'a [Strand]) {
+        (self.1[index].shape, self.0.strands(&self.1[index]))
     }
 }
 
@@ -129,7 +124,8 @@ pub struct Cached<'a> {
 
 impl Placer for Cached<'_> {
     fn place(&mut self, index: usize, held: &mut Vec<Strand>) -> Result<Option<Shape>> {
-        let shape = self.routes.copy(index, held);
+        let (shape, strands) = self.routes.get(index);
+        held.extend_from_slice(strands);
         Ok(self.desk.assign(held).then_some(shape))
     }
 
@@ -148,7 +144,11 @@ pub struct Direct<'a, const WORDS: usize> {
 impl<const WORDS: usize> Placer for Direct<'_, WORDS> {
     #[inline(always)]
     fn place(&mut self, index: usize, held: &mut Vec<Strand>) -> Result<Option<Shape>> {
-        let shape = self.routes.copy(index, held);
+        let (shape, strands) = self.routes.get(index);
+        if let [only] = strands {
+            return Ok(self.packed.first_fit_one(only).map(|taken| held.push(taken)).map(|()| shape));
+        }
+        held.extend_from_slice(strands);
         Ok((!held.is_empty() && self.packed.first_fit(held, self.share)).then_some(shape))
     }
 

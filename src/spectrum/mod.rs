@@ -89,8 +89,12 @@ impl Spectrum {
     }
 
     /// The number of free wavelengths on `fiber`.
+    #[inline(always)]
     pub fn free_count(&self, fiber: FiberId) -> usize {
-        self.mask(fiber).iter().map(|word| word.count_ones() as usize).sum()
+        match self.mask(fiber) {
+            [only] => only.count_ones() as usize,
+            words => words.iter().map(|word| word.count_ones() as usize).sum(),
+        }
     }
 
     /// The number of fibers on which `wavelength` is busy.
@@ -114,30 +118,46 @@ impl Spectrum {
         })
     }
 
+    #[inline(always)]
     pub(crate) fn mask(&self, fiber: FiberId) -> &[u64] {
         &self.free[fiber.index() * self.words..][..self.words]
     }
 
-    pub(crate) fn capacities(&self) -> &[u32] {
-        &self.capacities
+    pub(crate) fn fiber_count(&self) -> usize {
+        self.capacities.len()
+    }
+
+    /// The [`usage`](Self::usage) of each wavelength.
+    pub(crate) fn usages(&self) -> &[u32] {
+        &self.usage
     }
 
     /// Marks a free wavelength busy.
     pub(crate) fn take(&mut self, fiber: FiberId, wavelength: Wavelength) {
         debug_assert!(self.is_free(fiber, wavelength), "a wavelength is held twice");
-        self.flip(fiber, wavelength);
+        let (word, bit) = wavelength.place();
+        self.free[fiber.index() * self.words + word] ^= bit;
         self.usage[wavelength.index()] += 1;
+    }
+
+    pub(crate) fn take_strand(&mut self, strand: &Strand) {
+        self.packed::<0>().flip(strand);
+        self.usage[strand.wavelength.index()] += u32::from(strand.count);
     }
 
     /// Frees what `strands` hold.
     pub(crate) fn release(&mut self, strands: &[Strand]) {
         for strand in strands {
-            for &fiber in strand.fibers() {
-                debug_assert!(!self.is_free(fiber, strand.wavelength), "a wavelength is freed twice");
-                self.flip(fiber, strand.wavelength);
-            }
-            self.usage[strand.wavelength.index()] -= strand.fibers().len() as u32;
+            debug_assert!(!strand.fibers().iter().any(|&fiber| self.is_free(fiber, strand.wavelength)), "freed twice");
+            self.packed::<0>().flip(strand);
+            self.usage[strand.wavelength.index()] -= u32::from(strand.count);
         }
+    }
+
+    /// The wavelengths in one word that are free on all of `strands`.
+    #[inline(always)]
+    pub(crate) fn common(&self, strands: &[Strand], word: usize) -> u64 {
+        packed::common(&self.free, self.words, strands, word)
     }
 
     /// Becomes a copy of `other` without allocating again.
@@ -146,10 +166,5 @@ impl Spectrum {
         self.capacities.clone_from(&other.capacities);
         self.usage.clone_from(&other.usage);
         (self.words, self.conversion) = (other.words, other.conversion);
-    }
-
-    fn flip(&mut self, fiber: FiberId, wavelength: Wavelength) {
-        let (word, bit) = wavelength.place();
-        self.free[fiber.index() * self.words + word] ^= bit;
     }
 }

@@ -19,19 +19,32 @@ impl Spectrum {
     }
 }
 
+/// The wavelengths in one word of masks of `words` that are free on all of `segment`.
+#[inline(always)]
+pub(super) fn common(free: &[u64], words: usize, segment: &[Strand], word: usize) -> u64 {
+    let strand = |strand: &Strand| strand.padded.iter().fold(!0, |all, fiber| all & free[fiber.index() * words + word]);
+    segment.iter().fold(!0, |all, one| all & strand(one))
+}
+
 impl<const WORDS: usize> Packed<'_, WORDS> {
     #[inline(always)]
     fn words(&self) -> usize {
         if WORDS == 0 { self.words } else { WORDS }
     }
 
-    /// The wavelengths in one word that are free on all of `segment`.
     #[inline(always)]
     fn common(&self, segment: &[Strand], word: usize) -> u64 {
-        let strand = |strand: &Strand| {
-            strand.padded.iter().fold(!0, |all, fiber| all & self.free[fiber.index() * self.words() + word])
-        };
-        segment.iter().fold(!0, |all, one| all & strand(one))
+        common(self.free, self.words(), segment, word)
+    }
+
+    /// Takes the strand's wavelength if it is free, and frees it if it is not. All four words are read
+    /// before any is written, so a repeated fiber flips once.
+    #[inline(always)]
+    pub(super) fn flip(&mut self, strand: &Strand) {
+        let (word, bit) = strand.wavelength.place();
+        let [a, b, c, d] = strand.padded.map(|fiber| fiber.index() * self.words() + if WORDS == 1 { 0 } else { word });
+        let free = &mut *self.free;
+        (free[a], free[b], free[c], free[d]) = (free[a] ^ bit, free[b] ^ bit, free[c] ^ bit, free[d] ^ bit);
     }
 
     /// The lowest wavelength free on all of `segment`.
@@ -47,6 +60,14 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
             }
         }
         None
+    }
+
+    /// [`Self::first_fit`] for a route of one strand.
+    #[inline(always)]
+    pub fn first_fit_one(&mut self, strand: &Strand) -> Option<Strand> {
+        let taken = Strand { wavelength: self.lowest(std::slice::from_ref(strand))?, ..*strand };
+        self.flip(&taken);
+        Some(taken)
     }
 
     /// Gives each segment its lowest free wavelength, or with `share` the wavelength of the segment
@@ -74,7 +95,7 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
             let (word, bit) = wavelength.place();
             for strand in segment {
                 strand.wavelength = wavelength;
-                strand.padded.iter().for_each(|fiber| self.free[fiber.index() * self.words() + word] &= !bit);
+                self.flip(strand);
             }
             (start, previous) = (end + 1, wavelength);
         }
@@ -83,9 +104,9 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
 
     #[inline(always)]
     pub fn release(&mut self, strands: &[Strand]) {
-        for strand in strands {
-            let (word, bit) = strand.wavelength.place();
-            strand.padded.iter().for_each(|fiber| self.free[fiber.index() * self.words() + word] |= bit);
+        match strands {
+            [only] => self.flip(only),
+            _ => strands.iter().for_each(|strand| self.flip(strand)),
         }
     }
 }

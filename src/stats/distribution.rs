@@ -17,11 +17,11 @@ pub struct Shape {
     pub trees: u32,
 }
 
-/// Small whole numbers are counted in plain arrays, which is quicker, and become histograms at the end.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// Values are counted in plain arrays, which is quicker, and become histograms at the end.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Shapes {
     #[serde(serialize_with = "encode", deserialize_with = "decode")]
-    costs: Histogram<u64>,
+    costs: Vec<u64>,
     total_cost: u128,
     max_cost: u64,
     fibers: Vec<u64>,
@@ -42,17 +42,20 @@ fn histogram() -> Histogram<u64> {
     Histogram::new(3).expect("three digits are supported")
 }
 
-impl Default for Shapes {
-    fn default() -> Self {
-        Self {
-            costs: histogram(),
-            total_cost: 0,
-            max_cost: 0,
-            fibers: vec![],
-            trees: vec![],
-            wavelengths: vec![],
-        }
+/// The histogram's own bins: exact below 2,048, and 1,024 to each doubling above.
+#[inline(always)]
+fn bin(value: u64) -> usize {
+    let shift = (value | 1024).ilog2() - 10;
+    1024 * shift as usize + (value >> shift) as usize
+}
+
+fn unbinned(bins: &[u64]) -> Histogram<u64> {
+    let mut values = histogram();
+    for (bin, &count) in bins.iter().enumerate().rev().filter(|(_, count)| **count > 0) {
+        let shift = (bin / 1024).saturating_sub(1);
+        values.record_n(((bin - 1024 * shift) as u64) << shift, count).expect("the histogram grows as needed");
     }
+    values
 }
 
 impl Shapes {
@@ -60,7 +63,7 @@ impl Shapes {
 
     #[inline(always)]
     pub fn record(&mut self, shape: Shape, wavelengths: u32) {
-        self.costs += shape.cost;
+        count(&mut self.costs, bin(shape.cost));
         self.total_cost += u128::from(shape.cost);
         self.max_cost = self.max_cost.max(shape.cost);
         count(&mut self.fibers, shape.fibers as usize);
@@ -69,7 +72,7 @@ impl Shapes {
     }
 
     pub fn add(&mut self, other: &Self) {
-        self.costs += &other.costs;
+        add_each(&mut self.costs, &other.costs);
         self.total_cost += other.total_cost;
         self.max_cost = self.max_cost.max(other.max_cost);
         add_each(&mut self.fibers, &other.fibers);
@@ -87,7 +90,7 @@ impl Shapes {
             }
             brief(&values, total, counts.len().saturating_sub(1) as u64, 1.0)
         };
-        let cost = brief(&self.costs, self.total_cost, self.max_cost, quantum);
+        let cost = brief(&unbinned(&self.costs), self.total_cost, self.max_cost, quantum);
         [cost, counted(&self.fibers), counted(&self.trees), counted(&self.wavelengths)]
     }
 }
@@ -118,20 +121,34 @@ fn brief(values: &Histogram<u64>, total: u128, max: u64, unit: f64) -> Distribut
 }
 
 /// HdrHistogram's own compressed form, in Base64.
-fn encode<S: serde::Serializer>(values: &Histogram<u64>, serializer: S) -> Result<S::Ok, S::Error> {
+fn encode<S: serde::Serializer>(bins: &[u64], serializer: S) -> Result<S::Ok, S::Error> {
     let mut bytes = Vec::new();
-    V2DeflateSerializer::new().serialize(values, &mut bytes).map_err(serde::ser::Error::custom)?;
+    V2DeflateSerializer::new().serialize(&unbinned(bins), &mut bytes).map_err(serde::ser::Error::custom)?;
     serializer.serialize_str(&STANDARD.encode(bytes))
 }
 
-fn decode<'a, D: serde::Deserializer<'a>>(deserializer: D) -> Result<Histogram<u64>, D::Error> {
+fn decode<'a, D: serde::Deserializer<'a>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
     let bytes = STANDARD.decode(String::deserialize(deserializer)?).map_err(serde::de::Error::custom)?;
-    Deserializer::new().deserialize(&mut bytes.as_slice()).map_err(serde::de::Error::custom)
+    let values: Histogram<u64> = Deserializer::new().deserialize(&mut bytes.as_slice()).map_err(serde::de::Error::custom)?;
+    let mut bins = vec![0; if values.is_empty() { 0 } else { bin(values.max()) + 1 }];
+    values.iter_recorded().for_each(|found| bins[bin(found.value_iterated_to())] = found.count_at_value());
+    Ok(bins)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn bins_give_the_histogram_of_the_values_themselves() {
+        let (mut shapes, mut plain) = (Shapes::default(), histogram());
+        for cost in (0..5_000).chain((1..40_000).map(|root| root * root * 7)) {
+            shapes.record(Shape { cost, ..Shape::default() }, 1);
+            plain += cost;
+        }
+        assert_eq!(unbinned(&shapes.costs), plain);
+        assert_eq!(serde_json::from_str::<Shapes>(&serde_json::to_string(&shapes).unwrap()).unwrap(), shapes);
+    }
 
     #[test]
     fn merged_halves_give_the_percentiles_of_the_whole() {

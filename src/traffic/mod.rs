@@ -47,11 +47,16 @@ pub struct Arrival {
     pub time: f64,
     pub holding: f64,
     pub source: NodeId,
+    /// The source in the low six bits, and a bit for each destination above them. In a network of
+    /// at most [`Self::CODED_NODES`] no other request has this number.
+    pub code: u64,
     start: u32,
     size: u32,
 }
 
 impl Arrival {
+    pub const CODED_NODES: usize = 58;
+
     pub fn size(&self) -> usize {
         self.size as usize
     }
@@ -78,7 +83,23 @@ impl Batch {
         let start = self.destinations.len();
         let source = draw(&mut self.destinations);
         let size = (self.destinations.len() - start) as u32;
-        self.arrivals.push(Arrival { time, holding, source, start: start as u32, size });
+        let code = self.destinations[start..].iter().fold(u64::from(source.0), |code, node| code | 64u64.wrapping_shl(node.0));
+        self.arrivals.push(Arrival { time, holding, source, code, start: start as u32, size });
+    }
+
+    /// [`Self::push`] for a whole batch of unicast requests, which needs no loop over destinations.
+    #[inline(always)]
+    fn fill_with_pairs(&mut self, times: &[[f64; 2]], mut draw: impl FnMut() -> [NodeId; 2]) {
+        self.destinations.resize(times.len(), NodeId(0));
+        self.arrivals.extend(self.destinations.iter_mut().zip(times).enumerate().map(
+            #[inline(always)]
+            |(at, (place, &[time, holding]))| {
+                let [source, destination] = draw();
+                *place = destination;
+                let code = u64::from(source.0) | 64u64.wrapping_shl(destination.0);
+                Arrival { time, holding, source, code, start: at as u32, size: 1 }
+            },
+        ));
     }
 
     pub fn clear(&mut self) {

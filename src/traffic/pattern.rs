@@ -82,6 +82,13 @@ impl Pattern {
     }
 }
 
+/// The source and the destination that [`Pattern::draw`] gives for uniform unicast.
+#[inline(always)]
+pub fn uniform_pair(nodes: u32, stream: &mut Stream) -> [NodeId; 2] {
+    let (source, other) = (stream.below(nodes), stream.below(nodes - 1));
+    [source, other + u32::from(other >= source)].map(NodeId)
+}
+
 /// Emits `size` of the numbers below `count`, in order. Floyd's method takes one draw for each.
 #[inline(always)]
 fn uniform_subset(count: u32, size: u32, stream: &mut Stream, mut emit: impl FnMut(u32)) {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::pattern::Pattern;
+use super::pattern::{Pattern, Sizes, uniform_pair};
 use super::random::{Purpose, Stream};
 use super::{Batch, Source};
 use crate::error::Result;
@@ -83,41 +83,43 @@ impl<'a> Poisson<'a> {
         Self { offer, gap: offer.holding.mean / load, steady: 0.0, times, requests }
     }
 
+    /// The arrival and holding times of the next batch, at a steady load.
     #[inline(always)]
-    fn fill_with(&mut self, batch: &mut Batch, holding: impl Fn(&mut Stream) -> f64) {
+    fn draw_times(&mut self, holding: impl Fn(&mut Stream) -> f64) -> [[f64; 2]; Batch::SIZE] {
         // Local copies stay in registers.
-        let (mut times, mut requests, mut steady) = (self.times.clone(), self.requests.clone(), self.steady);
-        for _ in 0..Batch::SIZE {
-            steady += self.gap * times.exponential();
-            let holding = self.offer.holding.mean * holding(&mut times);
-            batch.push(
-                steady,
-                holding,
-                #[inline(always)]
-                |out| self.offer.pattern.draw(&mut requests, out),
-            );
+        let (mut stream, mut steady, mut times) = (self.times.clone(), self.steady, [[0.0; 2]; Batch::SIZE]);
+        for pair in &mut times {
+            steady += self.gap * stream.exponential();
+            *pair = [steady, self.offer.holding.mean * holding(&mut stream)];
         }
-        (self.times, self.requests, self.steady) = (times, requests, steady);
+        (self.times, self.steady) = (stream, steady);
+        times
     }
 }
 
 impl Source for Poisson<'_> {
     fn fill(&mut self, batch: &mut Batch) -> Result<()> {
-        match self.offer.holding.shape {
-            Shape::Exponential => self.fill_with(
-                batch,
-                #[inline(always)]
-                |stream| stream.exponential(),
-            ),
-            Shape::Deterministic => self.fill_with(batch, |_| 1.0),
+        let mut times = match self.offer.holding.shape {
+            Shape::Exponential => self.draw_times(Stream::exponential),
+            Shape::Deterministic => self.draw_times(|_| 1.0),
             Shape::Lognormal { cv } => {
                 let variance = libm::log1p(cv * cv);
-                self.fill_with(batch, |stream| libm::exp(variance.sqrt() * stream.normal() - variance / 2.0));
+                self.draw_times(|stream| libm::exp(variance.sqrt() * stream.normal() - variance / 2.0))
+            }
+        };
+        if let Some(profile) = &self.offer.profile {
+            times.iter_mut().for_each(|pair| pair[0] = profile.warp(pair[0]));
+        }
+        let mut stream = self.requests.clone();
+        match &self.offer.pattern {
+            Pattern::Uniform { nodes, sizes: Sizes::Range { min: 1, max: 1 } } => batch.fill_with_pairs(&times, || uniform_pair(*nodes, &mut stream)),
+            pattern => {
+                for [time, holding] in times {
+                    batch.push(time, holding, #[inline(always)] |out| pattern.draw(&mut stream, out));
+                }
             }
         }
-        if let Some(profile) = &self.offer.profile {
-            batch.arrivals.iter_mut().for_each(|arrival| arrival.time = profile.warp(arrival.time));
-        }
+        self.requests = stream;
         Ok(())
     }
 }

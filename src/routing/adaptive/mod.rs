@@ -6,24 +6,25 @@
 
 mod family;
 mod grow;
+mod lanes;
 mod prices;
 mod search;
+mod sweep;
 
 use rustc_hash::FxHashMap;
 
 use self::family::Family;
 use self::prices::Prices;
-use self::search::{CLOSED, LANES, Search, Sweep, Task};
+use self::lanes::{CLOSED, LANES};
+use self::search::Search;
+use self::sweep::Sweep;
 use super::{Query, Route, Router};
 use crate::network::{Hop, NodeId};
 use crate::spectrum::{Spectrum, Wavelength};
 
 pub fn knob(i: usize) -> f32 {
     static K: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        let mut k = vec![
-            4.0, 6.0, 4.0, 0.0, 0.0, 0.0, 1e9, 10.0, 4.0, 0.0, 3.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
-            0.0,
-        ];
+        let mut k = vec![4.0, 6.0, 0.0, 0.0, 0.0, 0.0, 1e9, 10.0, 0.0, 0.0, 3.0, 0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 1.0, 0.0, 0.0];
         for p in std::env::var("K").unwrap_or_default().split_whitespace() {
             let (a, b) = p.split_once('=').unwrap();
             k[a.parse::<usize>().unwrap()] = b.parse().unwrap();
@@ -36,6 +37,8 @@ pub fn knob(i: usize) -> f32 {
 /// The search plans for this many destinations at a time, and this many drops a tree, at most.
 const WINDOW: usize = 16;
 const GROUP: usize = 8;
+/// The sweeps kept in memory have at most this many hops in all.
+const KEPT_HOPS: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Adaptive {
@@ -51,7 +54,7 @@ pub struct Adaptive {
 impl Router for Adaptive {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         let view = self.view.get_or_insert_with(|| {
-            self.planner.sweep = Sweep::new(query.graph);
+            self.planner.prices = Prices::new(query.graph, query.spectrum);
             query.spectrum.clone()
         });
         view.copy_from(query.spectrum);
@@ -104,10 +107,10 @@ fn tour(query: &Query<'_>, stops: &mut Vec<NodeId>) {
 
 #[derive(Default)]
 struct Planner {
-    sweep: Sweep,
+    /// By source.
+    sweeps: FxHashMap<NodeId, Sweep>,
     prices: Prices,
-    /// Searches, each after the block of wavelengths that it covers.
-    searches: Vec<(usize, Search)>,
+    searches: Vec<Search>,
     /// For each group: its least price, and the search that found it.
     least: Vec<u32>,
     finders: Vec<usize>,
@@ -121,40 +124,27 @@ impl Planner {
     /// Chooses groups for all of the query's destinations, if each can be reached.
     fn plan(&mut self, query: &Query<'_>, family: &Family) -> bool {
         let Query { graph, spectrum, .. } = *query;
-        self.prices.update(graph, spectrum);
+        if self.sweeps.len() * graph.hops().len() > KEPT_HOPS {
+            self.sweeps.clear();
+        }
+        let sweep = self.sweeps.entry(query.source).or_insert_with(|| Sweep::new(graph, query.source));
         self.least.clear();
         self.least.resize(family.groups.len(), u32::MAX);
         self.finders.clear();
         self.finders.resize(family.groups.len(), usize::MAX);
-        let blocks = if spectrum.converts() { 1 } else { spectrum.wavelengths().len().div_ceil(LANES) };
+        // Beyond the last wavelength in use, one more does as well as any.
+        let useful = spectrum.usages().iter().rposition(|&usage| usage > 0).map_or(1, |last| last + 2);
+        let blocks = if spectrum.converts() { 1 } else { useful.min(spectrum.usages().len()).div_ceil(LANES) };
         for block in 0..blocks {
             let spare = (0..).find(|search| block == 0 || !self.finders.contains(search)).unwrap_or(0);
             self.searches.resize_with(self.searches.len().max(spare + 1), Default::default);
-            let (fees, (covered, search)) =
-                (self.prices.open(graph, spectrum, block), &mut self.searches[spare]);
-            *covered = block;
-            search::run(
-                search,
-                &Task {
-                    query,
-                    family,
-                    sweep: &self.sweep,
-                    hops: &self.prices.hops,
-                    fees,
-                    harm: [(32.0 * self.prices.k[12]) as u16, (32.0 * self.prices.k[13]) as u16],
-                },
-            );
+            let search = &mut self.searches[spare];
+            search.block = block;
+            search::run(search, query, family, sweep, &mut self.prices);
             for ((least, finder), &price) in self.least.iter_mut().zip(&mut self.finders).zip(&search.least) {
                 if price != CLOSED && u32::from(price) < *least {
                     (*least, *finder) = (price.into(), spare);
                 }
-            }
-            // No later wavelength can do better than one that is free everywhere.
-            if block + 1 < blocks
-                && self.prices.hops.iter().fold(!0, |all, hop| all & hop.0) != 0
-                && spectrum.wavelengths().skip((block + 1) * LANES).all(|later| spectrum.usage(later) == 0)
-            {
-                break;
             }
         }
         family.cheapest_cover(&self.least, &mut self.totals, &mut self.chosen) != u32::MAX
@@ -172,9 +162,9 @@ impl Planner {
         self.served.clear();
         self.chosen.sort_by_key(|&group| std::cmp::Reverse(self.least[group]));
         for &group in self.chosen.iter().take(if query.k > GROUP { 1 } else { usize::MAX }) {
-            let (block, search) = &mut self.searches[self.finders[group]];
+            let search = &mut self.searches[self.finders[group]];
             let lane = search.best_lane(group);
-            let wavelength = (!view.converts()).then_some(Wavelength((*block * LANES + lane) as u16));
+            let wavelength = (!view.converts()).then_some(Wavelength((search.block * LANES + lane) as u16));
             let free_on = |view: &Spectrum, hop: Hop| match wavelength {
                 Some(wavelength) => view.is_free(graph.fiber(hop), wavelength).then_some(wavelength),
                 None => view.free_on([graph.fiber(hop)].into_iter()).next(),

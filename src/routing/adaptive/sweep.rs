@@ -1,0 +1,94 @@
+//! Shortest paths in all lanes at once, by Bellman and Ford's sweeps: unlike Dijkstra's search, they
+//! do the same work in every lane.
+
+use super::lanes::Lanes;
+use crate::network::{Graph, NodeId};
+
+/// A node and three of its hops, each with its head. A short step repeats a hop, so that a sweep is one
+/// flat loop.
+#[derive(Clone, Copy)]
+struct Step {
+    node: u32,
+    hops: [(u32, u32); 3],
+}
+
+/// The nodes by their number of hops from one source. A single sweep in this order follows every path
+/// that leads steadily away from the source.
+#[derive(Default)]
+pub struct Sweep(Vec<Step>);
+
+impl Sweep {
+    pub fn new(graph: &Graph, source: NodeId) -> Self {
+        let (mut order, mut seen, mut steps) = (vec![source], vec![false; graph.nodes().len()], Vec::new());
+        seen[source.index()] = true;
+        for next in 0..seen.len() {
+            let (node, hops) = (order[next], graph.hops_from(order[next]));
+            let heads = hops.iter().map(|&hop| graph.head(hop));
+            order.extend(heads.filter(|head| !std::mem::replace(&mut seen[head.index()], true)));
+            steps.extend(hops.chunks(3).map(|hops| {
+                let hops = std::array::from_fn(|at| hops[at % hops.len()]).map(|hop| (hop.0, graph.head(hop).0));
+                Step { node: node.0, hops }
+            }));
+        }
+        Self(steps)
+    }
+
+    /// Lowers `values` to the exact prices of the paths from the nodes that have one.
+    #[inline(always)]
+    pub fn spread(&self, weights: &[Lanes], values: &mut [Lanes]) {
+        loop {
+            let mut changes = Lanes::ZERO;
+            for step in &self.0 {
+                step.take(weights, values, 1);
+            }
+            for step in self.0.iter().rev() {
+                let old = values[step.node as usize];
+                let new = step.take(weights, values, 1);
+                changes = changes.zip(&new.zip(&old, |new, old| new ^ old), |a, b| a | b);
+            }
+            if changes.0.iter().fold(0, |any, change| any | change) == 0 {
+                return;
+            }
+        }
+    }
+
+    /// The least sum of `a` and `b` at any node. Going by the steps keeps the compiler from making
+    /// vectors across the nodes, which is ten times slower.
+    #[inline(always)]
+    pub fn meet(&self, a: &[Lanes], b: &[Lanes]) -> Lanes {
+        let mut least = Lanes::CLOSED;
+        for step in &self.0 {
+            least = least.or_sum(&a[step.node as usize], &b[step.node as usize]);
+        }
+        least
+    }
+
+    /// Lowers `values` to the prices of paths toward the nodes that have one. It finds the paths that
+    /// lead away from the source and then back; those that turn more often are rarely the cheapest.
+    #[inline(always)]
+    pub fn gather(&self, weights: &[Lanes], values: &mut [Lanes], passes: u32) {
+        for pass in (0..passes).rev() {
+        if pass % 2 == 1 {
+        for step in &self.0 {
+            step.take(weights, values, 0);
+        }
+        } else {
+        for step in self.0.iter().rev() {
+            step.take(weights, values, 0);
+        }
+        }}
+    }
+}
+
+impl Step {
+    /// Lowers the node's value to a neighbor's plus the hop to it, or from it if `inward` is 1.
+    #[inline(always)]
+    fn take(&self, weights: &[Lanes], values: &mut [Lanes], inward: u32) -> Lanes {
+        let mut value = values[self.node as usize];
+        for (hop, other) in self.hops {
+            value = value.or_sum(&weights[(hop ^ inward) as usize], &values[other as usize]);
+        }
+        values[self.node as usize] = value;
+        value
+    }
+}
