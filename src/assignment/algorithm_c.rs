@@ -19,11 +19,15 @@ impl AlgorithmC {
     fn find_conflicts(&mut self, claim: &Claim<'_>, words: usize) {
         self.users.resize(claim.spectrum().fiber_count() * words, 0);
         for tree in claim.segments() {
-            claim.padded_fibers(tree).for_each(|fiber| self.users[fiber.index() * words + tree / 64] |= 1 << (tree % 64));
+            claim
+                .padded_fibers(tree)
+                .for_each(|fiber| self.users[fiber.index() * words + tree / 64] |= 1 << (tree % 64));
         }
         self.conflicts.clear();
         for tree in claim.segments() {
-            let word = |word| claim.padded_fibers(tree).fold(0, |all, fiber| all | self.users[fiber.index() * words + word]);
+            let word = |word| {
+                claim.padded_fibers(tree).fold(0, |all, fiber| all | self.users[fiber.index() * words + word])
+            };
             self.conflicts.extend((0..words).map(word));
         }
         for tree in claim.segments() {

@@ -73,7 +73,8 @@ impl Claim<'_> {
     /// The wavelengths that `segment` can take, lowest first.
     pub fn free(&self, segment: usize) -> impl Iterator<Item = Wavelength> {
         let strands = &self.strands[self.ledger.segments[segment].0.clone()];
-        (0..self.spectrum.words()).flat_map(move |word| Wavelength::in_word(word, self.spectrum.common(strands, word)))
+        (0..self.spectrum.words())
+            .flat_map(move |word| Wavelength::in_word(word, self.spectrum.common(strands, word)))
     }
 
     /// Gives `wavelength` to `segment`. Returns false, and changes nothing, if it is not free on all
@@ -81,7 +82,10 @@ impl Claim<'_> {
     pub fn take(&mut self, segment: usize, wavelength: Wavelength) -> bool {
         let (range, assigned) = self.ledger.segments[segment].clone();
         let (word, bit) = wavelength.place();
-        if assigned || word >= self.spectrum.words() || self.spectrum.common(&self.strands[range.clone()], word) & bit == 0 {
+        if assigned
+            || word >= self.spectrum.words()
+            || self.spectrum.common(&self.strands[range.clone()], word) & bit == 0
+        {
             return false;
         }
         for strand in &mut self.strands[range] {

@@ -109,15 +109,26 @@ impl Routing {
         routes.clear();
         let coded = graph.nodes().len() <= Arrival::CODED_NODES;
         for arrival in &batch.arrivals {
-            let key = repeats[arrival.size()].then(|| if coded { arrival.code } else { self.key(arrival.source, batch.destinations(arrival)) });
+            let key = repeats[arrival.size()].then(|| {
+                if coded { arrival.code } else { self.key(arrival.source, batch.destinations(arrival)) }
+            });
             match key.and_then(|key| self.known.get(&key)) {
                 Some(&stored) => routes.push(stored),
-                None => routes.push(self.store(graph, spectrum, arrival.source, batch.destinations(arrival), key)?),
+                None => routes.push(self.store(
+                    graph,
+                    spectrum,
+                    arrival.source,
+                    batch.destinations(arrival),
+                    key,
+                )?),
             }
         }
         if self.strands[1].len() > NEAR_STRANDS {
             // Reading a batch's strands in one go fetches them from memory side by side.
-            let ends = |stored| [<[_]>::first, <[_]>::last].map(|end| end(self.strands(stored)).map_or(0, |strand: &Strand| strand.count));
+            let ends = |stored| {
+                [<[_]>::first, <[_]>::last]
+                    .map(|end| end(self.strands(stored)).map_or(0, |strand: &Strand| strand.count))
+            };
             std::hint::black_box(routes.iter().flat_map(ends).fold(0, |any, count| any | count));
         }
         Ok(())

@@ -6,6 +6,7 @@ mod cache;
 mod calendar;
 pub(crate) mod empty;
 mod place;
+mod queue;
 mod replication;
 mod state;
 

@@ -11,12 +11,26 @@ use crate::spectrum::{Spectrum, Strand};
 use crate::stats::distribution::Shape;
 use crate::traffic::{Arrival, Batch};
 
+/// The wavelengths of a request. A unicast one mostly has a single strand, which is then kept in place.
+#[derive(Default)]
+pub struct Held {
+    pub one: Strand,
+    /// If there are any here, `one` does not count. The memory is used again.
+    pub many: Vec<Strand>,
+}
+
+impl Held {
+    pub fn strands(&self) -> &[Strand] {
+        if self.many.is_empty() { std::slice::from_ref(&self.one) } else { &self.many }
+    }
+}
+
 pub trait Placer {
     /// Takes wavelengths for the batch's arrival number `index`, and lists them in the empty `held`.
     /// `None` means blocked, with nothing taken.
-    fn place(&mut self, index: usize, held: &mut Vec<Strand>) -> Result<Option<Shape>>;
+    fn place(&mut self, index: usize, held: &mut Held) -> Result<Option<Shape>>;
 
-    fn release(&mut self, held: &[Strand]);
+    fn release(&mut self, held: &Held);
 }
 
 /// An arrival and what became of it.
@@ -89,7 +103,7 @@ pub struct Live<'a, 'b> {
 }
 
 impl Placer for Live<'_, '_> {
-    fn place(&mut self, index: usize, held: &mut Vec<Strand>) -> Result<Option<Shape>> {
+    fn place(&mut self, index: usize, Held { many: held, .. }: &mut Held) -> Result<Option<Shape>> {
         let arrival = &self.batch.arrivals[index];
         let destinations = self.batch.destinations(arrival);
         let whole = self.log.as_mut().map(|log| &mut log.1);
@@ -100,8 +114,8 @@ impl Placer for Live<'_, '_> {
         Ok(shape)
     }
 
-    fn release(&mut self, held: &[Strand]) {
-        self.desk.spectrum.release(held);
+    fn release(&mut self, held: &Held) {
+        self.desk.spectrum.release(&held.many);
     }
 }
 
@@ -123,14 +137,14 @@ pub struct Cached<'a> {
 }
 
 impl Placer for Cached<'_> {
-    fn place(&mut self, index: usize, held: &mut Vec<Strand>) -> Result<Option<Shape>> {
+    fn place(&mut self, index: usize, Held { many: held, .. }: &mut Held) -> Result<Option<Shape>> {
         let (shape, strands) = self.routes.get(index);
         held.extend_from_slice(strands);
         Ok(self.desk.assign(held).then_some(shape))
     }
 
-    fn release(&mut self, held: &[Strand]) {
-        self.desk.spectrum.release(held);
+    fn release(&mut self, held: &Held) {
+        self.desk.spectrum.release(&held.many);
     }
 }
 
@@ -139,21 +153,24 @@ pub struct Direct<'a, const WORDS: usize> {
     pub packed: Packed<'a, WORDS>,
     pub routes: Routes<'a>,
     pub share: bool,
+    pub unicast: bool,
 }
 
 impl<const WORDS: usize> Placer for Direct<'_, WORDS> {
     #[inline(always)]
-    fn place(&mut self, index: usize, held: &mut Vec<Strand>) -> Result<Option<Shape>> {
+    fn place(&mut self, index: usize, Held { one, many: held }: &mut Held) -> Result<Option<Shape>> {
         let (shape, strands) = self.routes.get(index);
-        if let [only] = strands {
-            return Ok(self.packed.first_fit_one(only).map(|taken| held.push(taken)).map(|()| shape));
+        if self.unicast
+            && let [only] = strands
+        {
+            return Ok(self.packed.first_fit_one(only).map(|taken| *one = taken).map(|()| shape));
         }
         held.extend_from_slice(strands);
         Ok((!held.is_empty() && self.packed.first_fit(held, self.share)).then_some(shape))
     }
 
     #[inline(always)]
-    fn release(&mut self, held: &[Strand]) {
-        self.packed.release(held);
+    fn release(&mut self, held: &Held) {
+        if held.many.is_empty() { self.packed.flip(&held.one) } else { self.packed.release(&held.many) }
     }
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::cache::{Routing, Stored};
-use super::calendar::Calendar;
 use super::place::{Cached, Desk, Direct, Live, Placer, Routes};
+use super::queue::Queue;
 use super::state::State;
 use super::{Logger, Setup, Shortcut, Span};
 use crate::assignment::Ledger;
@@ -72,7 +72,7 @@ impl<'a, 'b> Replication<'a, 'b> {
             log: logger.map(|logger| (logger, Route::default())),
             clock,
             state: State::new(
-                Calendar::new(setup.load, setup.holding),
+                Queue::new(setup.load, setup.holding),
                 &setup.capacities,
                 setup.repeats.len() - 1,
                 times,
@@ -142,11 +142,12 @@ impl<'a, 'b> Replication<'a, 'b> {
             return work.with(Live { graph, desk, routing, batch, log });
         };
         let (routes, share) = (Routes(routing, &self.routes), shortcut == Shortcut::TwoTrees);
+        let unicast = self.repeats.len() == 2;
         match (shortcut, desk.spectrum.words()) {
             (Shortcut::None, _) => work.with(Cached { desk, routes }),
-            (_, 1) => work.with(Direct::<1> { packed: desk.spectrum.packed(), routes, share }),
-            (_, 2) => work.with(Direct::<2> { packed: desk.spectrum.packed(), routes, share }),
-            _ => work.with(Direct::<0> { packed: desk.spectrum.packed(), routes, share }),
+            (_, 1) => work.with(Direct::<1> { packed: desk.spectrum.packed(), routes, share, unicast }),
+            (_, 2) => work.with(Direct::<2> { packed: desk.spectrum.packed(), routes, share, unicast }),
+            _ => work.with(Direct::<0> { packed: desk.spectrum.packed(), routes, share, unicast }),
         }
     }
 }
@@ -161,10 +162,6 @@ struct Work<'a> {
 impl Work<'_> {
     #[inline(never)]
     fn with(self, mut placer: impl Placer) -> Result<()> {
-        self.state.run(&mut placer, self.arrivals, self.range)?;
-        if let Some(time) = self.stop {
-            self.state.advance(&mut placer, time);
-        }
-        Ok(())
+        self.state.run(&mut placer, self.arrivals, self.range, self.stop)
     }
 }

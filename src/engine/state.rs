@@ -2,28 +2,30 @@
 
 use std::ops::Range;
 
-use super::calendar::Calendar;
-use super::place::Placer;
+use super::place::{Held, Placer};
+use super::queue::{ARRIVALS, Queue};
 use crate::error::Result;
 use crate::spectrum::Strand;
 use crate::stats::distribution::{Shape, Shapes};
 use crate::stats::tally::{Offered, Sample, Tally};
-use crate::traffic::Arrival;
+use crate::traffic::{Arrival, Batch};
+
+const _: () = assert!(Batch::SIZE <= ARRIVALS);
 
 /// A request in service.
 #[derive(Default)]
 struct Slot {
-    /// Empty while the slot is vacant. Its memory is used again.
-    held: Vec<Strand>,
+    held: Held,
+    /// The number of fibers; none while the slot is vacant.
     fibers: f64,
 }
 
 pub struct State {
     pub now: f64,
-    departures: Calendar,
+    departures: Queue,
     slots: Vec<Slot>,
     vacant: Vec<u32>,
-    /// Busy (fiber, wavelength) pairs.
+    /// The (fiber, wavelength) pairs that stay busy beyond the batch.
     busy: f64,
     /// The time series' current interval.
     sample: Sample,
@@ -38,7 +40,7 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(departures: Calendar, capacities: &[u32], largest_request: usize, times: Range<f64>) -> Self {
+    pub fn new(departures: Queue, capacities: &[u32], largest_request: usize, times: Range<f64>) -> Self {
         let (sizes, fibers) = (vec![Offered::default(); largest_request + 1], vec![0.0; capacities.len()]);
         Self {
             now: times.start,
@@ -54,61 +56,90 @@ impl State {
         }
     }
 
-    /// The event loop: serves the arrivals in `range`, each after the departures due by its time.
+    /// The event loop: serves the arrivals in `range`, each after the departures due by its time, and
+    /// then moves on to `stop`.
     #[inline(always)]
-    pub fn run(&mut self, placer: &mut impl Placer, arrivals: &[Arrival], range: Range<usize>) -> Result<()> {
-        for (index, arrival) in range.clone().zip(&arrivals[range]) {
-            self.advance(placer, arrival.time);
+    pub fn run(
+        &mut self,
+        placer: &mut impl Placer,
+        arrivals: &[Arrival],
+        range: Range<usize>,
+        stop: Option<f64>,
+    ) -> Result<()> {
+        let (first, arrivals) = (range.start, &arrivals[range]);
+        let end = stop.or(arrivals.last().map(|last| last.time)).unwrap_or(self.now);
+        let gaps = self.open(arrivals, end);
+        for (at, arrival) in arrivals.iter().enumerate() {
+            self.depart(placer, at);
             let slot = self.vacant.pop().unwrap_or_else(|| {
                 self.slots.push(Slot::default());
                 self.slots.len() as u32 - 1
             });
-            let placed = placer.place(index, &mut self.slots[slot as usize].held)?;
-            let offered = Offered(1, u64::from(placed.is_none()));
-            self.tally.sizes[arrival.size()] += offered;
-            self.sample.0 += offered;
-            match placed {
-                Some(shape) => self.accept(slot, arrival.time + arrival.holding, shape),
-                None => self.vacate(slot),
+            let placed = placer.place(first + at, &mut self.slots[slot as usize].held)?;
+            self.tally.sizes[arrival.size()].0 += 1;
+            if let Some(shape) = placed {
+                self.departures
+                    .push(usize::from(gaps[at]).max(at + 1), (arrival.time + arrival.holding, slot));
+                self.accept(slot, arrival, shape, end);
+            } else {
+                self.tally.sizes[arrival.size()].1 += 1;
+                self.sample.0.1 += 1;
+                self.vacate(slot);
             }
         }
+        self.depart(placer, arrivals.len());
+        self.sample.0.0 += arrivals.len() as u64;
+        self.now = end;
         Ok(())
     }
 
-    /// Moves the clock to `time`, through the departures due by then.
+    /// Starts a batch that lasts until `end`, and adds what is in service to the time series. Gives the
+    /// gap in which each arrival would depart; finding them side by side is quicker than one by one.
     #[inline(always)]
-    pub fn advance(&mut self, placer: &mut impl Placer, time: f64) {
-        while let Some((due, slot)) = self.departures.pop_due(time) {
-            self.tick(due);
-            placer.release(&self.slots[slot as usize].held);
-            self.busy -= self.slots[slot as usize].fibers;
-            self.vacate(slot);
+    fn open(&mut self, arrivals: &[Arrival], end: f64) -> [u8; ARRIVALS] {
+        let (mut busy, mut integral) = (self.busy, 0.0);
+        for &(due, slot) in self.departures.open(arrivals.iter().map(|arrival| arrival.time), end) {
+            let fibers = self.slots[slot as usize].fibers;
+            (busy, integral) = (busy - fibers, integral + fibers * (due - self.now));
         }
-        self.tick(time);
+        self.busy = busy;
+        self.sample.1 += integral + busy * (end - self.now);
+        let mut gaps = [0; ARRIVALS];
+        for (gap, arrival) in gaps.iter_mut().zip(arrivals) {
+            *gap = self.departures.gap(arrival.time + arrival.holding) as u8;
+        }
+        gaps
     }
 
     #[inline(always)]
-    fn tick(&mut self, time: f64) {
-        self.sample.1 += self.busy * (time - self.now);
-        self.now = time;
+    fn depart(&mut self, placer: &mut impl Placer, gap: usize) {
+        while let Some(slot) = self.departures.pop(gap) {
+            placer.release(&self.slots[slot as usize].held);
+            self.vacate(slot);
+        }
     }
 
     #[inline(always)]
     fn vacate(&mut self, slot: u32) {
-        self.slots[slot as usize].held.clear();
+        self.slots[slot as usize].held.many.clear();
+        self.slots[slot as usize].fibers = 0.0;
         self.vacant.push(slot);
     }
 
     #[inline(always)]
-    fn accept(&mut self, slot: u32, until: f64, shape: Shape) {
-        self.departures.push(self.now, until, slot);
-        let slot = &mut self.slots[slot as usize];
+    fn accept(&mut self, slot: u32, arrival: &Arrival, shape: Shape, end: f64) {
+        let (slot, until) = (&mut self.slots[slot as usize], arrival.time + arrival.holding);
+        let held_by = |time: f64| if until < time { until } else { time } - arrival.time;
         slot.fibers = f64::from(shape.fibers);
-        self.busy += slot.fibers;
+        self.busy += f64::from(shape.fibers * u32::from(until > end));
+        self.sample.1 += slot.fibers * held_by(end);
+        let (booked, mut wavelengths) = (held_by(self.last_booked), 0);
+        if slot.held.many.is_empty() {
+            book(&mut self.tally.fibers, &slot.held.one, booked);
+            wavelengths = 1;
+        }
         self.accepted += 1;
-        let booked = if until < self.last_booked { until } else { self.last_booked } - self.now;
-        let mut wavelengths = 0;
-        for strand in &slot.held {
+        for strand in &slot.held.many {
             book(&mut self.tally.fibers, strand, booked);
             let last_user = std::mem::replace(&mut self.last_user[strand.wavelength.index()], self.accepted);
             wavelengths += u32::from(last_user != self.accepted);
@@ -141,9 +172,9 @@ impl State {
 
     /// Adds or subtracts the time that the requests in service have left.
     fn book_remainders(&mut self, sign: f64) {
-        for (slot, number) in self.slots.iter().zip(0..).filter(|(slot, _)| !slot.held.is_empty()) {
+        for (slot, number) in self.slots.iter().zip(0..).filter(|(slot, _)| slot.fibers > 0.0) {
             let left = sign * (self.departures.time(number).min(self.last_booked) - self.now);
-            slot.held.iter().for_each(|strand| book(&mut self.tally.fibers, strand, left));
+            slot.held.strands().iter().for_each(|strand| book(&mut self.tally.fibers, strand, left));
             self.tally.service += left;
         }
     }

@@ -148,7 +148,10 @@ impl Spectrum {
     /// Frees what `strands` hold.
     pub(crate) fn release(&mut self, strands: &[Strand]) {
         for strand in strands {
-            debug_assert!(!strand.fibers().iter().any(|&fiber| self.is_free(fiber, strand.wavelength)), "freed twice");
+            debug_assert!(
+                !strand.fibers().iter().any(|&fiber| self.is_free(fiber, strand.wavelength)),
+                "freed twice"
+            );
             self.packed::<0>().flip(strand);
             self.usage[strand.wavelength.index()] -= u32::from(strand.count);
         }

@@ -22,7 +22,9 @@ impl Spectrum {
 /// The wavelengths in one word of masks of `words` that are free on all of `segment`.
 #[inline(always)]
 pub(super) fn common(free: &[u64], words: usize, segment: &[Strand], word: usize) -> u64 {
-    let strand = |strand: &Strand| strand.padded.iter().fold(!0, |all, fiber| all & free[fiber.index() * words + word]);
+    let strand = |strand: &Strand| {
+        strand.padded.iter().fold(!0, |all, fiber| all & free[fiber.index() * words + word])
+    };
     segment.iter().fold(!0, |all, one| all & strand(one))
 }
 
@@ -40,9 +42,10 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
     /// Takes the strand's wavelength if it is free, and frees it if it is not. All four words are read
     /// before any is written, so a repeated fiber flips once.
     #[inline(always)]
-    pub(super) fn flip(&mut self, strand: &Strand) {
+    pub fn flip(&mut self, strand: &Strand) {
         let (word, bit) = strand.wavelength.place();
-        let [a, b, c, d] = strand.padded.map(|fiber| fiber.index() * self.words() + if WORDS == 1 { 0 } else { word });
+        let [a, b, c, d] =
+            strand.padded.map(|fiber| fiber.index() * self.words() + if WORDS == 1 { 0 } else { word });
         let free = &mut *self.free;
         (free[a], free[b], free[c], free[d]) = (free[a] ^ bit, free[b] ^ bit, free[c] ^ bit, free[d] ^ bit);
     }
@@ -92,7 +95,6 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
                     wavelength,
                 );
             }
-            let (word, bit) = wavelength.place();
             for strand in segment {
                 strand.wavelength = wavelength;
                 self.flip(strand);
@@ -104,9 +106,6 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
 
     #[inline(always)]
     pub fn release(&mut self, strands: &[Strand]) {
-        match strands {
-            [only] => self.flip(only),
-            _ => strands.iter().for_each(|strand| self.flip(strand)),
-        }
+        strands.iter().for_each(|strand| self.flip(strand));
     }
 }

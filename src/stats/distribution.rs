@@ -53,7 +53,9 @@ fn unbinned(bins: &[u64]) -> Histogram<u64> {
     let mut values = histogram();
     for (bin, &count) in bins.iter().enumerate().rev().filter(|(_, count)| **count > 0) {
         let shift = (bin / 1024).saturating_sub(1);
-        values.record_n(((bin - 1024 * shift) as u64) << shift, count).expect("the histogram grows as needed");
+        values
+            .record_n(((bin - 1024 * shift) as u64) << shift, count)
+            .expect("the histogram grows as needed");
     }
     values
 }
@@ -129,7 +131,8 @@ fn encode<S: serde::Serializer>(bins: &[u64], serializer: S) -> Result<S::Ok, S:
 
 fn decode<'a, D: serde::Deserializer<'a>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
     let bytes = STANDARD.decode(String::deserialize(deserializer)?).map_err(serde::de::Error::custom)?;
-    let values: Histogram<u64> = Deserializer::new().deserialize(&mut bytes.as_slice()).map_err(serde::de::Error::custom)?;
+    let values: Histogram<u64> =
+        Deserializer::new().deserialize(&mut bytes.as_slice()).map_err(serde::de::Error::custom)?;
     let mut bins = vec![0; if values.is_empty() { 0 } else { bin(values.max()) + 1 }];
     values.iter_recorded().for_each(|found| bins[bin(found.value_iterated_to())] = found.count_at_value());
     Ok(bins)

@@ -71,7 +71,7 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub const SIZE: usize = 128;
+    pub const SIZE: usize = 126;
 
     pub fn destinations(&self, arrival: &Arrival) -> &[NodeId] {
         &self.destinations[arrival.start as usize..][..arrival.size()]
@@ -83,7 +83,9 @@ impl Batch {
         let start = self.destinations.len();
         let source = draw(&mut self.destinations);
         let size = (self.destinations.len() - start) as u32;
-        let code = self.destinations[start..].iter().fold(u64::from(source.0), |code, node| code | 64u64.wrapping_shl(node.0));
+        let code = self.destinations[start..]
+            .iter()
+            .fold(u64::from(source.0), |code, node| code | 64u64.wrapping_shl(node.0));
         self.arrivals.push(Arrival { time, holding, source, code, start: start as u32, size });
     }
 

@@ -112,10 +112,17 @@ impl Source for Poisson<'_> {
         }
         let mut stream = self.requests.clone();
         match &self.offer.pattern {
-            Pattern::Uniform { nodes, sizes: Sizes::Range { min: 1, max: 1 } } => batch.fill_with_pairs(&times, || uniform_pair(*nodes, &mut stream)),
+            Pattern::Uniform { nodes, sizes: Sizes::Range { min: 1, max: 1 } } => {
+                batch.fill_with_pairs(&times, || uniform_pair(*nodes, &mut stream))
+            }
             pattern => {
                 for [time, holding] in times {
-                    batch.push(time, holding, #[inline(always)] |out| pattern.draw(&mut stream, out));
+                    batch.push(
+                        time,
+                        holding,
+                        #[inline(always)]
+                        |out| pattern.draw(&mut stream, out),
+                    );
                 }
             }
         }

@@ -14,8 +14,8 @@ mod sweep;
 use rustc_hash::FxHashMap;
 
 use self::family::Family;
-use self::prices::Prices;
 use self::lanes::{CLOSED, LANES};
+use self::prices::Prices;
 use self::search::Search;
 use self::sweep::Sweep;
 use super::{Query, Route, Router};
@@ -24,7 +24,10 @@ use crate::spectrum::{Spectrum, Wavelength};
 
 pub fn knob(i: usize) -> f32 {
     static K: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        let mut k = vec![4.0, 6.0, 0.0, 0.0, 0.0, 0.0, 1e9, 10.0, 0.0, 0.0, 3.0, 0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 1.0, 0.0, 0.0];
+        let mut k = vec![
+            4.0, 6.0, 0.0, 0.0, 0.0, 0.0, 1e9, 10.0, 0.0, 0.0, 3.0, 0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 1.0, 0.0,
+            0.0,
+        ];
         for p in std::env::var("K").unwrap_or_default().split_whitespace() {
             let (a, b) = p.split_once('=').unwrap();
             k[a.parse::<usize>().unwrap()] = b.parse().unwrap();
@@ -134,7 +137,8 @@ impl Planner {
         self.finders.resize(family.groups.len(), usize::MAX);
         // Beyond the last wavelength in use, one more does as well as any.
         let useful = spectrum.usages().iter().rposition(|&usage| usage > 0).map_or(1, |last| last + 2);
-        let blocks = if spectrum.converts() { 1 } else { useful.min(spectrum.usages().len()).div_ceil(LANES) };
+        let blocks =
+            if spectrum.converts() { 1 } else { useful.min(spectrum.usages().len()).div_ceil(LANES) };
         for block in 0..blocks {
             let spare = (0..).find(|search| block == 0 || !self.finders.contains(search)).unwrap_or(0);
             self.searches.resize_with(self.searches.len().max(spare + 1), Default::default);

@@ -44,13 +44,26 @@ impl Prices {
         let dearest = 50_000.0 / graph.nodes().len() as f32;
         let unit = (dearest / 16.0).clamp(1.0, 64.0);
         let capacity = |hop| spectrum.capacity(graph.fiber(hop)) as f32;
-        let arc = |hop| Arc { fiber: graph.fiber(hop), tail: graph.tail(hop).index(), head: graph.head(hop).index(), capacity: capacity(hop), price: 0 };
+        let arc = |hop| Arc {
+            fiber: graph.fiber(hop),
+            tail: graph.tail(hop).index(),
+            head: graph.head(hop).index(),
+            capacity: capacity(hop),
+            price: 0,
+        };
         let node = |node| {
             let hops = graph.hops_from(node);
             let share = if spectrum.converts() { 0.0 } else { k[12] * unit / hops.len() as f32 };
             Node { capacity: hops.iter().map(|&hop| capacity(hop)).sum(), busy: 0.0, share: share as u16 }
         };
-        Self { arcs: graph.hops().map(arc).collect(), nodes: graph.nodes().map(node).collect(), unit, dearest, breaks: Vec::new(), k }
+        Self {
+            arcs: graph.hops().map(arc).collect(),
+            nodes: graph.nodes().map(node).collect(),
+            unit,
+            dearest,
+            breaks: Vec::new(),
+            k,
+        }
     }
 
     /// Sets each hop's price on a block of wavelengths. Gives what a tree pays for being on each of them.
@@ -79,7 +92,8 @@ impl Prices {
                 false => (spectrum.mask(arc.fiber)[block / 2] >> (32 * (block % 2))) as u32,
             });
             let share = self.nodes[arc.head].share;
-            self.breaks[arc.head] = self.breaks[arc.head].zip(weight, |sum, closed| sum.wrapping_add(share & !closed));
+            self.breaks[arc.head] =
+                self.breaks[arc.head].zip(weight, |sum, closed| sum.wrapping_add(share & !closed));
         }
         for (weight, arc) in weights.iter_mut().zip(&self.arcs) {
             *weight = weight.plus(&self.breaks[arc.tail]).plus(&Lanes([arc.price; LANES]));

@@ -59,7 +59,11 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
             (row[drop], total) = (Lanes::ZERO, outward[drop]);
         }
         if group.is_part {
-            sweep.gather(weights, row, if group.splits.is_empty() { prices.k[16] } else { prices.k[17] } as u32);
+            sweep.gather(
+                weights,
+                row,
+                if group.splits.is_empty() { prices.k[16] } else { prices.k[17] } as u32,
+            );
         }
         totals[index] = total.plus(&fees);
         least[index] = totals[index].least();
@@ -81,7 +85,14 @@ impl Search {
     }
 
     /// Adds the tree that gave `group` its price in `lane`.
-    pub fn trace(&mut self, query: &Query<'_>, family: &Family, group: usize, lane: usize, tree: &mut TreeBuilder<'_>) {
+    pub fn trace(
+        &mut self,
+        query: &Query<'_>,
+        family: &Family,
+        group: usize,
+        lane: usize,
+        tree: &mut TreeBuilder<'_>,
+    ) {
         let mut path = std::mem::take(&mut self.path);
         let (graph, lane) = (query.graph, Lane { search: self, graph: query.graph, family, lane });
         let through = |node: NodeId| (lane.reach(node) + lane.price(group, node)) << 13 | node.0;
@@ -118,7 +129,9 @@ impl Lane<'_> {
         loop {
             let here = self.price(group, node);
             let splits = &self.family.groups[group].splits;
-            if let Some(&(a, b)) = splits.iter().find(|&&(a, b)| self.price(a, node) + self.price(b, node) <= here) {
+            if let Some(&(a, b)) =
+                splits.iter().find(|&&(a, b)| self.price(a, node) + self.price(b, node) <= here)
+            {
                 return [a, b].into_iter().for_each(|part| self.descend(part, node, tree));
             }
             let onward = |hop: &&Hop| self.price(group, self.graph.head(**hop)) + self.weight(**hop) <= here;

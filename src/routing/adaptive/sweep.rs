@@ -26,7 +26,8 @@ impl Sweep {
             let heads = hops.iter().map(|&hop| graph.head(hop));
             order.extend(heads.filter(|head| !std::mem::replace(&mut seen[head.index()], true)));
             steps.extend(hops.chunks(3).map(|hops| {
-                let hops = std::array::from_fn(|at| hops[at % hops.len()]).map(|hop| (hop.0, graph.head(hop).0));
+                let hops =
+                    std::array::from_fn(|at| hops[at % hops.len()]).map(|hop| (hop.0, graph.head(hop).0));
                 Step { node: node.0, hops }
             }));
         }
@@ -68,15 +69,16 @@ impl Sweep {
     #[inline(always)]
     pub fn gather(&self, weights: &[Lanes], values: &mut [Lanes], passes: u32) {
         for pass in (0..passes).rev() {
-        if pass % 2 == 1 {
-        for step in &self.0 {
-            step.take(weights, values, 0);
+            if pass % 2 == 1 {
+                for step in &self.0 {
+                    step.take(weights, values, 0);
+                }
+            } else {
+                for step in self.0.iter().rev() {
+                    step.take(weights, values, 0);
+                }
+            }
         }
-        } else {
-        for step in self.0.iter().rev() {
-            step.take(weights, values, 0);
-        }
-        }}
     }
 }
 
