@@ -9,12 +9,17 @@ use super::calendar::{Calendar, Departure};
 
 /// The most arrivals at a time.
 pub const ARRIVALS: usize = 126;
+/// The time of a batch is cut into this many cells, so that few have more than one arrival.
+const CELLS: usize = 256;
 const NONE: u32 = u32::MAX;
 
 pub struct Queue {
     calendar: Calendar,
     /// The time that ends each gap: the arrivals, the end of the batch, and then infinity.
     ends: [f64; ARRIVALS + 2],
+    cells_per_time: f64,
+    /// For each cell, the first gap that does not end in an earlier one.
+    cells: [u8; CELLS],
     /// The gap for the departures after the batch.
     beyond: usize,
     /// The first slot in each gap, and each slot's time and successor.
@@ -30,6 +35,8 @@ impl Queue {
         Self {
             calendar: Calendar::new(load, holding),
             ends,
+            cells_per_time: 0.0,
+            cells: [0; CELLS],
             beyond: 0,
             firsts,
             events: Vec::new(),
@@ -48,6 +55,12 @@ impl Queue {
         self.ends.iter_mut().zip(times).for_each(|(place, time)| *place = time);
         self.ends[self.beyond - 1] = end;
         self.ends[self.beyond..].fill(f64::INFINITY);
+        self.cells_per_time = ((CELLS - 2) as f64 / (end - self.ends[0])).min(f64::MAX);
+        let (mut counts, mut earlier) = ([0; CELLS], 0);
+        self.ends[..self.beyond].iter().for_each(|&time| counts[self.cell(time)] += 1);
+        for (cell, count) in self.cells.iter_mut().zip(counts) {
+            (*cell, earlier) = (earlier, earlier + count);
+        }
         self.calendar.take_due(end, &mut self.due);
         for at in 0..self.due.len() {
             self.push(self.gap(self.due[at].0), self.due[at]);
@@ -55,12 +68,21 @@ impl Queue {
         &self.due
     }
 
-    /// The gap in which `time` falls, by a bisection without branches.
+    #[inline(always)]
+    fn cell(&self, time: f64) -> usize {
+        usize::from(((time - self.ends[0]) * self.cells_per_time) as u8)
+    }
+
+    /// The gap in which `time` falls. Two steps without a branch are nearly always enough.
     #[inline(always)]
     pub fn gap(&self, time: f64) -> usize {
-        [64, 32, 16, 8, 4, 2, 1]
-            .into_iter()
-            .fold(0, |gap, step| gap + step * usize::from(self.ends[gap + step - 1] < time))
+        let mut gap = usize::from(self.cells[self.cell(time)]);
+        gap += usize::from(self.ends[gap] < time);
+        gap += usize::from(self.ends[gap] < time);
+        while self.ends[gap] < time {
+            gap += 1;
+        }
+        gap
     }
 
     /// Queues a departure in a gap that is still to come. Its slot is a small number not now in the queue.

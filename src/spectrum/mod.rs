@@ -123,6 +123,11 @@ impl Spectrum {
         &self.free[fiber.index() * self.words..][..self.words]
     }
 
+    /// The share of all (fiber, wavelength) pairs that are busy.
+    pub(crate) fn utilization(&self) -> f64 {
+        f64::from(self.usage.iter().sum::<u32>()) / f64::from(self.capacities.iter().sum::<u32>())
+    }
+
     pub(crate) fn fiber_count(&self) -> usize {
         self.capacities.len()
     }

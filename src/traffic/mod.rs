@@ -93,15 +93,12 @@ impl Batch {
     #[inline(always)]
     fn fill_with_pairs(&mut self, times: &[[f64; 2]], mut draw: impl FnMut() -> [NodeId; 2]) {
         self.destinations.resize(times.len(), NodeId(0));
-        self.arrivals.extend(self.destinations.iter_mut().zip(times).enumerate().map(
-            #[inline(always)]
-            |(at, (place, &[time, holding]))| {
-                let [source, destination] = draw();
-                *place = destination;
-                let code = u64::from(source.0) | 64u64.wrapping_shl(destination.0);
-                Arrival { time, holding, source, code, start: at as u32, size: 1 }
-            },
-        ));
+        for (at, (place, &[time, holding])) in self.destinations.iter_mut().zip(times).enumerate() {
+            let [source, destination] = draw();
+            *place = destination;
+            let code = u64::from(source.0) | 64u64.wrapping_shl(destination.0);
+            self.arrivals.push(Arrival { time, holding, source, code, start: at as u32, size: 1 });
+        }
     }
 
     pub fn clear(&mut self) {

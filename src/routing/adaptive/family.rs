@@ -2,10 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Up to this many destinations, every subset is a group. Beyond, only runs of neighbors are.
-fn all_subsets() -> usize {
-    super::knob(0) as usize
-}
+/// Up to this many destinations, every subset is a group. Beyond, a group is a run of neighbors on a
+/// circle, or a short run less one of its members: nearly as good, at a fraction of the work.
+const ALL_SUBSETS: usize = 4;
 
 /// Some destinations, as a mask of their places in the search's order.
 pub struct Group {
@@ -38,12 +37,17 @@ impl Family {
             let bits = ((1u64 << length) - 1) << start;
             (bits | bits >> size) as u32 & all
         };
-        let mut sets: Vec<u32> = match size <= all_subsets() {
+        let mut sets: Vec<u32> = match size <= ALL_SUBSETS {
             true => (1..=all).filter(|set| set.count_ones() as usize <= k).collect(),
             false => {
                 (1..=k.min(size)).flat_map(|length| (0..size).map(move |start| run(start, length))).collect()
             }
         };
+        for length in [k.min(4), k.min(4) + 1].into_iter().filter(|&length| length <= size) {
+            let gaps =
+                (0..size).flat_map(|start| (1..length - 1).map(move |gap| (start, (start + gap) % size)));
+            sets.extend(gaps.map(|(start, gap)| run(start, length) ^ 1 << gap));
+        }
         sets.sort_unstable_by_key(|&set| (set.count_ones(), set));
         sets.dedup();
         let index: BTreeMap<u32, usize> = sets.iter().copied().zip(0..).collect();

@@ -22,21 +22,6 @@ use super::{Query, Route, Router};
 use crate::network::{Hop, NodeId};
 use crate::spectrum::{Spectrum, Wavelength};
 
-pub fn knob(i: usize) -> f32 {
-    static K: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        let mut k = vec![
-            4.0, 6.0, 0.0, 0.0, 0.0, 0.0, 1e9, 10.0, 0.0, 0.0, 3.0, 0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 1.0, 0.0,
-            0.0,
-        ];
-        for p in std::env::var("K").unwrap_or_default().split_whitespace() {
-            let (a, b) = p.split_once('=').unwrap();
-            k[a.parse::<usize>().unwrap()] = b.parse().unwrap();
-        }
-        k
-    });
-    K[i]
-}
-
 /// The search plans for this many destinations at a time, and this many drops a tree, at most.
 const WINDOW: usize = 16;
 const GROUP: usize = 8;
@@ -76,19 +61,8 @@ impl Router for Adaptive {
                 self.planner.place(&Query { destinations: &self.open, ..*query }, family, view, route);
             self.open.retain(|node| !served.contains(node));
         }
-        if knob(6) < 1e8 {
-            let g = query.graph;
-            let spent: f32 = route
-                .trees()
-                .flat_map(|t| t.hops)
-                .map(|&h| {
-                    let f = g.fiber(h);
-                    (knob(14)).powi(query.spectrum.free_count(f) as i32 - 1)
-                })
-                .sum();
-            if spent > knob(6) {
-                route.clear()
-            }
+        if prices::crowds_out(query, route) {
+            route.clear();
         }
     }
 }

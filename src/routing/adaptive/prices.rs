@@ -1,108 +1,139 @@
 //! What a hop and a wavelength cost, given what is busy now.
+//!
+//! Every term is a share of some capacity, so none depends on the network or on its size. Only the
+//! four basic operations are used, which round alike on every machine.
 
-use super::knob;
 use super::lanes::{LANES, Lanes};
 use crate::network::{FiberId, Graph};
+use crate::routing::{Query, Route};
 use crate::spectrum::Spectrum;
+
+/// A hop costs 1, and this much more as its fiber fills: the share that is busy, to the 4th power.
+const FULL_FIBER: f32 = 6.0;
+/// And this much more as the fibers into its head fill, to the 8th power. A node with few links is then
+/// passed by, and its wavelengths are left to the requests that end there.
+const FULL_NODE: f32 = 30.0;
+/// And this much more on a wavelength that is free on all fibers into its tail, where taking it cuts
+/// through-paths short.
+const CUT: f32 = 1.0;
+/// A tree pays this much for a wavelength that is idle everywhere, which keeps some wavelengths whole.
+const IDLE_WAVELENGTH: f32 = 3.0;
 
 struct Arc {
     fiber: FiberId,
     tail: usize,
     head: usize,
     capacity: f32,
+    busy: f32,
     /// The part of the price that is the same on every wavelength.
     price: u16,
 }
 
-struct Node {
-    /// The wavelengths on the fibers into the node, and how many of them are busy.
+/// The fibers into a node.
+struct Inflow {
     capacity: f32,
     busy: f32,
-    /// What each of those fibers adds to the hops out of the node, on the wavelengths that it has free.
-    share: u16,
+    /// Each one's part of [`CUT`].
+    cut: u16,
 }
 
 #[derive(Default)]
 pub struct Prices {
     arcs: Vec<Arc>,
-    nodes: Vec<Node>,
-    /// The price of a hop on an empty network, and the most that keeps any tree's price within a lane.
+    inflows: Vec<Inflow>,
+    /// What 1 is in a lane, and the most for a hop that keeps any tree's price within a lane.
     unit: f32,
     dearest: f32,
-    breaks: Vec<Lanes>,
-    pub k: [f32; 20],
+    cuts: Vec<Lanes>,
 }
 
 #[inline(always)]
-fn fourth(x: f32) -> f32 {
-    (x * x) * (x * x)
+fn squared(x: f32) -> f32 {
+    x * x
 }
 
 impl Prices {
     pub fn new(graph: &Graph, spectrum: &Spectrum) -> Self {
-        let k: [f32; 20] = std::array::from_fn(knob);
         let dearest = 50_000.0 / graph.nodes().len() as f32;
         let unit = (dearest / 16.0).clamp(1.0, 64.0);
         let capacity = |hop| spectrum.capacity(graph.fiber(hop)) as f32;
-        let arc = |hop| Arc {
-            fiber: graph.fiber(hop),
-            tail: graph.tail(hop).index(),
-            head: graph.head(hop).index(),
-            capacity: capacity(hop),
-            price: 0,
+        let arc = |hop| {
+            let (tail, head) = (graph.tail(hop).index(), graph.head(hop).index());
+            Arc { fiber: graph.fiber(hop), tail, head, capacity: capacity(hop), busy: 0.0, price: 0 }
         };
-        let node = |node| {
+        let inflow = |node| {
             let hops = graph.hops_from(node);
-            let share = if spectrum.converts() { 0.0 } else { k[12] * unit / hops.len() as f32 };
-            Node { capacity: hops.iter().map(|&hop| capacity(hop)).sum(), busy: 0.0, share: share as u16 }
+            let cut = if spectrum.converts() { 0.0 } else { CUT * unit / hops.len() as f32 };
+            Inflow { capacity: hops.iter().map(|&hop| capacity(hop)).sum(), busy: 0.0, cut: cut as u16 }
         };
         Self {
             arcs: graph.hops().map(arc).collect(),
-            nodes: graph.nodes().map(node).collect(),
+            inflows: graph.nodes().map(inflow).collect(),
             unit,
             dearest,
-            breaks: Vec::new(),
-            k,
+            cuts: Vec::new(),
         }
     }
 
-    /// Sets each hop's price on a block of wavelengths. Gives what a tree pays for being on each of them.
-    /// Block 0 must come first.
+    /// Prices each hop as it would be with one more wavelength taken.
+    #[inline(always)]
+    fn update(&mut self, spectrum: &Spectrum) {
+        self.inflows.iter_mut().for_each(|inflow| inflow.busy = 0.0);
+        for arc in &mut self.arcs {
+            arc.busy = arc.capacity - f32::from(spectrum.free_count(arc.fiber) as u16);
+            self.inflows[arc.head].busy += arc.busy;
+        }
+        for arc in &mut self.arcs {
+            let inflow = &self.inflows[arc.head];
+            let [fiber, node] = [(arc.busy + 1.0) / arc.capacity, (inflow.busy + 1.0) / inflow.capacity]
+                .map(|share| squared(squared(share)));
+            arc.price =
+                (self.unit * (1.0 + FULL_FIBER * fiber + FULL_NODE * squared(node))).min(self.dearest) as u16;
+        }
+    }
+
+    /// Sets each hop's price on a block of wavelengths, and gives what a tree pays for being on each of
+    /// them. After any change of the spectrum, block 0 must come first.
     #[inline(always)]
     pub fn weigh(&mut self, spectrum: &Spectrum, block: usize, weights: &mut Vec<Lanes>) -> Lanes {
-        let k = self.k;
         if block == 0 {
-            self.nodes.iter_mut().for_each(|node| node.busy = 1.0);
-            for arc in &self.arcs {
-                self.nodes[arc.head].busy += arc.capacity - spectrum.free_count(arc.fiber) as i32 as f32;
-            }
-            for arc in &mut self.arcs {
-                let (free, node) = (spectrum.free_count(arc.fiber) as i32 as f32, &self.nodes[arc.head]);
-                let (u, v) = ((arc.capacity - free + 1.0) / arc.capacity, node.busy / node.capacity);
-                let price = 1.0 + k[1] * fourth(u) + k[2] * u * u + k[7] * fourth(v) + k[8] * fourth(v * v);
-                arc.price = (self.unit * price).min(self.dearest) as u16;
-            }
+            self.update(spectrum);
         }
         weights.resize(self.arcs.len(), Lanes::CLOSED);
-        self.breaks.clear();
-        self.breaks.resize(self.nodes.len(), Lanes::ZERO);
+        self.cuts.clear();
+        self.cuts.resize(self.inflows.len(), Lanes::ZERO);
         for (weight, arc) in weights.iter_mut().zip(&self.arcs) {
             *weight = Lanes::open(match spectrum.converts() {
-                true => u32::from(spectrum.free_count(arc.fiber) > 0),
+                true => u32::from(arc.busy < arc.capacity),
                 false => (spectrum.mask(arc.fiber)[block / 2] >> (32 * (block % 2))) as u32,
             });
-            let share = self.nodes[arc.head].share;
-            self.breaks[arc.head] =
-                self.breaks[arc.head].zip(weight, |sum, closed| sum.wrapping_add(share & !closed));
+            let cut = self.inflows[arc.head].cut;
+            self.cuts[arc.head] = self.cuts[arc.head].zip(weight, |sum, closed| sum + (cut & !closed));
         }
         for (weight, arc) in weights.iter_mut().zip(&self.arcs) {
-            *weight = weight.plus(&self.breaks[arc.tail]).plus(&Lanes([arc.price; LANES]));
+            *weight = weight.plus(&self.cuts[arc.tail]).plus(&Lanes([arc.price; LANES]));
         }
         let (mut fees, fibers) = (Lanes::ZERO, spectrum.fiber_count() as f32);
         for (fee, &usage) in fees.0.iter_mut().zip(&spectrum.usages()[block * LANES..]) {
-            let idle = 1.0 - usage as i32 as f32 / fibers;
-            *fee = (self.unit * (k[5] + k[10] * idle + k[11] * idle * idle * idle)) as u16;
+            *fee = (self.unit * IDLE_WAVELENGTH * (1.0 - usage as i32 as f32 / fibers)) as u16;
         }
         fees
     }
+}
+
+/// Whether an overloaded network does better to refuse `route`, although it fits.
+///
+/// Finding room for every request lets long routes crowd out several short ones. At a utilization U, a
+/// fiber with n free wavelengths fills with a chance of about U^n, and then costs a later request its
+/// place. A request may cost one such place, and half a place for each further destination. Nothing is
+/// refused while half of the wavelengths are free, nor on a network without a choice of routes.
+pub fn crowds_out(query: &Query<'_>, route: &Route) -> bool {
+    let Query { graph, spectrum, .. } = *query;
+    let utilization = spectrum.utilization();
+    if utilization <= 0.5 || graph.hops().len() < 2 * graph.nodes().len() {
+        return false;
+    }
+    let chance = |free: usize| (0..free.min(64)).fold(1.0, |chance, _| chance * utilization);
+    let frees = route.trees().flat_map(|tree| tree.hops).map(|&hop| spectrum.free_count(graph.fiber(hop)));
+    frees.map(chance).sum::<f64>() > (query.destinations.len() + 1) as f64 / 2.0
 }

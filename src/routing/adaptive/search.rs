@@ -59,11 +59,7 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
             (row[drop], total) = (Lanes::ZERO, outward[drop]);
         }
         if group.is_part {
-            sweep.gather(
-                weights,
-                row,
-                if group.splits.is_empty() { prices.k[16] } else { prices.k[17] } as u32,
-            );
+            sweep.gather(weights, row, group.splits.is_empty());
         }
         totals[index] = total.plus(&fees);
         least[index] = totals[index].least();

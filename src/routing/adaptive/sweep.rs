@@ -65,19 +65,14 @@ impl Sweep {
     }
 
     /// Lowers `values` to the prices of paths toward the nodes that have one. It finds the paths that
-    /// lead away from the source and then back; those that turn more often are rarely the cheapest.
+    /// lead away from the source and, with `turning`, those that then turn back. Others are rarely cheapest.
     #[inline(always)]
-    pub fn gather(&self, weights: &[Lanes], values: &mut [Lanes], passes: u32) {
-        for pass in (0..passes).rev() {
-            if pass % 2 == 1 {
-                for step in &self.0 {
-                    step.take(weights, values, 0);
-                }
-            } else {
-                for step in self.0.iter().rev() {
-                    step.take(weights, values, 0);
-                }
-            }
+    pub fn gather(&self, weights: &[Lanes], values: &mut [Lanes], turning: bool) {
+        for step in if turning { &self.0[..] } else { &[] } {
+            step.take(weights, values, 0);
+        }
+        for step in self.0.iter().rev() {
+            step.take(weights, values, 0);
         }
     }
 }
