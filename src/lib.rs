@@ -1,4 +1,66 @@
-//! kdrop
+//! A discrete-event simulator of multicast traffic in WDM optical networks whose light-trees have at
+//! most k drops.
+//!
+//! This is the library behind the `kdrop` command. It takes the same scenarios and gives the same
+//! numbers.
+//!
+//! # Running a scenario
+//!
+//! ```
+//! let scenario = kdrop::Scenario::parse(
+//!     "network: {topology: nsfnet, wavelengths: 32}\n\
+//!      traffic: {load: [50, 60], destinations: {min: 2, max: 8}}\n\
+//!      run: {requests: 10_000}",
+//! )?;
+//! for point in kdrop::run(&scenario)?.summaries {
+//!     let (low, high) = point.blocking.interval.expect("there are ten replications");
+//!     println!("{:?} Erlang: blocking from {low:.4} to {high:.4}", point.labels.load);
+//! }
+//! # Ok::<(), kdrop::Error>(())
+//! ```
+//!
+//! # Your own router and assigner
+//!
+//! A [`Router`] turns a request into light-trees, and an [`Assigner`] gives them wavelengths. Register
+//! them with a [`Loader`], and a scenario can sweep them beside the built-in ones, on the same requests.
+//! kdrop checks every route of yours against the model.
+//!
+//! ```
+//! use kdrop::{Assigner, Claim, Loader, Query, Route, Router};
+//!
+//! /// Shortest paths from the source, k destinations to a tree.
+//! struct InOrder;
+//! impl Router for InOrder {
+//!     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+//!         for drops in query.destinations.chunks(query.k) {
+//!             let mut tree = route.tree(query);
+//!             drops.iter().for_each(|&drop| tree.extend(query.graph.path(query.source, drop)));
+//!             tree.finish(drops);
+//!         }
+//!     }
+//! }
+//!
+//! /// The highest free wavelength.
+//! struct LastFit;
+//! impl Assigner for LastFit {
+//!     fn assign(&mut self, claim: &mut Claim<'_>) {
+//!         for tree in claim.segments() {
+//!             let Some(wavelength) = claim.free(tree).last() else { return };
+//!             claim.take(tree, wavelength);
+//!         }
+//!     }
+//! }
+//!
+//! let scenario = Loader::new().router("in-order", || InOrder).assigner("last-fit", || LastFit).parse(
+//!     "{network: {topology: nsfnet, wavelengths: 32}, traffic: {load: 60, destinations: 5},
+//!       routing: {algorithm: in-order}, assignment: [first-fit, last-fit], run: {requests: 5_000}}",
+//! )?;
+//! let results = kdrop::run(&scenario)?.summaries;
+//! // Last-fit is first-fit in a mirror, so it blocks the very same requests.
+//! assert!(results[0].blocked > 0 && results[0].blocked == results[1].blocked);
+//! # Ok::<(), kdrop::Error>(())
+//! ```
+
 mod error;
 mod input;
 mod limits;

@@ -125,15 +125,19 @@ impl Prices {
 ///
 /// Finding room for every request lets long routes crowd out several short ones. At a utilization U, a
 /// fiber with n free wavelengths fills with a chance of about U^n, and then costs a later request its
-/// place. A request may cost one such place, and half a place for each further destination. Nothing is
-/// refused while half of the wavelengths are free, nor on a network without a choice of routes.
+/// place. A request may cost one such place, and a third for each further destination. Nothing is
+/// refused while four fifths of the wavelengths are free, nor on a network without a choice of routes.
 pub fn crowds_out(query: &Query<'_>, route: &Route) -> bool {
     let Query { graph, spectrum, .. } = *query;
     let utilization = spectrum.utilization();
-    if utilization <= 0.5 || graph.hops().len() < 2 * graph.nodes().len() {
+    if utilization <= 0.2 || graph.hops().len() < 2 * graph.nodes().len() {
         return false;
     }
-    let chance = |free: usize| (0..free.min(64)).fold(1.0, |chance, _| chance * utilization);
+    let power = |(product, square): (f64, f64), bit: bool| {
+        (if bit { product * square } else { product }, square * square)
+    };
+    let chance =
+        |free: usize| (0..7).map(|bit| free.min(127) >> bit & 1 == 1).fold((1.0, utilization), power).0;
     let frees = route.trees().flat_map(|tree| tree.hops).map(|&hop| spectrum.free_count(graph.fiber(hop)));
-    frees.map(chance).sum::<f64>() > (query.destinations.len() + 1) as f64 / 2.0
+    frees.map(chance).sum::<f64>() > (query.destinations.len() + 2) as f64 / 3.0
 }

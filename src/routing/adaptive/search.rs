@@ -18,7 +18,7 @@ pub struct Search {
     weights: Vec<Lanes>,
     /// The price from the source to each node.
     outward: Vec<Lanes>,
-    /// For each group, the price of a tree from each node to it.
+    /// For each group that is part of another, the price of a tree from each node to it.
     rows: Vec<Lanes>,
     /// The price of a tree from the source to each group, fee included.
     totals: Vec<Lanes>,
@@ -38,31 +38,51 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
     sweep.spread(weights, outward);
 
     rows.resize(rows.len().max(groups.len() * nodes), Lanes::CLOSED);
-    totals.resize(groups.len(), Lanes::CLOSED);
-    least.resize(groups.len(), 0);
-    for (index, group) in groups.iter().enumerate() {
-        let (parts, row) = rows[..(index + 1) * nodes].split_at_mut(index * nodes);
-        let total;
-        if let [(a, b), further @ ..] = &group.splits[..] {
-            for ((value, a), b) in row.iter_mut().zip(&parts[a * nodes..]).zip(&parts[b * nodes..]) {
-                *value = a.plus(b);
+    totals.clear();
+    least.clear();
+    for level in groups.chunk_by(|a, b| a.members.count_ones() == b.members.count_ones()) {
+        let (smaller, rows) = rows[..(totals.len() + level.len()) * nodes].split_at_mut(totals.len() * nodes);
+        let part = |group: usize| &smaller[group * nodes..][..nodes];
+        for (group, row) in level.iter().zip(rows.chunks_exact_mut(nodes)) {
+            let mut total = Lanes::CLOSED;
+            if group.splits.is_empty() {
+                let drop = query.destinations[group.members.ilog2() as usize].index();
+                row.fill(Lanes::CLOSED);
+                (row[drop], total) = (Lanes::ZERO, outward[drop]);
             }
-            for &(a, b) in further {
-                for ((value, a), b) in row.iter_mut().zip(&parts[a * nodes..]).zip(&parts[b * nodes..]) {
-                    *value = value.or_sum(a, b);
+            for (at, &(a, b)) in group.splits.iter().enumerate() {
+                let forks = part(a).iter().zip(part(b)).zip(outward.iter()).zip(row.iter_mut());
+                match (group.is_part, at) {
+                    (false, _) => join(forks, &mut total, |_, _| {}),
+                    (true, 0) => join(forks, &mut total, |value, both| *value = both),
+                    (true, _) => join(forks, &mut total, |value, both| *value = value.zip(&both, u16::min)),
                 }
             }
-            total = sweep.meet(row, outward);
-        } else {
-            let drop = query.destinations[group.members.ilog2() as usize].index();
-            row.fill(Lanes::CLOSED);
-            (row[drop], total) = (Lanes::ZERO, outward[drop]);
+            total = total.plus(&fees);
+            totals.push(total);
+            // Read back from memory, the lanes are compared as vectors and not one by one.
+            least.push(std::hint::black_box(&total).least());
         }
-        if group.is_part {
-            sweep.gather(weights, row, group.splits.is_empty());
+        if level[0].is_part {
+            sweep.gather(weights, rows, nodes, level[0].splits.is_empty());
         }
-        totals[index] = total.plus(&fees);
-        least[index] = totals[index].least();
+    }
+}
+
+/// Tries every node as the fork between two parts. Each comes with the parts' prices from there, its
+/// price from the source, and its place in a row for `keep` to write to.
+#[inline(always)]
+fn join<'a>(
+    forks: impl Iterator<Item = (((&'a Lanes, &'a Lanes), &'a Lanes), &'a mut Lanes)>,
+    total: &mut Lanes,
+    keep: impl Fn(&mut Lanes, Lanes),
+) {
+    for (((a, b), reach), value) in forks {
+        let both = a.plus(b);
+        keep(value, both);
+        *total = total.or_sum(&both, reach);
+        // This keeps the compiler from making vectors across the nodes, which is ten times slower.
+        std::hint::black_box(());
     }
 }
 
@@ -91,8 +111,8 @@ impl Search {
     ) {
         let mut path = std::mem::take(&mut self.path);
         let (graph, lane) = (query.graph, Lane { search: self, graph: query.graph, family, lane });
-        let through = |node: NodeId| (lane.reach(node) + lane.price(group, node)) << 13 | node.0;
-        let fork = NodeId(graph.nodes().map(through).min().unwrap_or(0) & ((1 << 13) - 1));
+        let (fork, parts) = lane.first_fork(group).unzip();
+        let fork = fork.unwrap_or(query.destinations[family.groups[group].members.ilog2() as usize]);
         let mut node = fork;
         while node != query.source {
             let mut inward = graph.hops_from(node).iter().map(|hop| hop.reverse());
@@ -101,7 +121,7 @@ impl Search {
             node = hop.map_or(query.source, |hop| graph.tail(hop));
         }
         tree.extend(path.drain(..).rev());
-        lane.descend(group, fork, tree);
+        parts.into_iter().flatten().for_each(|part| lane.descend(part, fork, tree));
         self.path = path;
     }
 }
@@ -117,6 +137,22 @@ impl Lane<'_> {
 
     fn price(&self, group: usize, node: NodeId) -> u32 {
         self.search.rows[group * self.search.outward.len() + node.index()].0[self.lane].into()
+    }
+
+    /// Where the cheapest tree to `group` first forks, and into which parts; nowhere for a single drop.
+    fn first_fork(&self, group: usize) -> Option<(NodeId, [usize; 2])> {
+        let Self { search: Search { rows, outward, .. }, lane, .. } = *self;
+        let cheapest = |&(a, b): &(usize, usize)| {
+            let forks =
+                rows[a * outward.len()..].iter().zip(&rows[b * outward.len()..]).zip(outward).zip(0..);
+            let price = |(((a, b), reach), node): (((&Lanes, &Lanes), &Lanes), u64)| {
+                (u64::from(a.0[lane]) + u64::from(b.0[lane]) + u64::from(reach.0[lane])) << 32 | node
+            };
+            (forks.map(price).fold(u64::MAX, u64::min), [a, b])
+        };
+        let (best, parts) =
+            self.family.groups[group].splits.iter().map(cheapest).min_by_key(|split| split.0)?;
+        Some((NodeId(best as u32), parts))
     }
 
     /// Follows a tree from `node` to `group` that costs no more than its price. Every hop has a

@@ -40,11 +40,11 @@ impl Sweep {
         loop {
             let mut changes = Lanes::ZERO;
             for step in &self.0 {
-                step.take(weights, values, 1);
+                step.take(weights, values);
             }
             for step in self.0.iter().rev() {
                 let old = values[step.node as usize];
-                let new = step.take(weights, values, 1);
+                let new = step.take(weights, values);
                 changes = changes.zip(&new.zip(&old, |new, old| new ^ old), |a, b| a | b);
             }
             if changes.0.iter().fold(0, |any, change| any | change) == 0 {
@@ -53,37 +53,32 @@ impl Sweep {
         }
     }
 
-    /// The least sum of `a` and `b` at any node. Going by the steps keeps the compiler from making
-    /// vectors across the nodes, which is ten times slower.
+    /// Lowers each of the `rows` to the prices of paths toward the nodes that have one. It finds the paths
+    /// that lead away from the source and, with `turning`, those that then turn back. Others are rarely
+    /// cheapest. Rows do not wait for each other, so each step is taken in all of them at once.
     #[inline(always)]
-    pub fn meet(&self, a: &[Lanes], b: &[Lanes]) -> Lanes {
-        let mut least = Lanes::CLOSED;
-        for step in &self.0 {
-            least = least.or_sum(&a[step.node as usize], &b[step.node as usize]);
-        }
-        least
-    }
-
-    /// Lowers `values` to the prices of paths toward the nodes that have one. It finds the paths that
-    /// lead away from the source and, with `turning`, those that then turn back. Others are rarely cheapest.
-    #[inline(always)]
-    pub fn gather(&self, weights: &[Lanes], values: &mut [Lanes], turning: bool) {
-        for step in if turning { &self.0[..] } else { &[] } {
-            step.take(weights, values, 0);
-        }
-        for step in self.0.iter().rev() {
-            step.take(weights, values, 0);
+    pub fn gather(&self, weights: &[Lanes], rows: &mut [Lanes], nodes: usize, turning: bool) {
+        let outward = if turning { &self.0[..] } else { &[] };
+        for step in outward.iter().chain(self.0.iter().rev()) {
+            let [(a, to_a), (b, to_b), (c, to_c)] =
+                step.hops.map(|(hop, other)| (other as usize, weights[hop as usize]));
+            let (node, mut rest) = (step.node as usize, &mut *rows);
+            assert!(node.max(a).max(b).max(c) < nodes);
+            while let Some((row, further)) = rest.split_at_mut_checked(nodes) {
+                row[node] = row[node].or_sum(&to_a, &row[a]).or_sum(&to_b, &row[b]).or_sum(&to_c, &row[c]);
+                rest = further;
+            }
         }
     }
 }
 
 impl Step {
-    /// Lowers the node's value to a neighbor's plus the hop to it, or from it if `inward` is 1.
+    /// Lowers the node's value to a neighbor's plus the hop from there.
     #[inline(always)]
-    fn take(&self, weights: &[Lanes], values: &mut [Lanes], inward: u32) -> Lanes {
+    fn take(&self, weights: &[Lanes], values: &mut [Lanes]) -> Lanes {
         let mut value = values[self.node as usize];
         for (hop, other) in self.hops {
-            value = value.or_sum(&weights[(hop ^ inward) as usize], &values[other as usize]);
+            value = value.or_sum(&weights[(hop ^ 1) as usize], &values[other as usize]);
         }
         values[self.node as usize] = value;
         value
