@@ -1,0 +1,83 @@
+//! Every example that the project shows.
+
+use crate::support::*;
+
+fn beside_the_scenarios() -> Folder {
+    let folder = Folder::with("");
+    folder.ok(&format!("cp -r '{ROOT}/scenarios' ."));
+    folder
+}
+
+#[test]
+fn every_help_has_an_example_that_runs() {
+    let folder = Folder::with("");
+    let help = folder.ok("kdrop --help").out;
+    let listed =
+        help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.starts_with("  help"));
+    let commands: Vec<&str> =
+        [""].into_iter().chain(listed.filter_map(|line| line.split(' ').nth(2))).collect();
+    assert_eq!(commands.len(), 13);
+    for command in commands {
+        let help = folder.ok(&format!("kdrop {command} --help")).out;
+        let example =
+            help.split("Example:\n").nth(1).unwrap_or_else(|| panic!("{help}")).split("\n\n").next().unwrap();
+        assert!(example.contains(&format!("kdrop {command}")));
+        folder.ok(&example.replacen(
+            "kdrop init\n",
+            "kdrop init; sed -i.bak s/100_000/2000/ scenario.yaml\n",
+            1,
+        ));
+    }
+}
+
+#[test]
+fn every_shipped_scenario_runs_when_cut_short() {
+    let folder = beside_the_scenarios();
+    for file in folder.ok("find scenarios -name '*.yaml'").out.lines() {
+        let verdict = folder.ok(&format!("kdrop check {file}"));
+        assert_eq!(verdict.err, "");
+        folder.ok(&match verdict.out.split('`').nth(1).unwrap() {
+            "plan" => format!("kdrop plan {file} --set 'run={{requests: 200, warmup: 200, max_requests: 1000}}' --set plan.target_blocking=0.2"),
+            job => format!("kdrop {job} {file} --set run.requests=5"),
+        });
+    }
+}
+
+#[test]
+fn the_committed_example_is_what_its_scenario_gives() {
+    let folder = Folder::with("");
+    folder.ok(&format!("cp -r '{ROOT}/outputs/example' shown; kdrop run shown/scenario.yaml -o anew"));
+    assert_eq!(folder.tables("anew"), folder.tables("shown"));
+}
+
+/// Runs each page's `sh` and `python` blocks in order, and saves a `yaml` block that begins with its
+/// file's name. Cargo's own commands and `console` blocks, which take minutes, are left to `.ci/run`
+/// and to the benchmarks.
+#[test]
+#[ignore = "needs pandas, GNU parallel and the one-node Slurm of .ci/with-slurm"]
+fn every_command_in_the_docs_runs() {
+    assert!(
+        std::env::var_os("KDROP_TEST_SLURM").is_some(),
+        "this would submit to a cluster that is not the test's"
+    );
+    let mut blocks = 0;
+    for page in Folder::with("").ok(&format!("ls '{ROOT}'/README.md '{ROOT}'/docs/*.md")).out.lines() {
+        let (folder, text) = (beside_the_scenarios(), std::fs::read_to_string(page).unwrap());
+        for (language, code) in
+            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+        {
+            match (language, code.lines().next().and_then(|line| line.strip_prefix("# "))) {
+                ("yaml", Some(name)) if name.ends_with(".yaml") => folder.write(name, code),
+                ("python", _) => drop(folder.ok(&format!("/usr/bin/python3 <<'END'\n{code}END"))),
+                ("sh", _) => drop(
+                    folder
+                        .ok(&format!("cargo() {{ if [ $1 = run ]; then kdrop \"${{@:4}}\"; fi; }}\n{code}")),
+                ),
+                _ => continue,
+            }
+            blocks += 1;
+        }
+        folder.ok("while [ -n \"$(squeue --noheader)\" ] && [ $SECONDS -lt 200 ]; do sleep 1; done");
+    }
+    assert!(blocks > 15);
+}

@@ -1,0 +1,17 @@
+//! Tests of the command and of the public library.
+//!
+//! Those marked `ignore` need Slurm, Chromium, pandas or public topology files; `.ci/run` runs them.
+
+mod bad_input;
+mod browser;
+mod commands;
+mod coverage;
+mod examples;
+mod planning;
+mod report;
+mod resuming;
+mod shards;
+mod slurm;
+mod support;
+mod theory;
+mod traffic;
