@@ -37,8 +37,8 @@ fn every_shipped_scenario_runs_when_cut_short() {
         let verdict = folder.ok(&format!("kdrop check {file}"));
         assert_eq!(verdict.err, "");
         folder.ok(&match verdict.out.split('`').nth(1).unwrap() {
-            "plan" => format!("kdrop plan {file} --set 'run={{requests: 200, warmup: 200, max_requests: 1000}}' --set plan.target_blocking=0.2"),
-            job => format!("kdrop {job} {file} --set run.requests=5"),
+            "kdrop plan" => format!("kdrop plan {file} --set 'run={{requests: 200, warmup: 200, max_requests: 1000}}' --set plan.target_blocking=0.2"),
+            job => format!("{job} {file} --set run.requests=5"),
         });
     }
 }
