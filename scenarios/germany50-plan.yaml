@@ -2,7 +2,7 @@
 network:
   topology: germany50
 traffic:
-  load: [25, 50, 100, 200]
+  load: [25, 50, 75, 100]
   destinations: {min: 2, max: 8}
 routing:
   algorithm: [kmtr, adaptive]
@@ -12,4 +12,4 @@ plan:
   target_blocking: 0.01
 run:
   requests: 3_000
-  max_requests: 60_000
+  max_requests: 50_000

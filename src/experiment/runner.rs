@@ -75,8 +75,8 @@ impl<'a> Runner<'a> {
         };
         let mut routing = warm.unwrap_or_else(|| point.method.routing());
         let tally = point.simulate(&self.scenario.length, number, &mut routing, None)?;
-        // A user's router that is not fixed may remember earlier requests.
-        if routing.is_fixed() || routing.checked.is_none() {
+        // Any other router may remember earlier requests.
+        if routing.is_fixed() || routing.singly {
             let mut idle = idle();
             idle.push((kind, routing));
             if idle.len() > 4 + 2 * rayon::current_num_threads() {

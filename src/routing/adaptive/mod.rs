@@ -4,6 +4,7 @@
 //! at once, the cheapest tree to each group of a [family] of destinations, and the groups that serve
 //! everyone most cheaply are chosen together. Trees that turn out to collide are planned again.
 
+mod admission;
 mod family;
 mod grow;
 mod lanes;
@@ -13,6 +14,7 @@ mod sweep;
 
 use rustc_hash::FxHashMap;
 
+use self::admission::Admission;
 use self::family::Family;
 use self::lanes::{CLOSED, LANES};
 use self::prices::Prices;
@@ -37,10 +39,18 @@ pub struct Adaptive {
     /// The destinations not yet served, as a short tour, so that runs of them lie near each other.
     open: Vec<NodeId>,
     planner: Planner,
+    admission: Admission,
 }
 
 impl Router for Adaptive {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+        self.find(query, route);
+        self.admission.judge(query, route);
+    }
+}
+
+impl Adaptive {
+    fn find(&mut self, query: &Query<'_>, route: &mut Route) {
         let view = self.view.get_or_insert_with(|| {
             self.planner.prices = Prices::new(query.graph, query.spectrum);
             query.spectrum.clone()
@@ -60,9 +70,6 @@ impl Router for Adaptive {
             let served =
                 self.planner.place(&Query { destinations: &self.open, ..*query }, family, view, route);
             self.open.retain(|node| !served.contains(node));
-        }
-        if prices::crowds_out(query, route) {
-            route.clear();
         }
     }
 }

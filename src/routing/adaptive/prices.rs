@@ -5,7 +5,6 @@
 
 use super::lanes::{LANES, Lanes};
 use crate::network::{FiberId, Graph};
-use crate::routing::{Query, Route};
 use crate::spectrum::Spectrum;
 
 /// A hop costs 1, and this much more as its fiber fills: the share that is busy, to the 4th power.
@@ -119,25 +118,4 @@ impl Prices {
         }
         fees
     }
-}
-
-/// Whether an overloaded network does better to refuse `route`, although it fits.
-///
-/// Finding room for every request lets long routes crowd out several short ones. At a utilization U, a
-/// fiber with n free wavelengths fills with a chance of about U^n, and then costs a later request its
-/// place. A request may cost one such place, and a third for each further destination. Nothing is
-/// refused while four fifths of the wavelengths are free, nor on a network without a choice of routes.
-pub fn crowds_out(query: &Query<'_>, route: &Route) -> bool {
-    let Query { graph, spectrum, .. } = *query;
-    let utilization = spectrum.utilization();
-    if utilization <= 0.2 || graph.hops().len() < 2 * graph.nodes().len() {
-        return false;
-    }
-    let power = |(product, square): (f64, f64), bit: bool| {
-        (if bit { product * square } else { product }, square * square)
-    };
-    let chance =
-        |free: usize| (0..7).map(|bit| free.min(127) >> bit & 1 == 1).fold((1.0, utilization), power).0;
-    let frees = route.trees().flat_map(|tree| tree.hops).map(|&hop| spectrum.free_count(graph.fiber(hop)));
-    frees.map(chance).sum::<f64>() > (query.destinations.len() + 2) as f64 / 3.0
 }
