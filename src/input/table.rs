@@ -143,7 +143,9 @@ impl Iterator for Table<'_> {
 }
 
 fn is_comment(line: &str) -> bool {
-    trim(line).starts_with('#')
+    // A row that begins with a spreadsheet's error is a faulty row, and must not vanish.
+    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    trim(line).starts_with('#') && !errors.iter().any(|error| trim(line).starts_with(error))
 }
 
 /// The first separator that splits most lines. Commas come after tabs and semicolons, and give way to

@@ -1,5 +1,7 @@
 //! Compares, suggests and lists the words in users' input.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::error::{Error, Result};
 
 /// Strips spaces of every kind, and the invisible characters that copying and pasting leaves.
@@ -10,6 +12,12 @@ pub fn trim(text: &str) -> &str {
 /// A keyword without its letter case and punctuation: `Holding Time` and `holding_time` fold alike.
 pub fn fold(word: &str) -> String {
     word.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// A name without what differs from one keyboard to the next: letter case, the kind and the number of
+/// spaces, and whether accents are characters of their own.
+pub fn loose(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }
 
 /// Users' text in backticks, cut short and without control characters, for a message.

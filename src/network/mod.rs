@@ -138,12 +138,12 @@ impl Network {
     }
 }
 
-/// Finds nodes by name: as written, or in another letter case if only one node then fits.
+/// Finds nodes by name: as written, or [loosely](words::loose) if only one node then fits.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Directory {
     names: Vec<String>,
     exact: HashMap<String, NodeId>,
-    caseless: HashMap<String, Option<NodeId>>,
+    loose: HashMap<String, Option<NodeId>>,
 }
 
 impl Directory {
@@ -159,7 +159,7 @@ impl Directory {
         let node = NodeId(self.names.len() as u32);
         self.names.push(name.to_owned());
         self.exact.insert(name.to_owned(), node);
-        self.caseless.entry(name.to_lowercase()).and_modify(|other| *other = None).or_insert(Some(node));
+        self.loose.entry(words::loose(name)).and_modify(|other| *other = None).or_insert(Some(node));
         node
     }
 
@@ -168,7 +168,7 @@ impl Directory {
     }
 
     pub fn get(&self, name: &str) -> Option<NodeId> {
-        self.exact(name).or_else(|| *self.caseless.get(&name.to_lowercase())?)
+        self.exact(name).or_else(|| *self.loose.get(&words::loose(name))?)
     }
 
     pub fn find(&self, name: &str) -> Result<NodeId> {

@@ -107,7 +107,7 @@ impl Tidier<'_> {
         };
         let name = self.network.name_of(node);
         if name != id {
-            let advice = "names differing only in letter case are one node";
+            let advice = "names differing only in letter case or spacing are one node";
             self.warnings.push(format!("{} was read as {}: {advice}", quote(id), quote(name)));
         }
         Ok(node)

@@ -146,7 +146,7 @@ impl Chart {
             [mark.y, low.max(mark.y / 4.0), high]
         });
         let digits = xs().fold(1.0, f64::max).log10().floor().max(3.0);
-        let across = (size[0] / (20.0 + 11.0 * digits)).max(2.0) as usize;
+        let across = (size[0] / (12.0 + 11.0 * digits)).max(2.0) as usize;
         [self.x.scale(xs(), across, false), self.y.scale(ys, (size[1] / 36.0) as usize, true)]
     }
 

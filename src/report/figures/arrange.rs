@@ -141,7 +141,7 @@ fn styles(rows: &[&Row], legend: &[&str]) -> HashMap<String, Style> {
     let paired = legend
         .iter()
         .copied()
-        .find(|column| legend.len() > 1 && *column != "algorithm" && values(column).len() == 2);
+        .find(|column| legend.len() > 1 && values(column).len() == 2);
     let colored: Vec<&str> = legend.iter().copied().filter(|column| Some(*column) != paired).collect();
     let mut styles = HashMap::new();
     for (number, (_, members)) in group(rows, |row| describe(row, &colored)).into_iter().enumerate() {

@@ -92,7 +92,7 @@ fn sum(rows: &[Row], column: &str) -> f64 {
 /// A round utilization that none of `fibers` exceeds.
 pub fn darkest(fibers: &[Row]) -> f64 {
     let most = fibers.iter().map(|fiber| fiber.number("utilization")).fold(0.0, f64::max);
-    [0.01, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8].into_iter().find(|&round| most <= round).unwrap_or(1.0)
+    [0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8].into_iter().find(|&round| most <= round).unwrap_or(1.0)
 }
 
 pub fn busiest(fibers: &[Row]) -> Vec<(String, f64)> {
