@@ -170,7 +170,12 @@ fn every_form_of_matrix_and_trace_reads_alike() {
 
 #[test]
 fn a_spreadsheet_error_is_no_comment_and_a_name_may_be_typed_another_way() {
-    assert!(trace_of("time,holding,source,destinations\n0,1,A,B\n#DIV/0!,1,A,B\n").unwrap_err().to_string().contains("line 3"));
+    assert!(
+        trace_of("time,holding,source,destinations\n0,1,A,B\n#DIV/0!,1,A,B\n")
+            .unwrap_err()
+            .to_string()
+            .contains("line 3")
+    );
     assert_eq!(Directory::new(["A", "São Paulo"].into_iter()).get("SA\u{303}O\u{a0} paulo"), Some(NodeId(1)));
 }
 

@@ -53,15 +53,17 @@ pub fn search(
         let evidence = prober(level, SCOUTING)?;
         seen.insert(level, evidence);
         *(if evidence.offered.blocking() > target { &mut below } else { &mut above }) = level;
+        let near = (0.7..1.4).contains(&(evidence.offered.blocking() / target));
         level = match (below < lowest, above > highest) {
             (true, _) => (level - step).max(lowest),
             (_, true) => (level + step).min(highest),
-            _ if evidence.verdict == Verdict::Unclear && above - below > 8 => break,
+            _ if evidence.verdict == Verdict::Unclear && near && above - below > 8 => break,
             _ => below.midpoint(above),
         };
         step = step.saturating_mul(2).min(1 << 20);
     }
-    for (direction, wanted) in [(1, Verdict::Meets), (-1, Verdict::Misses)] {
+    // New evidence moves the crossing, so each side gets a second turn. A settled level costs nothing.
+    for (direction, wanted) in [(1, Verdict::Meets), (-1, Verdict::Misses)].repeat(2) {
         let first_meeting = crossing(&seen, target).map_or(highest, |level| level.ceil() as i32);
         let start = if direction > 0 { first_meeting } else { first_meeting - 1 };
         for distance in (0..CONFIRMATIONS).map(|round| (1 << round) - 1) {
@@ -124,10 +126,10 @@ fn crossing(seen: &BTreeMap<i32, Evidence>, target: f64) -> Option<f64> {
     }
     let at = pools.iter().position(|pool| pool.2.blocking() <= target)?;
     let (level, _, meeting) = pools[at];
-    let Some(&(_, last, missing)) = pools[..at].last().filter(|_| meeting.1 > 0) else {
-        return Some(level.into());
-    };
-    let share = libm::log(missing.blocking() / target) / libm::log(missing.blocking() / meeting.blocking());
+    let Some(&(_, last, missing)) = pools[..at].last() else { return Some(level.into()) };
+    // Where nothing was blocked, half a block stands in.
+    let meeting = meeting.blocking().max(0.5 / meeting.0 as f64).min(target);
+    let share = libm::log(missing.blocking() / target) / libm::log(missing.blocking() / meeting);
     Some(f64::from(last) + share * f64::from(level - last))
 }
 
@@ -162,6 +164,24 @@ mod tests {
             (54..=58).contains(&doubtful.misses.unwrap()) && (69..=73).contains(&doubtful.meets.unwrap()),
             "{doubtful:?}"
         );
+    }
+
+    #[test]
+    fn noisy_scouting_beside_a_level_with_no_blocks_does_not_widen_the_range() {
+        let mut prober = |level: i32, share: f64| {
+            let blocking = (0.01 * (0.08 * (300.5 - f64::from(level))).exp()).min(1.0);
+            let (doubt, requests) = if share < 1.0 { (1.0, 1e4) } else { (0.1, 1e6) };
+            let verdict = match (blocking / 0.01).ln() {
+                off if off.abs() < doubt => Verdict::Unclear,
+                off if off > 0.0 => Verdict::Misses,
+                _ => Verdict::Meets,
+            };
+            Ok(Evidence { verdict, offered: Offered(requests as u64, (blocking * requests) as u64) })
+        };
+        for guess in (1..600).step_by(7) {
+            let found = search([1, guess, 4096], 64, 0.01, &mut prober).unwrap();
+            assert!(found.meets.unwrap() - found.misses.unwrap() <= 7, "from {guess}: {found:?}");
+        }
     }
 
     #[test]

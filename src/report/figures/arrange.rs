@@ -138,10 +138,7 @@ fn facets<'a>(rows: &[&'a Row], columns: &[&str]) -> Vec<(String, Vec<&'a Row>)>
 /// Each curve's style. A setting with two values is told by dashes, so that colors keep their meaning.
 fn styles(rows: &[&Row], legend: &[&str]) -> HashMap<String, Style> {
     let values = |column: &str| group(rows, |row| row.text(column).to_owned());
-    let paired = legend
-        .iter()
-        .copied()
-        .find(|column| legend.len() > 1 && values(column).len() == 2);
+    let paired = legend.iter().copied().find(|column| legend.len() > 1 && values(column).len() == 2);
     let colored: Vec<&str> = legend.iter().copied().filter(|column| Some(*column) != paired).collect();
     let mut styles = HashMap::new();
     for (number, (_, members)) in group(rows, |row| describe(row, &colored)).into_iter().enumerate() {
