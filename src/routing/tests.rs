@@ -135,7 +135,7 @@ proptest! {
 #[test]
 fn costs_meet_the_reference() {
     let graphs = ["nsfnet", "germany50"].map(testing::builtin_graph);
-    let (mut kmtr_excess, mut refined_excess) = (Vec::new(), [0.0; 6]);
+    let (mut kmtr_excess, mut refined_excess) = (Vec::new(), [0.0; 5]);
     let rows: Vec<Vec<&str>> = include_str!("../../tests/data/routing.csv")
         .lines()
         .skip(1)
@@ -150,13 +150,13 @@ fn costs_meet_the_reference() {
             }) as f64)
         };
         let reference = |column: usize| row[column].parse::<f64>().unwrap();
-        for k in 1..=5 {
+        for (k, excess) in (1..).zip(&mut refined_excess) {
             let optimum = reference(2 + k);
             assert_eq!(km(Algorithm::Optimal, k), optimum, "{row:?} at k = {k}");
             assert!(
                 (optimum..=if k <= 2 { optimum } else { 4.0 * optimum }).contains(&km(Algorithm::Kmtr, k))
             );
-            refined_excess[k] += (km(Algorithm::Refined, k) / optimum - 1.0) / rows.len() as f64;
+            *excess += (km(Algorithm::Refined, k) / optimum - 1.0) / rows.len() as f64;
             kmtr_excess
                 .extend((k >= 3 && row[0] == "nsfnet").then(|| km(Algorithm::Kmtr, k) / optimum - 1.0));
         }
