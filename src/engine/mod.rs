@@ -5,6 +5,7 @@
 mod cache;
 mod calendar;
 pub(crate) mod empty;
+mod pairs;
 mod place;
 mod queue;
 mod replication;
@@ -42,6 +43,8 @@ pub struct Horizon {
 pub enum Shortcut {
     None,
     FirstFit,
+    /// First-fit for unicast without conversion, on a network whose arrivals have codes.
+    Pairs,
     /// Algorithm C on at most two trees: first-fit, except that the second tree takes the wavelength
     /// of the first if it can.
     TwoTrees,

@@ -1,4 +1,4 @@
-//! Three ways to place a request, from the plain one to the fastest. All give the same result.
+//! Ways to place a request, from the plain one to the quicker ones. All give the same result.
 
 use super::Logger;
 use super::cache::{Routing, Stored};
@@ -31,6 +31,11 @@ pub trait Placer {
     fn place(&mut self, index: usize, held: &mut Held) -> Result<Option<Shape>>;
 
     fn release(&mut self, held: &Held);
+
+    /// Says whether the placer has entered the request just accepted, held for `time`, in accounts of its own.
+    fn book(&mut self, _time: f64) -> bool {
+        false
+    }
 }
 
 /// An arrival and what became of it.
@@ -153,24 +158,18 @@ pub struct Direct<'a, const WORDS: usize> {
     pub packed: Packed<'a, WORDS>,
     pub routes: Routes<'a>,
     pub share: bool,
-    pub unicast: bool,
 }
 
 impl<const WORDS: usize> Placer for Direct<'_, WORDS> {
     #[inline(always)]
-    fn place(&mut self, index: usize, Held { one, many: held }: &mut Held) -> Result<Option<Shape>> {
+    fn place(&mut self, index: usize, Held { many: held, .. }: &mut Held) -> Result<Option<Shape>> {
         let (shape, strands) = self.routes.get(index);
-        if self.unicast
-            && let [only] = strands
-        {
-            return Ok(self.packed.first_fit_one(only).map(|taken| *one = taken).map(|()| shape));
-        }
         held.extend_from_slice(strands);
         Ok((!held.is_empty() && self.packed.first_fit(held, self.share)).then_some(shape))
     }
 
     #[inline(always)]
     fn release(&mut self, held: &Held) {
-        if held.many.is_empty() { self.packed.flip(&held.one) } else { self.packed.release(&held.many) }
+        self.packed.release(&held.many);
     }
 }

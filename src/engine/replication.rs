@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::cache::{Routing, Stored};
+use super::pairs::{ByPair, Pairs};
 use super::place::{Cached, Desk, Direct, Live, Placer, Routes};
 use super::queue::Queue;
 use super::state::State;
@@ -12,6 +13,7 @@ use crate::error::Result;
 use crate::network::Graph;
 use crate::routing::Route;
 use crate::spectrum::Spectrum;
+use crate::spectrum::packed::Packed;
 use crate::stats::pool::Clock;
 use crate::stats::tally::Tally;
 use crate::traffic::random::{Purpose, Stream};
@@ -49,6 +51,7 @@ pub(super) struct Replication<'a, 'b> {
     pub state: State,
     batch: Batch,
     routes: Vec<Stored>,
+    pairs: Option<Pairs>,
     /// The first arrival of the batch that is not served yet.
     next: usize,
 }
@@ -85,6 +88,7 @@ impl<'a, 'b> Replication<'a, 'b> {
             },
             batch: Batch::default(),
             routes: Vec::new(),
+            pairs: None,
             next: 0,
         }
     }
@@ -115,6 +119,7 @@ impl<'a, 'b> Replication<'a, 'b> {
                 None => {}
             }
         }
+        self.pairs.iter_mut().for_each(|pairs| pairs.settle(&mut self.state.tally));
         Ok(())
     }
 
@@ -122,14 +127,13 @@ impl<'a, 'b> Replication<'a, 'b> {
         self.batch.clear();
         self.next = 0;
         self.source.fill(&mut self.batch)?;
-        if self.shortcut.is_some() {
-            self.routing.resolve(
-                self.graph,
-                &self.desk.spectrum,
-                &self.batch,
-                &self.repeats,
-                &mut self.routes,
-            )?;
+        let (graph, spectrum) = (self.graph, &self.desk.spectrum);
+        match self.shortcut {
+            Some(Shortcut::Pairs) if self.pairs.is_none() => {
+                self.pairs = Some(Pairs::new(graph, spectrum, self.routing)?)
+            }
+            Some(Shortcut::Pairs) | None => {}
+            Some(_) => self.routing.resolve(graph, spectrum, &self.batch, &self.repeats, &mut self.routes)?,
         }
         Ok(!self.batch.arrivals.is_empty())
     }
@@ -141,13 +145,12 @@ impl<'a, 'b> Replication<'a, 'b> {
         let Some(shortcut) = self.shortcut else {
             return work.with(Live { graph, desk, routing, batch, log });
         };
-        let (routes, share) = (Routes(routing, &self.routes), shortcut == Shortcut::TwoTrees);
-        let unicast = self.repeats.len() == 2;
+        let (routes, pairs) = (Routes(routing, &self.routes), self.pairs.as_mut());
         match (shortcut, desk.spectrum.words()) {
             (Shortcut::None, _) => work.with(Cached { desk, routes }),
-            (_, 1) => work.with(Direct::<1> { packed: desk.spectrum.packed(), routes, share, unicast }),
-            (_, 2) => work.with(Direct::<2> { packed: desk.spectrum.packed(), routes, share, unicast }),
-            _ => work.with(Direct::<0> { packed: desk.spectrum.packed(), routes, share, unicast }),
+            (_, 1) => work.first_fit(desk.spectrum.packed::<1>(), shortcut, routes, pairs),
+            (_, 2) => work.first_fit(desk.spectrum.packed::<2>(), shortcut, routes, pairs),
+            _ => work.first_fit(desk.spectrum.packed::<0>(), shortcut, routes, pairs),
         }
     }
 }
@@ -160,6 +163,20 @@ struct Work<'a> {
 }
 
 impl Work<'_> {
+    fn first_fit<const WORDS: usize>(
+        self,
+        packed: Packed<'_, WORDS>,
+        shortcut: Shortcut,
+        routes: Routes<'_>,
+        pairs: Option<&mut Pairs>,
+    ) -> Result<()> {
+        let arrivals = self.arrivals;
+        match pairs {
+            Some(pairs) => self.with(ByPair { packed, pairs, arrivals, last: 0 }),
+            None => self.with(Direct { packed, routes, share: shortcut == Shortcut::TwoTrees }),
+        }
+    }
+
     #[inline(never)]
     fn with(self, mut placer: impl Placer) -> Result<()> {
         self.state.run(&mut placer, self.arrivals, self.range, self.stop)

@@ -80,7 +80,7 @@ impl State {
             if let Some(shape) = placed {
                 self.departures
                     .push(usize::from(gaps[at]).max(at + 1), (arrival.time + arrival.holding, slot));
-                self.accept(slot, arrival, shape, end);
+                self.accept(placer, slot, arrival, shape, end);
             } else {
                 self.tally.sizes[arrival.size()].1 += 1;
                 self.sample.0.1 += 1;
@@ -127,16 +127,15 @@ impl State {
     }
 
     #[inline(always)]
-    fn accept(&mut self, slot: u32, arrival: &Arrival, shape: Shape, end: f64) {
+    fn accept(&mut self, placer: &mut impl Placer, slot: u32, arrival: &Arrival, shape: Shape, end: f64) {
         let (slot, until) = (&mut self.slots[slot as usize], arrival.time + arrival.holding);
         let held_by = |time: f64| if until < time { until } else { time } - arrival.time;
         slot.fibers = f64::from(shape.fibers);
         self.busy += f64::from(shape.fibers * u32::from(until > end));
         self.sample.1 += slot.fibers * held_by(end);
         let (booked, mut wavelengths) = (held_by(self.last_booked), 0);
-        if slot.held.many.is_empty() {
-            book(&mut self.tally.fibers, &slot.held.one, booked);
-            wavelengths = 1;
+        if placer.book(booked) {
+            return;
         }
         self.accepted += 1;
         for strand in &slot.held.many {
@@ -145,7 +144,7 @@ impl State {
             wavelengths += u32::from(last_user != self.accepted);
         }
         self.tally.service += booked;
-        self.tally.shapes.record(shape, wavelengths);
+        self.tally.shapes.record(shape, wavelengths, 1);
     }
 
     pub fn close_sample(&mut self) {

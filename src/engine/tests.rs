@@ -165,6 +165,16 @@ proptest! {
     }
 
     #[test]
+    fn the_table_of_pairs_changes_only_the_order_of_sums(case in case()) {
+        prop_assume!(case.graph.nodes().len() <= crate::traffic::Arrival::CODED_NODES);
+        let case = Case { largest: 1, policy: Policy::FirstFit, conversion: Conversion::None, ..case };
+        let (quick, plain) = (case.run(Shortcut::Pairs, true, None), case.run(Shortcut::None, false, Some(&mut |_| Ok(()))));
+        let sums = |tally: &Tally| [&tally.fibers[..], &[tally.service]].concat();
+        prop_assert!(sums(&quick).iter().zip(sums(&plain)).all(|(quick, plain)| (quick - plain).abs() < 1e-10));
+        prop_assert_eq!(Tally { fibers: plain.fibers.clone(), service: plain.service, ..quick }, plain);
+    }
+
+    #[test]
     fn the_network_is_empty_after_the_last_departure(case in case(), direct: bool) {
         let (offer, mut routing) = (case.offer(), case.routing());
         let mut source = Poisson::new(&offer, case.load(), 1, 0);

@@ -12,6 +12,7 @@ use crate::network::Graph;
 use crate::routing::Algorithm;
 use crate::spectrum::Conversion;
 use crate::stats::tally::Tally;
+use crate::traffic::Arrival;
 use crate::traffic::pattern::Pattern;
 use crate::traffic::poisson::{Offer, Poisson};
 use crate::traffic::trace::Trace;
@@ -127,7 +128,11 @@ impl Point {
     fn shortcut(&self) -> Shortcut {
         let largest = self.traffic.largest_request();
         let in_runs = self.method.is(Algorithm::Kmtr) && self.method.k.is_some_and(|k| largest <= 2 * k);
+        let by_pair = largest == 1
+            && self.conversion == Conversion::None
+            && self.graph.nodes().len() <= Arrival::CODED_NODES;
         match self.method.assigner.as_ref().and_then(|assigner| assigner.builtin()) {
+            Some(Policy::FirstFit | Policy::AlgorithmC) if by_pair => Shortcut::Pairs,
             Some(Policy::FirstFit) => Shortcut::FirstFit,
             Some(Policy::AlgorithmC)
                 if self.conversion == Conversion::Full || self.method.is(Algorithm::Steiner) =>

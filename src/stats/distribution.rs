@@ -64,13 +64,13 @@ impl Shapes {
     pub const METRICS: [&str; 4] = ["cost", "fibers", "trees", "wavelengths"];
 
     #[inline(always)]
-    pub fn record(&mut self, shape: Shape, wavelengths: u32) {
-        count(&mut self.costs, bin(shape.cost));
-        self.total_cost += u128::from(shape.cost);
+    pub fn record(&mut self, shape: Shape, wavelengths: u32, times: u64) {
+        count(&mut self.costs, bin(shape.cost), times);
+        self.total_cost += u128::from(shape.cost) * u128::from(times);
         self.max_cost = self.max_cost.max(shape.cost);
-        count(&mut self.fibers, shape.fibers as usize);
-        count(&mut self.trees, shape.trees as usize);
-        count(&mut self.wavelengths, wavelengths as usize);
+        count(&mut self.fibers, shape.fibers as usize, times);
+        count(&mut self.trees, shape.trees as usize, times);
+        count(&mut self.wavelengths, wavelengths as usize, times);
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -98,11 +98,11 @@ impl Shapes {
 }
 
 #[inline(always)]
-fn count(counts: &mut Vec<u64>, value: usize) {
+fn count(counts: &mut Vec<u64>, value: usize, times: u64) {
     if value >= counts.len() {
         counts.resize(value + 1, 0);
     }
-    counts[value] += 1;
+    counts[value] += times;
 }
 
 fn brief(values: &Histogram<u64>, total: u128, max: u64, unit: f64) -> Distribution {
@@ -146,7 +146,7 @@ mod tests {
     fn bins_give_the_histogram_of_the_values_themselves() {
         let (mut shapes, mut plain) = (Shapes::default(), histogram());
         for cost in (0..5_000).chain((1..40_000).map(|root| root * root * 7)) {
-            shapes.record(Shape { cost, ..Shape::default() }, 1);
+            shapes.record(Shape { cost, ..Shape::default() }, 1, 1);
             plain += cost;
         }
         assert_eq!(unbinned(&shapes.costs), plain);
@@ -157,8 +157,11 @@ mod tests {
     fn merged_halves_give_the_percentiles_of_the_whole() {
         let mut halves = [Shapes::default(), Shapes::default()];
         for value in 1..=100u32 {
-            halves[value as usize % 2]
-                .record(Shape { cost: u64::from(value) * 10_000, fibers: value, trees: 2 }, 1);
+            halves[value as usize % 2].record(
+                Shape { cost: u64::from(value) * 10_000, fibers: value, trees: 2 },
+                1,
+                1,
+            );
         }
         let mut all: Shapes = serde_json::from_str(&serde_json::to_string(&halves[0]).unwrap()).unwrap();
         all.add(&halves[1]);

@@ -57,6 +57,12 @@ pub struct Arrival {
 impl Arrival {
     pub const CODED_NODES: usize = 58;
 
+    /// Only in a network of at most [`Self::CODED_NODES`].
+    #[inline(always)]
+    pub fn first_destination(&self) -> NodeId {
+        NodeId((self.code >> 6).trailing_zeros())
+    }
+
     pub fn size(&self) -> usize {
         self.size as usize
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use rand::{RngExt, SeedableRng};
-use rand_distr::Exp1;
+use rand_distr::{Distribution, Exp1};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use sha2::{Digest, Sha256};
 
@@ -43,7 +43,7 @@ impl Stream {
         const TAIL: f64 = 7.5;
         let mut passed = 0.0;
         loop {
-            let draw: f64 = self.0.sample(Exp1);
+            let draw: f64 = Exp1.sample(&mut self.0);
             if draw < TAIL {
                 return passed + draw;
             }

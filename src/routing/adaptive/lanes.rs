@@ -45,6 +45,7 @@ impl Lanes {
 
     #[inline(always)]
     pub fn least(&self) -> u16 {
-        self.0.iter().fold(CLOSED, |least, &price| least.min(price))
+        // A loop of unknown length becomes vector instructions; one of 32 is unrolled into single comparisons.
+        std::hint::black_box(&self.0[..]).iter().fold(CLOSED, |least, &price| least.min(price))
     }
 }

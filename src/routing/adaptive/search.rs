@@ -39,7 +39,6 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
 
     rows.resize(rows.len().max(groups.len() * nodes), Lanes::CLOSED);
     totals.clear();
-    least.clear();
     for level in groups.chunk_by(|a, b| a.members.count_ones() == b.members.count_ones()) {
         let (smaller, rows) = rows[..(totals.len() + level.len()) * nodes].split_at_mut(totals.len() * nodes);
         let part = |group: usize| &smaller[group * nodes..][..nodes];
@@ -58,14 +57,15 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
                     (true, _) => join(forks, &mut total, |value, both| *value = value.zip(&both, u16::min)),
                 }
             }
-            total = total.plus(&fees);
-            totals.push(total);
-            // Read back from memory, the lanes are compared as vectors and not one by one.
-            least.push(std::hint::black_box(&total).least());
+            totals.push(total.plus(&fees));
         }
         if level[0].is_part {
             sweep.gather(weights, rows, nodes, level[0].splits.is_empty());
         }
+    }
+    least.resize(groups.len(), 0);
+    for (least, total) in least.iter_mut().zip(totals.iter()) {
+        *least = total.least();
     }
 }
 
