@@ -28,9 +28,9 @@ pub struct Arguments {
     /// The router
     #[arg(long, default_value = "kmtr", ignore_case = true, value_parser = keyword::<Algorithm>(Algorithm::NAMES))]
     algorithm: Algorithm,
-    /// The most drops of a light-tree
-    #[arg(short, long, default_value = "4", value_parser = clap::value_parser!(u32).range(1..))]
-    k: u32,
+    /// The most drops of a light-tree [default: 4]
+    #[arg(short, long, value_parser = clap::value_parser!(u32).range(1..))]
+    k: Option<u32>,
     /// The node that sends
     #[arg(long, value_name = "NODE", required_unless_present = "requests", requires = "destination")]
     source: Option<String>,
@@ -73,8 +73,12 @@ where
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let mut warnings = Warnings::default();
     let (graph, requests) = read(arguments, &mut warnings)?;
+    warnings.0.extend(graph.coarseness());
+    if arguments.k.is_some() && !arguments.algorithm.uses_k() {
+        warnings.push(format!("-k has no effect on `{}`", arguments.algorithm));
+    }
     console::warn(&warnings.0);
-    let method = Method::builtin(arguments.algorithm, arguments.k as usize);
+    let method = Method::builtin(arguments.algorithm, arguments.k.unwrap_or(4) as usize);
     let largest = requests.iter().map(|request| request.destinations.len()).max().unwrap_or(1);
     method.check(&graph, largest)?;
     let all_own = graph.network.links.iter().all(|link| link.wavelengths.is_some());

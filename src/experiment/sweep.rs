@@ -164,7 +164,7 @@ pub fn warnings(outline: &Outline, outcomes: &[Outcome]) -> Vec<String> {
         ),
         about(
             &|outcome| outcome.sparse && !traced,
-            &format!("few or no requests were blocked, so {bound}; {more}"),
+            &format!("few or no requests were blocked, or in few bursts, so {bound}; {more}"),
         ),
         about(
             &|outcome| outcome.summary.precision_met == Some(false),

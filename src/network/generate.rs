@@ -29,7 +29,7 @@ fn assemble(
 fn check_size(nodes: usize, least: usize) -> Result<()> {
     if nodes < least {
         return Err(Error::input(
-            format!("{} are too few", words::count(nodes, "node")),
+            format!("{} is too few", words::count(nodes, "node")),
             format!("use {least} or more"),
         ));
     }

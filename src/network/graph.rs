@@ -113,6 +113,18 @@ impl Graph {
             self.network.links.iter().map(|link| (link.length * scale).round() as u64).collect();
     }
 
+    /// A warning if a few huge lengths make the quantum coarse for the others.
+    pub(crate) fn coarseness(&self) -> Option<String> {
+        let lengths = self.network.links.iter().map(|link| link.length).zip(&self.link_costs);
+        let distorted = lengths
+            .filter(|&(length, &cost)| (self.in_units(cost as f64) - length).abs() > 0.005 * length)
+            .count();
+        (self.cost_model == CostModel::Length && 10 * distorted > self.link_costs.len()).then(|| {
+            let (name, quantum) = (&self.network.name, self.quantum());
+            format!("{name}: the longest links force lengths to be rounded to multiples of {quantum}, which may change routes; shorten or remove them")
+        })
+    }
+
     /// Every node, in order.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
         (0..self.leaving.len() as u32).map(NodeId)

@@ -50,6 +50,15 @@ fn length_attribute(draft: &Draft, options: &Options, warnings: &mut Warnings) -
     if present("slots") {
         warnings.push("`slots` counts spectrum slots, not wavelengths, and was ignored");
     }
+    let about_wavelengths = |key: &&str| {
+        *key != "wavelengths" && ["wavel", "channels", "lambdas"].iter().any(|word| key.contains(word))
+    };
+    if let Some(key) = draft.links.iter().flat_map(Record::keys).find(about_wavelengths) {
+        warnings.push(format!(
+            "{} was ignored; a link's own number of wavelengths goes under `wavelengths`",
+            quote(key)
+        ));
+    }
     let Some(wanted) = &options.length_attribute else {
         let usual = LENGTH.iter().find(|name| present(name));
         if let Some(vague @ &("weight" | "cost")) = usual {

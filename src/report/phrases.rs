@@ -68,7 +68,7 @@ pub fn common<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> String {
 /// The blocking of a row of `summary.csv`; a bound if nothing was blocked.
 pub fn blocking(row: &Row) -> String {
     match row.interval("blocking") {
-        Some((_, high)) if row.number("blocked") == 0.0 => format!("< {}", brief(high, 2)),
+        Some((_, high)) if row.number("blocked") == 0.0 => format!("< {}", brief(high, 3)),
         _ => brief(row.number("blocking"), 3),
     }
 }

@@ -80,10 +80,17 @@ pub fn resolve(
         )]);
     }
     let pairs = pairs(spec, network, &directory, context)?.map(Arc::new);
-    let mut all = Vec::new();
+    let (mut all, mut labels) = (Vec::new(), std::collections::HashSet::new());
     for destinations in spec.destinations.iter().flat_map(|sweep| &sweep.0) {
         let (label, sizes) =
             sizes(destinations).map_err(|error| context.blame("traffic.destinations", error))?;
+        if !labels.insert(label.clone()) {
+            return Err(context.error(
+                "traffic.destinations",
+                format!("{label} is listed twice"),
+                "list it once",
+            ));
+        }
         check_room(&sizes, network, pairs.as_deref(), context)?;
         let pattern = match pairs.clone() {
             Some(pairs) => Pattern::Weighted { pairs, sizes },

@@ -36,6 +36,13 @@ pub struct Rule {
     pub max_requests: Option<u64>,
 }
 
+impl Rule {
+    /// The most requests that a plan spends on one value; by default those that would give 10,000 blocks.
+    pub fn budget(&self, target: f64) -> u64 {
+        self.max_requests.unwrap_or((1e4 / target).min(1e10) as u64)
+    }
+}
+
 pub fn resolve(spec: &mut RunSpec, traced: bool, context: &mut Context<'_>) -> Result<(Length, Rule)> {
     context.exclusive("run.duration", &["run.requests"])?;
     let timed = context.job != Job::Study;
@@ -85,6 +92,13 @@ pub fn resolve(spec: &mut RunSpec, traced: bool, context: &mut Context<'_>) -> R
             context.warnings.push(format!("under `run.precision` a point gets at least {LEAST_SEQUENTIAL} replications, so that its interval holds"));
             replications = LEAST_SEQUENTIAL;
         }
+    }
+    let least = replications.saturating_mul(length.requests);
+    if precision.is_some()
+        && length.duration.is_none()
+        && spec.max_requests.is_some_and(|most| most.0 < least)
+    {
+        context.warnings.push(format!("the first {replications} replications already take {least} requests, more than `run.max_requests`; lower `run.requests`"));
     }
     Ok((length, Rule { replications, precision, max_requests: spec.max_requests.map(|most| most.0) }))
 }

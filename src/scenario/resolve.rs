@@ -39,6 +39,16 @@ pub fn resolve(
     let traffic = spec.traffic.get_or_insert_default();
     demand::prepare(traffic, context)?;
     let (length, rule) = length::resolve(spec.run.get_or_insert_default(), traffic.trace.is_some(), context)?;
+    let mut targets = question.iter().flat_map(|question| &question.targets).copied();
+    if let Some(target) = targets.find(|&target| rule.budget(target) as f64 * target < 100.0) {
+        let cause =
+            format!("{} requests a value are too few to tell a blocking of {target}", rule.budget(target));
+        return Err(context.error(
+            "plan.target_blocking",
+            cause,
+            format!("set `run.max_requests` to {:.0e} or more", 1000.0 / target),
+        ));
+    }
     let methods =
         methods::resolve(spec.routing.get_or_insert_default(), &mut spec.assignment, registry, context)?;
     let axes = Axes::new(&mut spec, methods, context)?;
@@ -174,6 +184,10 @@ impl Axes {
             self.fibers.iter().flat_map(|&fibers| self.costs.iter().map(move |&cost| (fibers, cost)));
         let graphs: Vec<Arc<Graph>> =
             models.map(|(fibers, cost)| Arc::new(Graph::new(network.clone(), fibers, cost))).collect();
+        graphs
+            .iter()
+            .filter_map(|graph| graph.coarseness())
+            .for_each(|warning| context.warnings.push(warning));
         let sizes = [
             widths.len(),
             graphs.len(),

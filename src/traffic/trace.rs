@@ -10,6 +10,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Batch, Request, Source};
 use crate::error::{Error, Result, Warnings};
+use crate::input::number::round;
 use crate::input::table::{Row, Table};
 use crate::input::text::{self, Lines};
 use crate::input::words::trim;
@@ -57,6 +58,7 @@ pub fn table<'a>(
         let [source, names, time, holding] = columns.map(|column| row.cell(column));
         let number = |text: &str, what: &str| if timed { notation.non_negative(text, what) } else { Ok(0.0) };
         let (time, holding) = (number(time, "time")?, number(holding, "holding")?);
+        let holding = in_decimal(time, holding);
         let one_name = directory.get(names).is_some();
         let names = names.split(|c| c == '|' && !one_name).filter(|name| !trim(name).is_empty());
         Ok(Entry { line: row.line, time, holding, request: Request::from_names(directory, source, names)? })
@@ -67,6 +69,19 @@ pub fn table<'a>(
     Ok(Box::new(
         rows.map(move |row| row.and_then(|row| entry(&row).map_err(|error: Error| error.at_line(row.line)))),
     ))
+}
+
+/// `holding`, less the last bits by which its binary sum with `time` would pass the decimal one.
+/// A request at 0.1 that holds for 0.2 has then left by 0.3.
+fn in_decimal(time: f64, mut holding: f64) -> f64 {
+    let until = round(time + holding, 15);
+    if until >= time && time + holding > until && time + holding <= until.next_up().next_up() {
+        holding = until - time;
+        while time + holding > until {
+            holding = holding.next_down();
+        }
+    }
+    holding
 }
 
 /// The arrivals of an event log.

@@ -69,6 +69,35 @@ fn requests_that_can_never_fit_get_a_warning() {
 }
 
 #[test]
+fn what_would_be_misread_or_overspent_is_reported() {
+    let folder = Folder::with(SMALL);
+    folder.write("slip.csv", "from,to,length,wavelenghts\nA,B,5,3\n");
+    folder.fails("kdrop topology slip.csv", 0, &["`wavelenghts` was ignored"]);
+    folder.write("spaced.txt", "New York Boston 5\nBoston Albany 5\n");
+    folder.fails("kdrop topology spaced.txt", 2, &["line 1", "quotes"]);
+    folder.fails(
+        "kdrop route --topology '{links: [[A, B, 1e9], [B, C, 1]]}' --source B --destination C",
+        0,
+        &["rounded"],
+    );
+    folder.fails(
+        "kdrop check s.yaml --set 'plan={find: load, target_blocking: 1e-4}' --set run.max_requests=100",
+        2,
+        &["too few"],
+    );
+    folder.fails(
+        "kdrop check s.yaml --set run.precision=0.1 --set run.max_requests=100",
+        0,
+        &["more than `run.max_requests`"],
+    );
+    folder.fails(
+        "kdrop check s.yaml --set 'traffic.destinations=[3, {min: 3, max: 3}]'",
+        2,
+        &["listed twice"],
+    );
+}
+
+#[test]
 fn files_of_others_are_never_replaced() {
     let folder = Folder::with(SMALL);
     for name in ["a/summary.csv", "b/report.html", "c/plots/map.svg", "c/plots/mine.svg", "c/store/notes.txt"]

@@ -64,6 +64,7 @@ fn nothing_blocked_gives_a_bound_and_one_replication_no_interval() {
     assert!(number(&folder.rows("out/summary.csv")[0], "blocking_high") > 3.0 / 10_000.0);
     folder.fails("kdrop run s.yaml -o out --set run.replications=1", 0, &["no confidence interval"]);
     assert_eq!(folder.rows("out/summary.csv")[0]["blocking_high"], "");
+    assert!(!folder.read("out/plots/blocking.svg").contains("upper bound"));
 }
 
 #[test]

@@ -40,6 +40,12 @@ fn a_departure_comes_before_an_arrival_at_the_same_time() {
     assert_eq!(blocked, [false, true, false, false, true, false]);
     let row = &folder.rows("out/summary.csv")[0];
     assert_eq!([&*row["blocked"], &*row["blocking_high"], &*row["utilization"]], ["2", "", "0.375"]);
+    folder.write(
+        "t.csv",
+        (0..500).map(|tenths| format!("{}.{},0.1,A,B\n", tenths / 10, tenths % 10)).collect::<String>(),
+    );
+    folder.ok("kdrop run s.yaml -o out");
+    assert_eq!(folder.rows("out/summary.csv")[0]["blocked"], "0");
 }
 
 #[test]

@@ -10,7 +10,7 @@ use self::search::{Evidence, Found, Verdict};
 use super::outline::Keys;
 use super::runner::Runner;
 use super::sweep;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::number::round;
 use crate::input::words::list;
 use crate::limits;
@@ -26,8 +26,6 @@ const LEAST_LOAD: f64 = 1e-4;
 /// A value is judged again and again as its replications grow, so each look is stricter than 95%.
 const JUDGMENT: Confidence = Confidence { tail: 0.005, sequential: true };
 const FIRST_REPLICATIONS: u64 = 5;
-/// By default a value near the target gets the requests that would give this many blocks.
-const BLOCKS: f64 = 10_000.0;
 
 /// A value that was tried.
 pub struct Probe {
@@ -58,17 +56,6 @@ pub struct Answer {
 }
 
 pub fn run(runner: &Runner<'_>, question: &Question) -> Result<Vec<Answer>> {
-    let budget =
-        |target: f64| runner.scenario.rule.max_requests.unwrap_or((BLOCKS / target).min(1e10) as u64);
-    if let Some(target) = question.targets.iter().find(|&&target| budget(target) as f64 * target < 100.0) {
-        let cause =
-            format!("{} requests a value are too few to tell a blocking of {target}", budget(*target));
-        return Err(Error::input(
-            cause,
-            format!("set `run.max_requests` to {:.0e} or more", 1000.0 / target),
-        )
-        .under("plan.target_blocking"));
-    }
     let asked: Vec<_> = runner
         .scenario
         .points
@@ -76,8 +63,15 @@ pub fn run(runner: &Runner<'_>, question: &Question) -> Result<Vec<Answer>> {
         .flat_map(|point| question.targets.iter().map(move |&target| (point, target)))
         .collect();
     let answer = |(point, target)| {
-        Planner { runner, point, find: question.find, target, budget: budget(target), pools: BTreeMap::new() }
-            .answer()
+        Planner {
+            runner,
+            point,
+            find: question.find,
+            target,
+            budget: runner.scenario.rule.budget(target),
+            pools: BTreeMap::new(),
+        }
+        .answer()
     };
     asked.into_par_iter().with_max_len(1).map(answer).collect()
 }

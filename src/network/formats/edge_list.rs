@@ -72,6 +72,11 @@ fn unnamed_columns(table: &mut Table<'_>, warnings: &mut Warnings) -> Result<(Ve
             Some(numbers) if numbers.len() == 1 || !row.cells.iter().all(is_node) => counts.extend(numbers),
             // A faulty first link is left to be refused, not taken for a title.
             _ if row.cells.len() > 1 && row.cells.iter().take(2).any(is_node) => break,
+            _ if is_number(row.cell(row.cells.len() - 1))
+                && row.cells.iter().any(|cell| !is_number(cell) && is_node(cell)) =>
+            {
+                break;
+            }
             _ if row.cells.len() >= 3 && row.column(LENGTH).is_some_and(|column| column >= 2) => {
                 columns.splice(2.., row.cells[2..].iter().cloned());
             }
@@ -86,9 +91,11 @@ fn unnamed_columns(table: &mut Table<'_>, warnings: &mut Warnings) -> Result<(Ve
         table.head()?.first().filter(|row| row.cells.len() > columns.len() && !row.cell(2).starts_with('{'))
     {
         let cause = format!("nothing says what the columns of {} mean", quote(&wide.cells.join(" ")));
-        return Err(
-            Error::input(cause, "add a header, such as from,to,length,wavelengths").at_line(wide.line)
-        );
+        return Err(Error::input(
+            cause,
+            "add a header, such as from,to,length,wavelengths, or put quotes around names with spaces",
+        )
+        .at_line(wide.line));
     }
     Ok((columns, counts.get(1).copied()))
 }

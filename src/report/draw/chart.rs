@@ -14,7 +14,7 @@ pub struct Mark {
     pub x: f64,
     pub y: f64,
     pub interval: Option<(f64, f64)>,
-    /// Whether `y` is only an upper bound.
+    /// Whether nothing was seen. With an interval, `y` is then its upper bound.
     pub bound: bool,
     pub tip: String,
 }
@@ -106,8 +106,15 @@ impl Chart {
         let mut shared = keys(curves());
         let each_own = shared.len() > STYLES;
         shared.retain(|_| !each_own);
-        let bounded = curves().flat_map(|curve| &curve.marks).any(|mark| mark.bound);
-        shared.extend(bounded.then_some((Key::Bound, "upper bound: nothing blocked")));
+        let bound = curves().flat_map(|curve| &curve.marks).find(|mark| mark.bound);
+        let meaning = |mark: &Mark| {
+            if mark.interval.is_some() {
+                "upper bound: nothing blocked"
+            } else {
+                "nothing blocked; drawn at 1 / requests"
+            }
+        };
+        shared.extend(bound.map(|mark| (Key::Bound, meaning(mark))));
         shared.extend(self.warmup.filter(|[from, to]| to > from).map(|_| (Key::Shade, "warm-up")));
         top += style::legend(&mut canvas, &shared, [12.0, top], room - 24.0);
         for row in self.panels.chunks(columns) {

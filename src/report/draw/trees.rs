@@ -15,7 +15,12 @@ use crate::traffic::Request;
 /// `trees` describes the trees of `route`, and `method` how they were found.
 pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>], method: &str) -> String {
     let (mut canvas, network) = (Canvas::default(), &*graph.network);
-    let title = format!("{} from {}", count(trees.len(), "light-tree"), graph.name(request.source));
+    let found = if trees.is_empty() {
+        "Blocked: no light-trees".to_owned()
+    } else {
+        count(trees.len(), "light-tree")
+    };
+    let title = format!("{found} from {}", graph.name(request.source));
     let unit = cost_unit(&network.name, &graph.cost_model.to_string());
     let cost = brief(graph.in_units(route.cost(graph) as f64), 5);
     let map = Map::new(

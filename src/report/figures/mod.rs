@@ -76,7 +76,7 @@ fn blocking(row: &Row) -> Mark {
         None => (1.0 / row.number("requests"), "no interval; drawn at one blocked request,"),
     };
     let tip = format!("none of {} requests blocked; {bound} {}", row.text("requests"), brief(y, 3));
-    Mark { y, bound: true, tip, ..Mark::default() }
+    Mark { y, interval: row.interval("blocking"), bound: true, tip, ..Mark::default() }
 }
 
 /// The figures that compare points.

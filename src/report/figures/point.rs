@@ -108,5 +108,6 @@ pub fn map(data: &Data, row: &Row, most: f64, draw: impl FnOnce(Heat<'_>) -> Str
     let utilizations: Vec<f64> =
         of_point(&data.fibers, row.point).iter().map(|fiber| fiber.number("utilization").max(0.0)).collect();
     let heat = Heat { network, model: phrases::fiber_model(row), utilizations: &utilizations, most };
-    (data.record.subject.command == crate::scenario::Job::Run && !utilizations.is_empty()).then(|| draw(heat))
+    (data.record.subject.command == crate::scenario::Job::Run && row.number("utilization") >= 0.0)
+        .then(|| draw(heat))
 }

@@ -89,11 +89,13 @@ impl Family {
     ) -> u32 {
         totals.clear();
         for steps in &self.steps {
-            let options = steps
-                .iter()
-                .zip(0..)
-                .map(|(&(group, rest), at)| (prices[group].saturating_add(totals[rest].0), at));
-            totals.push(options.min().unwrap_or((0, 0)));
+            // The price above the place makes one number to compare, with no branch.
+            let option = |(&(group, rest), at): (&(usize, usize), u64)| {
+                u64::from(prices[group].saturating_add(totals[rest].0)) << 32 | at
+            };
+            let best =
+                if steps.is_empty() { 0 } else { steps.iter().zip(0..).map(option).fold(u64::MAX, u64::min) };
+            totals.push(((best >> 32) as u32, best as u32 as usize));
         }
         chosen.clear();
         let mut left = self.steps.len() - 1;

@@ -78,14 +78,13 @@ impl Adaptive {
 fn tour(query: &Query<'_>, stops: &mut Vec<NodeId>) {
     stops.clear();
     for &node in query.destinations {
-        let stop = |at: usize| stops.get(at).copied().unwrap_or(query.source);
-        let detour = |&at: &usize| {
-            let (before, after) = (stop(at.wrapping_sub(1)), stop(at));
-            query.graph.distance(node, before) + query.graph.distance(node, after)
-                - query.graph.distance(before, after)
-        };
-        let at = (0..stops.len() + 1).min_by_key(detour).unwrap_or(0);
-        stops.insert(at, node);
+        let (from_here, mut before, mut best) = (query.graph.distances(node), query.source, (u32::MAX, 0));
+        for (at, &after) in stops.iter().chain([&query.source]).enumerate() {
+            let direct = query.graph.distances(before)[after.index()];
+            let detour = from_here[before.index()] + from_here[after.index()] - direct;
+            (best, before) = (std::hint::select_unpredictable(detour < best.0, (detour, at), best), after);
+        }
+        stops.insert(best.1, node);
     }
 }
 
