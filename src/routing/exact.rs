@@ -28,22 +28,28 @@ pub struct Exact {
     merged: Vec<Block>,
 }
 
-/// The subsets of `set`, largest mask first, down to the empty one.
+/// The subsets of `set` that have its lowest member but not all of them, largest mask first.
 #[inline(always)]
-fn subsets(set: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(set), move |&subset| subset.checked_sub(1).map(|lower| lower & set))
+fn parts(set: usize) -> impl Iterator<Item = usize> {
+    let rest = set & (set - 1);
+    let mut subset = rest;
+    std::iter::from_fn(move || {
+        subset = subset.checked_sub(1)? & rest;
+        Some(subset | (set ^ rest))
+    })
 }
 
-/// The subsets of `set` that have its lowest member, `set` itself first.
+/// The same, after `set` itself.
 #[inline(always)]
 fn leading(set: usize) -> impl Iterator<Item = usize> {
-    let rest = set & (set - 1);
-    subsets(rest).map(move |subset| subset | (set ^ rest))
+    std::iter::once(set).chain(parts(set))
 }
 
 #[inline(always)]
 fn lower(least: &mut Block, a: &Block, b: &Block) {
     *least = std::array::from_fn(|lane| least[lane].min(a[lane].wrapping_add(b[lane])));
+    // This keeps the compiler from making vectors across the caller's loop, which is ten times slower.
+    std::hint::black_box(());
 }
 
 impl Exact {
@@ -113,7 +119,7 @@ impl Exact {
         }
         let (reach, row) = (graph.distances(root), |set: usize| self.rows[self.row_of[set]..].as_flattened());
         let mut best = (u32::MAX, root, 0);
-        for part in leading(set).skip(1) {
+        for part in parts(set) {
             for ((&fork, a), b) in self.forks.iter().zip(row(part)).zip(row(set ^ part)) {
                 let cost = reach[fork.index()] + a + b;
                 if cost < best.0 {
@@ -148,7 +154,7 @@ fn price_trees(exact: &mut Exact, k: usize) {
         let mut from_source = [u32::MAX; 16];
         for block in 0..width {
             let mut least = [u32::MAX; 16];
-            for part in leading(set).skip(1) {
+            for part in parts(set) {
                 lower(&mut least, &rows[row_of[part] + block], &rows[row_of[set ^ part] + block]);
             }
             lower(&mut from_source, &least, &rows[block]);

@@ -1,17 +1,16 @@
 //! The groups that the search considers for a request, listed once for each size.
+//!
+//! A group is a run of neighbors on a circle, or a short run less one of its members. That is nearly as
+//! good as every subset, at a fraction of the work.
 
 use std::collections::{BTreeMap, BTreeSet};
-
-/// Up to this many destinations, every subset is a group. Beyond, a group is a run of neighbors on a
-/// circle, or a short run less one of its members: nearly as good, at a fraction of the work.
-const ALL_SUBSETS: usize = 4;
 
 /// Some destinations, as a mask of their places in the search's order.
 pub struct Group {
     pub members: u32,
     /// The pairs of smaller groups that make this one.
     pub splits: Vec<(usize, usize)>,
-    /// Whether some larger group splits into this one.
+    /// Whether larger groups may split into this one. Only runs are parts.
     pub is_part: bool,
 }
 
@@ -37,20 +36,19 @@ impl Family {
             let bits = ((1u64 << length) - 1) << start;
             (bits | bits >> size) as u32 & all
         };
-        let mut sets: Vec<u32> = match size <= ALL_SUBSETS {
-            true => (1..=all).filter(|set| set.count_ones() as usize <= k).collect(),
-            false => {
-                (1..=k.min(size)).flat_map(|length| (0..size).map(move |start| run(start, length))).collect()
-            }
-        };
+        let runs: BTreeSet<u32> =
+            (1..=k.min(size)).flat_map(|length| (0..size).map(move |start| run(start, length))).collect();
+        let is_part = |set: u32| runs.contains(&set) && (set.count_ones() as usize) < k.min(size);
+        let mut sets: Vec<u32> = runs.iter().copied().collect();
         for length in [k.min(4), k.min(4) + 1].into_iter().filter(|&length| length <= size) {
             let gaps =
                 (0..size).flat_map(|start| (1..length - 1).map(move |gap| (start, (start + gap) % size)));
             sets.extend(gaps.map(|(start, gap)| run(start, length) ^ 1 << gap));
         }
-        sets.sort_unstable_by_key(|&set| (set.count_ones(), set));
+        sets.sort_unstable_by_key(|&set| (set.count_ones(), is_part(set), set));
         sets.dedup();
-        let index: BTreeMap<u32, usize> = sets.iter().copied().zip(0..).collect();
+        let index: BTreeMap<u32, usize> =
+            sets.iter().copied().zip(0..).filter(|&(set, _)| is_part(set)).collect();
         // The groups within `set` that have its first member, largest first, each with the rest.
         let leading = |set: u32| {
             let within = sets.iter().enumerate().rev().filter(move |(_, group)| *group & !set == 0);
@@ -58,13 +56,11 @@ impl Family {
                 .filter(move |(_, group)| group.trailing_zeros() == set.trailing_zeros())
                 .map(move |(at, group)| (at, set ^ group))
         };
-        let splits =
-            |set: u32| leading(set).filter_map(|(part, rest)| Some((part, *index.get(&rest)?))).collect();
-        let largest = k.min(size) as u32;
+        let split = |(first, rest): (usize, u32)| Some((*index.get(&sets[first])?, *index.get(&rest)?));
         let groups = sets.iter().map(|&set| Group {
             members: set,
-            splits: splits(set),
-            is_part: set.count_ones() < largest,
+            splits: leading(set).filter_map(split).collect(),
+            is_part: is_part(set),
         });
 
         let (mut left, mut open) = (BTreeSet::new(), vec![all]);

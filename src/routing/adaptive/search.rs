@@ -39,7 +39,9 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
 
     rows.resize(rows.len().max(groups.len() * nodes), Lanes::CLOSED);
     totals.clear();
-    for level in groups.chunk_by(|a, b| a.members.count_ones() == b.members.count_ones()) {
+    for level in
+        groups.chunk_by(|a, b| (a.members.count_ones(), a.is_part) == (b.members.count_ones(), b.is_part))
+    {
         let (smaller, rows) = rows[..(totals.len() + level.len()) * nodes].split_at_mut(totals.len() * nodes);
         let part = |group: usize| &smaller[group * nodes..][..nodes];
         for (group, row) in level.iter().zip(rows.chunks_exact_mut(nodes)) {
