@@ -20,7 +20,7 @@ addEventListener("load", () => setTimeout(() => {
   const views = ["0", "2"].map((point) => {
     one("#point").value = point;
     one("#point").dispatchEvent(new Event("change"));
-    return { color: one(".fiber").getAttribute("stroke"), fiber: hover(one(".fiber")), series: hover(one("#charts [data-tips]")) };
+    return { color: one("[data-fiber='0']").getAttribute("stroke"), fiber: hover(one("[data-fiber='0']")), series: hover(one("#charts [data-tips]")) };
   });
   faults.push(...performance.getEntriesByType("resource").map((entry) => `request ${entry.name}`));
   document.body.textContent = `SEEN${encodeURIComponent(JSON.stringify({ faults, views }))}SEEN`;

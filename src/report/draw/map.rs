@@ -128,12 +128,16 @@ impl Heat<'_> {
         let thickness = (18.0 / (self.network.links.len() as f64).sqrt()).clamp(0.6, 3.2);
         let aside = if self.model == FiberModel::Shared { 0.0 } else { 0.6 * thickness };
         canvas.add(format_args!(r#"<g stroke-width="{}">"#, Px(thickness)));
-        for ((from, to, _), &busy) in self.network.fibers(self.model).zip(self.utilizations) {
+        let mut fibers: Vec<_> =
+            self.utilizations.iter().zip(self.network.fibers(self.model)).enumerate().collect();
+        // The busiest are drawn last, so that idle ones do not hide them.
+        fibers.sort_by(|a, b| a.1.0.total_cmp(b.1.0));
+        for (number, (&busy, (from, to, _))) in fibers {
             let name = self.model.name(self.network.name_of(from), self.network.name_of(to));
             let color = HEAT[((10.0 * busy / self.most) as usize).min(9)];
             canvas.tipped(
                 &format!("{name}\nutilization {busy:.4}"),
-                &format!(r#" class="fiber" stroke="{color}""#),
+                &format!(r#" data-fiber="{number}" stroke="{color}""#),
                 |canvas| {
                     canvas.line(&map.lane(from, to, aside), "");
                 },

@@ -24,11 +24,14 @@ function showPoint(picker) {
   const [charts, drawing] = [copy(`point-${picker.value}`), copy(`map-${map}`)];
   [charts, drawing].forEach(adoptTips);
   const utilizations = fibers.split(" ").map((parts) => Number(parts) / 1e4);
-  drawing.querySelectorAll(".fiber").forEach((fiber, at) => {
-    const [busy, tip] = [utilizations[at] ?? 0, fiber.getAttribute("data-tip") ?? ""];
-    fiber.setAttribute("stroke", colors.split(" ")[Math.min(9, Math.floor((10 * busy) / Number(most)))]);
-    fiber.setAttribute("data-tip", tip.replace(/[\d.]+$/, busy.toFixed(4)));
-  });
+  /** @param {Element} fiber @returns {number} */
+  const use = (fiber) => utilizations[Number(fiber.getAttribute("data-fiber"))] ?? 0;
+  for (const fiber of [...drawing.querySelectorAll("[data-fiber]")].sort((a, b) => use(a) - use(b))) {
+    const tip = fiber.getAttribute("data-tip") ?? "";
+    fiber.setAttribute("stroke", colors.split(" ")[Math.min(9, Math.floor((10 * use(fiber)) / Number(most)))]);
+    fiber.setAttribute("data-tip", tip.replace(/[\d.]+$/, use(fiber).toFixed(4)));
+    fiber.parentElement?.append(fiber);
+  }
   element("map").replaceChildren(drawing, ...charts.querySelectorAll("table"));
   element("charts").replaceChildren(charts);
   for (const row of element("results").querySelectorAll("tr")) {
