@@ -7,7 +7,7 @@ use super::common::{self, Task};
 use super::console;
 use crate::error::{Error, Result};
 use crate::experiment::outline::Outline;
-use crate::experiment::shard::{Manifest, Shard};
+use crate::experiment::shard::Shard;
 use crate::experiment::slurm::{Jobs, quote};
 use crate::input::words::count;
 use crate::scenario::Job;
@@ -68,16 +68,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         output: std::path::absolute(&folder).map_err(|cause| Error::unwritable(&folder, cause))?,
     };
     let scripts = jobs.write(&scenario, &outline, &wanted)?;
-    // With a manifest in place, the merge job can name the missing shards even if none ever starts.
-    let [snapshot, output, submit] =
-        [&scripts.join("inputs/scenario.yaml"), &jobs.output, &scripts.join("submit.sh")]
-            .map(|path| quote(&path.to_string_lossy()));
-    Manifest::write(
-        &folder,
-        &outline,
-        Shard { index: 0, count: tasks },
-        format!("kdrop run {snapshot} -o {output}"),
-    )?;
+    let submit = quote(&scripts.join("submit.sh").to_string_lossy());
     console::print(&format!(
         "Wrote the scripts in {}; {} of {tasks} to run.\n",
         scripts.display(),

@@ -24,8 +24,8 @@ pub struct Stored {
     kept: bool,
 }
 
-/// A router for one graph, k and conversion. Routes do not depend on what it served before, so it can
-/// be handed from one replication to the next.
+/// A router for one graph, k and conversion. The cache changes no route, so a fixed router can be handed
+/// from one replication to the next with it.
 pub struct Routing {
     router: Box<dyn Router>,
     k: usize,

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::outline::Outline;
+use super::shard::{Manifest, Shard};
 use crate::error::{Error, Result};
 use crate::input::yaml;
 use crate::output::{self, Draft};
@@ -82,6 +83,13 @@ impl Jobs {
         {
             output::write(&folder.join(file), MARK, &text)?;
         }
+        // With a manifest in place, the merge job can name the missing shards even if none ever starts.
+        Manifest::write(
+            &self.output,
+            outline,
+            Shard { index: 0, count: tasks },
+            format!("kdrop run {snapshot} -o {out}"),
+        )?;
         Ok(folder)
     }
 
