@@ -27,7 +27,10 @@ type Contender = fn(&Requests, f64) -> usize;
 fn calendar(requests: &Requests, load: f64) -> usize {
     let (mut queue, mut vacant, mut slots, mut left) = (Queue::new(load, 1.0), Vec::new(), 0.., 0);
     for batch in requests.chunks(ARRIVALS) {
-        queue.open(batch.iter().map(|request| request.0), batch[batch.len() - 1].0);
+        queue.open(
+            batch.iter().map(|request| request.0),
+            batch[batch.len() - 1].0,
+        );
         for (gap, &(_, until)) in batch.iter().enumerate() {
             while let Some(slot) = queue.pop(gap) {
                 vacant.push(slot);
@@ -43,7 +46,10 @@ fn calendar(requests: &Requests, load: f64) -> usize {
 fn binary_heap(requests: &Requests, _: f64) -> usize {
     let mut heap = BinaryHeap::new();
     for (slot, &(time, until)) in (0u32..).zip(requests) {
-        while heap.peek().is_some_and(|&Reverse((due, _))| due <= time.to_bits()) {
+        while heap
+            .peek()
+            .is_some_and(|&Reverse((due, _))| due <= time.to_bits())
+        {
             heap.pop();
         }
         heap.push(Reverse((until.to_bits(), slot)));
@@ -54,7 +60,10 @@ fn binary_heap(requests: &Requests, _: f64) -> usize {
 fn priority_queue(requests: &Requests, _: f64) -> usize {
     let mut queue = PriorityQueue::with_hasher(FxBuildHasher);
     for (slot, &(time, until)) in (0u32..).zip(requests) {
-        while queue.peek().is_some_and(|(_, &Reverse(due))| due <= time.to_bits()) {
+        while queue
+            .peek()
+            .is_some_and(|(_, &Reverse(due))| due <= time.to_bits())
+        {
             queue.pop();
         }
         queue.push(slot, Reverse(until.to_bits()));
@@ -63,10 +72,15 @@ fn priority_queue(requests: &Requests, _: f64) -> usize {
 }
 
 fn queues(criterion: &mut Criterion) {
-    let contenders: [(&str, Contender); 3] =
-        [("kdrop", calendar), ("BinaryHeap", binary_heap), ("priority-queue", priority_queue)];
+    let contenders: [(&str, Contender); 3] = [
+        ("kdrop", calendar),
+        ("BinaryHeap", binary_heap),
+        ("priority-queue", priority_queue),
+    ];
     let mut group = criterion.benchmark_group("queue");
-    group.sample_size(20).throughput(Throughput::Elements(REQUESTS as u64));
+    group
+        .sample_size(20)
+        .throughput(Throughput::Elements(REQUESTS as u64));
     for load in [600.0, 6_000.0] {
         let (mut random, mut now) = (Xoshiro256PlusPlus::seed_from_u64(1), 0.0);
         let mut request = || {

@@ -1,13 +1,35 @@
 //! Each router on requests that do not repeat. The network is lightly loaded, so routing is nearly all
 //! of the time.
 
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use criterion::{
+    BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main,
+};
 
 fn routers(criterion: &mut Criterion) {
-    let all = ["kmtr", "lightpaths", "steiner", "kmpr", "optimal", "refined", "adaptive"];
+    let all = [
+        "kmtr",
+        "lightpaths",
+        "steiner",
+        "kmpr",
+        "optimal",
+        "refined",
+        "adaptive",
+    ];
     let cases = [
-        ("germany50, 10 destinations", "germany50", 10, 2_000, &all[..]),
-        ("germany50, 13 destinations", "germany50", 13, 200, &["optimal", "refined"]),
+        (
+            "germany50, 10 destinations",
+            "germany50",
+            10,
+            2_000,
+            &all[..],
+        ),
+        (
+            "germany50, 13 destinations",
+            "germany50",
+            13,
+            200,
+            &["optimal", "refined"],
+        ),
         (
             "100 nodes, 50 destinations",
             "{waxman: {nodes: 100, mean_degree: 6.83}}",
@@ -18,7 +40,10 @@ fn routers(criterion: &mut Criterion) {
     ];
     for (name, topology, destinations, requests, algorithms) in cases {
         let mut group = criterion.benchmark_group(name);
-        group.sample_size(10).sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(requests));
+        group
+            .sample_size(10)
+            .sampling_mode(SamplingMode::Flat)
+            .throughput(Throughput::Elements(requests));
         for algorithm in algorithms {
             let scenario = kdrop::Scenario::parse(&format!(
                 "{{network: {{topology: {topology}, wavelengths: 32}}, traffic: {{load: 1, destinations: {destinations}}},

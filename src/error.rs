@@ -36,7 +36,14 @@ pub(crate) const OVERRIDE_LINE: u32 = 0;
 
 impl Error {
     fn new(kind: ErrorKind, cause: String, fix: String) -> Self {
-        Self(Box::new(Details { kind, file: None, line: None, key: String::new(), cause, fix }))
+        Self(Box::new(Details {
+            kind,
+            file: None,
+            line: None,
+            key: String::new(),
+            cause,
+            fix,
+        }))
     }
 
     pub(crate) fn input(cause: impl Into<String>, fix: impl Into<String>) -> Self {
@@ -48,8 +55,11 @@ impl Error {
     }
 
     pub(crate) fn unreadable(path: &Path, cause: impl fmt::Display) -> Self {
-        Self::input(format!("cannot be read: {cause}"), "check the path and its permissions")
-            .in_file(path.display())
+        Self::input(
+            format!("cannot be read: {cause}"),
+            "check the path and its permissions",
+        )
+        .in_file(path.display())
     }
 
     pub(crate) fn unwritable(path: &Path, cause: impl fmt::Display) -> Self {

@@ -10,19 +10,27 @@ use crate::error::{Error, Result};
 
 /// Makes `folder` if need be, and checks that a file can be written there.
 pub fn prepare(folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).and_then(|()| temporary(folder)).map(drop).map_err(|cause| {
-        if cause.kind() == io::ErrorKind::StorageFull {
-            return Error::unwritable(folder, cause);
-        }
-        Error::input(format!("this folder cannot be written: {cause}"), "name another place for the output")
+    fs::create_dir_all(folder)
+        .and_then(|()| temporary(folder))
+        .map(drop)
+        .map_err(|cause| {
+            if cause.kind() == io::ErrorKind::StorageFull {
+                return Error::unwritable(folder, cause);
+            }
+            Error::input(
+                format!("this folder cannot be written: {cause}"),
+                "name another place for the output",
+            )
             .in_file(folder.display())
-    })
+        })
 }
 
 /// Whether the beginning of the file at `path` has `mark`.
 pub fn is_marked(path: &Path, mark: &str) -> bool {
     let mut head = Vec::new();
-    File::open(path).and_then(|file| file.take(300).read_to_end(&mut head)).is_ok()
+    File::open(path)
+        .and_then(|file| file.take(300).read_to_end(&mut head))
+        .is_ok()
         && String::from_utf8_lossy(&head).contains(mark)
 }
 
@@ -34,7 +42,8 @@ pub fn check_ours(path: &Path, mark: &str) -> Result<()> {
     if fs::metadata(path).is_ok_and(foreign) {
         let fix = "move it away, or name another place for the output";
         return Err(
-            Error::input("kdrop did not write this, and will not replace it", fix).in_file(path.display())
+            Error::input("kdrop did not write this, and will not replace it", fix)
+                .in_file(path.display()),
         );
     }
     Ok(())
@@ -42,7 +51,9 @@ pub fn check_ours(path: &Path, mark: &str) -> Result<()> {
 
 fn temporary(folder: &Path) -> io::Result<NamedTempFile> {
     let open = |path: &Path| File::options().write(true).create_new(true).open(path);
-    tempfile::Builder::new().prefix(".kdrop-").make_in(folder, open)
+    tempfile::Builder::new()
+        .prefix(".kdrop-")
+        .make_in(folder, open)
 }
 
 /// A file that takes its name only once it is complete.
@@ -56,12 +67,20 @@ impl Draft {
     pub fn new(path: &Path, mark: &str) -> Result<Self> {
         check_ours(path, mark)?;
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return Err(Error::input("this is not a regular file", "name a file").in_file(path.display()));
+            return Err(
+                Error::input("this is not a regular file", "name a file").in_file(path.display())
+            );
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         prepare(folder)?;
         let file = temporary(folder).map_err(|cause| Error::unwritable(path, cause))?;
-        Ok(Self { path: path.to_owned(), writer: BufWriter::new(file) })
+        Ok(Self {
+            path: path.to_owned(),
+            writer: BufWriter::new(file),
+        })
     }
 
     /// Writes the rest with `fill`, and waits until it is on the disk.
@@ -74,19 +93,35 @@ impl Draft {
     }
 
     pub fn commit(self) -> Result<()> {
-        let file =
-            self.writer.into_inner().map_err(|failed| Error::unwritable(&self.path, failed.error()))?;
-        file.persist(&self.path).map(drop).map_err(|failed| Error::unwritable(&self.path, failed.error))
+        let file = self
+            .writer
+            .into_inner()
+            .map_err(|failed| Error::unwritable(&self.path, failed.error()))?;
+        file.persist(&self.path)
+            .map(drop)
+            .map_err(|failed| Error::unwritable(&self.path, failed.error))
     }
 }
 
 pub fn write(path: &Path, mark: &str, text: &str) -> Result<()> {
-    Draft::new(path, mark)?.fill(|writer| writer.write_all(text.as_bytes()))?.commit()
+    Draft::new(path, mark)?
+        .fill(|writer| writer.write_all(text.as_bytes()))?
+        .commit()
 }
 
 /// `name` as the name of a file or folder, with nothing in it that leads elsewhere.
 pub fn file_name(name: &str) -> String {
-    let safe = |c: char| if c.is_control() || "/\\:*?\"<>|".contains(c) { '_' } else { c };
+    let safe = |c: char| {
+        if c.is_control() || "/\\:*?\"<>|".contains(c) {
+            '_'
+        } else {
+            c
+        }
+    };
     let name: String = name.chars().take(60).map(safe).collect();
-    if name.chars().all(|c| c == '.') { "scenario".to_owned() } else { name }
+    if name.chars().all(|c| c == '.') {
+        "scenario".to_owned()
+    } else {
+        name
+    }
 }

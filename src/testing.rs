@@ -21,40 +21,69 @@ pub fn cases(cases: u32) -> ProptestConfig {
 }
 
 pub fn builtin_graph(name: &str) -> Graph {
-    Graph::new(Arc::new(builtin::get(name).unwrap()), FiberModel::PerDirection, CostModel::Length)
+    Graph::new(
+        Arc::new(builtin::get(name).unwrap()),
+        FiberModel::PerDirection,
+        CostModel::Length,
+    )
 }
 
 /// A connected network whose few distinct lengths, zero among them, make many ties.
 pub fn network(nodes: Range<usize>) -> impl Strategy<Value = Network> {
     let links = |count| prop::collection::vec((any::<Index>(), any::<Index>(), 0..5u32), count);
-    nodes.prop_flat_map(move |nodes| (links(nodes - 1..nodes), links(0..nodes + 1))).prop_map(
-        |(tree, more)| {
+    nodes
+        .prop_flat_map(move |nodes| (links(nodes - 1..nodes), links(0..nodes + 1)))
+        .prop_map(|(tree, more)| {
             let nodes = tree.len() + 1;
-            let tree = tree.iter().zip(1..).map(|(link, node)| (link.0.index(node), node, link.2));
-            let more = more.iter().map(|link| (link.0.index(nodes), link.1.index(nodes), link.2));
-            let text: String = tree.chain(more).map(|(a, b, length)| format!("{a},{b},{length}\n")).collect();
-            formats::parse("random", &text, &Options::default(), &mut Warnings::default()).unwrap()
-        },
-    )
+            let tree = tree
+                .iter()
+                .zip(1..)
+                .map(|(link, node)| (link.0.index(node), node, link.2));
+            let more = more
+                .iter()
+                .map(|link| (link.0.index(nodes), link.1.index(nodes), link.2));
+            let text: String = tree
+                .chain(more)
+                .map(|(a, b, length)| format!("{a},{b},{length}\n"))
+                .collect();
+            formats::parse(
+                "random",
+                &text,
+                &Options::default(),
+                &mut Warnings::default(),
+            )
+            .unwrap()
+        })
 }
 
 pub fn graph(nodes: Range<usize>) -> impl Strategy<Value = Graph> {
-    network(nodes)
-        .prop_map(|network| Graph::new(Arc::new(network), FiberModel::PerDirection, CostModel::Length))
+    network(nodes).prop_map(|network| {
+        Graph::new(
+            Arc::new(network),
+            FiberModel::PerDirection,
+            CostModel::Length,
+        )
+    })
 }
 
 /// A graph, a source, and at most `most` destinations in order.
-pub fn request(nodes: Range<usize>, most: usize) -> impl Strategy<Value = (Graph, NodeId, Vec<NodeId>)> {
-    (graph(nodes.clone()), prop::collection::vec(any::<u32>(), nodes.end), any::<Index>()).prop_map(
-        move |(graph, ranks, size)| {
+pub fn request(
+    nodes: Range<usize>,
+    most: usize,
+) -> impl Strategy<Value = (Graph, NodeId, Vec<NodeId>)> {
+    (
+        graph(nodes.clone()),
+        prop::collection::vec(any::<u32>(), nodes.end),
+        any::<Index>(),
+    )
+        .prop_map(move |(graph, ranks, size)| {
             let mut nodes: Vec<NodeId> = graph.nodes().collect();
             nodes.sort_by_key(|node| ranks[node.index()]);
             let source = nodes.remove(0);
             nodes.truncate(1 + size.index(most.min(nodes.len())));
             nodes.sort_unstable();
             (graph, source, nodes)
-        },
-    )
+        })
 }
 
 /// One of `samples` with a few pieces cut out or replaced by troublesome text.
@@ -114,14 +143,23 @@ pub fn assert_valid(query: &Query<'_>, route: &Route, paths: bool) {
                     "a path splits or repeats a fiber"
                 );
             } else {
-                assert!(reached.contains(&tail) && !reached.contains(&head), "not a tree from the source");
+                assert!(
+                    reached.contains(&tail) && !reached.contains(&head),
+                    "not a tree from the source"
+                );
             }
-            let goes_on = tree.hops[at + 1..].iter().any(|&next| graph.tail(next) == head);
-            assert!(goes_on || tree.drops.contains(&head), "a branch ends at no drop");
+            let goes_on = tree.hops[at + 1..]
+                .iter()
+                .any(|&next| graph.tail(next) == head);
+            assert!(
+                goes_on || tree.drops.contains(&head),
+                "a branch ends at no drop"
+            );
             reached.push(head);
         }
         assert!(
-            (1..=query.k).contains(&tree.drops.len()) && tree.drops.iter().all(|drop| reached.contains(drop))
+            (1..=query.k).contains(&tree.drops.len())
+                && tree.drops.iter().all(|drop| reached.contains(drop))
         );
         served.extend(tree.drops.iter().copied());
     }

@@ -25,6 +25,9 @@ fn allocations_do_not_grow_with_the_requests() {
             region.change().allocations + region.change().reallocations
         });
         // Only the first use of a slot, and a new record of requests in service, take memory.
-        assert!(short > 0 && long < short + 200, "{method}: {short} and {long}");
+        assert!(
+            short > 0 && long < short + 200,
+            "{method}: {short} and {long}"
+        );
     }
 }

@@ -19,19 +19,23 @@ impl AlgorithmC {
     fn find_conflicts(&mut self, claim: &Claim<'_>, words: usize) {
         self.users.resize(claim.spectrum().fiber_count() * words, 0);
         for tree in claim.segments() {
-            claim
-                .padded_fibers(tree)
-                .for_each(|fiber| self.users[fiber.index() * words + tree / 64] |= 1 << (tree % 64));
+            claim.padded_fibers(tree).for_each(|fiber| {
+                self.users[fiber.index() * words + tree / 64] |= 1 << (tree % 64)
+            });
         }
         self.conflicts.clear();
         for tree in claim.segments() {
             let word = |word| {
-                claim.padded_fibers(tree).fold(0, |all, fiber| all | self.users[fiber.index() * words + word])
+                claim.padded_fibers(tree).fold(0, |all, fiber| {
+                    all | self.users[fiber.index() * words + word]
+                })
             };
             self.conflicts.extend((0..words).map(word));
         }
         for tree in claim.segments() {
-            claim.padded_fibers(tree).for_each(|fiber| self.users[fiber.index() * words + tree / 64] = 0);
+            claim
+                .padded_fibers(tree)
+                .for_each(|fiber| self.users[fiber.index() * words + tree / 64] = 0);
         }
     }
 }
@@ -51,10 +55,14 @@ impl Assigner for AlgorithmC {
         while !self.open.is_empty() {
             for (degree, tree) in &mut self.open {
                 let row = self.conflicts[*tree * words..].iter().zip(&self.uncolored);
-                *degree = row.map(|(others, uncolored)| (others & uncolored).count_ones()).sum();
+                *degree = row
+                    .map(|(others, uncolored)| (others & uncolored).count_ones())
+                    .sum();
             }
             self.open.sort_unstable();
-            let Some(wavelength) = claim.free(self.open[0].1).next() else { return };
+            let Some(wavelength) = claim.free(self.open[0].1).next() else {
+                return;
+            };
             // A tree that conflicts with one in the set no longer has the wavelength free.
             self.open.retain(|&(_, tree)| {
                 let colored = claim.take(tree, wavelength);

@@ -26,7 +26,10 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub fn new(stream: Stream) -> Self {
-        Self { segments: Vec::new(), stream }
+        Self {
+            segments: Vec::new(),
+            stream,
+        }
     }
 
     /// Lets `assign` work on `strands`, and undoes its work unless it is complete.
@@ -38,11 +41,22 @@ impl Ledger {
     ) -> bool {
         self.segments.clear();
         for end in (0..strands.len()).filter(|&at| strands[at].last) {
-            self.segments.push((self.segments.last().map_or(0, |before| before.0.end)..end + 1, false));
+            self.segments.push((
+                self.segments.last().map_or(0, |before| before.0.end)..end + 1,
+                false,
+            ));
         }
-        assign(&mut Claim { spectrum, strands, ledger: self });
+        assign(&mut Claim {
+            spectrum,
+            strands,
+            ledger: self,
+        });
         let complete = self.segments.iter().all(|segment| segment.1);
-        for (range, _) in self.segments.iter().filter(|segment| !complete && segment.1) {
+        for (range, _) in self
+            .segments
+            .iter()
+            .filter(|segment| !complete && segment.1)
+        {
             spectrum.release(&strands[range.clone()]);
         }
         complete
@@ -62,12 +76,17 @@ impl Claim<'_> {
 
     /// The fibers of `segment`.
     pub fn fibers(&self, segment: usize) -> impl Iterator<Item = FiberId> + Clone {
-        self.strands[self.ledger.segments[segment].0.clone()].iter().flat_map(Strand::fibers).copied()
+        self.strands[self.ledger.segments[segment].0.clone()]
+            .iter()
+            .flat_map(Strand::fibers)
+            .copied()
     }
 
     /// The same with some repeated, which is quicker to go through.
     pub(crate) fn padded_fibers(&self, segment: usize) -> impl Iterator<Item = FiberId> {
-        self.strands[self.ledger.segments[segment].0.clone()].iter().flat_map(|strand| strand.padded)
+        self.strands[self.ledger.segments[segment].0.clone()]
+            .iter()
+            .flat_map(|strand| strand.padded)
     }
 
     /// The wavelengths that `segment` can take, lowest first.
@@ -99,12 +118,17 @@ impl Claim<'_> {
     /// Gives each segment the wavelength that its router chose.
     pub(crate) fn take_as_marked(&mut self) {
         for segment in self.segments() {
-            self.take(segment, self.strands[self.ledger.segments[segment].0.start].wavelength);
+            self.take(
+                segment,
+                self.strands[self.ledger.segments[segment].0.start].wavelength,
+            );
         }
     }
 
     /// A random number below `bound`, from a stream of the replication that the traffic does not use.
     pub fn random_below(&mut self, bound: usize) -> usize {
-        self.ledger.stream.below(u32::try_from(bound).unwrap_or(u32::MAX)) as usize
+        self.ledger
+            .stream
+            .below(u32::try_from(bound).unwrap_or(u32::MAX)) as usize
     }
 }

@@ -5,7 +5,9 @@ use crate::spectrum::Wavelength;
 
 fn in_order(claim: &mut Claim<'_>, pick: impl Fn(&mut Claim<'_>, usize) -> Option<Wavelength>) {
     for segment in claim.segments() {
-        let Some(wavelength) = pick(claim, segment) else { return };
+        let Some(wavelength) = pick(claim, segment) else {
+            return;
+        };
         claim.take(segment, wavelength);
     }
 }
@@ -38,7 +40,9 @@ impl Assigner for ByUsage {
     fn assign(&mut self, claim: &mut Claim<'_>) {
         let sign: isize = if self.most { -1 } else { 1 };
         in_order(claim, |claim, segment| {
-            claim.free(segment).min_by_key(|&free| sign * claim.spectrum().usage(free) as isize)
+            claim
+                .free(segment)
+                .min_by_key(|&free| sign * claim.spectrum().usage(free) as isize)
         });
     }
 }

@@ -17,10 +17,16 @@ type Busy = BTreeSet<(u32, u16)>;
 const FIBERS: u32 = 12;
 
 fn fits(busy: &Busy, tree: &Tree, wavelength: u16) -> bool {
-    tree.iter().all(|&fiber| !busy.contains(&(fiber, wavelength)))
+    tree.iter()
+        .all(|&fiber| !busy.contains(&(fiber, wavelength)))
 }
 
-fn plain_one_by_one(policy: Policy, mut busy: Busy, width: u16, trees: &[Tree]) -> Option<Vec<u16>> {
+fn plain_one_by_one(
+    policy: Policy,
+    mut busy: Busy,
+    width: u16,
+    trees: &[Tree],
+) -> Option<Vec<u16>> {
     let assign = |tree: &Tree| {
         let usage = |wavelength: &u16| busy.iter().filter(|pair| pair.1 == *wavelength).count();
         let mut free = (0..width).filter(|&wavelength| fits(&busy, tree, wavelength));
@@ -39,14 +45,16 @@ fn plain_one_by_one(policy: Policy, mut busy: Busy, width: u16, trees: &[Tree]) 
 fn plain_algorithm_c(mut busy: Busy, width: u16, trees: &[Tree]) -> Option<Vec<u16>> {
     let conflict = |a: usize, b: usize| a != b && !trees[a].is_disjoint(&trees[b]);
     let all = || 0..trees.len();
-    let mut open: PriorityQueue<_, _> =
-        all().map(|a| (a, Reverse((all().filter(|&b| conflict(a, b)).count(), a)))).collect();
+    let mut open: PriorityQueue<_, _> = all()
+        .map(|a| (a, Reverse((all().filter(|&b| conflict(a, b)).count(), a))))
+        .collect();
     let mut colors = vec![0; trees.len()];
     while let Some((first, _)) = open.pop() {
         let color = (0..width).find(|&wavelength| fits(&busy, &trees[first], wavelength))?;
         let mut set = vec![first];
         for (tree, _) in open.clone().into_sorted_iter() {
-            if set.iter().all(|&member| !conflict(member, tree)) && fits(&busy, &trees[tree], color) {
+            if set.iter().all(|&member| !conflict(member, tree)) && fits(&busy, &trees[tree], color)
+            {
                 set.push(tree);
             }
         }

@@ -31,8 +31,11 @@ impl Effort {
     pub fn threads(&self) -> usize {
         let visible = std::thread::available_parallelism().map_or(1, usize::from);
         // Not every cluster confines a task to the CPUs that it was given.
-        let given = std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|count| count.parse().ok());
-        self.threads.map_or(given.unwrap_or(visible).clamp(1, visible), usize::from)
+        let given = std::env::var("SLURM_CPUS_PER_TASK")
+            .ok()
+            .and_then(|count| count.parse().ok());
+        self.threads
+            .map_or(given.unwrap_or(visible).clamp(1, visible), usize::from)
     }
 
     pub fn note(&self, message: &str) {
@@ -47,7 +50,11 @@ impl Effort {
         let result = in_pool(threads, work)??;
         Ok((
             result,
-            Timings { seconds: start.elapsed().as_millis() as f64 / 1e3, threads, ..Timings::default() },
+            Timings {
+                seconds: start.elapsed().as_millis() as f64 / 1e3,
+                threads,
+                ..Timings::default()
+            },
         ))
     }
 
@@ -61,7 +68,11 @@ impl Effort {
         warnings: &[String],
     ) -> Result<()> {
         subject.warnings = [warnings, &subject.warnings].concat();
-        let note = format!("{} The report is {}", spent(&timings), folder.join(report::PAGE).display());
+        let note = format!(
+            "{} The report is {}",
+            spent(&timings),
+            folder.join(report::PAGE).display()
+        );
         report::publish(folder, subject, timings, tables)?;
         let data = Data::read(folder, None)?;
         console::print(&data.plain())?;
@@ -73,10 +84,18 @@ impl Effort {
 }
 
 pub fn spent(timings: &Timings) -> String {
-    let Timings { seconds, computed, reused, .. } = *timings;
+    let Timings {
+        seconds,
+        computed,
+        reused,
+        ..
+    } = *timings;
     match computed + reused {
         0 => format!("Done in {seconds:.1} s."),
-        _ => format!("Simulated {} and reused {reused} in {seconds:.1} s.", count(computed, "replication")),
+        _ => format!(
+            "Simulated {} and reused {reused} in {seconds:.1} s.",
+            count(computed, "replication")
+        ),
     }
 }
 
@@ -98,7 +117,10 @@ pub struct Task {
 impl Task {
     /// Loads the scenario and shows its warnings. Gives it with its output folder.
     pub fn load(&self, job: Option<Job>) -> Result<(Scenario, PathBuf)> {
-        let loader = self.set.iter().fold(Loader::new(), |loader, assignment| loader.set(assignment));
+        let loader = self
+            .set
+            .iter()
+            .fold(Loader::new(), |loader, assignment| loader.set(assignment));
         let scenario = loader.load_for(&self.scenario, job)?;
         console::warn(&scenario.warnings);
         let folder = self
@@ -120,9 +142,17 @@ impl Task {
         let tick = || bar.inc(1);
         let runner = Runner::new(scenario, Some(&store), &tick);
         let (result, timings) = self.effort.timed(|| work(&runner))?;
-        let [computed, reused] = [runner.computed, runner.reused].map(|count| count.load(Ordering::Relaxed));
+        let [computed, reused] =
+            [runner.computed, runner.reused].map(|count| count.load(Ordering::Relaxed));
         store.close()?;
-        Ok((result, Timings { computed, reused, ..timings }))
+        Ok((
+            result,
+            Timings {
+                computed,
+                reused,
+                ..timings
+            },
+        ))
     }
 }
 

@@ -11,9 +11,10 @@ use crate::error::{Error, Result};
 pub fn print(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::failure(format!("standard output cannot be written: {cause}"), "send it elsewhere"))
-        }
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::failure(
+            format!("standard output cannot be written: {cause}"),
+            "send it elsewhere",
+        )),
         _ => Ok(()),
     }
 }
@@ -29,7 +30,9 @@ pub fn tell(message: &str) {
 }
 
 pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    warnings
+        .iter()
+        .for_each(|warning| tell(&format!("warning: {warning}")));
 }
 
 /// A bar of `total` steps, or a counter if that is not known. It shows only on a terminal.
@@ -38,11 +41,20 @@ pub fn progress(total: Option<u64>, steps: &'static str, quiet: bool) -> Progres
         return ProgressBar::hidden();
     }
     let (bar, template) = match total {
-        Some(total) => (ProgressBar::new(total), "{bar:40} {pos}/{len} {msg}, {eta} left"),
-        None => (ProgressBar::new_spinner(), "{spinner} {pos} {msg} in {elapsed}"),
+        Some(total) => (
+            ProgressBar::new(total),
+            "{bar:40} {pos}/{len} {msg}, {eta} left",
+        ),
+        None => (
+            ProgressBar::new_spinner(),
+            "{spinner} {pos} {msg} in {elapsed}",
+        ),
     };
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
-    let bar = bar.with_style(style).with_message(steps).with_finish(ProgressFinish::AndClear);
+    let bar = bar
+        .with_style(style)
+        .with_message(steps)
+        .with_finish(ProgressFinish::AndClear);
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(200));
     }

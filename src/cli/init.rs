@@ -18,9 +18,13 @@ pub struct Arguments {
 pub fn execute(Arguments { file }: &Arguments) -> Result<()> {
     if file.symlink_metadata().is_ok() {
         return Err(
-            Error::input("this already exists", "name another file: kdrop init FILE").in_file(file.display())
+            Error::input("this already exists", "name another file: kdrop init FILE")
+                .in_file(file.display()),
         );
     }
     output::write(file, "", TEMPLATE)?;
-    console::print(&format!("Wrote {0}. Run it with: kdrop run {0}\n", quote(&file.to_string_lossy())))
+    console::print(&format!(
+        "Wrote {0}. Run it with: kdrop run {0}\n",
+        quote(&file.to_string_lossy())
+    ))
 }

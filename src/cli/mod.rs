@@ -27,7 +27,9 @@ use crate::error::{ErrorKind, Result};
 )]
 enum Command {
     /// Simulate every point of a scenario
-    #[command(after_help = "Example:\n  kdrop run scenario.yaml --set 'traffic.load=[40, 50]' -o results")]
+    #[command(
+        after_help = "Example:\n  kdrop run scenario.yaml --set 'traffic.load=[40, 50]' -o results"
+    )]
     Run(run::Arguments),
     /// Validate a scenario, and list its points and the amount of work
     #[command(after_help = "Example:\n  kdrop check scenario.yaml")]
@@ -51,7 +53,9 @@ enum Command {
     )]
     Plan(plan::Arguments),
     /// Describe a network
-    #[command(after_help = "Example:\n  kdrop topology germany50\n  kdrop topology '{ring: 12}' --json")]
+    #[command(
+        after_help = "Example:\n  kdrop topology germany50\n  kdrop topology '{ring: 12}' --json"
+    )]
     Topology(topology::Arguments),
     /// Combine shards into the tables of a single run
     #[command(
@@ -102,7 +106,13 @@ impl Command {
 
 /// Runs the `kdrop` command with the arguments of this process.
 pub fn command_line() -> ExitCode {
-    let Err(error) = Command::parse().execute() else { return ExitCode::SUCCESS };
+    let Err(error) = Command::parse().execute() else {
+        return ExitCode::SUCCESS;
+    };
     console::tell(&format!("error: {error}"));
-    ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+    ExitCode::from(if error.kind() == ErrorKind::Input {
+        2
+    } else {
+        1
+    })
 }

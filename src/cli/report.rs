@@ -19,7 +19,17 @@ pub struct Arguments {
     quiet: bool,
 }
 
-pub fn execute(Arguments { folder, point, quiet }: &Arguments) -> Result<()> {
+pub fn execute(
+    Arguments {
+        folder,
+        point,
+        quiet,
+    }: &Arguments,
+) -> Result<()> {
     console::warn(&Data::read(folder, *point)?.draw(folder)?);
-    if *quiet { Ok(()) } else { console::print(&format!("{}\n", folder.join(PAGE).display())) }
+    if *quiet {
+        Ok(())
+    } else {
+        console::print(&format!("{}\n", folder.join(PAGE).display()))
+    }
 }

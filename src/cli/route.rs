@@ -32,7 +32,12 @@ pub struct Arguments {
     #[arg(short, long, value_parser = clap::value_parser!(u32).range(1..))]
     k: Option<u32>,
     /// The node that sends
-    #[arg(long, value_name = "NODE", required_unless_present = "requests", requires = "destination")]
+    #[arg(
+        long,
+        value_name = "NODE",
+        required_unless_present = "requests",
+        requires = "destination"
+    )]
     source: Option<String>,
     /// A node that receives; repeatable
     #[arg(long, value_name = "NODE", requires = "source")]
@@ -79,9 +84,17 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     }
     console::warn(&warnings.0);
     let method = Method::builtin(arguments.algorithm, arguments.k.unwrap_or(4) as usize);
-    let largest = requests.iter().map(|request| request.destinations.len()).max().unwrap_or(1);
+    let largest = requests
+        .iter()
+        .map(|request| request.destinations.len())
+        .max()
+        .unwrap_or(1);
     method.check(&graph, largest)?;
-    let all_own = graph.network.links.iter().all(|link| link.wavelengths.is_some());
+    let all_own = graph
+        .network
+        .links
+        .iter()
+        .all(|link| link.wavelengths.is_some());
     let capacities = arguments
         .wavelengths
         .or((all_own && method.sees_wavelengths()).then_some(1))
@@ -94,16 +107,30 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     }
     if arguments.svg.is_some() && requests.len() != 1 {
         let cause = format!("--svg draws one request, but there are {}", requests.len());
-        return Err(Error::input(cause, "name one with --source and --destination"));
+        return Err(Error::input(
+            cause,
+            "name one with --source and --destination",
+        ));
     }
-    let mut network = EmptyNetwork::new(&graph, method.routing(), capacities, Conversion::None, largest);
+    let mut network = EmptyNetwork::new(
+        &graph,
+        method.routing(),
+        capacities,
+        Conversion::None,
+        largest,
+    );
     for request in &requests {
         let found = network.route(request)?;
-        let trees =
-            found.map_or_else(Vec::new, |_| json::trees(&graph, &network.route, &network.strands, false));
-        let (cost, wavelengths) =
-            found.map(|(shape, wavelengths)| (graph.in_units(shape.cost as f64), wavelengths)).unzip();
-        let (source, destinations) = (graph.name(request.source), json::names(&graph, &request.destinations));
+        let trees = found.map_or_else(Vec::new, |_| {
+            json::trees(&graph, &network.route, &network.strands, false)
+        });
+        let (cost, wavelengths) = found
+            .map(|(shape, wavelengths)| (graph.in_units(shape.cost as f64), wavelengths))
+            .unzip();
+        let (source, destinations) = (
+            graph.name(request.source),
+            json::names(&graph, &request.destinations),
+        );
         if found.is_none() {
             console::warn(&[format!(
                 "a request from {source} does not fit even on the empty network; add wavelengths or raise k"
@@ -127,39 +154,68 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         } else {
             let outcome = cost
                 .zip(wavelengths)
-                .map_or("blocked\n".to_owned(), |totals| describe(&graph, totals, &trees));
-            console::printable(&format!("{source} to {}: {outcome}", destinations.join(", ")))
+                .map_or("blocked\n".to_owned(), |totals| {
+                    describe(&graph, totals, &trees)
+                });
+            console::printable(&format!(
+                "{source} to {}: {outcome}",
+                destinations.join(", ")
+            ))
         })?;
     }
     Ok(())
 }
 
 fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Request>)> {
-    let network = networks::from_argument(&arguments.topology, arguments.length_attribute.clone(), warnings)?;
-    let network =
-        networks::connect(network, arguments.largest_component, "pass --largest-component", warnings)?;
+    let network = networks::from_argument(
+        &arguments.topology,
+        arguments.length_attribute.clone(),
+        warnings,
+    )?;
+    let network = networks::connect(
+        network,
+        arguments.largest_component,
+        "pass --largest-component",
+        warnings,
+    )?;
     let directory = network.directory();
     let requests = match &arguments.requests {
         Some(path) => warnings.about(&path.display().to_string(), |warnings| {
             let text = text::read(path, warnings)?;
             let entries = trace::table(Lines::of_text(&text), &directory, false, warnings)?;
-            let requests: Vec<Request> = entries.map(|entry| Ok(entry?.request)).collect::<Result<_>>()?;
+            let requests: Vec<Request> = entries
+                .map(|entry| Ok(entry?.request))
+                .collect::<Result<_>>()?;
             let empty = || Error::input("there are no requests", "add rows of source,destinations");
-            Some(requests).filter(|requests| !requests.is_empty()).ok_or_else(empty)
+            Some(requests)
+                .filter(|requests| !requests.is_empty())
+                .ok_or_else(empty)
         })?,
         None => {
-            let (source, names) =
-                (arguments.source.as_deref().unwrap_or_default(), arguments.destination.iter());
-            vec![Request::from_names(&directory, source, names.map(String::as_str))?]
+            let (source, names) = (
+                arguments.source.as_deref().unwrap_or_default(),
+                arguments.destination.iter(),
+            );
+            vec![Request::from_names(
+                &directory,
+                source,
+                names.map(String::as_str),
+            )?]
         }
     };
-    Ok((Graph::new(Arc::new(network), arguments.fibers, arguments.cost), requests))
+    Ok((
+        Graph::new(Arc::new(network), arguments.fibers, arguments.cost),
+        requests,
+    ))
 }
 
 fn describe(graph: &Graph, (cost, wavelengths): (f64, usize), trees: &[Tree<'_>]) -> String {
     let unit = cost_unit(&graph.network.name, &graph.cost_model.to_string());
-    let mut text =
-        format!("{cost} {unit}, {}, {}\n", count(trees.len(), "tree"), count(wavelengths, "wavelength"));
+    let mut text = format!(
+        "{cost} {unit}, {}, {}\n",
+        count(trees.len(), "tree"),
+        count(wavelengths, "wavelength")
+    );
     for tree in trees {
         text += &format!(
             "  wavelength {}, {} {unit}, drops at {}\n",
@@ -171,7 +227,10 @@ fn describe(graph: &Graph, (cost, wavelengths): (f64, usize), trees: &[Tree<'_>]
             text += &format!(
                 "    {}{}\n",
                 branch[0][0],
-                branch.iter().map(|link| format!(" -> {}", link[1])).collect::<String>()
+                branch
+                    .iter()
+                    .map(|link| format!(" -> {}", link[1]))
+                    .collect::<String>()
             );
         }
     }

@@ -30,7 +30,14 @@ pub struct Arguments {
     shard: Option<Shard>,
 }
 
-pub fn execute(Arguments { task, events, fresh, shard }: &Arguments) -> Result<()> {
+pub fn execute(
+    Arguments {
+        task,
+        events,
+        fresh,
+        shard,
+    }: &Arguments,
+) -> Result<()> {
     let (scenario, folder) = task.load(Some(Job::Run))?;
     let outline = Outline::new(&scenario);
     let known = |replications: u64| outline.rule.precision.is_none().then_some(replications);
@@ -38,21 +45,29 @@ pub fn execute(Arguments { task, events, fresh, shard }: &Arguments) -> Result<(
         let store = common::open_store(&folder, &[], *fresh)?;
         Manifest::write(&folder, &outline, shard, command(task, &folder))?;
         let total = known(shard.own_units(&outline).len() as u64);
-        let ((), timings) =
-            task.simulate(&scenario, store, total, |runner| shard.run(&outline, &runner.supply(&outline)))?;
+        let ((), timings) = task.simulate(&scenario, store, total, |runner| {
+            shard.run(&outline, &runner.supply(&outline))
+        })?;
         let merge = format!("kdrop merge {0} -o {0}", quote(&folder.to_string_lossy()));
-        task.effort.note(&format!("{} When all shards are done, run: {merge}", common::spent(&timings)));
+        task.effort.note(&format!(
+            "{} When all shards are done, run: {merge}",
+            common::spent(&timings)
+        ));
         return Ok(());
     }
-    let log = events.as_deref().map(|path| start_log(&scenario, path)).transpose()?;
+    let log = events
+        .as_deref()
+        .map(|path| start_log(&scenario, path))
+        .transpose()?;
     report::prepare(&folder, Job::Run)?;
     let store = common::open_store(&folder, &[], *fresh)?;
     if let Some((draft, path)) = log.zip(events.as_deref()) {
         write_log(&scenario, draft, path)?;
     }
     let total = known(Shard::units(&outline));
-    let (outcomes, timings) =
-        task.simulate(&scenario, store, total, |runner| sweep::all(&outline, &runner.supply(&outline)))?;
+    let (outcomes, timings) = task.simulate(&scenario, store, total, |runner| {
+        sweep::all(&outline, &runner.supply(&outline))
+    })?;
     let warnings = sweep::warnings(&outline, &outcomes);
     task.effort.conclude(
         &folder,
@@ -65,22 +80,43 @@ pub fn execute(Arguments { task, events, fresh, shard }: &Arguments) -> Result<(
 
 /// This command without its shard, as it can be run from any folder.
 fn command(task: &Task, folder: &Path) -> String {
-    let absolute =
-        |path: &Path| quote(&std::path::absolute(path).unwrap_or(path.to_owned()).to_string_lossy());
-    let overrides: String =
-        task.set.iter().map(|assignment| format!(" --set {}", quote(assignment))).collect();
-    format!("kdrop run {}{overrides} -o {}", absolute(&task.scenario), absolute(folder))
+    let absolute = |path: &Path| {
+        quote(
+            &std::path::absolute(path)
+                .unwrap_or(path.to_owned())
+                .to_string_lossy(),
+        )
+    };
+    let overrides: String = task
+        .set
+        .iter()
+        .map(|assignment| format!(" --set {}", quote(assignment)))
+        .collect();
+    format!(
+        "kdrop run {}{overrides} -o {}",
+        absolute(&task.scenario),
+        absolute(folder)
+    )
 }
 
 fn start_log(scenario: &Scenario, path: &Path) -> Result<Draft> {
     let [point] = &scenario.points[..] else {
-        let cause = format!("--events logs one point, but the scenario has {}", scenario.points.len());
-        return Err(Error::input(cause, "give each swept key one value, as with --set traffic.load=50"));
+        let cause = format!(
+            "--events logs one point, but the scenario has {}",
+            scenario.points.len()
+        );
+        return Err(Error::input(
+            cause,
+            "give each swept key one value, as with --set traffic.load=50",
+        ));
     };
     if matches!(&point.traffic, Traffic::Trace(trace) if trace.path.canonicalize().ok() == path.canonicalize().ok())
     {
-        return Err(Error::input("the log would replace the trace that is replayed", "name another file")
-            .in_file(path.display()));
+        return Err(Error::input(
+            "the log would replace the trace that is replayed",
+            "name another file",
+        )
+        .in_file(path.display()));
     }
     Draft::new(path, json::EVENT_MARK)
 }
@@ -91,6 +127,11 @@ fn write_log(scenario: &Scenario, mut draft: Draft, path: &Path) -> Result<()> {
         let line = json::event(&point.graph, event, point.conversion == Conversion::Full);
         writeln!(draft.writer, "{line}").map_err(|cause| Error::unwritable(path, cause))
     };
-    point.simulate(&scenario.length, 0, &mut point.method.routing(), Some(&mut log))?;
+    point.simulate(
+        &scenario.length,
+        0,
+        &mut point.method.routing(),
+        Some(&mut log),
+    )?;
     draft.fill(|_| Ok(()))?.commit()
 }

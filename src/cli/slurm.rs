@@ -44,17 +44,34 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
-    let Arguments { task, time, partition, account, .. } = arguments;
+    let Arguments {
+        task,
+        time,
+        partition,
+        account,
+        ..
+    } = arguments;
     let (scenario, folder) = task.load(Some(Job::Run))?;
     let outline = Outline::new(&scenario);
     let tasks = arguments.tasks.min(Shard::units(&outline));
     if tasks < arguments.tasks {
-        console::warn(&[format!("the scenario has work for only {}", count(tasks, "task"))]);
+        console::warn(&[format!(
+            "the scenario has work for only {}",
+            count(tasks, "task")
+        )]);
     }
     report::prepare(&folder, Job::Run)?;
     let store = common::open_store(&folder, &[], false)?;
-    let wanted = task.effort.timed(|| Ok(Shard::unfinished(tasks, &outline, &store)))?.0;
-    let named = [("time", time), ("partition", partition), ("account", account)].into_iter();
+    let wanted = task
+        .effort
+        .timed(|| Ok(Shard::unfinished(tasks, &outline, &store)))?
+        .0;
+    let named = [
+        ("time", time),
+        ("partition", partition),
+        ("account", account),
+    ]
+    .into_iter();
     let named = named.filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
     let jobs = Jobs {
         tasks,
@@ -63,7 +80,10 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
             "--cpus-per-task={}",
             arguments.cpus_per_task.or(task.effort.threads).unwrap_or(1)
         )],
-        max_array_size: arguments.max_array_size.or_else(ask_max_array_size).unwrap_or(1001),
+        max_array_size: arguments
+            .max_array_size
+            .or_else(ask_max_array_size)
+            .unwrap_or(1001),
         program: std::env::current_exe().unwrap_or_else(|_| "kdrop".into()),
         output: std::path::absolute(&folder).map_err(|cause| Error::unwritable(&folder, cause))?,
     };
@@ -83,10 +103,19 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
 
 /// The cluster's limit, if a controller answers at once.
 fn ask_max_array_size() -> Option<u64> {
-    let answer = Command::new("timeout").args(["2", "scontrol", "show", "config"]).output().ok()?;
+    let answer = Command::new("timeout")
+        .args(["2", "scontrol", "show", "config"])
+        .output()
+        .ok()?;
     let text = String::from_utf8_lossy(&answer.stdout);
-    let value = text.lines().find_map(|line| line.strip_prefix("MaxArraySize"))?;
-    value.trim_matches([' ', '=']).parse().ok().filter(|&size| size > 0)
+    let value = text
+        .lines()
+        .find_map(|line| line.strip_prefix("MaxArraySize"))?;
+    value
+        .trim_matches([' ', '='])
+        .parse()
+        .ok()
+        .filter(|&size| size > 0)
 }
 
 fn submit(scripts: &Path) -> Result<()> {
@@ -97,6 +126,9 @@ fn submit(scripts: &Path) -> Result<()> {
         Ok(_) => "sbatch refused a job, for the reason above".to_owned(),
         Err(cause) => format!("bash cannot be started: {cause}"),
     };
-    Err(Error::failure(cause, "submit from a login node of the cluster, with options that it accepts")
-        .in_file(script.display()))
+    Err(Error::failure(
+        cause,
+        "submit from a login node of the cluster, with options that it accepts",
+    )
+    .in_file(script.display()))
 }

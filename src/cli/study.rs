@@ -13,7 +13,15 @@ pub fn execute(task: &Task) -> Result<()> {
     report::prepare(&folder, Job::Study)?;
     let total = study::parcels(&scenario).saturating_mul(scenario.points.len() as u64);
     let bar = console::progress(Some(total), "parcels of requests", task.effort.quiet);
-    let ((findings, warnings), timings) = task.effort.timed(|| study::run(&scenario, &|| bar.inc(1)))?;
+    let ((findings, warnings), timings) = task
+        .effort
+        .timed(|| study::run(&scenario, &|| bar.inc(1)))?;
     drop(bar);
-    task.effort.conclude(&folder, Subject::new(&scenario), timings, tables::of_study(&findings), &warnings)
+    task.effort.conclude(
+        &folder,
+        Subject::new(&scenario),
+        timings,
+        tables::of_study(&findings),
+        &warnings,
+    )
 }

@@ -45,7 +45,17 @@ pub struct Routing {
 impl Routing {
     pub fn new(router: Box<dyn Router>, k: usize) -> Self {
         let (route, known, serials, probe, strands) = Default::default();
-        Self { router, k, singly: false, checked: None, route, known, serials, probe, strands }
+        Self {
+            router,
+            k,
+            singly: false,
+            checked: None,
+            route,
+            known,
+            serials,
+            probe,
+            strands,
+        }
     }
 
     pub fn is_fixed(&self) -> bool {
@@ -61,13 +71,21 @@ impl Routing {
         destinations: &[NodeId],
         strands: &mut Vec<Strand>,
     ) -> Result<Shape> {
-        let query = Query { graph, spectrum, source, destinations, k: self.k };
+        let query = Query {
+            graph,
+            spectrum,
+            source,
+            destinations,
+            k: self.k,
+        };
         self.route.clear();
         self.router.route(&query, &mut self.route);
         if let Some(name) = &self.checked {
             let named = self.is_fixed() && self.route.trees().any(|tree| tree.wavelength.is_some());
-            if let Some(fault) =
-                self.route.fault(&query).or(named.then_some("a fixed route names a wavelength"))
+            if let Some(fault) = self
+                .route
+                .fault(&query)
+                .or(named.then_some("a fixed route names a wavelength"))
             {
                 let cause = format!(
                     "the router `{name}` broke the model on a request from {}: {fault}",
@@ -76,14 +94,22 @@ impl Routing {
                 return Err(Error::failure(cause, "correct the router"));
             }
         }
-        let mut shape = Shape { cost: self.route.cost(graph), ..Shape::default() };
+        let mut shape = Shape {
+            cost: self.route.cost(graph),
+            ..Shape::default()
+        };
         for tree in self.route.trees() {
             let first = strands.len();
-            for segment in tree.hops.chunks(if spectrum.converts() { 1 } else { usize::MAX }) {
+            for segment in tree
+                .hops
+                .chunks(if spectrum.converts() { 1 } else { usize::MAX })
+            {
                 Strand::push_segment(strands, segment, |hop| graph.fiber(hop));
             }
             if let Some(wavelength) = tree.wavelength {
-                strands[first..].iter_mut().for_each(|strand| strand.wavelength = wavelength);
+                strands[first..]
+                    .iter_mut()
+                    .for_each(|strand| strand.wavelength = wavelength);
             }
             shape.fibers += tree.hops.len() as u32;
             shape.trees += 1;
@@ -110,7 +136,11 @@ impl Routing {
         let coded = graph.nodes().len() <= Arrival::CODED_NODES;
         for arrival in &batch.arrivals {
             let key = repeats[arrival.size()].then(|| {
-                if coded { arrival.code } else { self.key(arrival.source, batch.destinations(arrival)) }
+                if coded {
+                    arrival.code
+                } else {
+                    self.key(arrival.source, batch.destinations(arrival))
+                }
             });
             match key.and_then(|key| self.known.get(&key)) {
                 Some(&stored) => routes.push(stored),
@@ -129,7 +159,12 @@ impl Routing {
                 [<[_]>::first, <[_]>::last]
                     .map(|end| end(self.strands(stored)).map_or(0, |strand: &Strand| strand.count))
             };
-            std::hint::black_box(routes.iter().flat_map(ends).fold(0, |any, count| any | count));
+            std::hint::black_box(
+                routes
+                    .iter()
+                    .flat_map(ends)
+                    .fold(0, |any, count| any | count),
+            );
         }
         Ok(())
     }
@@ -173,7 +208,12 @@ impl Routing {
         let shape = self.route(graph, spectrum, source, destinations, &mut strands);
         let end = strands.len() as u32;
         self.strands[usize::from(kept)] = strands;
-        let stored = Stored { shape: shape?, start, end, kept };
+        let stored = Stored {
+            shape: shape?,
+            start,
+            end,
+            kept,
+        };
         self.known.extend(key.map(|key| (key, stored)));
         Ok(stored)
     }

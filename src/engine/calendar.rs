@@ -20,9 +20,15 @@ pub struct Calendar {
 impl Calendar {
     /// Any events will do, but the queue is quickest with about `load` that last about `holding`.
     pub fn new(load: f64, holding: f64) -> Self {
-        let buckets = ((HOLDINGS * load / EVENTS) as usize).clamp(1, 1 << 16).next_power_of_two();
+        let buckets = ((HOLDINGS * load / EVENTS) as usize)
+            .clamp(1, 1 << 16)
+            .next_power_of_two();
         let per_holding = (load / EVENTS).min(buckets as f64 / HOLDINGS);
-        Self { buckets: vec![Vec::new(); buckets], buckets_per_time: per_holding / holding, cursor: 0 }
+        Self {
+            buckets: vec![Vec::new(); buckets],
+            buckets_per_time: per_holding / holding,
+            cursor: 0,
+        }
     }
 
     #[inline(always)]
@@ -49,7 +55,10 @@ impl Calendar {
             for at in 0..bucket.len() {
                 let event = bucket[at];
                 (due[taken], bucket[kept]) = (event, event);
-                (taken, kept) = (taken + usize::from(event.0 <= time), kept + usize::from(event.0 > time));
+                (taken, kept) = (
+                    taken + usize::from(event.0 <= time),
+                    kept + usize::from(event.0 > time),
+                );
             }
             due.truncate(taken);
             bucket.truncate(kept);

@@ -31,12 +31,28 @@ impl<'a> EmptyNetwork<'a> {
         conversion: Conversion,
         largest_request: usize,
     ) -> Self {
-        let ample = Spectrum::new(vec![largest_request as u32; graph.fiber_count()], conversion);
-        let spectrum =
-            capacities.map_or_else(|| ample.clone(), |capacities| Spectrum::new(capacities, conversion));
+        let ample = Spectrum::new(
+            vec![largest_request as u32; graph.fiber_count()],
+            conversion,
+        );
+        let spectrum = capacities.map_or_else(
+            || ample.clone(),
+            |capacities| Spectrum::new(capacities, conversion),
+        );
         let ledger = Ledger::new(Stream::new(0, 0, Purpose::Algorithm));
-        let desk = Desk { spectrum, assigner: Policy::AlgorithmC.assigner(), ledger };
-        Self { graph, routing, desk, route: Route::default(), strands: Vec::new(), ample }
+        let desk = Desk {
+            spectrum,
+            assigner: Policy::AlgorithmC.assigner(),
+            ledger,
+        };
+        Self {
+            graph,
+            routing,
+            desk,
+            route: Route::default(),
+            strands: Vec::new(),
+            ample,
+        }
     }
 
     /// The route's shape and the number of wavelengths that Algorithm C gives it, if it fits.
@@ -52,11 +68,22 @@ impl<'a> EmptyNetwork<'a> {
         )?;
         let Some(shape) = served else { return Ok(None) };
         self.desk.spectrum.release(&self.strands);
-        let Desk { assigner, ledger, .. } = &mut self.desk;
-        if !ledger.settle(&mut self.ample, &mut self.strands, |claim| assigner.assign(claim)) {
+        let Desk {
+            assigner, ledger, ..
+        } = &mut self.desk;
+        if !ledger.settle(&mut self.ample, &mut self.strands, |claim| {
+            assigner.assign(claim)
+        }) {
             return Ok(None);
         }
         self.ample.release(&self.strands);
-        Ok(Some((shape, self.strands.iter().map(|strand| strand.wavelength.index() + 1).max().unwrap_or(0))))
+        Ok(Some((
+            shape,
+            self.strands
+                .iter()
+                .map(|strand| strand.wavelength.index() + 1)
+                .max()
+                .unwrap_or(0),
+        )))
     }
 }

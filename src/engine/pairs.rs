@@ -35,14 +35,19 @@ impl Pairs {
         let pair = |(source, destination)| {
             let mut pair = Pair::default();
             if source != destination {
-                pair.shape = routing.route(graph, spectrum, source, &[destination], &mut pair.strands)?;
+                pair.shape =
+                    routing.route(graph, spectrum, source, &[destination], &mut pair.strands)?;
                 pair.only = pair.strands.first().copied().filter(|strand| strand.last);
             }
             Ok(pair)
         };
-        let pairs =
-            graph.nodes().flat_map(|source| graph.nodes().map(move |destination| (source, destination)));
-        Ok(Self { table: pairs.map(pair).collect::<Result<_>>()?, nodes: graph.nodes().len() })
+        let pairs = graph
+            .nodes()
+            .flat_map(|source| graph.nodes().map(move |destination| (source, destination)));
+        Ok(Self {
+            table: pairs.map(pair).collect::<Result<_>>()?,
+            nodes: graph.nodes().len(),
+        })
     }
 
     /// Moves the accounts into `tally`.
@@ -54,7 +59,9 @@ impl Pairs {
                 .flat_map(Strand::fibers)
                 .for_each(|fiber| tally.fibers[fiber.index()] += time);
             tally.service += time;
-            tally.shapes.record(pair.shape, 1, std::mem::take(&mut pair.accepted));
+            tally
+                .shapes
+                .record(pair.shape, 1, std::mem::take(&mut pair.accepted));
         }
     }
 }
@@ -75,7 +82,11 @@ impl<const WORDS: usize> Placer for ByPair<'_, WORDS> {
         self.last = arrival.source.index() * self.pairs.nodes + arrival.first_destination().index();
         let pair = &self.pairs.table[self.last];
         let placed = match &pair.only {
-            Some(only) => self.packed.first_fit_one(only).map(|taken| held.one = taken).is_some(),
+            Some(only) => self
+                .packed
+                .first_fit_one(only)
+                .map(|taken| held.one = taken)
+                .is_some(),
             None => {
                 held.many.extend_from_slice(&pair.strands);
                 !held.many.is_empty() && self.packed.first_fit(&mut held.many, false)
@@ -86,7 +97,11 @@ impl<const WORDS: usize> Placer for ByPair<'_, WORDS> {
 
     #[inline(always)]
     fn release(&mut self, held: &Held) {
-        if held.many.is_empty() { self.packed.flip(&held.one) } else { self.packed.release(&held.many) }
+        if held.many.is_empty() {
+            self.packed.flip(&held.one)
+        } else {
+            self.packed.release(&held.many)
+        }
     }
 
     #[inline(always)]

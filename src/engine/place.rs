@@ -21,7 +21,11 @@ pub struct Held {
 
 impl Held {
     pub fn strands(&self) -> &[Strand] {
-        if self.many.is_empty() { std::slice::from_ref(&self.one) } else { &self.many }
+        if self.many.is_empty() {
+            std::slice::from_ref(&self.one)
+        } else {
+            &self.many
+        }
     }
 }
 
@@ -57,7 +61,9 @@ pub struct Desk {
 impl Desk {
     fn assign(&mut self, strands: &mut [Strand]) -> bool {
         !strands.is_empty()
-            && self.ledger.settle(&mut self.spectrum, strands, |claim| self.assigner.assign(claim))
+            && self.ledger.settle(&mut self.spectrum, strands, |claim| {
+                self.assigner.assign(claim)
+            })
     }
 
     /// Routes a request on the network as it is, and takes its wavelengths. `whole` gets its trees.
@@ -74,10 +80,17 @@ impl Desk {
         for part in destinations.chunks(if routing.singly { 1 } else { usize::MAX }) {
             let before = held.len();
             let shape = routing.route(graph, &self.spectrum, source, part, held)?;
-            let placed = match routing.route.trees().next().and_then(|tree| tree.wavelength) {
+            let placed = match routing
+                .route
+                .trees()
+                .next()
+                .and_then(|tree| tree.wavelength)
+            {
                 Some(_) => self
                     .ledger
-                    .settle(&mut self.spectrum, &mut held[before..], |claim| claim.take_as_marked()),
+                    .settle(&mut self.spectrum, &mut held[before..], |claim| {
+                        claim.take_as_marked()
+                    }),
                 None => self.assign(&mut held[before..]),
             };
             if !placed {
@@ -91,7 +104,10 @@ impl Desk {
                 trees: total.trees + shape.trees,
             };
             if let Some(whole) = &mut whole {
-                routing.route.trees().for_each(|tree| whole.push(tree.hops, tree.drops));
+                routing
+                    .route
+                    .trees()
+                    .for_each(|tree| whole.push(tree.hops, tree.drops));
             }
         }
         Ok(Some(total))
@@ -112,9 +128,20 @@ impl Placer for Live<'_, '_> {
         let arrival = &self.batch.arrivals[index];
         let destinations = self.batch.destinations(arrival);
         let whole = self.log.as_mut().map(|log| &mut log.1);
-        let shape = self.desk.serve(self.graph, self.routing, (arrival.source, destinations), held, whole)?;
+        let shape = self.desk.serve(
+            self.graph,
+            self.routing,
+            (arrival.source, destinations),
+            held,
+            whole,
+        )?;
         if let Some((logger, route)) = self.log {
-            logger(&Event { arrival, destinations, route, held })?;
+            logger(&Event {
+                arrival,
+                destinations,
+                route,
+                held,
+            })?;
         }
         Ok(shape)
     }

@@ -52,12 +52,17 @@ impl Queue {
             self.calendar.push((self.time(slot), slot));
         }
         self.beyond = times.len() + 1;
-        self.ends.iter_mut().zip(times).for_each(|(place, time)| *place = time);
+        self.ends
+            .iter_mut()
+            .zip(times)
+            .for_each(|(place, time)| *place = time);
         self.ends[self.beyond - 1] = end;
         self.ends[self.beyond..].fill(f64::INFINITY);
         self.cells_per_time = ((CELLS - 2) as f64 / (end - self.ends[0])).min(f64::MAX);
         let (mut counts, mut earlier) = ([0; CELLS], 0);
-        self.ends[..self.beyond].iter().for_each(|&time| counts[self.cell(time)] += 1);
+        self.ends[..self.beyond]
+            .iter()
+            .for_each(|&time| counts[self.cell(time)] += 1);
         for (cell, count) in self.cells.iter_mut().zip(counts) {
             (*cell, earlier) = (earlier, earlier + count);
         }

@@ -66,7 +66,11 @@ impl<'a, 'b> Replication<'a, 'b> {
         let clock = setup.horizon.clock;
         // No replication runs a million times as long as expected.
         let times = clock.origin..clock.end + 1e6 * (clock.end - clock.origin);
-        let ledger = Ledger::new(Stream::new(setup.seed, setup.replication, Purpose::Algorithm));
+        let ledger = Ledger::new(Stream::new(
+            setup.seed,
+            setup.replication,
+            Purpose::Algorithm,
+        ));
         Self {
             graph: setup.graph,
             source,
@@ -105,8 +109,11 @@ impl<'a, 'b> Replication<'a, 'b> {
                 break;
             }
             let sample = self.state.tally.series.len();
-            let boundary =
-                if sample < self.clock.samples { self.clock.boundary(sample + 1) } else { f64::INFINITY };
+            let boundary = if sample < self.clock.samples {
+                self.clock.boundary(sample + 1)
+            } else {
+                f64::INFINITY
+            };
             let waiting = &self.batch.arrivals[self.next..];
             let waiting = &waiting[..waiting.len().min(requests.try_into().unwrap_or(usize::MAX))];
             let due = waiting.partition_point(|arrival| arrival.time <= boundary.min(end));
@@ -119,7 +126,9 @@ impl<'a, 'b> Replication<'a, 'b> {
                 None => {}
             }
         }
-        self.pairs.iter_mut().for_each(|pairs| pairs.settle(&mut self.state.tally));
+        self.pairs
+            .iter_mut()
+            .for_each(|pairs| pairs.settle(&mut self.state.tally));
         Ok(())
     }
 
@@ -133,17 +142,42 @@ impl<'a, 'b> Replication<'a, 'b> {
                 self.pairs = Some(Pairs::new(graph, spectrum, self.routing)?)
             }
             Some(Shortcut::Pairs) | None => {}
-            Some(_) => self.routing.resolve(graph, spectrum, &self.batch, &self.repeats, &mut self.routes)?,
+            Some(_) => self.routing.resolve(
+                graph,
+                spectrum,
+                &self.batch,
+                &self.repeats,
+                &mut self.routes,
+            )?,
         }
         Ok(!self.batch.arrivals.is_empty())
     }
 
     /// Serves the arrivals in `range` with the quickest placer that applies, then moves on to `stop`.
     pub fn serve(&mut self, range: Range<usize>, stop: Option<f64>) -> Result<()> {
-        let Self { graph, routing, desk, batch, log, state, .. } = self;
-        let work = Work { state, arrivals: &batch.arrivals, range, stop };
+        let Self {
+            graph,
+            routing,
+            desk,
+            batch,
+            log,
+            state,
+            ..
+        } = self;
+        let work = Work {
+            state,
+            arrivals: &batch.arrivals,
+            range,
+            stop,
+        };
         let Some(shortcut) = self.shortcut else {
-            return work.with(Live { graph, desk, routing, batch, log });
+            return work.with(Live {
+                graph,
+                desk,
+                routing,
+                batch,
+                log,
+            });
         };
         let (routes, pairs) = (Routes(routing, &self.routes), self.pairs.as_mut());
         match (shortcut, desk.spectrum.words()) {
@@ -172,13 +206,23 @@ impl Work<'_> {
     ) -> Result<()> {
         let arrivals = self.arrivals;
         match pairs {
-            Some(pairs) => self.with(ByPair { packed, pairs, arrivals, last: 0 }),
-            None => self.with(Direct { packed, routes, share: shortcut == Shortcut::TwoTrees }),
+            Some(pairs) => self.with(ByPair {
+                packed,
+                pairs,
+                arrivals,
+                last: 0,
+            }),
+            None => self.with(Direct {
+                packed,
+                routes,
+                share: shortcut == Shortcut::TwoTrees,
+            }),
         }
     }
 
     #[inline(never)]
     fn with(self, mut placer: impl Placer) -> Result<()> {
-        self.state.run(&mut placer, self.arrivals, self.range, self.stop)
+        self.state
+            .run(&mut placer, self.arrivals, self.range, self.stop)
     }
 }

@@ -40,8 +40,16 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(departures: Queue, capacities: &[u32], largest_request: usize, times: Range<f64>) -> Self {
-        let (sizes, fibers) = (vec![Offered::default(); largest_request + 1], vec![0.0; capacities.len()]);
+    pub fn new(
+        departures: Queue,
+        capacities: &[u32],
+        largest_request: usize,
+        times: Range<f64>,
+    ) -> Self {
+        let (sizes, fibers) = (
+            vec![Offered::default(); largest_request + 1],
+            vec![0.0; capacities.len()],
+        );
         Self {
             now: times.start,
             departures,
@@ -49,7 +57,11 @@ impl State {
             vacant: Vec::new(),
             busy: 0.0,
             sample: Sample::default(),
-            tally: Tally { sizes, fibers, ..Tally::default() },
+            tally: Tally {
+                sizes,
+                fibers,
+                ..Tally::default()
+            },
             last_booked: times.end,
             last_user: vec![0; capacities.iter().copied().max().unwrap_or(0) as usize],
             accepted: 0,
@@ -67,7 +79,9 @@ impl State {
         stop: Option<f64>,
     ) -> Result<()> {
         let (first, arrivals) = (range.start, &arrivals[range]);
-        let end = stop.or(arrivals.last().map(|last| last.time)).unwrap_or(self.now);
+        let end = stop
+            .or(arrivals.last().map(|last| last.time))
+            .unwrap_or(self.now);
         let gaps = self.open(arrivals, end);
         for (at, arrival) in arrivals.iter().enumerate() {
             self.depart(placer, at);
@@ -78,8 +92,10 @@ impl State {
             let placed = placer.place(first + at, &mut self.slots[slot as usize].held)?;
             self.tally.sizes[arrival.size()].0 += 1;
             if let Some(shape) = placed {
-                self.departures
-                    .push(usize::from(gaps[at]).max(at + 1), (arrival.time + arrival.holding, slot));
+                self.departures.push(
+                    usize::from(gaps[at]).max(at + 1),
+                    (arrival.time + arrival.holding, slot),
+                );
                 self.accept(placer, slot, arrival, shape, end);
             } else {
                 self.tally.sizes[arrival.size()].1 += 1;
@@ -98,7 +114,10 @@ impl State {
     #[inline(always)]
     fn open(&mut self, arrivals: &[Arrival], end: f64) -> [u8; ARRIVALS] {
         let (mut busy, mut integral) = (self.busy, 0.0);
-        for &(due, slot) in self.departures.open(arrivals.iter().map(|arrival| arrival.time), end) {
+        for &(due, slot) in self
+            .departures
+            .open(arrivals.iter().map(|arrival| arrival.time), end)
+        {
             let fibers = self.slots[slot as usize].fibers;
             (busy, integral) = (busy - fibers, integral + fibers * (due - self.now));
         }
@@ -127,8 +146,18 @@ impl State {
     }
 
     #[inline(always)]
-    fn accept(&mut self, placer: &mut impl Placer, slot: u32, arrival: &Arrival, shape: Shape, end: f64) {
-        let (slot, until) = (&mut self.slots[slot as usize], arrival.time + arrival.holding);
+    fn accept(
+        &mut self,
+        placer: &mut impl Placer,
+        slot: u32,
+        arrival: &Arrival,
+        shape: Shape,
+        end: f64,
+    ) {
+        let (slot, until) = (
+            &mut self.slots[slot as usize],
+            arrival.time + arrival.holding,
+        );
         let held_by = |time: f64| if until < time { until } else { time } - arrival.time;
         slot.fibers = f64::from(shape.fibers);
         self.busy += f64::from(shape.fibers * u32::from(until > end));
@@ -140,7 +169,10 @@ impl State {
         self.accepted += 1;
         for strand in &slot.held.many {
             book(&mut self.tally.fibers, strand, booked);
-            let last_user = std::mem::replace(&mut self.last_user[strand.wavelength.index()], self.accepted);
+            let last_user = std::mem::replace(
+                &mut self.last_user[strand.wavelength.index()],
+                self.accepted,
+            );
             wavelengths += u32::from(last_user != self.accepted);
         }
         self.tally.service += booked;
@@ -155,7 +187,8 @@ impl State {
     pub fn start_measuring(&mut self) {
         self.tally.sizes.fill(Offered::default());
         self.tally.fibers.fill(0.0);
-        (self.tally.start, self.tally.service, self.tally.shapes) = (self.now, 0.0, Shapes::default());
+        (self.tally.start, self.tally.service, self.tally.shapes) =
+            (self.now, 0.0, Shapes::default());
         self.book_remainders(1.0);
     }
 
@@ -164,16 +197,29 @@ impl State {
         self.book_remainders(-1.0);
         // Rounding may leave a sum of nothing just off zero.
         let measured = self.tally.end > self.tally.start;
-        for sum in self.tally.fibers.iter_mut().chain([&mut self.tally.service]) {
+        for sum in self
+            .tally
+            .fibers
+            .iter_mut()
+            .chain([&mut self.tally.service])
+        {
             *sum = if measured { sum.max(0.0) } else { 0.0 };
         }
     }
 
     /// Adds or subtracts the time that the requests in service have left.
     fn book_remainders(&mut self, sign: f64) {
-        for (slot, number) in self.slots.iter().zip(0..).filter(|(slot, _)| slot.fibers > 0.0) {
+        for (slot, number) in self
+            .slots
+            .iter()
+            .zip(0..)
+            .filter(|(slot, _)| slot.fibers > 0.0)
+        {
             let left = sign * (self.departures.time(number).min(self.last_booked) - self.now);
-            slot.held.strands().iter().for_each(|strand| book(&mut self.tally.fibers, strand, left));
+            slot.held
+                .strands()
+                .iter()
+                .for_each(|strand| book(&mut self.tally.fibers, strand, left));
             self.tally.service += left;
         }
     }
@@ -183,6 +229,10 @@ impl State {
 #[inline(always)]
 fn book(fibers: &mut [f64], strand: &Strand, time: f64) {
     let [a, b, c, d] = strand.padded.map(|fiber| fiber.index());
-    (fibers[a], fibers[b], fibers[c], fibers[d]) =
-        (fibers[a] + time, fibers[b] + time, fibers[c] + time, fibers[d] + time);
+    (fibers[a], fibers[b], fibers[c], fibers[d]) = (
+        fibers[a] + time,
+        fibers[b] + time,
+        fibers[c] + time,
+        fibers[d] + time,
+    );
 }

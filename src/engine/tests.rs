@@ -36,7 +36,10 @@ fn case() -> impl Strategy<Value = Case> {
     let algorithm = select(Algorithm::NAMES).prop_map(|name| name.parse().unwrap());
     let policy = select(Policy::NAMES).prop_map(|name| name.parse().unwrap());
     let network = prop_oneof![4 => testing::network(2..10), 1 => testing::network(57..70)];
-    let models = (any::<bool>(), select(vec![Conversion::None, Conversion::None, Conversion::Full]));
+    let models = (
+        any::<bool>(),
+        select(vec![Conversion::None, Conversion::None, Conversion::Full]),
+    );
     (
         network,
         algorithm,
@@ -48,7 +51,16 @@ fn case() -> impl Strategy<Value = Case> {
         1..7usize,
     )
         .prop_map(
-            |(mut network, algorithm, policy, (shared, conversion), wavelengths, k, paths, largest)| {
+            |(
+                mut network,
+                algorithm,
+                policy,
+                (shared, conversion),
+                wavelengths,
+                k,
+                paths,
+                largest,
+            )| {
                 let fibers = if shared && algorithm != Algorithm::Kmpr {
                     FiberModel::Shared
                 } else {
@@ -56,8 +68,18 @@ fn case() -> impl Strategy<Value = Case> {
                 };
                 network.links[0].wavelengths = (k == 3).then_some(2);
                 let largest = largest.min(network.nodes.len() - 1);
-                let graph = Graph::new(Arc::new(network), fibers, crate::network::CostModel::Length);
-                Case { graph, algorithm, policy, conversion, wavelengths, k, paths, largest }
+                let graph =
+                    Graph::new(Arc::new(network), fibers, crate::network::CostModel::Length);
+                Case {
+                    graph,
+                    algorithm,
+                    policy,
+                    conversion,
+                    wavelengths,
+                    k,
+                    paths,
+                    largest,
+                }
             },
         )
 }
@@ -68,9 +90,22 @@ impl Case {
     }
 
     fn offer(&self) -> Offer {
-        let sizes = Sizes::Range { min: 1, max: self.largest as u32 };
-        let pattern = Pattern::Uniform { nodes: self.graph.nodes().len() as u32, sizes };
-        Offer { pattern, holding: Holding { mean: 1.0, shape: Shape::Exponential }, profile: None }
+        let sizes = Sizes::Range {
+            min: 1,
+            max: self.largest as u32,
+        };
+        let pattern = Pattern::Uniform {
+            nodes: self.graph.nodes().len() as u32,
+            sizes,
+        };
+        Offer {
+            pattern,
+            holding: Holding {
+                mean: 1.0,
+                shape: Shape::Exponential,
+            },
+            profile: None,
+        }
     }
 
     fn routing(&self) -> Routing {
@@ -80,14 +115,22 @@ impl Case {
     }
 
     fn setup(&self, shortcut: Shortcut, cached: bool) -> Setup<'_> {
-        let clock = Clock { origin: 0.0, end: REQUESTS as f64 / self.load(), samples: 7 };
+        let clock = Clock {
+            origin: 0.0,
+            end: REQUESTS as f64 / self.load(),
+            samples: 7,
+        };
         Setup {
             graph: &self.graph,
             capacities: self.graph.capacities(self.wavelengths),
             conversion: self.conversion,
             assigner: self.policy.assigner(),
             shortcut,
-            horizon: Horizon { warmup: Span::Requests(100), measured: Span::Requests(REQUESTS - 100), clock },
+            horizon: Horizon {
+                warmup: Span::Requests(100),
+                measured: Span::Requests(REQUESTS - 100),
+                clock,
+            },
             load: self.load(),
             holding: 1.0,
             repeats: vec![cached; self.largest + 1],

@@ -31,8 +31,19 @@ pub struct Results {
 /// Nothing is read from or written to an output folder.
 pub fn run(scenario: &Scenario) -> Result<Results> {
     let (outline, runner) = (Outline::new(scenario), Runner::new(scenario, None, &|| {}));
-    let outcomes =
-        runner::in_pool(rayon::current_num_threads(), || sweep::all(&outline, &runner.supply(&outline)))??;
-    let warnings = [scenario.warnings.clone(), sweep::warnings(&outline, &outcomes)].concat();
-    Ok(Results { summaries: outcomes.into_iter().map(|outcome| outcome.summary).collect(), warnings })
+    let outcomes = runner::in_pool(rayon::current_num_threads(), || {
+        sweep::all(&outline, &runner.supply(&outline))
+    })??;
+    let warnings = [
+        scenario.warnings.clone(),
+        sweep::warnings(&outline, &outcomes),
+    ]
+    .concat();
+    Ok(Results {
+        summaries: outcomes
+            .into_iter()
+            .map(|outcome| outcome.summary)
+            .collect(),
+        warnings,
+    })
 }

@@ -16,7 +16,10 @@ const MODEL_VERSION: u32 = 1;
 /// A hash of anything that can be serialized, as 32 hexadecimal digits.
 pub fn digest(value: &impl Serialize) -> String {
     let bytes = serde_json::to_vec(value).expect("hashed types have text keys only");
-    Sha256::digest(bytes)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    Sha256::digest(bytes)[..16]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 /// Makes the keys under which replications are stored.
@@ -40,11 +43,41 @@ impl Keys {
             Traffic::Random(offer) => Arc::as_ptr(offer) as usize,
             Traffic::Trace(trace) => Arc::as_ptr(trace) as usize,
         };
-        let traffic = self.known.entry(address).or_insert_with(|| digest(&point.traffic));
-        let Labels { wavelengths, fibers, cost, conversion, load, algorithm, k, paths, assignment, .. } =
-            &point.labels;
-        let choices = (wavelengths, fibers, cost, conversion, load, algorithm, k, paths, assignment);
-        digest(&(MODEL_VERSION, links, traffic, choices, point.horizon(length).0, length.seed))
+        let traffic = self
+            .known
+            .entry(address)
+            .or_insert_with(|| digest(&point.traffic));
+        let Labels {
+            wavelengths,
+            fibers,
+            cost,
+            conversion,
+            load,
+            algorithm,
+            k,
+            paths,
+            assignment,
+            ..
+        } = &point.labels;
+        let choices = (
+            wavelengths,
+            fibers,
+            cost,
+            conversion,
+            load,
+            algorithm,
+            k,
+            paths,
+            assignment,
+        );
+        digest(&(
+            MODEL_VERSION,
+            links,
+            traffic,
+            choices,
+            point.horizon(length).0,
+            length.seed,
+        ))
     }
 }
 
@@ -61,10 +94,14 @@ pub struct Subject {
 
 impl Subject {
     pub fn new(scenario: &Scenario) -> Self {
-        let mut networks: Vec<Arc<Network>> =
-            scenario.points.iter().map(|point| point.graph.network.clone()).collect();
+        let mut networks: Vec<Arc<Network>> = scenario
+            .points
+            .iter()
+            .map(|point| point.graph.network.clone())
+            .collect();
         networks.dedup_by(|a, b| Arc::ptr_eq(a, b));
-        let spec = serde_json::to_value(&scenario.spec).expect("scenario types have text keys only");
+        let spec =
+            serde_json::to_value(&scenario.spec).expect("scenario types have text keys only");
         Self {
             name: scenario.name.clone(),
             command: scenario.job,
@@ -75,7 +112,10 @@ impl Subject {
     }
 
     pub fn network(&self, labels: &Labels) -> Option<&Network> {
-        self.networks.iter().map(|network| &**network).find(|network| network.name == labels.topology)
+        self.networks
+            .iter()
+            .map(|network| &**network)
+            .find(|network| network.name == labels.topology)
     }
 }
 

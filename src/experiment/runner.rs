@@ -13,9 +13,17 @@ use crate::stats::tally::Tally;
 /// Runs `work` on a pool of `threads`.
 pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
     // A thread that waits for one point's replications starts on other points, which takes stack.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(64 << 20).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(64 << 20)
+        .build();
     Ok(pool
-        .map_err(|cause| Error::failure(format!("cannot start {threads} threads: {cause}"), "use fewer"))?
+        .map_err(|cause| {
+            Error::failure(
+                format!("cannot start {threads} threads: {cause}"),
+                "use fewer",
+            )
+        })?
         .install(work))
 }
 
@@ -32,7 +40,11 @@ pub struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(scenario: &'a Scenario, store: Option<&'a Store>, tick: &'a (dyn Fn() + Sync)) -> Self {
+    pub fn new(
+        scenario: &'a Scenario,
+        store: Option<&'a Store>,
+        tick: &'a (dyn Fn() + Sync),
+    ) -> Self {
         Self {
             scenario,
             store,
@@ -46,13 +58,25 @@ impl<'a> Runner<'a> {
     /// The replications of the scenario's points, by number of point and of replication.
     pub fn supply(&self, outline: &Outline) -> impl Fn(usize, u64) -> Result<Tally> + Sync {
         move |point, number| {
-            self.replication(&self.scenario.points[point], &outline.points[point].key, number)
+            self.replication(
+                &self.scenario.points[point],
+                &outline.points[point].key,
+                number,
+            )
         }
     }
 
     pub fn replication(&self, point: &Point, key: &str, number: u64) -> Result<Tally> {
-        let stored = self.store.map(|store| store.get(key, number)).transpose()?.flatten();
-        let counter = if stored.is_some() { &self.reused } else { &self.computed };
+        let stored = self
+            .store
+            .map(|store| store.get(key, number))
+            .transpose()?
+            .flatten();
+        let counter = if stored.is_some() {
+            &self.reused
+        } else {
+            &self.computed
+        };
         let tally = stored.map_or_else(|| self.compute(point, key, number), Ok)?;
         counter.fetch_add(1, Ordering::Relaxed);
         (self.tick)();
@@ -66,12 +90,20 @@ impl<'a> Runner<'a> {
         let labels = &point.labels;
         let kind = format!(
             "{:?}",
-            (Arc::as_ptr(&point.graph), point.conversion, &labels.algorithm, labels.k, labels.paths)
+            (
+                Arc::as_ptr(&point.graph),
+                point.conversion,
+                &labels.algorithm,
+                labels.k,
+                labels.paths
+            )
         );
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let warm = {
             let mut idle = idle();
-            idle.iter().rposition(|other| other.0 == kind).map(|at| idle.remove(at).1)
+            idle.iter()
+                .rposition(|other| other.0 == kind)
+                .map(|at| idle.remove(at).1)
         };
         let mut routing = warm.unwrap_or_else(|| point.method.routing());
         let tally = point.simulate(&self.scenario.length, number, &mut routing, None)?;
@@ -83,7 +115,9 @@ impl<'a> Runner<'a> {
                 idle.remove(0);
             }
         }
-        self.store.map(|store| store.put(key, number, &tally)).transpose()?;
+        self.store
+            .map(|store| store.put(key, number, &tally))
+            .transpose()?;
         Ok(tally)
     }
 }

@@ -23,9 +23,9 @@ pub fn quote(word: &str) -> String {
 }
 
 fn quote_path(path: &Path) -> Result<String> {
-    let text = path
-        .to_str()
-        .ok_or_else(|| Error::input("the path is not UTF-8", "use another").in_file(path.display()))?;
+    let text = path.to_str().ok_or_else(|| {
+        Error::input("the path is not UTF-8", "use another").in_file(path.display())
+    })?;
     Ok(quote(text))
 }
 
@@ -50,10 +50,17 @@ impl Jobs {
         let folder = self.output.join("slurm").join(format!("{id}-{tasks}"));
         output::prepare(&folder.join("logs"))?;
         let snapshot = snapshot(scenario, &folder.join("inputs"))?;
-        let (program, out, snapshot) =
-            (quote_path(&self.program)?, quote_path(&self.output)?, quote_path(&snapshot)?);
-        let name: String =
-            scenario.name.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+        let (program, out, snapshot) = (
+            quote_path(&self.program)?,
+            quote_path(&self.output)?,
+            quote_path(&snapshot)?,
+        );
+        let name: String = scenario
+            .name
+            .chars()
+            .take(40)
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
+            .collect();
         let threads = "--threads \"${SLURM_CPUS_PER_TASK:-1}\"";
 
         let own = [
@@ -70,7 +77,10 @@ impl Jobs {
                 &[&own[..], &self.options, &self.array_options].concat()
             )?,
         );
-        let own = [format!("--job-name=kdrop-{name}-merge"), "--output=logs/merge-%j.log".to_owned()];
+        let own = [
+            format!("--job-name=kdrop-{name}-merge"),
+            "--output=logs/merge-%j.log".to_owned(),
+        ];
         let merge = format!(
             "{}\nexec {program} merge {out} \\\n  -o {out} \\\n  --scenario-id {id} {threads}\n",
             preamble(
@@ -78,16 +88,21 @@ impl Jobs {
                 &[&own[..], &self.options].concat()
             )?,
         );
-        for (file, text) in
-            [("array.sh", array), ("merge.sh", merge), ("submit.sh", self.submit(&folder, wanted)?)]
-        {
+        for (file, text) in [
+            ("array.sh", array),
+            ("merge.sh", merge),
+            ("submit.sh", self.submit(&folder, wanted)?),
+        ] {
             output::write(&folder.join(file), MARK, &text)?;
         }
         // With a manifest in place, the merge job can name the missing shards even if none ever starts.
         Manifest::write(
             &self.output,
             outline,
-            Shard { index: 0, count: tasks },
+            Shard {
+                index: 0,
+                count: tasks,
+            },
             format!("kdrop run {snapshot} -o {out}"),
         )?;
         Ok(folder)
@@ -113,16 +128,27 @@ impl Jobs {
 /// Increasing numbers in Slurm's notation: `0-3,7`.
 pub fn ranges(numbers: &[u64]) -> String {
     let run = |run: &[u64]| {
-        if let [first, .., last] = run { format!("{first}-{last}") } else { run[0].to_string() }
+        if let [first, .., last] = run {
+            format!("{first}-{last}")
+        } else {
+            run[0].to_string()
+        }
     };
-    numbers.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(",")
+    numbers
+        .chunk_by(|a, b| a + 1 == *b)
+        .map(run)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 fn preamble(purpose: &str, options: &[String]) -> Result<String> {
     let mut text = format!("#!/bin/bash\n{MARK}: {purpose}.\n");
     for option in options {
         if !option.starts_with('-') || option.contains(char::is_control) {
-            let cause = format!("{} is not an sbatch option on one line", crate::input::words::quote(option));
+            let cause = format!(
+                "{} is not an sbatch option on one line",
+                crate::input::words::quote(option)
+            );
             return Err(Error::input(cause, "write, for example, --sbatch=--mem=2G"));
         }
         // sbatch reads these lines itself, with double quotes and backslashes; no shell does.
@@ -147,7 +173,10 @@ fn snapshot(scenario: &Scenario, folder: &Path) -> Result<PathBuf> {
     for (number, path) in spec.files().into_iter().enumerate() {
         let source = scenario.folder.join(&*path);
         // A topology is labeled by its file's name, so each file keeps that in a folder of its own.
-        *path = format!("{number}/{}", source.file_name().unwrap_or_default().to_string_lossy());
+        *path = format!(
+            "{number}/{}",
+            source.file_name().unwrap_or_default().to_string_lossy()
+        );
         let mut file = File::open(&source).map_err(|cause| Error::unreadable(&source, cause))?;
         Draft::new(&folder.join(&*path), "")?
             .fill(|writer| std::io::copy(&mut file, writer).map(drop))?
@@ -157,7 +186,10 @@ fn snapshot(scenario: &Scenario, folder: &Path) -> Result<PathBuf> {
     output::write(
         &path,
         MARK,
-        &format!("{MARK}: the scenario as it was when the jobs were made.\n{}", yaml::write(&spec)),
+        &format!(
+            "{MARK}: the scenario as it was when the jobs were made.\n{}",
+            yaml::write(&spec)
+        ),
     )?;
     Ok(path)
 }

@@ -30,8 +30,9 @@ pub fn check_format(format: u32, path: &Path) -> Result<()> {
     if format <= FORMAT {
         return Ok(());
     }
-    let cause =
-        format!("this is in format {format}, from a newer kdrop; this one reads up to format {FORMAT}");
+    let cause = format!(
+        "this is in format {format}, from a newer kdrop; this one reads up to format {FORMAT}"
+    );
     Err(Error::input(cause, "upgrade kdrop, or use another output folder").in_file(path.display()))
 }
 
@@ -74,7 +75,9 @@ impl Store {
         for file in 0..store.files.len() {
             store.scan(file, &mut reported)?;
         }
-        store.damage.retain(|&(file, offset)| !reported.contains(&(offset, name_of(&store.files[file]))));
+        store
+            .damage
+            .retain(|&(file, offset)| !reported.contains(&(offset, name_of(&store.files[file]))));
         Ok(store)
     }
 
@@ -84,12 +87,22 @@ impl Store {
         let mut reader = BufReader::with_capacity(1 << 16, File::open(path).map_err(unreadable)?);
         let (mut line, mut offset) = (Vec::new(), 0);
         while reader.read_until(b'\n', &mut line).map_err(unreadable)? > 0 {
-            let header = || std::str::from_utf8(&line).ok()?.strip_prefix(HEADER)?.trim().parse().ok();
+            let header = || {
+                std::str::from_utf8(&line)
+                    .ok()?
+                    .strip_prefix(HEADER)?
+                    .trim()
+                    .parse()
+                    .ok()
+            };
             match (checked(&line), header().filter(|_| offset == 0)) {
                 (_, Some(format)) => check_format(format, path)?,
                 (Some(("reported", at, name)), _) => drop(reported.insert((at, name.to_owned()))),
                 (Some((key, number, _)), _) => drop(
-                    self.index.entry(key.to_owned()).or_default().insert(number, (file, offset, line.len())),
+                    self.index
+                        .entry(key.to_owned())
+                        .or_default()
+                        .insert(number, (file, offset, line.len())),
                 ),
                 (None, _) => self.damage.push((file, offset)),
             }
@@ -105,14 +118,20 @@ impl Store {
             self.append(&format!("reported {offset} {}", name_of(&self.files[file])))?;
         }
         let warning = |lines: &[(usize, u64)]| {
-            let (file, records) =
-                (self.files[lines[0].0].display(), count(lines.len(), "torn or corrupt record"));
+            let (file, records) = (
+                self.files[lines[0].0].display(),
+                count(lines.len(), "torn or corrupt record"),
+            );
             format!(
                 "{file}: {records} skipped, the first at byte {}; what is needed of it is recomputed",
                 lines[0].1
             )
         };
-        Ok(self.damage.chunk_by(|a, b| a.0 == b.0).map(warning).collect())
+        Ok(self
+            .damage
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(warning)
+            .collect())
     }
 
     /// Leaves what is stored unread.
@@ -129,10 +148,14 @@ impl Store {
     }
 
     pub fn get(&self, key: &str, number: u64) -> Result<Option<Tally>> {
-        let Some((file, offset, length)) = self.place(key, number) else { return Ok(None) };
+        let Some((file, offset, length)) = self.place(key, number) else {
+            return Ok(None);
+        };
         let (path, mut line) = (&self.files[file], vec![0; length]);
-        let read = File::open(path)
-            .and_then(|mut file| file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut line)));
+        let read = File::open(path).and_then(|mut file| {
+            file.seek(SeekFrom::Start(offset))
+                .and_then(|_| file.read_exact(&mut line))
+        });
         read.map_err(|cause| Error::unreadable(path, cause))?;
         let unsound = || {
             Error::failure(
@@ -141,17 +164,22 @@ impl Store {
             )
             .in_file(path.display())
         };
-        checked(&line).and_then(|record| serde_json::from_str(record.2).ok()).map(Some).ok_or_else(unsound)
+        checked(&line)
+            .and_then(|record| serde_json::from_str(record.2).ok())
+            .map(Some)
+            .ok_or_else(unsound)
     }
 
     /// Whether the record is in the output folder's own store.
     pub fn is_local(&self, key: &str, number: u64) -> bool {
-        self.place(key, number)
-            .is_some_and(|place| self.files[place.0].parent() == self.folder.canonicalize().ok().as_deref())
+        self.place(key, number).is_some_and(|place| {
+            self.files[place.0].parent() == self.folder.canonicalize().ok().as_deref()
+        })
     }
 
     pub fn put(&self, key: &str, number: u64, tally: &Tally) -> Result<()> {
-        let json = serde_json::to_string(tally).map_err(|cause| Error::unwritable(&self.folder, cause))?;
+        let json =
+            serde_json::to_string(tally).map_err(|cause| Error::unwritable(&self.folder, cause))?;
         self.append(&format!("{key} {number} {json}"))
     }
 
@@ -162,8 +190,12 @@ impl Store {
 
     /// Waits until all records are on the disk.
     pub fn close(self) -> Result<()> {
-        let file = self.writer.into_inner().unwrap_or_else(PoisonError::into_inner)?;
-        file.map_or(Ok(()), |file| file.sync_data()).map_err(|cause| Error::unwritable(&self.folder, cause))
+        let file = self
+            .writer
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)?;
+        file.map_or(Ok(()), |file| file.sync_data())
+            .map_err(|cause| Error::unwritable(&self.folder, cause))
     }
 
     fn writer(&self) -> MutexGuard<'_, Result<Option<File>>> {
@@ -177,9 +209,10 @@ impl Store {
         let file = writer.as_mut().map_err(|error| error.clone())?;
         let written = match file {
             Some(file) => file.write_all(line.as_bytes()),
-            None => self
-                .create()
-                .and_then(|new| file.insert(new).write_all(format!("{HEADER} {FORMAT}\n{line}").as_bytes())),
+            None => self.create().and_then(|new| {
+                file.insert(new)
+                    .write_all(format!("{HEADER} {FORMAT}\n{line}").as_bytes())
+            }),
         };
         written
             .map_err(|cause| Error::unwritable(&self.folder, cause))
@@ -189,7 +222,10 @@ impl Store {
     /// The name starts with the time, so that later records replace earlier ones.
     fn create(&self) -> io::Result<File> {
         fs::create_dir_all(&self.folder)?;
-        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
+        let now = std::time::UNIX_EPOCH
+            .elapsed()
+            .unwrap_or_default()
+            .as_millis();
         let open = |path: &Path| File::options().append(true).create_new(true).open(path);
         let (prefix, suffix) = (format!("{now:013}-"), format!(".{EXTENSION}"));
         let file = tempfile::Builder::new()
@@ -203,8 +239,11 @@ impl Store {
 
 /// The files in `folder` with this extension, in order.
 pub fn files_in(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
+    let entries = fs::read_dir(folder).and_then(|entries| {
+        entries
+            .map(|entry| Ok(entry?.path()))
+            .collect::<io::Result<Vec<_>>>()
+    });
     let mut paths = entries.map_err(|cause| Error::unreadable(folder, cause))?;
     paths.retain(|path| path.extension().is_some_and(|found| found == extension) && path.is_file());
     paths.sort();
@@ -212,13 +251,19 @@ pub fn files_in(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
 }
 
 fn name_of(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// The three fields of a whole line whose checksum is right.
 fn checked(line: &[u8]) -> Option<(&str, u64, &str)> {
-    let (sum, record) =
-        std::str::from_utf8(line).ok()?.strip_suffix('\n')?.trim_end_matches('\r').split_once(' ')?;
+    let (sum, record) = std::str::from_utf8(line)
+        .ok()?
+        .strip_suffix('\n')?
+        .trim_end_matches('\r')
+        .split_once(' ')?;
     let mut fields = record.splitn(3, ' ');
     let sound = u32::from_str_radix(sum, 16).ok()? == crc32fast::hash(record.as_bytes());
     sound.then_some((fields.next()?, fields.next()?.parse().ok()?, fields.next()?))

@@ -31,8 +31,11 @@ pub fn parcels(scenario: &Scenario) -> u64 {
 
 /// `tick` is called after each parcel.
 pub fn run(scenario: &Scenario, tick: &(dyn Fn() + Sync)) -> Result<(Vec<Finding>, Vec<String>)> {
-    let findings: Vec<Finding> =
-        scenario.points.par_iter().map(|point| measure(scenario, point, tick)).collect::<Result<_>>()?;
+    let findings: Vec<Finding> = scenario
+        .points
+        .par_iter()
+        .map(|point| measure(scenario, point, tick))
+        .collect::<Result<_>>()?;
     let short = list(
         findings
             .iter()
@@ -43,11 +46,16 @@ pub fn run(scenario: &Scenario, tick: &(dyn Fn() + Sync)) -> Result<(Vec<Finding
     let warning = format!(
         "some requests do not fit on the empty network and are left out of the means at points {short}; add wavelengths"
     );
-    Ok((findings, Vec::from_iter((!short.is_empty()).then_some(warning))))
+    Ok((
+        findings,
+        Vec::from_iter((!short.is_empty()).then_some(warning)),
+    ))
 }
 
 fn measure(scenario: &Scenario, point: &Point, tick: &(dyn Fn() + Sync)) -> Result<Finding> {
-    let Traffic::Random(offer) = &point.traffic else { unreachable!("a study refuses traces") };
+    let Traffic::Random(offer) = &point.traffic else {
+        unreachable!("a study refuses traces")
+    };
     let add = |a: Sums, b: Sums| std::array::from_fn(|at| a[at] + b[at]);
     let network = || {
         let capacities = point.method.sees_wavelengths().then(|| point.capacities());
@@ -62,12 +70,23 @@ fn measure(scenario: &Scenario, point: &Point, tick: &(dyn Fn() + Sync)) -> Resu
     let parcel = |network: &mut EmptyNetwork<'_>, parcel: u64| {
         let size = PARCEL.min(scenario.length.requests - parcel * PARCEL) as usize;
         let mut sums = Sums::default();
-        for request in
-            offer.pattern.requests(Stream::new(scenario.length.seed, parcel, Purpose::Requests)).take(size)
+        for request in offer
+            .pattern
+            .requests(Stream::new(scenario.length.seed, parcel, Purpose::Requests))
+            .take(size)
         {
             if let Some((shape, wavelengths)) = network.route(&request)? {
                 let cost = u128::from(shape.cost);
-                sums = add(sums, [1, wavelengths as u128, shape.trees.into(), cost, cost * cost]);
+                sums = add(
+                    sums,
+                    [
+                        1,
+                        wavelengths as u128,
+                        shape.trees.into(),
+                        cost,
+                        cost * cost,
+                    ],
+                );
             }
         }
         tick();

@@ -67,7 +67,12 @@ pub fn extend(
     let numbers: Vec<u64> = (first as u64..).take(count as usize).collect();
     // Waves bound the tallies in memory.
     for wave in numbers.chunks(32 * rayon::current_num_threads()) {
-        for tally in wave.par_iter().with_max_len(1).map(|&number| supply(number)).collect::<Vec<_>>() {
+        for tally in wave
+            .par_iter()
+            .with_max_len(1)
+            .map(|&number| supply(number))
+            .collect::<Vec<_>>()
+        {
             pool.add(&tally?);
             if done(pool) {
                 return Ok(());
@@ -79,24 +84,34 @@ pub fn extend(
 
 impl Rule {
     fn confidence(&self) -> Confidence {
-        Confidence { sequential: self.precision.is_some(), ..Confidence::FIXED }
+        Confidence {
+            sequential: self.precision.is_some(),
+            ..Confidence::FIXED
+        }
     }
 
     fn is_met(&self, pool: &Pool) -> Option<bool> {
         let precision = self.precision?;
         let blocking = pool.blocking(self.confidence()).0;
-        Some(blocking.interval.is_some_and(|(low, high)| (high - low) / 2.0 <= precision * blocking.value))
+        Some(
+            blocking
+                .interval
+                .is_some_and(|(low, high)| (high - low) / 2.0 <= precision * blocking.value),
+        )
     }
 
     /// Whether a point that has its least number of replications needs no more.
     fn is_done(&self, pool: &Pool) -> bool {
         let (count, requests) = (pool.replications.len() as u64, pool.offered.0);
         let spent = count >= limits::REPLICATIONS
-            || self.max_requests.is_some_and(|most| requests + requests / count > most);
+            || self
+                .max_requests
+                .is_some_and(|most| requests + requests / count > most);
         // Judging takes time in proportion to the count, so large counts are judged in steps of 0.1%.
         self.precision.is_none()
             || spent
-            || (count.is_multiple_of(1 << (count / 1024).max(1).ilog2()) && self.is_met(pool) == Some(true))
+            || (count.is_multiple_of(1 << (count / 1024).max(1).ilog2())
+                && self.is_met(pool) == Some(true))
     }
 }
 
@@ -104,14 +119,25 @@ impl Rule {
 pub fn settle(outline: &Outline, point: usize, supply: Supply<'_>) -> Result<Outcome> {
     let (entry, rule) = (&outline.points[point], outline.rule);
     let mut pool = outline.pool(entry);
-    extend(&mut pool, rule.replications, |number| supply(point, number), |_| false)?;
+    extend(
+        &mut pool,
+        rule.replications,
+        |number| supply(point, number),
+        |_| false,
+    )?;
     while !rule.is_done(&pool) {
         let wave = rayon::current_num_threads().max(pool.replications.len() / 16);
-        extend(&mut pool, wave as u64, |number| supply(point, number), |pool| rule.is_done(pool))?;
+        extend(
+            &mut pool,
+            wave as u64,
+            |number| supply(point, number),
+            |pool| rule.is_done(pool),
+        )?;
     }
     let (blocking, sparse) = pool.blocking(rule.confidence());
     let distributions = std::mem::take(&mut pool.shapes).distributions(entry.quantum);
-    let [mean_cost, _, mean_trees, mean_wavelengths] = distributions.map(|distribution| distribution.mean);
+    let [mean_cost, _, mean_trees, mean_wavelengths] =
+        distributions.map(|distribution| distribution.mean);
     let summary = Summary {
         labels: entry.labels.clone(),
         replications: pool.replications.len() as u64,
@@ -126,16 +152,27 @@ pub fn settle(outline: &Outline, point: usize, supply: Supply<'_>) -> Result<Out
         mean_wavelengths,
         precision_met: rule.is_met(&pool),
     };
-    Ok(Outcome { summary, pool, distributions, sparse })
+    Ok(Outcome {
+        summary,
+        pool,
+        distributions,
+        sparse,
+    })
 }
 
 pub fn all(outline: &Outline, supply: Supply<'_>) -> Result<Vec<Outcome>> {
-    (0..outline.points.len()).into_par_iter().map(|point| settle(outline, point, supply)).collect()
+    (0..outline.points.len())
+        .into_par_iter()
+        .map(|point| settle(outline, point, supply))
+        .collect()
 }
 
 /// What a reader should know about the statistics.
 pub fn warnings(outline: &Outline, outcomes: &[Outcome]) -> Vec<String> {
-    let traced = outline.points.iter().any(|entry| entry.labels.load.is_none());
+    let traced = outline
+        .points
+        .iter()
+        .any(|entry| entry.labels.load.is_none());
     let single = outline.rule.replications == 1;
     let about = |applies: &dyn Fn(&Outcome) -> bool, text: &str| {
         let points: Vec<usize> = outcomes
@@ -144,7 +181,11 @@ pub fn warnings(outline: &Outline, outcomes: &[Outcome]) -> Vec<String> {
             .map(|outcome| outcome.summary.labels.point)
             .collect();
         (!points.is_empty()).then(|| {
-            format!("point{} {}: {text}", if points.len() == 1 { "" } else { "s" }, list(points, 12))
+            format!(
+                "point{} {}: {text}",
+                if points.len() == 1 { "" } else { "s" },
+                list(points, 12)
+            )
         })
     };
     let more = if outline.rule.precision.is_some() {
@@ -152,11 +193,15 @@ pub fn warnings(outline: &Outline, outcomes: &[Outcome]) -> Vec<String> {
     } else {
         "raise `run.requests` or set `run.precision`"
     };
-    let bound =
-        if single { "the blocking may be far off" } else { "only the upper bound of the blocking is firm" };
+    let bound = if single {
+        "the blocking may be far off"
+    } else {
+        "only the upper bound of the blocking is firm"
+    };
     let warnings = [
         (single && !traced).then(|| {
-            "one replication gives no confidence interval; set `run.replications` to 10 or more".to_owned()
+            "one replication gives no confidence interval; set `run.replications` to 10 or more"
+                .to_owned()
         }),
         about(
             &|outcome| outcome.summary.requests == 0,

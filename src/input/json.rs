@@ -10,15 +10,23 @@ use crate::limits;
 
 pub fn parse(text: &str) -> Result<Node> {
     match serde_json::from_str(text) {
-        Ok(raw) => Reader { text, lines: LineIndex::new(text), values: 0 }.node(raw, 0),
+        Ok(raw) => Reader {
+            text,
+            lines: LineIndex::new(text),
+            values: 0,
+        }
+        .node(raw, 0),
         // Python writes NaN for a missing number, and people leave trailing commas: both are YAML.
         Err(error) => super::yaml::parse(text, &mut Default::default()).map_err(|_| syntax(&error)),
     }
 }
 
 fn syntax(error: &serde_json::Error) -> Error {
-    Error::input(format!("this is not valid JSON: {error}"), "correct it there, or export the file again")
-        .at_line(error.line().max(1) as u32)
+    Error::input(
+        format!("this is not valid JSON: {error}"),
+        "correct it there, or export the file again",
+    )
+    .at_line(error.line().max(1) as u32)
 }
 
 struct Reader<'a> {
@@ -31,24 +39,38 @@ impl<'a> Reader<'a> {
     /// A raw value is a slice of the text, and so tells its own offset.
     fn node(&mut self, raw: &'a RawValue, depth: usize) -> Result<Node> {
         let json = raw.get();
-        let line = self.lines.line(json.as_ptr() as usize - self.text.as_ptr() as usize);
+        let line = self
+            .lines
+            .line(json.as_ptr() as usize - self.text.as_ptr() as usize);
         self.values += 1;
         limits::check(depth, limits::DEPTH, "levels of nesting")
             .and_then(|()| limits::check(self.values, limits::VALUES, "values"))
             .map_err(|error| error.at_line(line))?;
-        let invalid =
-            |error: serde_json::Error| Error::input(error.to_string(), "correct this value").at_line(line);
+        let invalid = |error: serde_json::Error| {
+            Error::input(error.to_string(), "correct this value").at_line(line)
+        };
         let value = match json.as_bytes()[0] {
             b'{' => {
-                let pairs =
-                    serde_json::Deserializer::from_str(json).deserialize_map(Pairs).map_err(invalid)?;
-                let entry =
-                    |(key, raw)| self.node(raw, depth + 1).map(|node| Entry { key, line: node.line, node });
+                let pairs = serde_json::Deserializer::from_str(json)
+                    .deserialize_map(Pairs)
+                    .map_err(invalid)?;
+                let entry = |(key, raw)| {
+                    self.node(raw, depth + 1).map(|node| Entry {
+                        key,
+                        line: node.line,
+                        node,
+                    })
+                };
                 Value::Map(pairs.into_iter().map(entry).collect::<Result<_>>()?)
             }
             b'[' => {
                 let items: Vec<&RawValue> = serde_json::from_str(json).map_err(invalid)?;
-                Value::List(items.into_iter().map(|raw| self.node(raw, depth + 1)).collect::<Result<_>>()?)
+                Value::List(
+                    items
+                        .into_iter()
+                        .map(|raw| self.node(raw, depth + 1))
+                        .collect::<Result<_>>()?,
+                )
             }
             b'"' => Value::Text(serde_json::from_str(json).map_err(invalid)?),
             b'n' => Value::Null,

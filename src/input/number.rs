@@ -15,7 +15,9 @@ pub struct Notation {
 /// The decimal mark that `text` must have, if it is a number that leaves no doubt.
 fn evident_mark(text: &str) -> Option<char> {
     let mark = text.chars().rfind(|c| matches!(c, '.' | ','))?;
-    with_mark(text, mark).is_some_and(|_| with_mark(text, other(mark)).is_none()).then_some(mark)
+    with_mark(text, mark)
+        .is_some_and(|_| with_mark(text, other(mark)).is_none())
+        .then_some(mark)
 }
 
 fn other(mark: char) -> char {
@@ -26,13 +28,17 @@ fn other(mark: char) -> char {
 fn with_mark(text: &str, mark: char) -> Option<f64> {
     let text = text.replace('\u{2212}', "-");
     let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
-    let groups: Vec<&str> = whole.split([other(mark), ' ', '\u{a0}', '\u{202f}', '\'', '_']).collect();
+    let groups: Vec<&str> = whole
+        .split([other(mark), ' ', '\u{a0}', '\u{202f}', '\'', '_'])
+        .collect();
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let lead = groups[0].trim_start_matches(['-', '+']);
     let grouped = (1..=3).contains(&lead.len())
         && digits(lead)
         && !lead.starts_with('0')
-        && groups[1..].iter().all(|group| group.len() == 3 && digits(group));
+        && groups[1..]
+            .iter()
+            .all(|group| group.len() == 3 && digits(group));
     if groups.len() > 1 && !grouped {
         return None;
     }
@@ -42,7 +48,9 @@ fn with_mark(text: &str, mark: char) -> Option<f64> {
 
 /// Whether `text` is a finite number in some notation.
 pub fn is_number(text: &str) -> bool {
-    ['.', ','].into_iter().any(|mark| with_mark(text, mark).is_some_and(f64::is_finite))
+    ['.', ',']
+        .into_iter()
+        .any(|mark| with_mark(text, mark).is_some_and(f64::is_finite))
 }
 
 impl Notation {
@@ -62,12 +70,18 @@ impl Notation {
         let value = match text.parse::<f64>() {
             Ok(value) if expect_points => Some(value),
             _ => match (with_mark(text, '.'), with_mark(text, ',')) {
-                (Some(point), Some(comma)) if point != comma => Some(self.settle(text, point, comma)?),
+                (Some(point), Some(comma)) if point != comma => {
+                    Some(self.settle(text, point, comma)?)
+                }
                 (point, comma) => point.or(comma),
             },
         };
         value.filter(|value| value.is_finite()).ok_or_else(|| {
-            let shown = if text.is_empty() { "an empty value".to_owned() } else { quote(text) };
+            let shown = if text.is_empty() {
+                "an empty value".to_owned()
+            } else {
+                quote(text)
+            };
             Error::input(
                 format!("{shown} is not a finite number"),
                 "write a plain number, such as 120 or 0.5",
@@ -82,7 +96,10 @@ impl Notation {
             (false, true) => Ok(comma),
             (false, false) if self.semicolons && text.contains(',') => Ok(comma),
             _ => Err(Error::input(
-                format!("{} is ambiguous: it could be {point} or {comma}", quote(text)),
+                format!(
+                    "{} is ambiguous: it could be {point} or {comma}",
+                    quote(text)
+                ),
                 "write it without a thousands separator, or add a zero to its decimals",
             )),
         }
@@ -110,9 +127,17 @@ mod tests {
 
     #[test]
     fn numbers_that_leave_no_doubt_read_anywhere() {
-        let cases = [("1.5", 1.5), ("1,5", 1.5), ("0,125", 0.125), ("1.234,5", 1234.5), ("1,234.5", 1234.5)];
+        let cases = [
+            ("1.5", 1.5),
+            ("1,5", 1.5),
+            ("0,125", 0.125),
+            ("1.234,5", 1234.5),
+            ("1,234.5", 1234.5),
+        ];
         for (text, value) in
-            cases.into_iter().chain([("1 200", 1200.0), ("1,5e3", 1500.0), ("1,200,000", 1.2e6)])
+            cases
+                .into_iter()
+                .chain([("1 200", 1200.0), ("1,5e3", 1500.0), ("1,200,000", 1.2e6)])
         {
             assert_eq!(Notation::default().parse(text).unwrap(), value, "{text}");
         }
@@ -128,11 +153,24 @@ mod tests {
             notation.learn(cell);
             notation
         };
-        assert!(after("7").parse("1,250").unwrap_err().to_string().contains("ambiguous"));
+        assert!(
+            after("7")
+                .parse("1,250")
+                .unwrap_err()
+                .to_string()
+                .contains("ambiguous")
+        );
         assert_eq!(after("7").parse("1.250").unwrap(), 1.25);
         assert_eq!(after("7.5").parse("1,250").unwrap(), 1250.0);
         assert_eq!(after("7,5").parse("1,250").unwrap(), 1.25);
         assert_eq!(after("7,5").parse("1.250").unwrap(), 1250.0);
-        assert!(Notation { semicolons: true, ..Notation::default() }.parse("1.250").is_err());
+        assert!(
+            Notation {
+                semicolons: true,
+                ..Notation::default()
+            }
+            .parse("1.250")
+            .is_err()
+        );
     }
 }

@@ -30,7 +30,9 @@ impl Row {
 
     /// The column headed by one of the folded `names`, with or without a unit in brackets.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.cells.iter().position(|cell| heading(cell) == *name))
+        names
+            .iter()
+            .find_map(|name| self.cells.iter().position(|cell| heading(cell) == *name))
     }
 
     /// Refuses cells beyond the `width` of the table: they would be lost.
@@ -38,7 +40,10 @@ impl Row {
         if self.cells.len() <= width {
             return Ok(());
         }
-        let cause = format!("the row has {} cells but the table has {width} columns", self.cells.len());
+        let cause = format!(
+            "the row has {} cells but the table has {width} columns",
+            self.cells.len()
+        );
         let fix = "put quotes around names and numbers that contain the separator";
         Err(Error::input(cause, fix).at_line(self.line))
     }
@@ -61,11 +66,15 @@ impl<'a> Table<'a> {
     pub fn new(mut lines: Lines<'a>) -> Result<Self> {
         let (mut sample, mut bytes) = (VecDeque::new(), 0);
         while sample.len() < SAMPLE.0 && bytes < SAMPLE.1 {
-            let Some(line) = lines.next().transpose()? else { break };
+            let Some(line) = lines.next().transpose()? else {
+                break;
+            };
             bytes += line.1.len();
             sample.push_back(line);
         }
-        let stated = sample.front().and_then(|line| trim(&line.1).strip_prefix("sep=")?.chars().next());
+        let stated = sample
+            .front()
+            .and_then(|line| trim(&line.1).strip_prefix("sep=")?.chars().next());
         if stated.is_some() {
             sample.pop_front();
         }
@@ -73,9 +82,18 @@ impl<'a> Table<'a> {
         let mut notation = Notation::default();
         notation.semicolons = separator == ';';
         for (_, text) in sample.iter().filter(|line| !is_comment(&line.1)) {
-            split(text, separator).iter().flatten().for_each(|cell| notation.learn(cell));
+            split(text, separator)
+                .iter()
+                .flatten()
+                .for_each(|cell| notation.learn(cell));
         }
-        Ok(Self { lines, sample, ahead: VecDeque::new(), separator, notation })
+        Ok(Self {
+            lines,
+            sample,
+            ahead: VecDeque::new(),
+            separator,
+            notation,
+        })
     }
 
     /// The first rows, which stay to be read.
@@ -93,7 +111,9 @@ impl<'a> Table<'a> {
         is_header: impl Fn(&Row) -> bool,
         warnings: &mut Warnings,
     ) -> Result<Option<Row>> {
-        let Some(position) = self.head()?.iter().position(is_header) else { return Ok(None) };
+        let Some(position) = self.head()?.iter().position(is_header) else {
+            return Ok(None);
+        };
         self.skip_title(position, warnings);
         Ok(self.ahead.pop_front())
     }
@@ -102,12 +122,17 @@ impl<'a> Table<'a> {
     pub fn skip_title(&mut self, rows: usize, warnings: &mut Warnings) {
         for row in self.ahead.drain(..rows) {
             let title = words::quote(&row.cells.join(" "));
-            warnings.push(format!("line {}: {title} was taken as a title and skipped", row.line));
+            warnings.push(format!(
+                "line {}: {title} was taken as a title and skipped",
+                row.line
+            ));
         }
     }
 
     fn next_line(&mut self) -> Result<Option<(u32, String)>> {
-        self.sample.pop_front().map_or_else(|| self.lines.next().transpose(), |line| Ok(Some(line)))
+        self.sample
+            .pop_front()
+            .map_or_else(|| self.lines.next().transpose(), |line| Ok(Some(line)))
     }
 
     fn read_row(&mut self) -> Result<Option<Row>> {
@@ -120,11 +145,14 @@ impl<'a> Table<'a> {
                 if cells.is_some() || text.len() > limits::LINE_BYTES {
                     break;
                 }
-                let Some((_, more)) = self.next_line()? else { break };
+                let Some((_, more)) = self.next_line()? else {
+                    break;
+                };
                 text = format!("{text} {more}");
                 cells = split(&text, self.separator);
             }
-            let unclosed = || Error::input("a quote is never closed", "close it, or remove it").at_line(line);
+            let unclosed =
+                || Error::input("a quote is never closed", "close it, or remove it").at_line(line);
             let cells = cells.ok_or_else(unclosed)?;
             if !cells.is_empty() {
                 return Ok(Some(Row { line, cells }));
@@ -138,20 +166,30 @@ impl Iterator for Table<'_> {
     type Item = Result<Row>;
 
     fn next(&mut self) -> Option<Result<Row>> {
-        self.ahead.pop_front().map(Ok).or_else(|| self.read_row().transpose())
+        self.ahead
+            .pop_front()
+            .map(Ok)
+            .or_else(|| self.read_row().transpose())
     }
 }
 
 fn is_comment(line: &str) -> bool {
     // A row that begins with a spreadsheet's error is a faulty row, and must not vanish.
-    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let errors = [
+        "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+    ];
     trim(line).starts_with('#') && !errors.iter().any(|error| trim(line).starts_with(error))
 }
 
 /// The first separator that splits most lines. Commas come after tabs and semicolons, and give way to
 /// spaces when they only stand inside numbers, because they may be decimal commas.
 fn guess_separator(sample: &VecDeque<(u32, String)>) -> char {
-    let lines = || sample.iter().map(|line| line.1.as_str()).filter(|line| !is_comment(line));
+    let lines = || {
+        sample
+            .iter()
+            .map(|line| line.1.as_str())
+            .filter(|line| !is_comment(line))
+    };
     let splits = |separator: char| {
         let decimal = |line: &str| {
             let words: Vec<&str> = line.split_whitespace().collect();
@@ -159,12 +197,17 @@ fn guess_separator(sample: &VecDeque<(u32, String)>) -> char {
             separator == ',' && words.len() > 2 && words.iter().all(whole)
         };
         lines()
-            .filter(|line| split(line, separator).is_some_and(|cells| cells.len() > 1) && !decimal(line))
+            .filter(|line| {
+                split(line, separator).is_some_and(|cells| cells.len() > 1) && !decimal(line)
+            })
             .count()
     };
     let counts = ['\t', ';', ',', ' '].map(|separator| (separator, splits(separator)));
     let most = counts.iter().map(|count| count.1).max().unwrap_or(0);
-    counts.into_iter().find(|&(_, count)| count > 0 && count * 2 >= most).map_or(',', |found| found.0)
+    counts
+        .into_iter()
+        .find(|&(_, count)| count > 0 && count * 2 >= most)
+        .map_or(',', |found| found.0)
 }
 
 /// The cells of a line, or `None` if it ends inside quotes.
@@ -218,7 +261,10 @@ mod tests {
 
     #[test]
     fn an_open_quote_names_its_line() {
-        let error = Table::new(Lines::of_text("a,b\n\nc,\"d\ne,f\n")).unwrap().find_map(Result::err).unwrap();
+        let error = Table::new(Lines::of_text("a,b\n\nc,\"d\ne,f\n"))
+            .unwrap()
+            .find_map(Result::err)
+            .unwrap();
         assert!(error.to_string().starts_with("line 3: a quote"));
     }
 }

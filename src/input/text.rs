@@ -18,10 +18,15 @@ pub fn read(path: &Path, warnings: &mut Warnings) -> Result<String> {
     let mut bytes = Vec::new();
     let stated = file.metadata().map_err(unreadable)?.len();
     if stated <= limits::FILE_BYTES {
-        file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        file.take(limits::FILE_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
     }
     if stated.max(bytes.len() as u64) > limits::FILE_BYTES {
-        let cause = format!("the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20);
+        let cause = format!(
+            "the file is larger than the limit of {} MiB",
+            limits::FILE_BYTES >> 20
+        );
         return Err(Error::input(cause, "check that it is the right file").in_file(path.display()));
     }
     decode(&bytes, warnings)
@@ -30,14 +35,24 @@ pub fn read(path: &Path, warnings: &mut Warnings) -> Result<String> {
 /// Decodes a file held in memory.
 pub fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String> {
     let (text, ..) = detect(bytes, warnings)?.decode(bytes);
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text
+        .trim_start_matches('\u{feff}')
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 /// Finds the encoding of a stream, reading it to its end in constant memory.
 pub fn detect(mut stream: impl Read, warnings: &mut Warnings) -> Result<&'static Encoding> {
     let mut head = Vec::new();
-    stream.by_ref().take(1024).read_to_end(&mut head).map_err(broken)?;
-    let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&head));
+    stream
+        .by_ref()
+        .take(1024)
+        .read_to_end(&mut head)
+        .map_err(broken)?;
+    let marked = Encoding::for_bom(&head)
+        .map(|(encoding, _)| encoding)
+        .or_else(|| unmarked_utf16(&head));
     let candidate = marked.unwrap_or(UTF_8);
     let survey = survey(head.as_slice().chain(stream), candidate)?;
     let declared = declared(&head).filter(|encoding| marked.is_none() && encoding.is_single_byte());
@@ -46,10 +61,15 @@ pub fn detect(mut stream: impl Read, warnings: &mut Warnings) -> Result<&'static
         (Some(_), Some(declared)) => Ok(declared),
         (Some(line), None) if marked.is_some() || survey.valid_accents => {
             let cause = format!("the file is {} but this line is not", candidate.name());
-            Err(Error::input(cause, "retype the line and save the whole file as UTF-8").at_line(line))
+            Err(
+                Error::input(cause, "retype the line and save the whole file as UTF-8")
+                    .at_line(line),
+            )
         }
         (Some(line), None) => {
-            warnings.push(format!("line {line} is not UTF-8, so the file was read as Windows-1252"));
+            warnings.push(format!(
+                "line {line} is not UTF-8, so the file was read as Windows-1252"
+            ));
             Ok(WINDOWS_1252)
         }
     }
@@ -75,7 +95,10 @@ fn survey(stream: impl Read, encoding: &'static Encoding) -> Result<Survey> {
         stream.consume(used);
         if text.contains('\0') {
             let fix = "unpack it, or export it as text (from a spreadsheet: CSV in UTF-8)";
-            return Err(Error::input("this is not a text file in UTF-8, UTF-16 or Windows-1252", fix));
+            return Err(Error::input(
+                "this is not a text file in UTF-8, UTF-16 or Windows-1252",
+                fix,
+            ));
         }
         line = line.saturating_add(text.bytes().filter(|&byte| byte == b'\n').count() as u32);
         accents += text.bytes().filter(|&byte| byte >= 0xc0).count();
@@ -84,14 +107,23 @@ fn survey(stream: impl Read, encoding: &'static Encoding) -> Result<Survey> {
             malformed += 1;
         }
         if last {
-            return Ok(Survey { first_malformed, valid_accents: accents > 0 && accents * 4 >= malformed });
+            return Ok(Survey {
+                first_malformed,
+                valid_accents: accents > 0 && accents * 4 >= malformed,
+            });
         }
     }
 }
 
 /// Latin text in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |from: usize| head.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |from: usize| {
+        head.iter()
+            .skip(from)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     [(1, UTF_16LE), (0, UTF_16BE)]
         .into_iter()
         .find(|&(from, _)| zeros(from) * 4 > head.len())
@@ -101,12 +133,26 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
 /// The encoding that an XML declaration names.
 fn declared(head: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(head);
-    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-    Encoding::for_label(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
+    let declaration = head
+        .trim_start()
+        .strip_prefix("<?xml")?
+        .split("?>")
+        .next()?;
+    Encoding::for_label(
+        declaration
+            .split_once("encoding")?
+            .1
+            .split(['"', '\''])
+            .nth(1)?
+            .as_bytes(),
+    )
 }
 
 fn broken(cause: io::Error) -> Error {
-    Error::input(format!("cannot be read: {cause}"), "check the path and its permissions")
+    Error::input(
+        format!("cannot be read: {cause}"),
+        "check the path and its permissions",
+    )
 }
 
 /// The numbered lines of a stream that hold something. `\n`, `\r\n` and `\r` each end a line.
@@ -118,12 +164,23 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn of_text(text: &'a str) -> Self {
-        Self { reader: Box::new(text.as_bytes()), number: 0, after_return: false }
+        Self {
+            reader: Box::new(text.as_bytes()),
+            number: 0,
+            after_return: false,
+        }
     }
 
     pub fn of_stream(stream: impl Read + 'a, encoding: &'static Encoding) -> Self {
-        let decoded = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(stream);
-        Self { reader: Box::new(BufReader::new(decoded)), number: 0, after_return: false }
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(Some(encoding))
+            .strip_bom(true)
+            .build(stream);
+        Self {
+            reader: Box::new(BufReader::new(decoded)),
+            number: 0,
+            after_return: false,
+        }
     }
 
     fn read_line(&mut self) -> Result<Option<String>> {
@@ -192,8 +249,16 @@ mod tests {
         let units = || text.encode_utf16();
         let forms: [Vec<u8>; 6] = [
             [b"\xef\xbb\xbf", text.as_bytes()].concat(),
-            [0xfeff].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect(),
-            [0xfeff].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect(),
+            [0xfeff]
+                .into_iter()
+                .chain(units())
+                .flat_map(u16::to_le_bytes)
+                .collect(),
+            [0xfeff]
+                .into_iter()
+                .chain(units())
+                .flat_map(u16::to_be_bytes)
+                .collect(),
             units().flat_map(u16::to_le_bytes).collect(),
             b"S\xe3o Paulo,B\r\nC,D\r\n".to_vec(),
             text.replace('\n', "\r").into_bytes(),
@@ -201,19 +266,38 @@ mod tests {
         for bytes in forms {
             assert_eq!(decoded(&bytes).unwrap(), text);
             let encoding = detect(bytes.as_slice(), &mut Warnings::default()).unwrap();
-            let lines: Vec<_> = Lines::of_stream(bytes.as_slice(), encoding).map(Result::unwrap).collect();
-            assert_eq!(lines, [(1, "São Paulo,B".to_owned()), (2, "C,D".to_owned())]);
+            let lines: Vec<_> = Lines::of_stream(bytes.as_slice(), encoding)
+                .map(Result::unwrap)
+                .collect();
+            assert_eq!(
+                lines,
+                [(1, "São Paulo,B".to_owned()), (2, "C,D".to_owned())]
+            );
         }
     }
 
     #[test]
     fn mixed_encodings_and_binary_files_are_refused() {
-        assert!(decoded(b"S\xc3\xa3o\nS\xe3o\n").unwrap_err().to_string().contains("line 2"));
-        assert!(decoded(b"PK\x03\x04\x14\0abcdefgh").unwrap_err().to_string().contains("not a text file"));
+        assert!(
+            decoded(b"S\xc3\xa3o\nS\xe3o\n")
+                .unwrap_err()
+                .to_string()
+                .contains("line 2")
+        );
+        assert!(
+            decoded(b"PK\x03\x04\x14\0abcdefgh")
+                .unwrap_err()
+                .to_string()
+                .contains("not a text file")
+        );
     }
 
     #[test]
     fn a_declared_code_page_is_honored() {
-        assert!(decoded(b"<?xml version='1.0' encoding='ISO-8859-2'?>\xa3").unwrap().ends_with('Ł'));
+        assert!(
+            decoded(b"<?xml version='1.0' encoding='ISO-8859-2'?>\xa3")
+                .unwrap()
+                .ends_with('Ł')
+        );
     }
 }

@@ -46,11 +46,17 @@ impl Node {
             Value::Text(text) => quote(text),
             Value::List(items) => format!("a list of {}", words::count(items.len(), "value")),
             Value::Map(entries) => {
-                format!("a mapping {{{}}}", words::list(entries.iter().map(|e| &e.key), 4))
+                format!(
+                    "a mapping {{{}}}",
+                    words::list(entries.iter().map(|e| &e.key), 4)
+                )
             }
         };
-        Error::input(format!("found {found}, which does not fit here"), format!("write {wanted}"))
-            .at_line(self.line)
+        Error::input(
+            format!("found {found}, which does not fit here"),
+            format!("write {wanted}"),
+        )
+        .at_line(self.line)
     }
 
     pub fn as_text(&self) -> Option<&str> {
@@ -61,7 +67,9 @@ impl Node {
     }
 
     pub fn text(&self) -> Result<&str> {
-        self.as_text().filter(|text| !text.is_empty()).ok_or_else(|| self.expected("a single name or word"))
+        self.as_text()
+            .filter(|text| !text.is_empty())
+            .ok_or_else(|| self.expected("a single name or word"))
     }
 
     pub fn items(&self) -> Result<&[Node]> {
@@ -92,15 +100,20 @@ impl Node {
     /// Requires a mapping with none but the `known` keys, each at most once.
     pub fn check_keys(&self, known: &[&str]) -> Result<()> {
         if !matches!(self.value, Value::Map(_) | Value::Null) {
-            return Err(self.expected(&format!("`key: value` pairs with the keys {}", known.join(", "))));
+            return Err(self.expected(&format!(
+                "`key: value` pairs with the keys {}",
+                known.join(", ")
+            )));
         }
         let mut seen = vec![false; known.len()];
         for entry in self.entries() {
-            let index = words::choose("key", &entry.key, known).map_err(|error| error.at_line(entry.line))?;
+            let index = words::choose("key", &entry.key, known)
+                .map_err(|error| error.at_line(entry.line))?;
             if std::mem::replace(&mut seen[index], true) {
                 let cause = format!("the key {} is given twice", quote(&entry.key));
                 return Err(
-                    Error::input(cause, "keep one; to try several values, list them").at_line(entry.line)
+                    Error::input(cause, "keep one; to try several values, list them")
+                        .at_line(entry.line),
                 );
             }
         }
@@ -109,13 +122,19 @@ impl Node {
 
     /// Reads the value of `key`, if there is one.
     pub fn field<T: FromNode>(&self, key: &str) -> Result<Option<T>> {
-        self.get(key).map(|node| node.read().map_err(|error| error.under(key))).transpose()
+        self.get(key)
+            .map(|node| node.read().map_err(|error| error.under(key)))
+            .transpose()
     }
 
     /// Reads the value of `key`, which must be there.
     pub fn required<T: FromNode>(&self, key: &str) -> Result<T> {
-        let missing =
-            || Error::input(format!("the key `{key}` is missing"), format!("add `{key}:` and a value"));
+        let missing = || {
+            Error::input(
+                format!("the key `{key}` is missing"),
+                format!("add `{key}:` and a value"),
+            )
+        };
         self.field(key)?.ok_or_else(|| missing().at_line(self.line))
     }
 }
@@ -128,7 +147,12 @@ impl FromNode for String {
 
 impl FromNode for f64 {
     fn from_node(node: &Node) -> Result<Self> {
-        Notation::default().parse(&node.as_text().ok_or_else(|| node.expected("a number"))?.replace('_', ""))
+        Notation::default().parse(
+            &node
+                .as_text()
+                .ok_or_else(|| node.expected("a number"))?
+                .replace('_', ""),
+        )
     }
 }
 

@@ -6,30 +6,56 @@ use crate::error::{Error, Result};
 
 /// Strips spaces of every kind, and the invisible characters that copying and pasting leaves.
 pub fn trim(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}'))
+    text.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+    })
 }
 
 /// A keyword without its letter case and punctuation: `Holding Time` and `holding_time` fold alike.
 pub fn fold(word: &str) -> String {
-    word.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    word.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// A name without what differs from one keyboard to the next: letter case, the kind and the number of
 /// spaces, and whether accents are characters of their own.
 pub fn loose(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
+    name.split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase()
+        .nfc()
+        .collect()
 }
 
 /// Users' text in backticks, cut short and without control characters, for a message.
 pub fn quote(text: &str) -> String {
-    let shown: String = text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(60).is_some() { "..." } else { "" })
+    let shown: String = text
+        .chars()
+        .take(60)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    format!(
+        "`{shown}{}`",
+        if text.chars().nth(60).is_some() {
+            "..."
+        } else {
+            ""
+        }
+    )
 }
 
 /// The first `most` items, and how many more there are.
 pub fn list<T: ToString>(items: impl IntoIterator<Item = T>, most: usize) -> String {
     let mut items = items.into_iter();
-    let shown = items.by_ref().take(most).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    let shown = items
+        .by_ref()
+        .take(most)
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(", ");
     match items.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),
@@ -48,12 +74,15 @@ pub fn nearest<'a>(word: &str, choices: &[&'a str]) -> Option<&'a str> {
     let score = |choice: &str| {
         let choice = fold(choice);
         let edits = strsim::normalized_damerau_levenshtein(&word, &choice);
-        let prefix =
-            word.len().min(choice.len()) >= 3 && (choice.starts_with(&word) || word.starts_with(&choice));
+        let prefix = word.len().min(choice.len()) >= 3
+            && (choice.starts_with(&word) || word.starts_with(&choice));
         if prefix { edits.max(0.7) } else { edits }
     };
     let scored = choices.iter().rev().map(|&choice| (score(choice), choice));
-    scored.filter(|&(score, _)| score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, choice)| choice)
+    scored
+        .filter(|&(score, _)| score >= 0.5)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, choice)| choice)
 }
 
 /// The error for a `word` that is none of the `choices`.
@@ -69,7 +98,10 @@ pub fn unknown(what: &str, word: &str, choices: &[&str]) -> Error {
 /// The position of `word` among `choices`, in any letter case.
 pub fn choose(what: &str, word: &str, choices: &[&str]) -> Result<usize> {
     let folded = fold(word);
-    choices.iter().position(|choice| fold(choice) == folded).ok_or_else(|| unknown(what, word, choices))
+    choices
+        .iter()
+        .position(|choice| fold(choice) == folded)
+        .ok_or_else(|| unknown(what, word, choices))
 }
 
 /// Declares an enum whose variants users spell as keywords.

@@ -18,19 +18,33 @@ pub fn write(value: &impl serde::Serialize) -> String {
 
 pub fn parse(text: &str, warnings: &mut Warnings) -> Result<Node> {
     let text = mend(text, warnings);
-    let mut reader =
-        Reader { parser: Parser::new_from_str(&text), anchors: HashMap::new(), values: 0, copied: 0 };
-    let mut root = Node { line: 1, value: Value::Null };
+    let mut reader = Reader {
+        parser: Parser::new_from_str(&text),
+        anchors: HashMap::new(),
+        values: 0,
+        copied: 0,
+    };
+    let mut root = Node {
+        line: 1,
+        value: Value::Null,
+    };
     loop {
         match reader.next()? {
             (Event::StreamEnd, _) => return Ok(root),
             (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
             (event, line) => match (reader.node(event, line, 0)?, &root.value) {
-                (Node { value: Value::Null, .. }, _) => {}
+                (
+                    Node {
+                        value: Value::Null, ..
+                    },
+                    _,
+                ) => {}
                 (node, Value::Null) => root = node,
                 _ => {
                     let fix = "put each document in a file of its own";
-                    return Err(Error::input("a second YAML document starts here", fix).at_line(line));
+                    return Err(
+                        Error::input("a second YAML document starts here", fix).at_line(line)
+                    );
                 }
             },
         }
@@ -40,16 +54,27 @@ pub fn parse(text: &str, warnings: &mut Warnings) -> Result<Node> {
 /// Undoes what editors do to YAML: indentation by tabs or non-breaking spaces, and a title on top.
 fn mend(text: &str, warnings: &mut Warnings) -> String {
     let content = |line: &str| !trim(line).is_empty() && !trim(line).starts_with('#');
-    let only_tabs = !text.lines().any(|line| line.starts_with(' ') && content(line));
+    let only_tabs = !text
+        .lines()
+        .any(|line| line.starts_with(' ') && content(line));
     let mut in_title = text.lines().any(|line| line.contains(':')) && text.lines().count() > 1;
     let mut mended = String::with_capacity(text.len() + 1);
     for (index, line) in text.lines().enumerate() {
-        in_title &= !content(line) || (!line.contains(':') && trim(line).starts_with(char::is_alphanumeric));
+        in_title &= !content(line)
+            || (!line.contains(':') && trim(line).starts_with(char::is_alphanumeric));
         if in_title && content(line) {
-            warnings.push(format!("line {}: {} was taken as a title and skipped", index + 1, quote(line)));
+            warnings.push(format!(
+                "line {}: {} was taken as a title and skipped",
+                index + 1,
+                quote(line)
+            ));
         } else if !trim(line).is_empty() {
             let line = line.replace('\u{a0}', " ").replace(":\t", ": ");
-            let body = if only_tabs { line.trim_start_matches('\t') } else { &line };
+            let body = if only_tabs {
+                line.trim_start_matches('\t')
+            } else {
+                &line
+            };
             mended.extend(std::iter::repeat_n("  ", line.len() - body.len()));
             mended.push_str(body.trim_end_matches('\u{1a}'));
         }
@@ -92,13 +117,18 @@ impl<'a> Reader<'a> {
             Event::SequenceStart(anchor, _) => (Value::List(self.children(depth)?), anchor),
             Event::MappingStart(anchor, _) => (mapping(self.children(depth)?)?, anchor),
             Event::Alias(anchor) => {
-                let circular =
-                    || Error::input("an alias refers to itself", "write the value out").at_line(line);
+                let circular = || {
+                    Error::input("an alias refers to itself", "write the value out").at_line(line)
+                };
                 let target = self.anchors.get(&anchor).ok_or_else(circular)?;
                 charge(&mut self.copied, target, depth).map_err(|error| error.at_line(line))?;
                 (target.value.clone(), 0)
             }
-            _ => return Err(Error::input("the YAML ends too early", "close every bracket").at_line(line)),
+            _ => {
+                return Err(
+                    Error::input("the YAML ends too early", "close every bracket").at_line(line),
+                );
+            }
         };
         let node = Node { line, value };
         if anchor != 0 {
@@ -126,13 +156,19 @@ fn charge(copied: &mut usize, node: &Node, depth: usize) -> Result<()> {
     match &node.value {
         Value::Null => {}
         Value::Text(text) => *copied += text.len(),
-        Value::List(items) => items.iter().try_for_each(|item| charge(copied, item, depth + 1))?,
+        Value::List(items) => items
+            .iter()
+            .try_for_each(|item| charge(copied, item, depth + 1))?,
         Value::Map(entries) => entries.iter().try_for_each(|entry| {
             *copied += entry.key.len();
             charge(copied, &entry.node, depth + 1)
         })?,
     }
-    limits::check(*copied, limits::ALIAS_BYTES, "bytes of YAML alias expansion")
+    limits::check(
+        *copied,
+        limits::ALIAS_BYTES,
+        "bytes of YAML alias expansion",
+    )
 }
 
 /// Pairs keys with values. The mappings under a merge key `<<` add the keys not given beside it.
@@ -142,19 +178,29 @@ fn mapping(children: Vec<Node>) -> Result<Value> {
     while let (Some(key), Some(mut node)) = (children.next(), children.next()) {
         match (key.text()?, &node.value) {
             ("<<", Value::Map(inherited)) => merged.extend_from_slice(inherited),
-            ("<<", Value::List(maps)) => merged.extend(maps.iter().flat_map(Node::entries).cloned()),
+            ("<<", Value::List(maps)) => {
+                merged.extend(maps.iter().flat_map(Node::entries).cloned())
+            }
             (text, value) => {
                 if matches!(value, Value::Null) {
                     node.line = key.line;
                 }
-                entries.push(Entry { key: text.to_owned(), line: key.line, node });
+                entries.push(Entry {
+                    key: text.to_owned(),
+                    line: key.line,
+                    node,
+                });
             }
         }
     }
     if !merged.is_empty() {
         let mut given: std::collections::HashSet<String> =
             entries.iter().map(|entry| fold(&entry.key)).collect();
-        entries.extend(merged.into_iter().filter(|entry| given.insert(fold(&entry.key))));
+        entries.extend(
+            merged
+                .into_iter()
+                .filter(|entry| given.insert(fold(&entry.key))),
+        );
     }
     Ok(Value::Map(entries))
 }
@@ -171,7 +217,10 @@ mod tests {
     fn scalars_stay_text_and_know_their_lines() {
         let root = parsed("My title\n\na:\n\tb: [NO, 1.10, 007, null]\n").unwrap();
         let list = root.get("A").unwrap().get("b").unwrap();
-        assert_eq!(list.read::<Vec<String>>().unwrap(), ["NO", "1.10", "007", "null"]);
+        assert_eq!(
+            list.read::<Vec<String>>().unwrap(),
+            ["NO", "1.10", "007", "null"]
+        );
         assert_eq!(list.line, 4);
     }
 
@@ -179,7 +228,13 @@ mod tests {
     fn aliases_and_merge_keys_expand() {
         let root = parsed("a: &x {p: 1, q: 2}\nb: {<<: *x, q: 3}\n").unwrap();
         let b = root.get("b").unwrap();
-        assert_eq!((b.required::<f64>("p").unwrap(), b.required::<f64>("q").unwrap()), (1.0, 3.0));
+        assert_eq!(
+            (
+                b.required::<f64>("p").unwrap(),
+                b.required::<f64>("q").unwrap()
+            ),
+            (1.0, 3.0)
+        );
     }
 
     #[test]
@@ -188,7 +243,12 @@ mod tests {
         for level in 1..40 {
             bomb += &format!("a{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1);
         }
-        assert!(parsed(&bomb).unwrap_err().to_string().contains("alias expansion"));
+        assert!(
+            parsed(&bomb)
+                .unwrap_err()
+                .to_string()
+                .contains("alias expansion")
+        );
         assert!(
             parsed(&format!("{}{}", "[".repeat(100), "]".repeat(100)))
                 .unwrap_err()

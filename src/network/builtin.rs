@@ -16,7 +16,9 @@ const TEXTS: [&str; 4] = [
 ];
 
 fn position(name: &str) -> Option<usize> {
-    NAMES.iter().position(|known| fold(known) == fold(name) && !name.contains(['/', '.']))
+    NAMES
+        .iter()
+        .position(|known| fold(known) == fold(name) && !name.contains(['/', '.']))
 }
 
 /// Whether `name` means a built-in network, and not a file.
@@ -26,6 +28,11 @@ pub fn is_named(name: &str) -> bool {
 
 pub fn get(name: &str) -> Option<Network> {
     let index = position(name)?;
-    let network = formats::parse(NAMES[index], TEXTS[index], &Options::default(), &mut Warnings::default());
+    let network = formats::parse(
+        NAMES[index],
+        TEXTS[index],
+        &Options::default(),
+        &mut Warnings::default(),
+    );
     Some(network.expect("the built-in networks are valid"))
 }

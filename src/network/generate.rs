@@ -19,11 +19,24 @@ fn assemble(
     positions: &[[f64; 2]],
     links: impl Iterator<Item = (usize, usize, f64)>,
 ) -> Network {
-    let site = |(index, &at): (usize, &[f64; 2])| Site { name: index.to_string(), position: Some(at) };
-    let link =
-        |(a, b, length)| Link { from: NodeId(a as u32), to: NodeId(b as u32), length, wavelengths: None };
+    let site = |(index, &at): (usize, &[f64; 2])| Site {
+        name: index.to_string(),
+        position: Some(at),
+    };
+    let link = |(a, b, length)| Link {
+        from: NodeId(a as u32),
+        to: NodeId(b as u32),
+        length,
+        wavelengths: None,
+    };
     let nodes = positions.iter().enumerate().map(site).collect();
-    Network { name, nodes, links: links.map(link).collect(), geographic: false, demands: Vec::new() }
+    Network {
+        name,
+        nodes,
+        links: links.map(link).collect(),
+        geographic: false,
+        demands: Vec::new(),
+    }
 }
 
 fn check_size(nodes: usize, least: usize) -> Result<()> {
@@ -40,8 +53,14 @@ fn check_size(nodes: usize, least: usize) -> Result<()> {
 pub fn ring(nodes: usize) -> Result<Network> {
     check_size(nodes, 3)?;
     let angles = (0..nodes).map(|node| TAU * node as f64 / nodes as f64);
-    let positions: Vec<_> = angles.map(|angle| [libm::sin(angle), libm::cos(angle)]).collect();
-    Ok(assemble(format!("ring-{nodes}"), &positions, (0..nodes).map(|node| (node, (node + 1) % nodes, 1.0))))
+    let positions: Vec<_> = angles
+        .map(|angle| [libm::sin(angle), libm::cos(angle)])
+        .collect();
+    Ok(assemble(
+        format!("ring-{nodes}"),
+        &positions,
+        (0..nodes).map(|node| (node, (node + 1) % nodes, 1.0)),
+    ))
 }
 
 /// A mesh of links of length 1, numbered row by row. A torus also joins the ends of each row and
@@ -49,20 +68,36 @@ pub fn ring(nodes: usize) -> Result<Network> {
 pub fn grid(rows: usize, columns: usize, torus: bool) -> Result<Network> {
     check_size(rows.saturating_mul(columns), 2)?;
     let cells = || (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)));
-    let next = |at: usize, size: usize| (at + 1 < size || (torus && size > 2)).then_some((at + 1) % size);
+    let next =
+        |at: usize, size: usize| (at + 1 < size || (torus && size > 2)).then_some((at + 1) % size);
     let links = cells().flat_map(|(row, column)| {
         let right = next(column, columns).map(|column| row * columns + column);
         let below = next(row, rows).map(|row| row * columns + column);
-        right.into_iter().chain(below).map(move |other| (row * columns + column, other, 1.0))
+        right
+            .into_iter()
+            .chain(below)
+            .map(move |other| (row * columns + column, other, 1.0))
     });
     // A torus is drawn with bowed rows and columns, so that the closing links lie clear of the others.
     let bow = |at: usize, size: usize| {
-        if torus { 0.35 * libm::sin(TAU / 2.0 * at as f64 / (size.max(2) - 1) as f64) } else { 0.0 }
+        if torus {
+            0.35 * libm::sin(TAU / 2.0 * at as f64 / (size.max(2) - 1) as f64)
+        } else {
+            0.0
+        }
     };
-    let place =
-        |(row, column)| [column as f64 + bow(row, rows), (rows - 1 - row) as f64 + bow(column, columns)];
+    let place = |(row, column)| {
+        [
+            column as f64 + bow(row, rows),
+            (rows - 1 - row) as f64 + bow(column, columns),
+        ]
+    };
     let name = format!("{}-{rows}x{columns}", if torus { "torus" } else { "grid" });
-    Ok(assemble(name, &cells().map(place).collect::<Vec<_>>(), links))
+    Ok(assemble(
+        name,
+        &cells().map(place).collect::<Vec<_>>(),
+        links,
+    ))
 }
 
 /// What sets the number of links of a Waxman network.
@@ -88,28 +123,46 @@ pub fn waxman(
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut taken = HashSet::new();
     let spots = std::iter::repeat_with(|| [0; 2].map(|_: u32| rng.random_range(0..=SIDE)));
-    let positions: Vec<[f64; 2]> =
-        spots.filter(|&at| taken.insert(at)).take(nodes).map(|at| at.map(f64::from)).collect();
+    let positions: Vec<[f64; 2]> = spots
+        .filter(|&at| taken.insert(at))
+        .take(nodes)
+        .map(|at| at.map(f64::from))
+        .collect();
     let apart = |a: usize, b: usize| geometry::distance(positions[a], positions[b], false);
     let pairs = || (0..nodes).flat_map(|a| (a + 1..nodes).map(move |b| (a, b)));
     let reach = gamma * pairs().map(|(a, b)| apart(a, b)).fold(0.0, f64::max);
-    let rank = |(a, b)| ((libm::log(rng.random()) + apart(a, b) / reach) as f32, a as u16, b as u16);
+    let rank = |(a, b)| {
+        (
+            (libm::log(rng.random()) + apart(a, b) / reach) as f32,
+            a as u16,
+            b as u16,
+        )
+    };
     let mut ranked: Vec<(f32, u16, u16)> = pairs().map(rank).collect();
     ranked.sort_unstable_by(|x, y| x.0.total_cmp(&y.0).then((x.1, x.2).cmp(&(y.1, y.2))));
 
     let drawn = match density {
         Density::MeanDegree(degree) => links_for(degree, nodes)?,
-        Density::Lambda(lambda) => ranked.partition_point(|pair| f64::from(pair.0) < libm::log(lambda)),
+        Density::Lambda(lambda) => {
+            ranked.partition_point(|pair| f64::from(pair.0) < libm::log(lambda))
+        }
     };
     limits::check(drawn + nodes, limits::LINKS, "links")?;
-    let mut spare = if matches!(density, Density::MeanDegree(_)) { drawn + 1 - nodes } else { usize::MAX };
+    let mut spare = if matches!(density, Density::MeanDegree(_)) {
+        drawn + 1 - nodes
+    } else {
+        usize::MAX
+    };
     let mut component: Vec<usize> = (0..nodes).collect();
     let mut links = Vec::new();
     for (position, &(_, a, b)) in ranked.iter().enumerate() {
         let (a, b) = (usize::from(a), usize::from(b));
         let (kept, merged) = (component[a], component[b]);
         if kept != merged {
-            component.iter_mut().filter(|label| **label == merged).for_each(|label| *label = kept);
+            component
+                .iter_mut()
+                .filter(|label| **label == merged)
+                .for_each(|label| *label = kept);
         } else if position < drawn && spare > 0 {
             spare -= 1;
         } else {
@@ -119,10 +172,16 @@ pub fn waxman(
     }
     if links.len() > drawn {
         let added = words::count(links.len() - drawn, "link");
-        warnings.push(format!("the Waxman network needed {added} more to be connected"));
+        warnings.push(format!(
+            "the Waxman network needed {added} more to be connected"
+        ));
     }
     links.sort_unstable();
-    Ok(assemble(format!("waxman-{nodes}"), &positions, links.into_iter().map(|(a, b)| (a, b, apart(a, b)))))
+    Ok(assemble(
+        format!("waxman-{nodes}"),
+        &positions,
+        links.into_iter().map(|(a, b)| (a, b, apart(a, b))),
+    ))
 }
 
 fn links_for(degree: f64, nodes: usize) -> Result<usize> {
@@ -131,7 +190,11 @@ fn links_for(degree: f64, nodes: usize) -> Result<usize> {
         let cause = format!("no connected network of {nodes} nodes has a mean degree of {degree}");
         return Err(Error::input(
             cause,
-            format!("use a `mean_degree` from {} to {}", 2.min(nodes - 1), nodes - 1),
+            format!(
+                "use a `mean_degree` from {} to {}",
+                2.min(nodes - 1),
+                nodes - 1
+            ),
         ));
     }
     Ok(links)
@@ -145,7 +208,13 @@ mod tests {
     fn regular_networks_have_the_textbook_link_counts() {
         assert_eq!(ring(12).unwrap().links.len(), 12);
         assert_eq!(grid(4, 5, false).unwrap().links.len(), 4 * 4 + 3 * 5);
-        assert!(grid(4, 5, true).unwrap().neighbors().iter().all(|others| others.len() == 4));
+        assert!(
+            grid(4, 5, true)
+                .unwrap()
+                .neighbors()
+                .iter()
+                .all(|others| others.len() == 4)
+        );
         assert_eq!(grid(2, 3, true).unwrap().links.len(), 9);
     }
 
@@ -155,7 +224,10 @@ mod tests {
             let make = |density| waxman(100, density, 0.9, seed, &mut Warnings::default()).unwrap();
             for (degree, links) in [(2.0, 100), (6.83, 342)] {
                 let network = make(Density::MeanDegree(degree));
-                assert_eq!((network.links.len(), network.components().len()), (links, 1));
+                assert_eq!(
+                    (network.links.len(), network.components().len()),
+                    (links, 1)
+                );
             }
             assert_eq!(make(Density::Lambda(0.001)).components().len(), 1);
         }
@@ -164,13 +236,21 @@ mod tests {
     #[test]
     fn waxman_links_follow_the_stated_probability() {
         let network = waxman(200, Density::Lambda(0.9), 0.9, 1, &mut Warnings::default()).unwrap();
-        let at: Vec<[f64; 2]> = network.nodes.iter().map(|site| site.position.unwrap()).collect();
+        let at: Vec<[f64; 2]> = network
+            .nodes
+            .iter()
+            .map(|site| site.position.unwrap())
+            .collect();
         let apart: Vec<f64> = (0..200)
             .flat_map(|a| (0..a).map(move |b| (a, b)))
             .map(|(a, b)| geometry::distance(at[a], at[b], false))
             .collect();
         let longest = apart.iter().copied().fold(0.0, f64::max);
-        let chances = || apart.iter().map(|distance| 0.9 * (-distance / (0.9 * longest)).exp());
+        let chances = || {
+            apart
+                .iter()
+                .map(|distance| 0.9 * (-distance / (0.9 * longest)).exp())
+        };
         let error = chances().map(|p| p * (1.0 - p)).sum::<f64>().sqrt();
         assert!((network.links.len() as f64 - chances().sum::<f64>()).abs() < 4.0 * error);
     }

@@ -23,18 +23,38 @@ pub fn unwrap_longitude(longitude: f64, near: f64) -> f64 {
 
 /// Puts each node without a position at the mean of its placed neighbors, working outward.
 /// Nodes of a component with no position at all stay unplaced.
-pub fn place_among_neighbors(positions: &mut [Option<[f64; 2]>], neighbors: &[Vec<usize>], geographic: bool) {
+pub fn place_among_neighbors(
+    positions: &mut [Option<[f64; 2]>],
+    neighbors: &[Vec<usize>],
+    geographic: bool,
+) {
     loop {
         let mean = |node: usize| {
-            let placed: Vec<[f64; 2]> =
-                neighbors[node].iter().filter_map(|&other| positions[other]).collect();
+            let placed: Vec<[f64; 2]> = neighbors[node]
+                .iter()
+                .filter_map(|&other| positions[other])
+                .collect();
             let (first, count) = (placed.first()?[0], placed.len() as f64);
-            let near = |x: f64, anchor: f64| if geographic { unwrap_longitude(x, anchor) } else { x };
+            let near = |x: f64, anchor: f64| {
+                if geographic {
+                    unwrap_longitude(x, anchor)
+                } else {
+                    x
+                }
+            };
             let x = placed.iter().map(|at| near(at[0], first)).sum::<f64>() / count;
-            Some((node, [near(x, 0.0), placed.iter().map(|at| at[1]).sum::<f64>() / count]))
+            Some((
+                node,
+                [
+                    near(x, 0.0),
+                    placed.iter().map(|at| at[1]).sum::<f64>() / count,
+                ],
+            ))
         };
-        let wave: Vec<_> =
-            (0..positions.len()).filter(|&node| positions[node].is_none()).filter_map(mean).collect();
+        let wave: Vec<_> = (0..positions.len())
+            .filter(|&node| positions[node].is_none())
+            .filter_map(mean)
+            .collect();
         if wave.is_empty() {
             return;
         }

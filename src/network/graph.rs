@@ -19,7 +19,10 @@ keywords! {
 impl FiberModel {
     /// A fiber's name, from those of its ends.
     pub fn name(self, from: &str, to: &str) -> String {
-        format!("{from} {} {to}", if self == Self::Shared { "<->" } else { "->" })
+        format!(
+            "{from} {} {to}",
+            if self == Self::Shared { "<->" } else { "->" }
+        )
     }
 }
 
@@ -80,17 +83,35 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub(crate) fn new(network: Arc<Network>, fiber_model: FiberModel, cost_model: CostModel) -> Self {
-        let heads: Vec<NodeId> = network.links.iter().flat_map(|link| [link.to, link.from]).collect();
+    pub(crate) fn new(
+        network: Arc<Network>,
+        fiber_model: FiberModel,
+        cost_model: CostModel,
+    ) -> Self {
+        let heads: Vec<NodeId> = network
+            .links
+            .iter()
+            .flat_map(|link| [link.to, link.from])
+            .collect();
         let mut leaving = vec![Vec::new(); network.nodes.len()];
         for hop in (0..heads.len() as u32).map(Hop) {
             leaving[heads[hop.reverse().index()].index()].push(hop);
         }
-        leaving.iter_mut().for_each(|hops| hops.sort_by_key(|hop| heads[hop.index()]));
+        leaving
+            .iter_mut()
+            .for_each(|hops| hops.sort_by_key(|hop| heads[hop.index()]));
         let link_costs = vec![1; network.links.len()];
         let table = OnceLock::new();
-        let mut graph =
-            Self { network, fiber_model, cost_model, heads, link_costs, leaving, scale: 1.0, table };
+        let mut graph = Self {
+            network,
+            fiber_model,
+            cost_model,
+            heads,
+            link_costs,
+            leaving,
+            scale: 1.0,
+            table,
+        };
         if cost_model == CostModel::Length {
             graph.quantize();
         }
@@ -99,23 +120,41 @@ impl Graph {
 
     /// Picks the finest power of ten that keeps paths within [`LONGEST_PATH`].
     fn quantize(&mut self) {
-        let longest = self.network.links.iter().map(|link| link.length).fold(1e-100, f64::max);
+        let longest = self
+            .network
+            .links
+            .iter()
+            .map(|link| link.length)
+            .fold(1e-100, f64::max);
         // A first, far too fine scale serves to bound the diameter by twice one node's eccentricity.
         self.set_scale(1e12 / longest);
-        let reach = paths::search(self, NodeId(0), |_| true).iter().flatten().map(|found| found.cost).max();
+        let reach = paths::search(self, NodeId(0), |_| true)
+            .iter()
+            .flatten()
+            .map(|found| found.cost)
+            .max();
         let bound = (2.0 * reach.unwrap_or(0) as f64 / self.scale).max(longest / 1e4);
         self.set_scale(libm::exp10(libm::log10(LONGEST_PATH / bound).floor()));
     }
 
     fn set_scale(&mut self, scale: f64) {
         self.scale = scale;
-        self.link_costs =
-            self.network.links.iter().map(|link| (link.length * scale).round() as u64).collect();
+        self.link_costs = self
+            .network
+            .links
+            .iter()
+            .map(|link| (link.length * scale).round() as u64)
+            .collect();
     }
 
     /// A warning if a few huge lengths make the quantum coarse for the others.
     pub(crate) fn coarseness(&self) -> Option<String> {
-        let lengths = self.network.links.iter().map(|link| link.length).zip(&self.link_costs);
+        let lengths = self
+            .network
+            .links
+            .iter()
+            .map(|link| link.length)
+            .zip(&self.link_costs);
         let distorted = lengths
             .filter(|&(length, &cost)| (self.in_units(cost as f64) - length).abs() > 0.005 * length)
             .count();

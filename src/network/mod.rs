@@ -19,7 +19,9 @@ use crate::error::{Error, Result};
 use crate::input::words;
 
 /// A node, numbered from 0 in the order of the topology.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct NodeId(pub(crate) u32);
 
 impl NodeId {
@@ -75,13 +77,17 @@ impl Network {
     pub fn fibers(&self, model: FiberModel) -> impl Iterator<Item = (NodeId, NodeId, &Link)> {
         let each = if model == FiberModel::Shared { 1 } else { 2 };
         self.links.iter().flat_map(move |link| {
-            [(link.from, link.to, link), (link.to, link.from, link)].into_iter().take(each)
+            [(link.from, link.to, link), (link.to, link.from, link)]
+                .into_iter()
+                .take(each)
         })
     }
 
     /// Each fiber's number of wavelengths, when links without their own have `default`.
     pub fn capacities(&self, model: FiberModel, default: u32) -> Vec<u32> {
-        self.fibers(model).map(|(.., link)| link.wavelengths.unwrap_or(default)).collect()
+        self.fibers(model)
+            .map(|(.., link)| link.wavelengths.unwrap_or(default))
+            .collect()
     }
 
     pub fn neighbors(&self) -> Vec<Vec<usize>> {
@@ -116,17 +122,38 @@ impl Network {
     /// The names of the nodes outside the largest component, as a list for a message.
     pub fn cut_off(&self) -> Option<String> {
         let outside = self.components().into_iter().skip(1).flatten();
-        Some(words::list(outside.map(|node| &self.nodes[node].name), 20)).filter(|names| !names.is_empty())
+        Some(words::list(outside.map(|node| &self.nodes[node].name), 20))
+            .filter(|names| !names.is_empty())
     }
 
     pub fn largest_component(&self) -> Self {
         let members = self.components().swap_remove(0);
-        let renumber = |node: NodeId| members.binary_search(&node.index()).ok().map(|at| NodeId(at as u32));
-        let link = |link: &Link| Some(Link { from: renumber(link.from)?, to: renumber(link.to)?, ..*link });
-        let demand = |old: &Demand| Some(Demand { from: renumber(old.from)?, to: renumber(old.to)?, ..*old });
+        let renumber = |node: NodeId| {
+            members
+                .binary_search(&node.index())
+                .ok()
+                .map(|at| NodeId(at as u32))
+        };
+        let link = |link: &Link| {
+            Some(Link {
+                from: renumber(link.from)?,
+                to: renumber(link.to)?,
+                ..*link
+            })
+        };
+        let demand = |old: &Demand| {
+            Some(Demand {
+                from: renumber(old.from)?,
+                to: renumber(old.to)?,
+                ..*old
+            })
+        };
         Self {
             name: self.name.clone(),
-            nodes: members.iter().map(|&node| self.nodes[node].clone()).collect(),
+            nodes: members
+                .iter()
+                .map(|&node| self.nodes[node].clone())
+                .collect(),
             links: self.links.iter().filter_map(link).collect(),
             geographic: self.geographic,
             demands: self.demands.iter().filter_map(demand).collect(),
@@ -159,7 +186,10 @@ impl Directory {
         let node = NodeId(self.names.len() as u32);
         self.names.push(name.to_owned());
         self.exact.insert(name.to_owned(), node);
-        self.loose.entry(words::loose(name)).and_modify(|other| *other = None).or_insert(Some(node));
+        self.loose
+            .entry(words::loose(name))
+            .and_modify(|other| *other = None)
+            .or_insert(Some(node));
         node
     }
 
@@ -168,7 +198,8 @@ impl Directory {
     }
 
     pub fn get(&self, name: &str) -> Option<NodeId> {
-        self.exact(name).or_else(|| *self.loose.get(&words::loose(name))?)
+        self.exact(name)
+            .or_else(|| *self.loose.get(&words::loose(name))?)
     }
 
     pub fn find(&self, name: &str) -> Result<NodeId> {
@@ -177,6 +208,10 @@ impl Directory {
     }
 
     fn unknown(&self, name: &str) -> Error {
-        words::unknown("node", name, &self.names.iter().map(String::as_str).collect::<Vec<_>>())
+        words::unknown(
+            "node",
+            name,
+            &self.names.iter().map(String::as_str).collect::<Vec<_>>(),
+        )
     }
 }

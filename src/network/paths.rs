@@ -25,8 +25,18 @@ pub fn search(graph: &Graph, target: NodeId, allowed: impl Fn(Hop) -> bool) -> V
     ways[target.index()] = Some(Way::default());
     open.push(target, Reverse(Way::default()));
     while let Some((next, Reverse(way))) = open.pop() {
-        for first in graph.hops_from(next).iter().map(|hop| hop.reverse()).filter(|&hop| allowed(hop)) {
-            let longer = Way { cost: way.cost + graph.cost(first), hops: way.hops + 1, next, first };
+        for first in graph
+            .hops_from(next)
+            .iter()
+            .map(|hop| hop.reverse())
+            .filter(|&hop| allowed(hop))
+        {
+            let longer = Way {
+                cost: way.cost + graph.cost(first),
+                hops: way.hops + 1,
+                next,
+                first,
+            };
             let node = graph.tail(first);
             if ways[node.index()].is_none_or(|known| longer < known) {
                 ways[node.index()] = Some(longer);
@@ -38,7 +48,8 @@ pub fn search(graph: &Graph, target: NodeId, allowed: impl Fn(Hop) -> bool) -> V
 }
 
 const NODE_BITS: u32 = 13;
-const _: () = assert!(limits::NODES <= 1 << NODE_BITS && 2 * limits::LINKS <= 1 << (32 - NODE_BITS));
+const _: () =
+    assert!(limits::NODES <= 1 << NODE_BITS && 2 * limits::LINKS <= 1 << (32 - NODE_BITS));
 
 /// Shortest paths between all pairs, a row a target.
 #[derive(Debug)]
@@ -52,8 +63,10 @@ pub struct Table {
 impl Table {
     pub fn new(graph: &Graph) -> Self {
         let nodes = graph.nodes().len();
-        let (mut distances, mut toward) =
-            (Vec::with_capacity(nodes * nodes), Vec::with_capacity(nodes * nodes));
+        let (mut distances, mut toward) = (
+            Vec::with_capacity(nodes * nodes),
+            Vec::with_capacity(nodes * nodes),
+        );
         for target in graph.nodes() {
             for way in search(graph, target, |_| true) {
                 let way = way.expect("a graph is connected");
@@ -61,7 +74,11 @@ impl Table {
                 toward.push(way.first.0 << NODE_BITS | way.next.0);
             }
         }
-        Self { nodes, distances, toward }
+        Self {
+            nodes,
+            distances,
+            toward,
+        }
     }
 
     pub fn distances(&self, node: NodeId) -> &[u32] {
@@ -88,9 +105,14 @@ pub fn alternatives(graph: &Graph, from: NodeId, to: NodeId, count: usize) -> Ve
         let mut closed = vec![false; graph.nodes().len()];
         for (spur, &turn) in last.iter().enumerate() {
             let root = &last[..spur];
-            let taken: Vec<Hop> =
-                found.iter().filter(|path| path.starts_with(root)).map(|path| path[spur]).collect();
-            let ways = search(graph, to, |hop| !closed[graph.tail(hop).index()] && !taken.contains(&hop));
+            let taken: Vec<Hop> = found
+                .iter()
+                .filter(|path| path.starts_with(root))
+                .map(|path| path[spur])
+                .collect();
+            let ways = search(graph, to, |hop| {
+                !closed[graph.tail(hop).index()] && !taken.contains(&hop)
+            });
             let (mut path, mut node) = (root.to_vec(), graph.tail(turn));
             closed[node.index()] = true;
             while let Some(way) = ways[node.index()].filter(|_| node != to) {
@@ -107,7 +129,9 @@ pub fn alternatives(graph: &Graph, from: NodeId, to: NodeId, count: usize) -> Ve
                 ));
             }
         }
-        let Some((.., next)) = candidates.pop_first() else { break };
+        let Some((.., next)) = candidates.pop_first() else {
+            break;
+        };
         found.push(next);
     }
     found
@@ -126,10 +150,18 @@ mod tests {
         if at == to {
             return vec![cost];
         }
-        let onward = graph.hops_from(at).iter().filter(|&&hop| !visited.contains(&graph.head(hop)));
+        let onward = graph
+            .hops_from(at)
+            .iter()
+            .filter(|&&hop| !visited.contains(&graph.head(hop)));
         onward
             .flat_map(|&hop| {
-                all_costs(graph, &[visited, &[graph.head(hop)]].concat(), to, cost + graph.cost(hop))
+                all_costs(
+                    graph,
+                    &[visited, &[graph.head(hop)]].concat(),
+                    to,
+                    cost + graph.cost(hop),
+                )
             })
             .collect()
     }

@@ -28,9 +28,15 @@ pub fn names<'a>(graph: &'a Graph, nodes: &[NodeId]) -> Vec<&'a str> {
 }
 
 /// The trees of `route`, which holds the wavelengths in `strands`.
-pub fn trees<'a>(graph: &'a Graph, route: &Route, strands: &[Strand], converts: bool) -> Vec<Tree<'a>> {
-    let mut held =
-        strands.iter().flat_map(|strand| strand.fibers().iter().map(|_| strand.wavelength.index()));
+pub fn trees<'a>(
+    graph: &'a Graph,
+    route: &Route,
+    strands: &[Strand],
+    converts: bool,
+) -> Vec<Tree<'a>> {
+    let mut held = strands
+        .iter()
+        .flat_map(|strand| strand.fibers().iter().map(|_| strand.wavelength.index()));
     let trees = route.trees().map(|tree| {
         let each: Vec<usize> = held.by_ref().take(tree.hops.len()).collect();
         Tree {

@@ -37,7 +37,9 @@ const DETAILED: usize = 1_000;
 /// Finds, before any work is done, what would keep the job's files from being written.
 pub fn prepare(folder: &Path, job: Job) -> Result<()> {
     output::prepare(folder)?;
-    let tables = tables::forms(job).iter().map(|form| (form.file, sheet::MARK));
+    let tables = tables::forms(job)
+        .iter()
+        .map(|form| (form.file, sheet::MARK));
     for (file, mark) in tables.chain([(record::FILE, record::MARK), (PAGE, MARK)]) {
         output::check_ours(&folder.join(file), mark)?;
     }
@@ -45,20 +47,36 @@ pub fn prepare(folder: &Path, job: Job) -> Result<()> {
 }
 
 /// Writes the tables and `run.json`. None replaces an older one until all are complete.
-pub fn publish(folder: &Path, subject: Subject, timings: Timings, mut tables: Vec<Rows<'_>>) -> Result<()> {
+pub fn publish(
+    folder: &Path,
+    subject: Subject,
+    timings: Timings,
+    mut tables: Vec<Rows<'_>>,
+) -> Result<()> {
     let forms = tables::forms(subject.command);
     let main: Vec<_> = tables[0].by_ref().collect();
-    let summary = main.iter().map(|row| forms[0].columns().map(str::to_owned).zip(row.clone()).collect());
+    let summary = main.iter().map(|row| {
+        forms[0]
+            .columns()
+            .map(str::to_owned)
+            .zip(row.clone())
+            .collect()
+    });
     let record = Record::new(subject, timings, summary.collect());
     tables[0] = Box::new(main.into_iter());
     let mut drafts = Vec::new();
     for (&form, rows) in forms.iter().zip(tables) {
         drafts.push(
-            Draft::new(&folder.join(form.file), sheet::MARK)?.fill(|out| sheet::write(out, form, rows))?,
+            Draft::new(&folder.join(form.file), sheet::MARK)?
+                .fill(|out| sheet::write(out, form, rows))?,
         );
     }
     let draft = Draft::new(&folder.join(record::FILE), record::MARK)?;
-    drafts.push(draft.fill(|out| serde_json::to_writer_pretty(&mut *out, &record).map(|()| writeln!(out))?)?);
+    drafts.push(
+        draft.fill(|out| {
+            serde_json::to_writer_pretty(&mut *out, &record).map(|()| writeln!(out))?
+        })?,
+    );
     drafts.into_iter().try_for_each(Draft::commit)
 }
 
@@ -83,7 +101,8 @@ impl Data {
         let form = tables::forms(job)[0];
         let rows = sheet::read(folder, form, |_| true)?;
         let remoteness = |row: &Row| (row.number("blocking").max(1e-30) / 0.01).ln().abs();
-        let candidates = (0..rows.len()).filter(|&at| chosen.is_none_or(|point| rows[at].point == point));
+        let candidates =
+            (0..rows.len()).filter(|&at| chosen.is_none_or(|point| rows[at].point == point));
         let featured = candidates
             .min_by(|&a, &b| remoteness(&rows[a]).total_cmp(&remoteness(&rows[b])))
             .ok_or_else(|| {
@@ -96,21 +115,48 @@ impl Data {
             let detailed = |point: usize| {
                 job == Job::Plan || point.is_multiple_of(stride) || point == rows[featured].point
             };
-            let mut further = if wanted { sheet::read(folder, form, detailed)? } else { Vec::new() };
+            let mut further = if wanted {
+                sheet::read(folder, form, detailed)?
+            } else {
+                Vec::new()
+            };
             further.sort_by_key(|row| row.point);
             Ok::<_, Error>(further)
         };
-        let (series, sizes) =
-            (further(tables::TIMESERIES, job == Job::Run)?, further(tables::SIZES, job == Job::Run)?);
-        let fibers =
-            further(if job == Job::Plan { tables::BOTTLENECKS } else { tables::LINKS }, job != Job::Study)?;
-        Ok(Self { record, rows, featured, series, sizes, fibers })
+        let (series, sizes) = (
+            further(tables::TIMESERIES, job == Job::Run)?,
+            further(tables::SIZES, job == Job::Run)?,
+        );
+        let fibers = further(
+            if job == Job::Plan {
+                tables::BOTTLENECKS
+            } else {
+                tables::LINKS
+            },
+            job != Job::Study,
+        )?;
+        Ok(Self {
+            record,
+            rows,
+            featured,
+            series,
+            sizes,
+            fibers,
+        })
     }
 
     /// The main table for a terminal, under a line of what its rows share.
     pub fn plain(&self) -> String {
-        let title = format!("{}: {}", self.record.subject.name, phrases::common(self.rows.iter()));
-        format!("{}\n\n{}", title.replace(char::is_control, " "), Overview::new(self).plain())
+        let title = format!(
+            "{}: {}",
+            self.record.subject.name,
+            phrases::common(self.rows.iter())
+        );
+        format!(
+            "{}\n\n{}",
+            title.replace(char::is_control, " "),
+            Overview::new(self).plain()
+        )
     }
 
     /// Writes `plots/*.svg` and the page. Gives a warning for each plot whose name another file has.
@@ -119,16 +165,22 @@ impl Data {
         let details = figures::of_point(self, &self.rows[self.featured]);
         let job = self.record.subject.command;
         // The mark has the file's name, so a copy that a user keeps is not taken for a stale plot.
-        let mark =
-            |path: &Path| format!("{MARK} {job} as {} -->", path.file_name().unwrap_or_default().display());
+        let mark = |path: &Path| {
+            format!(
+                "{MARK} {job} as {} -->",
+                path.file_name().unwrap_or_default().display()
+            )
+        };
         let (mut drawn, mut warnings) = (Vec::new(), Vec::new());
         for figure in figures.iter().chain(&details) {
             let path = plots.join(format!("{}.svg", figure.name));
             if output::check_ours(&path, MARK).is_ok() {
                 output::write(&path, MARK, &format!("{}\n{}\n", mark(&path), figure.svg))?;
             } else {
-                warnings
-                    .push(format!("{} is not kdrop's, so this plot is only in the report", path.display()));
+                warnings.push(format!(
+                    "{} is not kdrop's, so this plot is only in the report",
+                    path.display()
+                ));
             }
             drawn.push(path);
         }
@@ -146,11 +198,17 @@ impl Data {
 /// A table of `points` for a terminal.
 pub fn list_points<'a>(points: impl Iterator<Item = &'a crate::scenario::Labels>) -> String {
     let header = sheet::POINT_COLUMNS.map(str::to_owned).to_vec();
-    let rows = points.map(|labels| sheet::cells(labels, Vec::new()).iter().map(sheet::text).collect());
+    let rows = points.map(|labels| {
+        sheet::cells(labels, Vec::new())
+            .iter()
+            .map(sheet::text)
+            .collect()
+    });
     Overview([header].into_iter().chain(rows).collect()).plain()
 }
 
 /// One point's rows of a table that is in order of points.
 fn of_point(rows: &[Row], point: usize) -> &[Row] {
-    &rows[rows.partition_point(|row| row.point < point)..rows.partition_point(|row| row.point <= point)]
+    &rows[rows.partition_point(|row| row.point < point)
+        ..rows.partition_point(|row| row.point <= point)]
 }

@@ -16,20 +16,32 @@ pub fn brief(value: f64, digits: usize) -> String {
 /// `1234567` as `1,234,567`.
 pub fn grouped(value: f64) -> String {
     let digits = format!("{value:.0}");
-    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    let groups = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy);
     groups.collect::<Vec<_>>().join(",")
 }
 
 /// The columns that can be swept, the plan's target among them.
 pub fn settings() -> impl Iterator<Item = &'static str> {
-    POINT_COLUMNS[1..].iter().copied().chain(["target_blocking"])
+    POINT_COLUMNS[1..]
+        .iter()
+        .copied()
+        .chain(["target_blocking"])
 }
 
 /// The settings that have more than one value in `rows`. One that an algorithm ignores is no value.
 pub fn swept<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Vec<&'static str> {
     let differs = |column: &&str| {
-        let mut values = rows.clone().map(|row| row.text(column)).filter(|value| !value.is_empty());
-        values.next().is_some_and(|first| values.any(|value| value != first))
+        let mut values = rows
+            .clone()
+            .map(|row| row.text(column))
+            .filter(|value| !value.is_empty());
+        values
+            .next()
+            .is_some_and(|first| values.any(|value| value != first))
     };
     settings().filter(differs).collect()
 }
@@ -50,18 +62,32 @@ fn setting(column: &str, value: &str) -> String {
 
 /// The row's values in `columns`, such as `50 Erlang, kmtr, k = 4`.
 pub fn describe(row: &Row, columns: &[&str]) -> String {
-    let given = settings().filter(|column| columns.contains(column) && !row.text(column).is_empty());
-    given.map(|column| setting(column, row.text(column))).collect::<Vec<_>>().join(", ")
+    let given =
+        settings().filter(|column| columns.contains(column) && !row.text(column).is_empty());
+    given
+        .map(|column| setting(column, row.text(column)))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// The settings that all of `rows` share, but for the usual ones.
 pub fn common<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> String {
     let swept = swept(rows.clone());
-    let shared = settings().filter(|column| !swept.contains(column)).filter_map(|column| {
-        let value = rows.clone().map(|row| row.text(column)).find(|value| !value.is_empty())?;
-        let usual = [("fibers", "per-direction"), ("cost", "length"), ("conversion", "none"), ("paths", "1")];
-        (!usual.contains(&(column, value))).then(|| setting(column, value))
-    });
+    let shared = settings()
+        .filter(|column| !swept.contains(column))
+        .filter_map(|column| {
+            let value = rows
+                .clone()
+                .map(|row| row.text(column))
+                .find(|value| !value.is_empty())?;
+            let usual = [
+                ("fibers", "per-direction"),
+                ("cost", "length"),
+                ("conversion", "none"),
+                ("paths", "1"),
+            ];
+            (!usual.contains(&(column, value))).then(|| setting(column, value))
+        });
     shared.collect::<Vec<_>>().join(", ")
 }
 
@@ -90,7 +116,9 @@ pub fn fiber(row: &Row) -> String {
 }
 
 pub fn fiber_model(row: &Row) -> crate::network::FiberModel {
-    row.text("fibers").parse().unwrap_or(crate::network::FiberModel::PerDirection)
+    row.text("fibers")
+        .parse()
+        .unwrap_or(crate::network::FiberModel::PerDirection)
 }
 
 /// The unit of costs. Only the built-in networks are known to be in km.

@@ -48,23 +48,33 @@ impl Record {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
         if !path.exists() {
-            let fix =
-                "name the output folder of `kdrop run`, `study` or `plan`; shards need `kdrop merge` first";
-            return Err(Error::input(format!("there is no {FILE} here"), fix).in_file(folder.display()));
+            let fix = "name the output folder of `kdrop run`, `study` or `plan`; shards need `kdrop merge` first";
+            return Err(
+                Error::input(format!("there is no {FILE} here"), fix).in_file(folder.display())
+            );
         }
         let corrupt = |cause: &dyn std::fmt::Display| {
-            Error::input(format!("this is not as kdrop wrote it: {cause}"), "run the scenario again")
-                .in_file(path.display())
+            Error::input(
+                format!("this is not as kdrop wrote it: {cause}"),
+                "run the scenario again",
+            )
+            .in_file(path.display())
         };
         let bytes = std::fs::read(&path).map_err(|cause| Error::unreadable(&path, cause))?;
         let value: Value = serde_json::from_slice(&bytes).map_err(|cause| corrupt(&cause))?;
         store::check_format(
-            value["format_version"].as_u64().map_or(0, |format| format.min(u32::MAX.into()) as u32),
+            value["format_version"]
+                .as_u64()
+                .map_or(0, |format| format.min(u32::MAX.into()) as u32),
             &path,
         )?;
         let record: Self = serde_json::from_value(value).map_err(|cause| corrupt(&cause))?;
         for network in &record.subject.networks {
-            if network.links.iter().any(|link| link.from.max(link.to).index() >= network.nodes.len()) {
+            if network
+                .links
+                .iter()
+                .any(|link| link.from.max(link.to).index() >= network.nodes.len())
+            {
                 return Err(corrupt(&"a link ends at no node"));
             }
         }

@@ -47,7 +47,9 @@ pub fn number(value: f64) -> Value {
 }
 
 pub fn cells(labels: &Labels, further: Vec<Value>) -> Vec<Value> {
-    let Ok(Value::Object(point)) = serde_json::to_value(labels) else { unreachable!("labels are a struct") };
+    let Ok(Value::Object(point)) = serde_json::to_value(labels) else {
+        unreachable!("labels are a struct")
+    };
     point.into_values().chain(further).collect()
 }
 
@@ -62,10 +64,15 @@ pub fn text(cell: &Value) -> String {
 
 /// Whether a spreadsheet would run `text` as a formula, were it not for any apostrophes in front.
 fn is_formula(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+    text.trim_start_matches('\'')
+        .starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
-pub fn write(out: &mut dyn Write, form: Form, rows: impl Iterator<Item = Vec<Value>>) -> io::Result<()> {
+pub fn write(
+    out: &mut dyn Write,
+    form: Form,
+    rows: impl Iterator<Item = Vec<Value>>,
+) -> io::Result<()> {
     let guarded = |cell: &Value| match cell {
         Value::String(name) if is_formula(name) => format!("'{name}"),
         _ => text(cell),
@@ -89,17 +96,27 @@ pub struct Row {
 impl Row {
     /// Empty if the table has no such column.
     pub fn text(&self, column: &str) -> &str {
-        self.form.columns().position(|name| name == column).map_or("", |at| &self.cells[at])
+        self.form
+            .columns()
+            .position(|name| name == column)
+            .map_or("", |at| &self.cells[at])
     }
 
     /// NaN for an empty cell.
     pub fn number(&self, column: &str) -> f64 {
-        self.text(column).parse().ok().filter(|number: &f64| number.is_finite()).unwrap_or(f64::NAN)
+        self.text(column)
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+            .unwrap_or(f64::NAN)
     }
 
     /// The columns `<name>_low` and `<name>_high`, if both are filled.
     pub fn interval(&self, name: &str) -> Option<(f64, f64)> {
-        let (low, high) = (self.number(&format!("{name}_low")), self.number(&format!("{name}_high")));
+        let (low, high) = (
+            self.number(&format!("{name}_low")),
+            self.number(&format!("{name}_high")),
+        );
         (low <= high).then_some((low, high))
     }
 }
@@ -113,31 +130,52 @@ pub fn read(folder: &Path, form: Form, wanted: impl Fn(usize) -> bool) -> Result
             .at_line(line as u32)
             .in_file(path.display())
     };
-    let mut reader = csv::Reader::from_path(&path).map_err(|cause| Error::unreadable(&path, cause))?;
-    if !reader.headers().is_ok_and(|header| header.iter().eq(form.columns())) {
+    let mut reader =
+        csv::Reader::from_path(&path).map_err(|cause| Error::unreadable(&path, cause))?;
+    if !reader
+        .headers()
+        .is_ok_and(|header| header.iter().eq(form.columns()))
+    {
         return Err(altered(1, "the columns differ".to_owned()));
     }
     let mut rows = Vec::new();
     for record in reader.records() {
-        let record =
-            record.map_err(|cause| altered(cause.position().map_or(1, |at| at.line()), cause.to_string()))?;
+        let record = record.map_err(|cause| {
+            altered(
+                cause.position().map_or(1, |at| at.line()),
+                cause.to_string(),
+            )
+        })?;
         let not_a_number = |cell: &str| {
-            altered(record.position().map_or(1, |at| at.line()), format!("{} is not a number", quote(cell)))
+            altered(
+                record.position().map_or(1, |at| at.line()),
+                format!("{} is not a number", quote(cell)),
+            )
         };
         let point = record[0].parse().map_err(|_| not_a_number(&record[0]))?;
         if !wanted(point) {
             continue;
         }
         for (column, cell) in form.columns().zip(&record).skip(POINT_COLUMNS.len()) {
-            let sound =
-                cell.is_empty() || cell.parse().is_ok_and(|number: f64| (0.0..1e200).contains(&number));
+            let sound = cell.is_empty()
+                || cell
+                    .parse()
+                    .is_ok_and(|number: f64| (0.0..1e200).contains(&number));
             if !sound && !TEXT_COLUMNS.contains(&column) {
                 return Err(not_a_number(cell));
             }
         }
-        let plain =
-            |cell: &str| cell.strip_prefix('\'').filter(|name| is_formula(name)).unwrap_or(cell).to_owned();
-        rows.push(Row { point, form, cells: record.iter().map(plain).collect() });
+        let plain = |cell: &str| {
+            cell.strip_prefix('\'')
+                .filter(|name| is_formula(name))
+                .unwrap_or(cell)
+                .to_owned()
+        };
+        rows.push(Row {
+            point,
+            form,
+            cells: record.iter().map(plain).collect(),
+        });
     }
     Ok(rows)
 }

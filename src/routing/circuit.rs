@@ -22,7 +22,8 @@ impl SpanningTree {
         self.terminals.extend(query.destinations);
         self.edges.clear();
         self.open.clear();
-        self.open.extend((1..self.terminals.len() as u64).map(|child| u64::MAX << 32 | child << 16));
+        self.open
+            .extend((1..self.terminals.len() as u64).map(|child| u64::MAX << 32 | child << 16));
         let mut newest = 0;
         while !self.open.is_empty() {
             let distances = query.graph.distances(self.terminals[newest]);
@@ -31,7 +32,8 @@ impl SpanningTree {
                 let child = *entry & 0xffff_0000;
                 let distance = distances[self.terminals[(child >> 16) as usize].index()];
                 *entry = (*entry).min(u64::from(distance) << 32 | child | newest as u64);
-                nearest = std::hint::select_unpredictable(*entry < nearest.0, (*entry, at), nearest);
+                nearest =
+                    std::hint::select_unpredictable(*entry < nearest.0, (*entry, at), nearest);
             }
             self.open.swap_remove(nearest.1);
             newest = (nearest.0 >> 16 & 0xffff) as usize;
@@ -61,18 +63,26 @@ const NONE: usize = usize::MAX;
 impl Circuit {
     pub fn find(&mut self, query: &Query<'_>) {
         self.tree.grow(query);
-        let SpanningTree { terminals, edges, .. } = &mut self.tree;
+        let SpanningTree {
+            terminals, edges, ..
+        } = &mut self.tree;
         self.flags.clear();
         self.flags.resize(terminals.len(), false);
-        edges.iter().flat_map(|&(a, b)| [a, b]).for_each(|end| self.flags[end] ^= true);
+        edges
+            .iter()
+            .flat_map(|&(a, b)| [a, b])
+            .for_each(|end| self.flags[end] ^= true);
         self.odd.clear();
-        self.odd.extend((0..terminals.len()).filter(|&terminal| self.flags[terminal]));
+        self.odd
+            .extend((0..terminals.len()).filter(|&terminal| self.flags[terminal]));
         let odd = &self.odd;
-        let pairs =
-            self.matcher.solve(odd.len(), |a, b| query.graph.distance(terminals[odd[a]], terminals[odd[b]]));
+        let pairs = self.matcher.solve(odd.len(), |a, b| {
+            query.graph.distance(terminals[odd[a]], terminals[odd[b]])
+        });
         edges.extend(pairs.iter().map(|&(a, b)| (odd[a], odd[b])));
         self.walk();
-        let reach = |end: Option<&NodeId>| end.map(|&node| query.graph.distance(query.source, node));
+        let reach =
+            |end: Option<&NodeId>| end.map(|&node| query.graph.distance(query.source, node));
         if reach(self.order.first()) < reach(self.order.last()) {
             self.order.reverse();
         }
@@ -80,7 +90,9 @@ impl Circuit {
 
     /// Hierholzer's Euler tour from the source, skipping the terminals already met.
     fn walk(&mut self) {
-        let SpanningTree { terminals, edges, .. } = &self.tree;
+        let SpanningTree {
+            terminals, edges, ..
+        } = &self.tree;
         self.first_end.clear();
         self.first_end.resize(terminals.len(), NONE);
         self.ends.clear();

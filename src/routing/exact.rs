@@ -62,7 +62,8 @@ impl Exact {
         self.forks.extend(forks);
         self.distances.clear();
         for block in self.forks.chunks(16) {
-            self.distances.extend(self.forks.iter().map(|&from| gather(graph, from, block)));
+            self.distances
+                .extend(self.forks.iter().map(|&from| gather(graph, from, block)));
         }
     }
 
@@ -74,7 +75,11 @@ impl Exact {
         self.tree_costs.resize(sets, TOO_DEAR);
         self.rows.clear();
         let push_row = |rows: &mut Vec<Block>, node| {
-            rows.extend(self.forks.chunks(16).map(|block| gather(query.graph, node, block)))
+            rows.extend(
+                self.forks
+                    .chunks(16)
+                    .map(|block| gather(query.graph, node, block)),
+            )
         };
         push_row(&mut self.rows, query.source);
         for (bit, &node) in query.destinations.iter().enumerate() {
@@ -87,11 +92,19 @@ impl Exact {
 
         let mut open = sets - 1;
         while open != 0 {
-            let total = |&group: &usize| self.tree_costs[group] + self.route_costs[(open ^ group) / 2];
+            let total =
+                |&group: &usize| self.tree_costs[group] + self.route_costs[(open ^ group) / 2];
             let group = leading(open).min_by_key(total).unwrap_or(open);
             let mut drops = [query.source; 32];
-            let members = query.destinations.iter().enumerate().filter(|(bit, _)| group >> bit & 1 == 1);
-            drops.iter_mut().zip(members).for_each(|(drop, member)| *drop = *member.1);
+            let members = query
+                .destinations
+                .iter()
+                .enumerate()
+                .filter(|(bit, _)| group >> bit & 1 == 1);
+            drops
+                .iter_mut()
+                .zip(members)
+                .for_each(|(drop, member)| *drop = *member.1);
             let mut tree = route.tree(query);
             self.grow(query, &mut tree, query.source, group);
             tree.finish(&drops[..group.count_ones() as usize]);
@@ -104,9 +117,13 @@ impl Exact {
         self.route_costs.clear();
         self.route_costs.push(0);
         for set in (2..self.tree_costs.len()).step_by(2) {
-            let totals =
-                leading(set).map(|group| self.tree_costs[group] + self.route_costs[(set ^ group) / 2]);
-            let cost = if one_tree_suffices { self.tree_costs[set] } else { totals.min().unwrap_or(0) };
+            let totals = leading(set)
+                .map(|group| self.tree_costs[group] + self.route_costs[(set ^ group) / 2]);
+            let cost = if one_tree_suffices {
+                self.tree_costs[set]
+            } else {
+                totals.min().unwrap_or(0)
+            };
             self.route_costs.push(cost);
         }
     }
@@ -117,7 +134,9 @@ impl Exact {
         if set.is_power_of_two() {
             return tree.extend(graph.path(root, query.destinations[set.ilog2() as usize]));
         }
-        let (reach, row) = (graph.distances(root), |set: usize| self.rows[self.row_of[set]..].as_flattened());
+        let (reach, row) = (graph.distances(root), |set: usize| {
+            self.rows[self.row_of[set]..].as_flattened()
+        });
         let mut best = (u32::MAX, root, 0);
         for part in parts(set) {
             for ((&fork, a), b) in self.forks.iter().zip(row(part)).zip(row(set ^ part)) {
@@ -141,9 +160,21 @@ fn gather(graph: &Graph, from: NodeId, block: &[NodeId]) -> Block {
 }
 
 /// Fills in the trees to every subset of 2 to `k` destinations.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+popcnt", "x86_64+avx2+popcnt", "x86_64+sse4.2"))]
+#[multiversion(targets(
+    "x86_64+avx512f+avx512bw+avx512vl+popcnt",
+    "x86_64+avx2+popcnt",
+    "x86_64+sse4.2"
+))]
 fn price_trees(exact: &mut Exact, k: usize) {
-    let Exact { forks, distances, rows, row_of, tree_costs, merged, .. } = exact;
+    let Exact {
+        forks,
+        distances,
+        rows,
+        row_of,
+        tree_costs,
+        merged,
+        ..
+    } = exact;
     let width = forks.len().div_ceil(16);
     for set in 3..tree_costs.len() {
         let size = set.count_ones() as usize;
@@ -155,7 +186,11 @@ fn price_trees(exact: &mut Exact, k: usize) {
         for block in 0..width {
             let mut least = [u32::MAX; 16];
             for part in parts(set) {
-                lower(&mut least, &rows[row_of[part] + block], &rows[row_of[set ^ part] + block]);
+                lower(
+                    &mut least,
+                    &rows[row_of[part] + block],
+                    &rows[row_of[set ^ part] + block],
+                );
             }
             lower(&mut from_source, &least, &rows[block]);
             merged.push(least);

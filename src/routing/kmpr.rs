@@ -20,12 +20,15 @@ impl Router for Kmpr {
         let Query { graph, source, .. } = *query;
         if query.k == 2 {
             let apart = |a, b| graph.distance(source, a) + graph.distance(source, b);
-            let chained =
-                |a, b| graph.distance(source, a).min(graph.distance(source, b)) + graph.distance(a, b);
+            let chained = |a, b| {
+                graph.distance(source, a).min(graph.distance(source, b)) + graph.distance(a, b)
+            };
             let cost = |a, b| apart(a, b).min(chained(a, b));
             return in_pairs(&mut self.matcher, query, route, cost, |route, a, b| {
                 if apart(a, b) < chained(a, b) {
-                    [a, b].into_iter().for_each(|drop| route.push_lightpath(query, drop));
+                    [a, b]
+                        .into_iter()
+                        .for_each(|drop| route.push_lightpath(query, drop));
                 } else {
                     push_path(query, &mut [a, b], &mut self.walk, route);
                 }
@@ -36,10 +39,18 @@ impl Router for Kmpr {
         self.stack.push(0);
         while let Some(terminal) = self.stack.pop() {
             self.order.push(self.tree.terminals[terminal]);
-            self.stack
-                .extend(self.tree.edges.iter().rev().filter(|edge| edge.0 == terminal).map(|edge| edge.1));
+            self.stack.extend(
+                self.tree
+                    .edges
+                    .iter()
+                    .rev()
+                    .filter(|edge| edge.0 == terminal)
+                    .map(|edge| edge.1),
+            );
         }
-        self.order[1..].chunks_mut(query.k).for_each(|run| push_path(query, run, &mut self.walk, route));
+        self.order[1..]
+            .chunks_mut(query.k)
+            .for_each(|run| push_path(query, run, &mut self.walk, route));
     }
 
     fn is_fixed(&self) -> bool {
@@ -61,14 +72,24 @@ fn push_path(query: &Query<'_>, run: &mut [NodeId], walk: &mut Vec<Hop>, route: 
     // A walk that takes a fiber twice has a loop between the two. Running that loop backward passes
     // the same nodes and needs the fiber neither time.
     let repeat = |walk: &[Hop]| {
-        (0..walk.len()).find_map(|last| Some((walk[..last].iter().position(|&hop| hop == walk[last])?, last)))
+        (0..walk.len()).find_map(|last| {
+            Some((
+                walk[..last].iter().position(|&hop| hop == walk[last])?,
+                last,
+            ))
+        })
     };
     while let Some((first, last)) = repeat(walk) {
         walk.remove(last);
         walk.remove(first);
         walk[first..last - 1].reverse();
-        walk[first..last - 1].iter_mut().for_each(|hop| *hop = hop.reverse());
+        walk[first..last - 1]
+            .iter_mut()
+            .for_each(|hop| *hop = hop.reverse());
     }
-    let reached = run.iter().filter_map(|&drop| walk.iter().position(|&hop| graph.head(hop) == drop)).max();
+    let reached = run
+        .iter()
+        .filter_map(|&drop| walk.iter().position(|&hop| graph.head(hop) == drop))
+        .max();
     route.push(&walk[..reached.map_or(0, |last| last + 1)], run);
 }

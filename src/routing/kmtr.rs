@@ -15,8 +15,13 @@ pub struct Kmtr {
 impl Router for Kmtr {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         match query.k {
-            _ if query.destinations.len() == 1 => route.push_lightpath(query, query.destinations[0]),
-            1 => query.destinations.iter().for_each(|&drop| route.push_lightpath(query, drop)),
+            _ if query.destinations.len() == 1 => {
+                route.push_lightpath(query, query.destinations[0])
+            }
+            1 => query
+                .destinations
+                .iter()
+                .for_each(|&drop| route.push_lightpath(query, drop)),
             2 => self.algorithm_a(query, route),
             _ => self.algorithm_b(query, route),
         }
@@ -32,14 +37,26 @@ impl Kmtr {
     fn algorithm_a(&mut self, query: &Query<'_>, route: &mut Route) {
         let Query { graph, source, .. } = *query;
         let forks = |a: NodeId, b: NodeId| {
-            let rows = graph.distances(source).iter().zip(graph.distances(a)).zip(graph.distances(b));
+            let rows = graph
+                .distances(source)
+                .iter()
+                .zip(graph.distances(a))
+                .zip(graph.distances(b));
             rows.map(|((to_source, to_a), to_b)| to_source + to_a + to_b)
         };
         let cost = |a, b| u64::from(forks(a, b).min().unwrap_or(0));
         in_pairs(&mut self.matcher, query, route, cost, |route, a, b| {
-            let fork = forks(a, b).zip(graph.nodes()).min().map_or(source, |best| best.1);
+            let fork = forks(a, b)
+                .zip(graph.nodes())
+                .min()
+                .map_or(source, |best| best.1);
             let mut tree = route.tree(query);
-            tree.extend(graph.path(source, fork).chain(graph.path(fork, a)).chain(graph.path(fork, b)));
+            tree.extend(
+                graph
+                    .path(source, fork)
+                    .chain(graph.path(fork, a))
+                    .chain(graph.path(fork, b)),
+            );
             tree.finish(&[a, b]);
         });
     }
@@ -50,7 +67,8 @@ impl Kmtr {
         let distances = graph.distances(source);
         for run in self.circuit.order.chunks(query.k) {
             self.trail.clear();
-            run.windows(2).for_each(|pair| self.trail.extend(graph.path(pair[0], pair[1])));
+            run.windows(2)
+                .for_each(|pair| self.trail.extend(graph.path(pair[0], pair[1])));
             let mut nearest = (distances[run[0].index()], 0, run[0]);
             for (&hop, after) in self.trail.iter().zip(1..) {
                 let here = (distances[graph.head(hop).index()], after, graph.head(hop));
@@ -77,7 +95,11 @@ pub fn in_pairs(
 ) {
     let nodes = query.destinations;
     let alone = |a: usize| query.graph.distance(query.source, nodes[a]);
-    let cost = |a: usize, b: usize| nodes.get(b).map_or_else(|| alone(a), |&b| cost(nodes[a], b));
+    let cost = |a: usize, b: usize| {
+        nodes
+            .get(b)
+            .map_or_else(|| alone(a), |&b| cost(nodes[a], b))
+    };
     for &(a, b) in matcher.solve(nodes.len().next_multiple_of(2), cost) {
         match nodes.get(b) {
             Some(&b) => add(route, nodes[a], b),
@@ -93,7 +115,9 @@ pub fn two_arms(query: &Query<'_>, order: &[NodeId], route: &mut Route) {
     for arm in [forward.to_vec(), backward.iter().rev().copied().collect()] {
         let mut tree = route.tree(query);
         let starts = std::iter::once(&query.source).chain(&arm);
-        starts.zip(&arm).for_each(|(&from, &to)| tree.extend(query.graph.path(from, to)));
+        starts
+            .zip(&arm)
+            .for_each(|(&from, &to)| tree.extend(query.graph.path(from, to)));
         tree.finish(&arm);
     }
 }

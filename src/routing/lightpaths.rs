@@ -16,16 +16,28 @@ pub struct Lightpaths {
 
 impl Lightpaths {
     pub fn new(paths: usize) -> Self {
-        Self { paths, known: FxHashMap::default(), kept_hops: 0 }
+        Self {
+            paths,
+            known: FxHashMap::default(),
+            kept_hops: 0,
+        }
     }
 }
 
 impl Router for Lightpaths {
     /// With several paths, the engine asks for one destination at a time, so that each sees the last.
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        let Query { graph, spectrum, source, .. } = *query;
+        let Query {
+            graph,
+            spectrum,
+            source,
+            ..
+        } = *query;
         if self.paths == 1 {
-            return query.destinations.iter().for_each(|&drop| route.push_lightpath(query, drop));
+            return query
+                .destinations
+                .iter()
+                .for_each(|&drop| route.push_lightpath(query, drop));
         }
         if self.kept_hops > KEPT_HOPS {
             *self = Self::new(self.paths);
@@ -36,7 +48,10 @@ impl Router for Lightpaths {
                 self.kept_hops += found.iter().map(|path| path.len() + 16).sum::<usize>();
                 found
             });
-            match choices.iter().find(|path| spectrum.can_carry(path.iter().map(|&hop| graph.fiber(hop)))) {
+            match choices
+                .iter()
+                .find(|path| spectrum.can_carry(path.iter().map(|&hop| graph.fiber(hop))))
+            {
                 Some(path) => route.push(path, &[drop]),
                 None => return route.clear(),
             }

@@ -18,7 +18,11 @@ pub struct Matcher {
 
 impl Matcher {
     /// Pairs an even number of vertices. `cost` is asked with the lower vertex first; pairs come sorted.
-    pub fn solve(&mut self, size: usize, mut cost: impl FnMut(usize, usize) -> u64) -> &[(usize, usize)] {
+    pub fn solve(
+        &mut self,
+        size: usize,
+        mut cost: impl FnMut(usize, usize) -> u64,
+    ) -> &[(usize, usize)] {
         self.pairs.clear();
         if size == 2 {
             self.pairs.push((0, 1));
@@ -42,13 +46,17 @@ impl Matcher {
             self.memo.clear();
             1
         });
-        self.memo.resize(self.memo.len().max(1 << self.size), (0, 0, 0));
+        self.memo
+            .resize(self.memo.len().max(1 << self.size), (0, 0, 0));
         let mut open: usize = (1 << self.size) - 1;
         self.best(open);
         while open != 0 {
             let first = open.trailing_zeros() as usize;
-            let partner =
-                if open.count_ones() == 2 { open.ilog2() as usize } else { usize::from(self.memo[open].1) };
+            let partner = if open.count_ones() == 2 {
+                open.ilog2() as usize
+            } else {
+                usize::from(self.memo[open].1)
+            };
             self.pairs.push((first, partner));
             open &= !(1 << first | 1 << partner);
         }
@@ -87,7 +95,8 @@ impl Matcher {
             let noise = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 16;
             (1i128 << 100) - (i128::from(costs[a * size + b]) << 62) - i128::from(noise)
         };
-        let edges = (0..size).flat_map(|a| (a + 1..size).map(move |b| (a as u32, b as u32, weight(a, b))));
+        let edges =
+            (0..size).flat_map(|a| (a + 1..size).map(move |b| (a as u32, b as u32, weight(a, b))));
         let graph = UnGraph::<(), i128>::from_edges(edges);
         let Ok(pairs) = max_weight_matching(
             &graph,
@@ -95,7 +104,8 @@ impl Matcher {
             |edge| Ok::<_, std::convert::Infallible>(*edge.weight()),
             false,
         );
-        self.pairs.extend(pairs.into_iter().map(|(a, b)| (a.min(b), a.max(b))));
+        self.pairs
+            .extend(pairs.into_iter().map(|(a, b)| (a.min(b), a.max(b))));
         self.pairs.sort_unstable();
     }
 }

@@ -50,11 +50,16 @@ impl Route {
         self.marks.resize(query.graph.nodes().len(), 0);
         self.stamp += 2;
         self.marks[query.source.index()] = self.stamp;
-        TreeBuilder { graph: query.graph, route: self }
+        TreeBuilder {
+            graph: query.graph,
+            route: self,
+        }
     }
 
     /// The finished trees, in order.
-    pub fn trees(&self) -> impl ExactSizeIterator<Item = LightTree<'_>> + DoubleEndedIterator + Clone {
+    pub fn trees(
+        &self,
+    ) -> impl ExactSizeIterator<Item = LightTree<'_>> + DoubleEndedIterator + Clone {
         self.spans.iter().map(|span| LightTree {
             hops: &self.hops[span.hops[0]..span.hops[1]],
             drops: &self.drops[span.drops[0]..span.drops[1]],
@@ -64,7 +69,10 @@ impl Route {
 
     /// The cost of all trees, in quanta.
     pub fn cost(&self, graph: &Graph) -> u64 {
-        self.hops[..self.finished_hops()].iter().map(|&hop| graph.cost(hop)).sum()
+        self.hops[..self.finished_hops()]
+            .iter()
+            .map(|&hop| graph.cost(hop))
+            .sum()
     }
 
     /// Removes every tree.
@@ -79,7 +87,8 @@ impl Route {
     pub(crate) fn pop(&mut self) {
         self.spans.pop();
         self.hops.truncate(self.finished_hops());
-        self.drops.truncate(self.spans.last().map_or(0, |span| span.drops[1]));
+        self.drops
+            .truncate(self.spans.last().map_or(0, |span| span.drops[1]));
     }
 
     /// Adds a tree or a k-drop path as it is.
@@ -98,15 +107,35 @@ impl Route {
     /// What keeps this from being a route for `query`, if anything does.
     pub(crate) fn fault(&self, query: &Query<'_>) -> Option<&'static str> {
         let served = |node: &NodeId| self.drops.contains(node);
-        let complete = self.drops.len() == query.destinations.len() && query.destinations.iter().all(served);
-        let chosen = self.spans.iter().filter(|span| span.wavelength.is_some()).count();
+        let complete =
+            self.drops.len() == query.destinations.len() && query.destinations.iter().all(served);
+        let chosen = self
+            .spans
+            .iter()
+            .filter(|span| span.wavelength.is_some())
+            .count();
         let faults = [
-            (!complete && !self.spans.is_empty(), "not every destination is a drop of exactly one tree"),
-            (self.trees().any(|tree| tree.drops.len() > query.k), "a tree has more than k drops"),
-            (self.trees().any(|tree| tree.drops.is_empty()), "a tree has no drop"),
-            (chosen != 0 && chosen != self.spans.len(), "some trees have a wavelength and some have none"),
+            (
+                !complete && !self.spans.is_empty(),
+                "not every destination is a drop of exactly one tree",
+            ),
+            (
+                self.trees().any(|tree| tree.drops.len() > query.k),
+                "a tree has more than k drops",
+            ),
+            (
+                self.trees().any(|tree| tree.drops.is_empty()),
+                "a tree has no drop",
+            ),
+            (
+                chosen != 0 && chosen != self.spans.len(),
+                "some trees have a wavelength and some have none",
+            ),
         ];
-        self.fault.or(faults.into_iter().find(|fault| fault.0).map(|fault| fault.1))
+        self.fault.or(faults
+            .into_iter()
+            .find(|fault| fault.0)
+            .map(|fault| fault.1))
     }
 
     fn finished_hops(&self) -> usize {
@@ -118,7 +147,11 @@ impl Route {
         self.drops.extend(drops);
         self.drops[first..].sort_unstable();
         let hops = [self.finished_hops(), self.hops.len()];
-        self.spans.push(Span { hops, drops: [first, self.drops.len()], wavelength });
+        self.spans.push(Span {
+            hops,
+            drops: [first, self.drops.len()],
+            wavelength,
+        });
     }
 }
 

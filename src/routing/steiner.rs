@@ -11,7 +11,11 @@ impl Router for Steiner {
         self.0.grow(query);
         let mut tree = route.tree(query);
         for &(parent, child) in &self.0.edges {
-            tree.extend(query.graph.path(self.0.terminals[parent], self.0.terminals[child]));
+            tree.extend(
+                query
+                    .graph
+                    .path(self.0.terminals[parent], self.0.terminals[child]),
+            );
         }
         tree.finish(query.destinations);
     }

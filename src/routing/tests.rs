@@ -21,28 +21,44 @@ fn with_query<T>(
     act: impl FnOnce(&Query<'_>) -> T,
 ) -> T {
     let spectrum = Spectrum::new(graph.capacities(64), Conversion::None);
-    act(&Query { graph, spectrum: &spectrum, source, destinations, k })
+    act(&Query {
+        graph,
+        spectrum: &spectrum,
+        source,
+        destinations,
+        k,
+    })
 }
 
 /// The cost of the algorithm's route, after checking that it obeys the model.
 fn cost(algorithm: Algorithm, query: &Query<'_>) -> u64 {
     let mut route = Route::default();
     algorithm.router(1).route(query, &mut route);
-    let k = if algorithm == Algorithm::Steiner { usize::MAX } else { query.k };
+    let k = if algorithm == Algorithm::Steiner {
+        usize::MAX
+    } else {
+        query.k
+    };
     testing::assert_valid(&Query { k, ..*query }, &route, algorithm == Algorithm::Kmpr);
     route.cost(query.graph)
 }
 
 /// The minimum Steiner tree: the cheapest spanning tree of any node set that has the terminals.
 fn brute_steiner(graph: &Graph, source: NodeId, drops: &[NodeId]) -> u64 {
-    let terminals = drops.iter().fold(1 << source.0, |set: u32, node| set | 1 << node.0);
+    let terminals = drops
+        .iter()
+        .fold(1 << source.0, |set: u32, node| set | 1 << node.0);
     let span = |nodes: u32| {
         let (mut reached, mut cost) = (1 << source.0, 0);
         while reached != nodes {
             let joins = |hop: &Hop| {
-                reached >> graph.tail(*hop).0 & 1 == 1 && (nodes & !reached) >> graph.head(*hop).0 & 1 == 1
+                reached >> graph.tail(*hop).0 & 1 == 1
+                    && (nodes & !reached) >> graph.head(*hop).0 & 1 == 1
             };
-            let hop = graph.hops().filter(joins).min_by_key(|&hop| graph.cost(hop))?;
+            let hop = graph
+                .hops()
+                .filter(joins)
+                .min_by_key(|&hop| graph.cost(hop))?;
             (reached, cost) = (reached | 1 << graph.head(hop).0, cost + graph.cost(hop));
         }
         Some(cost)
@@ -143,27 +159,35 @@ fn costs_meet_the_reference() {
         .collect();
     for row in &rows {
         let graph = &graphs[usize::from(row[0] != "nsfnet")];
-        let request = Request::from_names(&graph.network.directory(), row[1], row[2].split('|')).unwrap();
+        let request =
+            Request::from_names(&graph.network.directory(), row[1], row[2].split('|')).unwrap();
         let km = |algorithm, k| {
-            graph.in_units(with_query(graph, request.source, &request.destinations, k, |query| {
-                cost(algorithm, query)
-            }) as f64)
+            graph.in_units(
+                with_query(graph, request.source, &request.destinations, k, |query| {
+                    cost(algorithm, query)
+                }) as f64,
+            )
         };
         let reference = |column: usize| row[column].parse::<f64>().unwrap();
         for (k, excess) in (1..).zip(&mut refined_excess) {
             let optimum = reference(2 + k);
             assert_eq!(km(Algorithm::Optimal, k), optimum, "{row:?} at k = {k}");
             assert!(
-                (optimum..=if k <= 2 { optimum } else { 4.0 * optimum }).contains(&km(Algorithm::Kmtr, k))
+                (optimum..=if k <= 2 { optimum } else { 4.0 * optimum })
+                    .contains(&km(Algorithm::Kmtr, k))
             );
             *excess += (km(Algorithm::Refined, k) / optimum - 1.0) / rows.len() as f64;
-            kmtr_excess
-                .extend((k >= 3 && row[0] == "nsfnet").then(|| km(Algorithm::Kmtr, k) / optimum - 1.0));
+            kmtr_excess.extend(
+                (k >= 3 && row[0] == "nsfnet").then(|| km(Algorithm::Kmtr, k) / optimum - 1.0),
+            );
         }
         assert_eq!(km(Algorithm::Optimal, 13), reference(8));
         assert_eq!(km(Algorithm::Kmpr, 2), reference(9));
     }
     let mean = kmtr_excess.iter().sum::<f64>() / kmtr_excess.len() as f64;
     assert!((0.06..0.18).contains(&mean), "{mean}");
-    assert!(refined_excess.iter().all(|&excess| excess < 0.01), "{refined_excess:?}");
+    assert!(
+        refined_excess.iter().all(|&excess| excess < 0.01),
+        "{refined_excess:?}"
+    );
 }

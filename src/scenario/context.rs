@@ -41,25 +41,36 @@ impl Context<'_> {
     }
 
     pub fn has(&self, path: &str) -> bool {
-        path.split('.').try_fold(self.root, |node, key| node.get(key)).is_some()
+        path.split('.')
+            .try_fold(self.root, |node, key| node.get(key))
+            .is_some()
     }
 
     /// Reports those of `paths` that are given although they have no effect.
     pub fn unused(&mut self, paths: &[&str], why: &str) {
-        let given: Vec<String> =
-            paths.iter().filter(|path| self.has(path)).map(|path| format!("`{path}`")).collect();
+        let given: Vec<String> = paths
+            .iter()
+            .filter(|path| self.has(path))
+            .map(|path| format!("`{path}`"))
+            .collect();
         if !given.is_empty() {
             let verb = if given.len() == 1 { "has" } else { "have" };
-            self.warnings.push(format!("{} {verb} no effect {why}", given.join(", ")));
+            self.warnings
+                .push(format!("{} {verb} no effect {why}", given.join(", ")));
         }
     }
 
     /// Refuses `path` together with any of `others`.
     pub fn exclusive(&self, path: &str, others: &[&str]) -> Result<(), Error> {
-        match others.iter().find(|other| self.has(path) && self.has(other)) {
-            Some(other) => {
-                Err(self.error(other, format!("this contradicts `{path}`"), "remove one of the two"))
-            }
+        match others
+            .iter()
+            .find(|other| self.has(path) && self.has(other))
+        {
+            Some(other) => Err(self.error(
+                other,
+                format!("this contradicts `{path}`"),
+                "remove one of the two",
+            )),
             None => Ok(()),
         }
     }

@@ -30,12 +30,22 @@ pub fn means_topology(matrix: &str) -> bool {
 
 /// Refuses keys that contradict each other, and fills in the defaults that apply.
 pub fn prepare(spec: &mut TrafficSpec, context: &mut Context<'_>) -> Result<()> {
-    let who = [WEIGHTS[0], WEIGHTS[1], "traffic.matrix", "traffic.destinations", "traffic.groups"];
+    let who = [
+        WEIGHTS[0],
+        WEIGHTS[1],
+        "traffic.matrix",
+        "traffic.destinations",
+        "traffic.groups",
+    ];
     context.exclusive("traffic.matrix", &WEIGHTS)?;
     context.exclusive("traffic.groups", &who[..4])?;
     context.exclusive(
         "traffic.trace",
-        &[&who[..], &["traffic.load", "traffic.holding_time", "traffic.profile"]].concat(),
+        &[
+            &who[..],
+            &["traffic.load", "traffic.holding_time", "traffic.profile"],
+        ]
+        .concat(),
     )?;
     if spec.trace.is_some() && context.job != Job::Run {
         return Err(context.error(
@@ -45,10 +55,12 @@ pub fn prepare(spec: &mut TrafficSpec, context: &mut Context<'_>) -> Result<()> 
         ));
     }
     if spec.trace.is_none() && spec.groups.is_none() {
-        spec.destinations.get_or_insert(Sweep(vec![Destinations::Exactly(Count(1))]));
+        spec.destinations
+            .get_or_insert(Sweep(vec![Destinations::Exactly(Count(1))]));
     }
     if spec.trace.is_none() && context.job != Job::Study {
-        spec.holding_time.get_or_insert(HoldingTime::Mean(Positive(1.0)));
+        spec.holding_time
+            .get_or_insert(HoldingTime::Mean(Positive(1.0)));
     }
     Ok(())
 }
@@ -64,19 +76,28 @@ pub fn resolve(
         let trace = Trace::open(&context.folder.join(path), directory, context.warnings)?;
         return Ok(vec![(None, Traffic::Trace(Arc::new(trace)))]);
     }
-    let holding =
-        holding(spec.holding_time.as_ref()).map_err(|error| context.blame("traffic.holding_time", error))?;
+    let holding = holding(spec.holding_time.as_ref())
+        .map_err(|error| context.blame("traffic.holding_time", error))?;
     let profile = spec
         .profile
         .as_ref()
         .map(profile)
         .transpose()
         .map_err(|error| context.blame("traffic.profile", error))?;
-    let random = |pattern| Traffic::Random(Arc::new(Offer { pattern, holding, profile: profile.clone() }));
+    let random = |pattern| {
+        Traffic::Random(Arc::new(Offer {
+            pattern,
+            holding,
+            profile: profile.clone(),
+        }))
+    };
     if let Some(specs) = &spec.groups {
         return Ok(vec![(
             None,
-            random(groups(specs, &directory).map_err(|error| context.blame("traffic.groups", error))?),
+            random(
+                groups(specs, &directory)
+                    .map_err(|error| context.blame("traffic.groups", error))?,
+            ),
         )]);
     }
     let pairs = pairs(spec, network, &directory, context)?.map(Arc::new);
@@ -94,7 +115,10 @@ pub fn resolve(
         check_room(&sizes, network, pairs.as_deref(), context)?;
         let pattern = match pairs.clone() {
             Some(pairs) => Pattern::Weighted { pairs, sizes },
-            None => Pattern::Uniform { nodes: network.nodes.len() as u32, sizes },
+            None => Pattern::Uniform {
+                nodes: network.nodes.len() as u32,
+                sizes,
+            },
         };
         all.push((Some(label), random(pattern)));
     }
@@ -102,13 +126,22 @@ pub fn resolve(
 }
 
 fn holding(spec: Option<&HoldingTime>) -> Result<Holding> {
-    let HoldingSpec { mean, distribution, cv } = match spec {
+    let HoldingSpec {
+        mean,
+        distribution,
+        cv,
+    } = match spec {
         Some(HoldingTime::Shaped(spec)) => spec.clone(),
-        Some(HoldingTime::Mean(mean)) => HoldingSpec { mean: Some(*mean), ..HoldingSpec::default() },
+        Some(HoldingTime::Mean(mean)) => HoldingSpec {
+            mean: Some(*mean),
+            ..HoldingSpec::default()
+        },
         None => HoldingSpec::default(),
     };
     let shape = match (distribution, cv) {
-        (Some(Distribution::Lognormal), cv) => Shape::Lognormal { cv: needed(cv, "cv")?.0 },
+        (Some(Distribution::Lognormal), cv) => Shape::Lognormal {
+            cv: needed(cv, "cv")?.0,
+        },
         (_, Some(_)) => {
             return Err(Error::input(
                 "only a lognormal has a `cv` to set",
@@ -118,13 +151,22 @@ fn holding(spec: Option<&HoldingTime>) -> Result<Holding> {
         (Some(Distribution::Deterministic), _) => Shape::Deterministic,
         _ => Shape::Exponential,
     };
-    Ok(Holding { mean: mean.map_or(1.0, |mean| mean.0), shape })
+    Ok(Holding {
+        mean: mean.map_or(1.0, |mean| mean.0),
+        shape,
+    })
 }
 
 fn profile(spec: &ProfileSpec) -> Result<Profile> {
-    let factors: Vec<f64> = needed(spec.factors.as_ref(), "factors")?.iter().map(|factor| factor.0).collect();
+    let factors: Vec<f64> = needed(spec.factors.as_ref(), "factors")?
+        .iter()
+        .map(|factor| factor.0)
+        .collect();
     if !factors.iter().any(|&factor| factor > 0.0) {
-        return Err(Error::input("no factor is above 0", "give the load of each step, such as [0.5, 1.5]"));
+        return Err(Error::input(
+            "no factor is above 0",
+            "give the load of each step, such as [0.5, 1.5]",
+        ));
     }
     Ok(Profile::new(needed(spec.period, "period")?.0, &factors))
 }
@@ -133,9 +175,16 @@ fn groups(specs: &[GroupSpec], directory: &Directory) -> Result<Pattern> {
     let group = |spec: &GroupSpec| {
         let source = needed(spec.source.as_ref(), "source")?;
         let request = needed(spec.destinations.as_ref(), "destinations").and_then(|names| {
-            Request::from_names(directory, &source.text, names.iter().map(|name| name.text.as_str()))
+            Request::from_names(
+                directory,
+                &source.text,
+                names.iter().map(|name| name.text.as_str()),
+            )
         });
-        Ok((request.map_err(|error| error.at_line(source.line))?, spec.weight.map_or(1.0, |weight| weight.0)))
+        Ok((
+            request.map_err(|error| error.at_line(source.line))?,
+            spec.weight.map_or(1.0, |weight| weight.0),
+        ))
     };
     let urn = Urn::new(specs.iter().map(group).collect::<Result<Vec<_>>>()?);
     if urn.items().is_empty() {
@@ -163,26 +212,35 @@ fn pairs(
                 "name a CSV file, or use an SNDlib, TopoHub or Net2Plan file that has them",
             ));
         }
-        Some(word) if means_topology(word) => context
-            .warnings
-            .about(&network.name, |warnings| matrix::tidy(&network.demands, true, warnings))?,
-        Some(path) => {
-            let path = context.folder.join(path);
-            context.warnings.about(&path.display().to_string(), |warnings| {
-                matrix::tidy(
-                    &matrix::parse(&text::read(&path, warnings)?, directory, nodes, warnings)?,
-                    false,
-                    warnings,
-                )
+        Some(word) if means_topology(word) => {
+            context.warnings.about(&network.name, |warnings| {
+                matrix::tidy(&network.demands, true, warnings)
             })?
         }
-        None if spec.source_weights.is_none() && spec.destination_weights.is_none() => return Ok(None),
+        Some(path) => {
+            let path = context.folder.join(path);
+            context
+                .warnings
+                .about(&path.display().to_string(), |warnings| {
+                    matrix::tidy(
+                        &matrix::parse(&text::read(&path, warnings)?, directory, nodes, warnings)?,
+                        false,
+                        warnings,
+                    )
+                })?
+        }
+        None if spec.source_weights.is_none() && spec.destination_weights.is_none() => {
+            return Ok(None);
+        }
         None => {
             let read = |given: &Option<Weights>, path| {
-                node_weights(given.as_ref(), directory, nodes).map_err(|error| context.blame(path, error))
+                node_weights(given.as_ref(), directory, nodes)
+                    .map_err(|error| context.blame(path, error))
             };
-            let (sources, destinations) =
-                (read(&spec.source_weights, WEIGHTS[0])?, read(&spec.destination_weights, WEIGHTS[1])?);
+            let (sources, destinations) = (
+                read(&spec.source_weights, WEIGHTS[0])?,
+                read(&spec.destination_weights, WEIGHTS[1])?,
+            );
             return Ok(Some(Pairs::from_weights(&sources, &destinations)));
         }
     };
@@ -192,26 +250,41 @@ fn pairs(
 fn node_weights(given: Option<&Weights>, directory: &Directory, nodes: usize) -> Result<Vec<f64>> {
     let mut weights = vec![None; nodes];
     for (name, weight) in given.iter().flat_map(|given| &given.0) {
-        let node = directory.find(&name.text).map_err(|error| error.at_line(name.line))?;
+        let node = directory
+            .find(&name.text)
+            .map_err(|error| error.at_line(name.line))?;
         if weights[node.index()].replace(*weight).is_some() {
             return Err(
-                Error::input(format!("{} is listed twice", quote(&name.text)), "keep one").at_line(name.line)
+                Error::input(format!("{} is listed twice", quote(&name.text)), "keep one")
+                    .at_line(name.line),
             );
         }
     }
     if weights.iter().all(|weight| *weight == Some(0.0)) {
-        return Err(Error::input("every node weighs 0", "give some node a weight above 0"));
+        return Err(Error::input(
+            "every node weighs 0",
+            "give some node a weight above 0",
+        ));
     }
-    Ok(weights.into_iter().map(|weight| weight.unwrap_or(1.0)).collect())
+    Ok(weights
+        .into_iter()
+        .map(|weight| weight.unwrap_or(1.0))
+        .collect())
 }
 
 fn sizes(spec: &Destinations) -> Result<(String, Sizes)> {
     let (min, max) = match spec {
         Destinations::Exactly(size) => (size.0, size.0),
-        Destinations::Varied(SizesSpec { weights: Some(weights), min: None, max: None }) => {
+        Destinations::Varied(SizesSpec {
+            weights: Some(weights),
+            min: None,
+            max: None,
+        }) => {
             return weighted_sizes(weights);
         }
-        Destinations::Varied(SizesSpec { weights: Some(_), .. }) => {
+        Destinations::Varied(SizesSpec {
+            weights: Some(_), ..
+        }) => {
             return Err(Error::input(
                 "`weights` contradicts `min` and `max`",
                 "keep the weights or the range",
@@ -220,21 +293,36 @@ fn sizes(spec: &Destinations) -> Result<(String, Sizes)> {
         Destinations::Varied(range) => (needed(range.min, "min")?.0, needed(range.max, "max")?.0),
     };
     if min > max {
-        return Err(Error::input(format!("`min` ({min}) is above `max` ({max})"), "swap them"));
+        return Err(Error::input(
+            format!("`min` ({min}) is above `max` ({max})"),
+            "swap them",
+        ));
     }
     Ok((
-        if min == max { min.to_string() } else { format!("{min}..{max}") },
-        Sizes::Range { min: min as u32, max: max as u32 },
+        if min == max {
+            min.to_string()
+        } else {
+            format!("{min}..{max}")
+        },
+        Sizes::Range {
+            min: min as u32,
+            max: max as u32,
+        },
     ))
 }
 
 fn weighted_sizes(weights: &Weights) -> Result<(String, Sizes)> {
     let mut by_size = std::collections::BTreeMap::new();
     for (name, weight) in &weights.0 {
-        let size: Nodes = Node { line: name.line, value: Value::Text(name.text.clone()) }.read()?;
+        let size: Nodes = Node {
+            line: name.line,
+            value: Value::Text(name.text.clone()),
+        }
+        .read()?;
         if by_size.insert(size.0 as u32, *weight).is_some() {
             return Err(
-                Error::input(format!("the size {} is listed twice", size.0), "keep one").at_line(name.line)
+                Error::input(format!("the size {} is listed twice", size.0), "keep one")
+                    .at_line(name.line),
             );
         }
     }
@@ -245,7 +333,11 @@ fn weighted_sizes(weights: &Weights) -> Result<(String, Sizes)> {
             "write, for example, {weights: {1: 0.7, 4: 0.3}}",
         ));
     }
-    let label: Vec<String> = urn.items().iter().map(|(size, weight)| format!("{size}:{weight}")).collect();
+    let label: Vec<String> = urn
+        .items()
+        .iter()
+        .map(|(size, weight)| format!("{size}:{weight}"))
+        .collect();
     Ok((label.join("|"), Sizes::Weighted(urn)))
 }
 
@@ -264,7 +356,11 @@ fn check_room(
             network.name,
             count(others, "other node")
         );
-        return Err(context.error("traffic.destinations", cause, format!("use at most {others}")));
+        return Err(context.error(
+            "traffic.destinations",
+            cause,
+            format!("use at most {others}"),
+        ));
     }
     match pairs.map(|pairs| (pairs.sources_for(largest), pairs.sources_for(0))) {
         Some((0, _)) => {

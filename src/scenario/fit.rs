@@ -32,7 +32,10 @@ pub fn warn(points: &[Point], warnings: &mut Warnings) -> Result<()> {
     });
     // A request has at most one tree a destination, so it fits if every fiber has that many wavelengths.
     let tight = |point: &&Point| {
-        point.capacities().iter().any(|&count| (count as usize) < point.traffic.largest_request())
+        point
+            .capacities()
+            .iter()
+            .any(|&count| (count as usize) < point.traffic.largest_request())
     };
     let mut unfit = Vec::new();
     for point in order.into_iter().filter(tight).take(TRIED) {
@@ -40,7 +43,10 @@ pub fn warn(points: &[Point], warnings: &mut Warnings) -> Result<()> {
     }
     if let Some((share, point)) = unfit.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
         let others = if unfit.len() > 1 {
-            format!(", as do some at {} or more", count(unfit.len() - 1, "other point"))
+            format!(
+                ", as do some at {} or more",
+                count(unfit.len() - 1, "other point")
+            )
         } else {
             String::new()
         };
@@ -64,9 +70,11 @@ pub fn share_that_cannot_fit(point: &Point) -> Result<Option<f64>> {
         || point.method.is(Algorithm::Refined);
     let size = if slow { 50 } else { 1_000 };
     let requests: Vec<Request> = match &point.traffic {
-        Traffic::Random(offer) => {
-            offer.pattern.requests(Stream::new(0, 0, Purpose::Requests)).take(size).collect()
-        }
+        Traffic::Random(offer) => offer
+            .pattern
+            .requests(Stream::new(0, 0, Purpose::Requests))
+            .take(size)
+            .collect(),
         Traffic::Trace(trace) => {
             let mut batch = Batch::default();
             trace.replay()?.fill(&mut batch)?;

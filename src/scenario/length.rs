@@ -43,7 +43,11 @@ impl Rule {
     }
 }
 
-pub fn resolve(spec: &mut RunSpec, traced: bool, context: &mut Context<'_>) -> Result<(Length, Rule)> {
+pub fn resolve(
+    spec: &mut RunSpec,
+    traced: bool,
+    context: &mut Context<'_>,
+) -> Result<(Length, Rule)> {
     context.exclusive("run.duration", &["run.requests"])?;
     let timed = context.job != Job::Study;
     let unused: (&[&str], &str) = match context.job {
@@ -63,7 +67,13 @@ pub fn resolve(spec: &mut RunSpec, traced: bool, context: &mut Context<'_>) -> R
             "on `plan`, which decides how much to simulate; see `run.max_requests`",
         ),
         Job::Run if traced => (
-            &["run.requests", "run.duration", "run.replications", "run.precision", "run.max_requests"],
+            &[
+                "run.requests",
+                "run.duration",
+                "run.replications",
+                "run.precision",
+                "run.max_requests",
+            ],
             "on a trace",
         ),
         Job::Run if spec.precision.is_none() => (&["run.max_requests"], "without `run.precision`"),
@@ -80,12 +90,27 @@ pub fn resolve(spec: &mut RunSpec, traced: bool, context: &mut Context<'_>) -> R
     let length = Length {
         requests: spec.requests.map_or(100_000, |requests| requests.0),
         duration: spec.duration.map(|duration| duration.0),
-        warmup: if let Some(Warmup::Requests(requests)) = spec.warmup { Some(requests.0) } else { None },
-        samples: if timed { spec.samples.get_or_insert(Count(100)).0 as usize } else { 1 },
+        warmup: if let Some(Warmup::Requests(requests)) = spec.warmup {
+            Some(requests.0)
+        } else {
+            None
+        },
+        samples: if timed {
+            spec.samples.get_or_insert(Count(100)).0 as usize
+        } else {
+            1
+        },
         seed: spec.seed.get_or_insert(Count(1)).0,
     };
-    let precision = spec.precision.filter(|_| repeated).map(|precision| precision.0);
-    let mut replications = if repeated { spec.replications.get_or_insert(Count(10)).0 } else { 1 };
+    let precision = spec
+        .precision
+        .filter(|_| repeated)
+        .map(|precision| precision.0);
+    let mut replications = if repeated {
+        spec.replications.get_or_insert(Count(10)).0
+    } else {
+        1
+    };
     if precision.is_some() {
         spec.max_requests.get_or_insert(Count(100_000_000));
         if replications < LEAST_SEQUENTIAL {
@@ -100,7 +125,14 @@ pub fn resolve(spec: &mut RunSpec, traced: bool, context: &mut Context<'_>) -> R
     {
         context.warnings.push(format!("the first {replications} replications already take {least} requests, more than `run.max_requests`; lower `run.requests`"));
     }
-    Ok((length, Rule { replications, precision, max_requests: spec.max_requests.map(|most| most.0) }))
+    Ok((
+        length,
+        Rule {
+            replications,
+            precision,
+            max_requests: spec.max_requests.map(|most| most.0),
+        },
+    ))
 }
 
 impl Length {
@@ -112,9 +144,20 @@ impl Length {
                 let survey = &trace.survey;
                 let warmup = self.warmup.unwrap_or(0);
                 let counts = [warmup, survey.requests.saturating_sub(warmup)];
-                let clock = Clock { origin: survey.first, end: survey.last, samples: self.samples };
+                let clock = Clock {
+                    origin: survey.first,
+                    end: survey.last,
+                    samples: self.samples,
+                };
                 let [warmup, measured] = counts.map(Span::Requests);
-                return (Horizon { warmup, measured, clock }, counts.map(|count| count as f64));
+                return (
+                    Horizon {
+                        warmup,
+                        measured,
+                        clock,
+                    },
+                    counts.map(|count| count as f64),
+                );
             }
         };
         let gap = offer.holding.mean / load;
@@ -124,7 +167,9 @@ impl Length {
             (None, Some(_)) => Span::Time(settling),
             (None, None) => Span::Requests((settling / gap - 1e-6).ceil() as u64),
         };
-        let mut measured = self.duration.map_or(Span::Requests(self.requests), Span::Time);
+        let mut measured = self
+            .duration
+            .map_or(Span::Requests(self.requests), Span::Time);
         let time = |span: Span| match span {
             Span::Requests(requests) => requests as f64 * gap,
             Span::Time(time) => time,
@@ -135,7 +180,18 @@ impl Length {
             };
             (warmup, measured) = (whole(warmup), whole(measured));
         }
-        let clock = Clock { origin: 0.0, end: time(warmup) + time(measured), samples: self.samples };
-        (Horizon { warmup, measured, clock }, [time(warmup) / gap, time(measured) / gap])
+        let clock = Clock {
+            origin: 0.0,
+            end: time(warmup) + time(measured),
+            samples: self.samples,
+        };
+        (
+            Horizon {
+                warmup,
+                measured,
+                clock,
+            },
+            [time(warmup) / gap, time(measured) / gap],
+        )
     }
 }

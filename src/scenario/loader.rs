@@ -35,7 +35,9 @@ impl Loader {
         name: &str,
         make: impl Fn() -> R + Send + Sync + 'static,
     ) -> Self {
-        self.registry.routers.insert(0, (name.to_owned(), Arc::new(move || Box::new(make()))));
+        self.registry
+            .routers
+            .insert(0, (name.to_owned(), Arc::new(move || Box::new(make()))));
         self
     }
 
@@ -46,7 +48,9 @@ impl Loader {
         name: &str,
         make: impl Fn() -> A + Send + Sync + 'static,
     ) -> Self {
-        self.registry.assigners.insert(0, (name.to_owned(), Arc::new(move || Box::new(make()))));
+        self.registry
+            .assigners
+            .insert(0, (name.to_owned(), Arc::new(move || Box::new(make()))));
         self
     }
 
@@ -69,7 +73,9 @@ impl Loader {
     /// Without a `job`, the scenario's keys tell which it is for.
     pub(crate) fn load_for(&self, path: &Path, job: Option<Job>) -> Result<Scenario> {
         let mut warnings = Warnings::default();
-        let text = warnings.about(&path.display().to_string(), |warnings| text::read(path, warnings))?;
+        let text = warnings.about(&path.display().to_string(), |warnings| {
+            text::read(path, warnings)
+        })?;
         self.read(&text, path, job, warnings)
     }
 
@@ -82,9 +88,19 @@ impl Loader {
         )
     }
 
-    fn read(&self, text: &str, path: &Path, job: Option<Job>, mut warnings: Warnings) -> Result<Scenario> {
-        let mut root = warnings.about(&path.display().to_string(), |warnings| yaml::parse(text, warnings))?;
-        self.overrides.iter().try_for_each(|assignment| apply(&mut root, assignment))?;
+    fn read(
+        &self,
+        text: &str,
+        path: &Path,
+        job: Option<Job>,
+        mut warnings: Warnings,
+    ) -> Result<Scenario> {
+        let mut root = warnings.about(&path.display().to_string(), |warnings| {
+            yaml::parse(text, warnings)
+        })?;
+        self.overrides
+            .iter()
+            .try_for_each(|assignment| apply(&mut root, assignment))?;
         resolve::resolve(&root, path, job, &self.registry, warnings)
             .map_err(|error| error.in_file(path.display()))
     }
@@ -93,33 +109,50 @@ impl Loader {
 fn apply(root: &mut Node, assignment: &str) -> Result<()> {
     let place = format!("--set {}", quote(assignment));
     let malformed = || {
-        Error::input("this is not `key.path=value`", "write, for example, --set traffic.load=50")
-            .in_file(&place)
+        Error::input(
+            "this is not `key.path=value`",
+            "write, for example, --set traffic.load=50",
+        )
+        .in_file(&place)
     };
-    let (path, value) =
-        assignment.split_once('=').filter(|(path, _)| !trim(path).is_empty()).ok_or_else(malformed)?;
-    let mut value = yaml::parse(value, &mut Warnings::default()).map_err(|error| error.in_file(&place))?;
+    let (path, value) = assignment
+        .split_once('=')
+        .filter(|(path, _)| !trim(path).is_empty())
+        .ok_or_else(malformed)?;
+    let mut value =
+        yaml::parse(value, &mut Warnings::default()).map_err(|error| error.in_file(&place))?;
     mark(&mut value);
     let keys: Vec<&str> = path.split('.').map(trim).collect();
-    limits::check(keys.len(), limits::DEPTH, "levels of nesting").map_err(|error| error.in_file(&place))?;
+    limits::check(keys.len(), limits::DEPTH, "levels of nesting")
+        .map_err(|error| error.in_file(&place))?;
     put(root, &keys, value);
     Ok(())
 }
 
 fn put(node: &mut Node, keys: &[&str], value: Node) {
-    let Some((key, below)) = keys.split_first() else { return *node = value };
+    let Some((key, below)) = keys.split_first() else {
+        return *node = value;
+    };
     let mut entries = match std::mem::replace(&mut node.value, Value::Null) {
         Value::Map(entries) => entries,
         _ => Vec::new(),
     };
     let same = |entry: &Entry| entry.key == *key;
-    let at = entries
-        .iter()
-        .position(same)
-        .or_else(|| entries.iter().position(|entry| fold(&entry.key) == fold(key)));
+    let at = entries.iter().position(same).or_else(|| {
+        entries
+            .iter()
+            .position(|entry| fold(&entry.key) == fold(key))
+    });
     let at = at.unwrap_or_else(|| {
-        let node = Node { line: OVERRIDE_LINE, value: Value::Null };
-        entries.push(Entry { key: (*key).to_owned(), line: OVERRIDE_LINE, node });
+        let node = Node {
+            line: OVERRIDE_LINE,
+            value: Value::Null,
+        };
+        entries.push(Entry {
+            key: (*key).to_owned(),
+            line: OVERRIDE_LINE,
+            node,
+        });
         entries.len() - 1
     });
     if below.is_empty() {

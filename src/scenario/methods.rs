@@ -38,7 +38,11 @@ impl<B: Copy + ToString, T: ?Sized> Choice<B, T> {
     }
 
     pub fn builtin(&self) -> Option<B> {
-        if let Self::Builtin(builtin) = self { Some(*builtin) } else { None }
+        if let Self::Builtin(builtin) = self {
+            Some(*builtin)
+        } else {
+            None
+        }
     }
 }
 
@@ -91,16 +95,26 @@ impl Method {
     /// Refuses what the algorithm cannot do.
     pub fn check(&self, graph: &Graph, largest_request: usize) -> Result<()> {
         if self.is(Algorithm::Kmpr) && graph.fiber_model == FiberModel::Shared {
-            let cause = "a `kmpr` path may double back over a link, which a shared fiber cannot carry";
-            return Err(Error::input(cause, "use per-direction fibers, or another algorithm"));
+            let cause =
+                "a `kmpr` path may double back over a link, which a shared fiber cannot carry";
+            return Err(Error::input(
+                cause,
+                "use per-direction fibers, or another algorithm",
+            ));
         }
-        let (nodes, most) = (graph.nodes().len(), largest_optimal_request(graph.nodes().len()));
+        let (nodes, most) = (
+            graph.nodes().len(),
+            largest_optimal_request(graph.nodes().len()),
+        );
         if self.is(Algorithm::Optimal) && largest_request > most {
             let cause = format!(
                 "`optimal` takes at most {most} destinations on {}, not {largest_request}",
                 count(nodes, "node")
             );
-            return Err(Error::input(cause, "use `refined`, which comes close at any size"));
+            return Err(Error::input(
+                cause,
+                "use `refined`, which comes close at any size",
+            ));
         }
         Ok(())
     }
@@ -112,13 +126,20 @@ fn choices<B: std::str::FromStr<Err = Error> + Copy + ToString, T: ?Sized>(
     builtin: &[&str],
     own: &[(String, Maker<T>)],
 ) -> Result<Vec<Arc<Choice<B, T>>>> {
-    let known: Vec<&str> = own.iter().map(|own| own.0.as_str()).chain(builtin.iter().copied()).collect();
+    let known: Vec<&str> = own
+        .iter()
+        .map(|own| own.0.as_str())
+        .chain(builtin.iter().copied())
+        .collect();
     let mut chosen = Vec::new();
     for name in &names.0 {
         let index = choose(what, &name.text, &known).map_err(|error| error.at_line(name.line))?;
         if chosen.contains(&index) {
-            return Err(Error::input(format!("{} is listed twice", quote(&name.text)), "list it once")
-                .at_line(name.line));
+            return Err(Error::input(
+                format!("{} is listed twice", quote(&name.text)),
+                "list it once",
+            )
+            .at_line(name.line));
         }
         chosen.push(index);
     }
@@ -126,7 +147,10 @@ fn choices<B: std::str::FromStr<Err = Error> + Copy + ToString, T: ?Sized>(
         Some((name, make)) => Ok(Choice::Own(name.clone(), make.clone())),
         None => known[index].parse().map(Choice::Builtin),
     };
-    chosen.into_iter().map(|index| choice(index).map(Arc::new)).collect()
+    chosen
+        .into_iter()
+        .map(|index| choice(index).map(Arc::new))
+        .collect()
 }
 
 /// The values of a key if it `applies`, with its default filled in; otherwise one `None`.
@@ -138,7 +162,12 @@ fn values<const MAX: u64>(
     if !applies {
         return vec![None];
     }
-    sweep.get_or_insert(Sweep(vec![Count(default)])).0.iter().map(|count| Some(count.0 as usize)).collect()
+    sweep
+        .get_or_insert(Sweep(vec![Count(default)]))
+        .0
+        .iter()
+        .map(|count| Some(count.0 as usize))
+        .collect()
 }
 
 pub fn resolve(
@@ -147,10 +176,14 @@ pub fn resolve(
     registry: &Registry,
     context: &mut Context<'_>,
 ) -> Result<Vec<Method>> {
-    let names = spec.algorithm.get_or_insert(Sweep(vec![Name::new(Algorithm::Kmtr, 1)]));
+    let names = spec
+        .algorithm
+        .get_or_insert(Sweep(vec![Name::new(Algorithm::Kmtr, 1)]));
     let routers = choices(names, "algorithm", Algorithm::NAMES, &registry.routers)
         .map_err(|error| context.blame("routing.algorithm", error))?;
-    let policies = assignment.clone().unwrap_or(Sweep(vec![Name::new(Policy::FirstFit, 1)]));
+    let policies = assignment
+        .clone()
+        .unwrap_or(Sweep(vec![Name::new(Policy::FirstFit, 1)]));
     let assigners = choices(&policies, "assignment", Policy::NAMES, &registry.assigners)
         .map_err(|error| context.blame("assignment", error))?;
     let mut methods = Vec::new();
@@ -159,7 +192,11 @@ pub fn resolve(
         let assigns = context.job != Job::Study && algorithm != Some(Algorithm::Adaptive);
         for k in values(&mut spec.k, 4, algorithm.is_none_or(Algorithm::uses_k)) {
             for paths in values(&mut spec.paths, 1, algorithm == Some(Algorithm::Lightpaths)) {
-                let assigners = if assigns { applicable(&assigners, paths, context) } else { vec![None] };
+                let assigners = if assigns {
+                    applicable(&assigners, paths, context)
+                } else {
+                    vec![None]
+                };
                 methods.extend(assigners.into_iter().map(|assigner| Method {
                     router: router.clone(),
                     k,
@@ -180,7 +217,10 @@ pub fn resolve(
     if methods.iter().any(|method| method.assigner.is_some()) {
         *assignment = Some(policies);
     } else if context.job != Job::Study {
-        context.unused(&["assignment"], "on `adaptive`, which assigns wavelengths itself");
+        context.unused(
+            &["assignment"],
+            "on `adaptive`, which assigns wavelengths itself",
+        );
     }
     Ok(methods)
 }
@@ -200,7 +240,10 @@ fn applicable(
         context.warnings.push(
             "`algorithm-c` does not apply to `lightpaths` with `paths` above 1; those points use `first-fit`",
         );
-        if !kept.iter().any(|assigner| assigner.builtin() == Some(Policy::FirstFit)) {
+        if !kept
+            .iter()
+            .any(|assigner| assigner.builtin() == Some(Policy::FirstFit))
+        {
             kept.insert(0, Arc::new(Choice::Builtin(Policy::FirstFit)));
         }
     }

@@ -103,10 +103,15 @@ impl std::fmt::Debug for Scenario {
 impl Spec {
     /// The paths of the files that the scenario reads, as written.
     pub(crate) fn files(&mut self) -> Vec<&mut String> {
-        let topologies =
-            self.network.iter_mut().flat_map(|network| &mut network.topology).flat_map(|sweep| &mut sweep.0);
+        let topologies = self
+            .network
+            .iter_mut()
+            .flat_map(|network| &mut network.topology)
+            .flat_map(|sweep| &mut sweep.0);
         let named = topologies.filter_map(|topology| match topology {
-            Topology::Named(name) if !crate::network::builtin::is_named(&name.text) => Some(&mut name.text),
+            Topology::Named(name) if !crate::network::builtin::is_named(&name.text) => {
+                Some(&mut name.text)
+            }
             _ => None,
         });
         let traffic = self.traffic.iter_mut().flat_map(|traffic| {
@@ -122,7 +127,10 @@ impl Spec {
 
 /// The JSON Schema of a scenario.
 pub(crate) fn schema() -> serde_json::Value {
-    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<Spec>().into()
+    schemars::generate::SchemaSettings::draft07()
+        .into_generator()
+        .into_root_schema_for::<Spec>()
+        .into()
 }
 
 #[cfg(test)]

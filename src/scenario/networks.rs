@@ -15,22 +15,29 @@ use crate::network::{Network, Options, builtin, formats};
 
 /// Each topology of the sweep, connected and under a distinct name.
 pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Network>> {
-    let topologies = spec.topology.as_ref().ok_or_else(|| context.missing("network.topology", "nsfnet"))?;
-    let options = Options { length_attribute: spec.length_attribute.clone() };
+    let topologies = spec
+        .topology
+        .as_ref()
+        .ok_or_else(|| context.missing("network.topology", "nsfnet"))?;
+    let options = Options {
+        length_attribute: spec.length_attribute.clone(),
+    };
     let (mut networks, mut names) = (Vec::new(), HashSet::new());
     for topology in &topologies.0 {
-        let network = build(topology, context.folder, &options, context.warnings).and_then(|network| {
-            connect(
-                network,
-                spec.largest_component == Some(true),
-                "set `network.largest_component: true`",
-                context.warnings,
-            )
-        });
+        let network =
+            build(topology, context.folder, &options, context.warnings).and_then(|network| {
+                connect(
+                    network,
+                    spec.largest_component == Some(true),
+                    "set `network.largest_component: true`",
+                    context.warnings,
+                )
+            });
         let mut network = network.map_err(|error| context.blame("network.topology", error))?;
         let numbered = (2..).map(|number| format!("{}-{number}", network.name));
-        let name =
-            std::iter::once(network.name.clone()).chain(numbered).find(|name| names.insert(name.clone()));
+        let name = std::iter::once(network.name.clone())
+            .chain(numbered)
+            .find(|name| names.insert(name.clone()));
         network.name = name.unwrap_or_default();
         networks.push(network);
     }
@@ -39,7 +46,10 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
         Topology::Described(described) => described.links.is_some(),
     };
     if !topologies.0.iter().any(has_attributes) {
-        context.unused(&["network.length_attribute"], "on a built-in or generated network");
+        context.unused(
+            &["network.length_attribute"],
+            "on a built-in or generated network",
+        );
     }
     Ok(networks)
 }
@@ -53,7 +63,12 @@ pub fn from_argument(
     let options = Options { length_attribute };
     if (argument.starts_with('{') || argument.contains(": ")) && !Path::new(argument).exists() {
         return warnings.about("the topology argument", |warnings| {
-            build(&yaml::parse(argument, warnings)?.read()?, Path::new(""), &options, warnings)
+            build(
+                &yaml::parse(argument, warnings)?.read()?,
+                Path::new(""),
+                &options,
+                warnings,
+            )
         });
     }
     formats::load(argument, Path::new(""), &options, warnings)
@@ -66,10 +81,14 @@ pub fn connect(
     how_to_keep: &str,
     warnings: &mut Warnings,
 ) -> Result<Network> {
-    let Some(cut_off) = network.cut_off() else { return Ok(network) };
+    let Some(cut_off) = network.cut_off() else {
+        return Ok(network);
+    };
     if !keep_largest {
-        let cause =
-            format!("{} is disconnected; cut off from its largest component: {cut_off}", network.name);
+        let cause = format!(
+            "{} is disconnected; cut off from its largest component: {cut_off}",
+            network.name
+        );
         return Err(Error::input(cause, format!("add links, or {how_to_keep}")));
     }
     let kept = network.largest_component();
@@ -81,33 +100,58 @@ pub fn connect(
     Ok(kept)
 }
 
-fn build(topology: &Topology, folder: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
+fn build(
+    topology: &Topology,
+    folder: &Path,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Network> {
     let described = match topology {
         Topology::Named(Name { text, line, .. }) => {
-            return formats::load(text, folder, options, warnings).map_err(|error| error.at_line(*line));
+            return formats::load(text, folder, options, warnings)
+                .map_err(|error| error.at_line(*line));
         }
         Topology::Described(described) => described,
     };
     let mesh = |size: &[Nodes], torus: bool| match size {
         [rows, columns] => generate::grid(rows.0 as usize, columns.0 as usize, torus),
-        _ => Err(Error::input("a grid or a torus has two sizes", "write [rows, columns]")),
+        _ => Err(Error::input(
+            "a grid or a torus has two sizes",
+            "write [rows, columns]",
+        )),
     };
-    let Described { name, nodes, links, ring, grid, torus, waxman } = &**described;
+    let Described {
+        name,
+        nodes,
+        links,
+        ring,
+        grid,
+        torus,
+        waxman,
+    } = &**described;
     let mut network = match (links, ring, grid, torus, waxman) {
         (Some(links), None, None, None, None) => {
             let lists = [("links", Some(links)), ("nodes", nodes.as_ref())].into_iter();
             let entries = lists.filter_map(|(key, list)| {
-                list.map(|list| Entry { key: key.to_owned(), line: list.0.line, node: list.0.clone() })
+                list.map(|list| Entry {
+                    key: key.to_owned(),
+                    line: list.0.line,
+                    node: list.0.clone(),
+                })
             });
             formats::inline(
-                &Node { line: links.0.line, value: Value::Map(entries.collect()) },
+                &Node {
+                    line: links.0.line,
+                    value: Value::Map(entries.collect()),
+                },
                 options,
                 warnings,
             )
         }
-        _ if nodes.is_some() => {
-            Err(Error::input("`nodes` needs `links`, and no generator", "add the links, or remove `nodes`"))
-        }
+        _ if nodes.is_some() => Err(Error::input(
+            "`nodes` needs `links`, and no generator",
+            "add the links, or remove `nodes`",
+        )),
         (None, Some(nodes), None, None, None) => generate::ring(nodes.0 as usize),
         (None, None, Some(size), None, None) => mesh(size, false),
         (None, None, None, Some(size), None) => mesh(size, true),
@@ -134,6 +178,15 @@ fn random(spec: &Waxman, warnings: &mut Warnings) -> Result<Network> {
             ));
         }
     };
-    let (gamma, seed) = (spec.gamma.map_or(0.9, |gamma| gamma.0), spec.seed.map_or(1, |seed| seed.0));
-    generate::waxman(needed(spec.nodes, "nodes")?.0 as usize, density, gamma, seed, warnings)
+    let (gamma, seed) = (
+        spec.gamma.map_or(0.9, |gamma| gamma.0),
+        spec.seed.map_or(1, |seed| seed.0),
+    );
+    generate::waxman(
+        needed(spec.nodes, "nodes")?.0 as usize,
+        density,
+        gamma,
+        seed,
+        warnings,
+    )
 }

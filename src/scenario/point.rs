@@ -110,7 +110,12 @@ impl Point {
             Traffic::Random(offer) => {
                 let load = self.labels.load.unwrap_or(1.0);
                 let mut source = Poisson::new(offer, load, length.seed, replication);
-                engine::simulate(setup(load, offer.holding.mean), &mut source, routing, logger)
+                engine::simulate(
+                    setup(load, offer.holding.mean),
+                    &mut source,
+                    routing,
+                    logger,
+                )
             }
             Traffic::Trace(trace) => {
                 let (survey, requests) = (&trace.survey, trace.survey.requests as f64);
@@ -127,11 +132,17 @@ impl Point {
 
     fn shortcut(&self) -> Shortcut {
         let largest = self.traffic.largest_request();
-        let in_runs = self.method.is(Algorithm::Kmtr) && self.method.k.is_some_and(|k| largest <= 2 * k);
+        let in_runs =
+            self.method.is(Algorithm::Kmtr) && self.method.k.is_some_and(|k| largest <= 2 * k);
         let by_pair = largest == 1
             && self.conversion == Conversion::None
             && self.graph.nodes().len() <= Arrival::CODED_NODES;
-        match self.method.assigner.as_ref().and_then(|assigner| assigner.builtin()) {
+        match self
+            .method
+            .assigner
+            .as_ref()
+            .and_then(|assigner| assigner.builtin())
+        {
             Some(Policy::FirstFit | Policy::AlgorithmC) if by_pair => Shortcut::Pairs,
             Some(Policy::FirstFit) => Shortcut::FirstFit,
             Some(Policy::AlgorithmC)
@@ -145,15 +156,16 @@ impl Point {
     }
 
     fn repeats(&self) -> Vec<bool> {
-        let grouped =
-            matches!(&self.traffic, Traffic::Random(offer) if matches!(offer.pattern, Pattern::Groups(_)));
+        let grouped = matches!(&self.traffic, Traffic::Random(offer) if matches!(offer.pattern, Pattern::Groups(_)));
         let nodes = self.graph.nodes().len() as f64;
         let mut different = nodes;
-        let repeats = (0..=self.traffic.largest_request() as u32).map(f64::from).map(|size| {
-            let few = different <= REPEATING;
-            different *= (nodes - 1.0 - size) / (size + 1.0);
-            grouped || few
-        });
+        let repeats = (0..=self.traffic.largest_request() as u32)
+            .map(f64::from)
+            .map(|size| {
+                let few = different <= REPEATING;
+                different *= (nodes - 1.0 - size) / (size + 1.0);
+                grouped || few
+            });
         repeats.collect()
     }
 }

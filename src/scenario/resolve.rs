@@ -7,7 +7,9 @@ use super::context::Context;
 use super::methods::{self, Method, Registry};
 use super::spec::{Find, NetworkSpec, Spec};
 use super::values::{Sweep, needed};
-use super::{Job, Labels, Length, Point, Question, Scenario, Traffic, demand, fit, length, networks};
+use super::{
+    Job, Labels, Length, Point, Question, Scenario, Traffic, demand, fit, length, networks,
+};
 use crate::error::{Result, Warnings};
 use crate::input::tree::Node;
 use crate::input::words::fold;
@@ -23,34 +25,67 @@ pub fn resolve(
     mut warnings: Warnings,
 ) -> Result<Scenario> {
     let mut spec: Spec = root.read()?;
-    let (folder, job) = (path.parent().unwrap_or(Path::new("")), job.unwrap_or_else(|| guess_job(&spec)));
-    let context = &mut Context { root, folder, job, find: None, warnings: &mut warnings };
+    let (folder, job) = (
+        path.parent().unwrap_or(Path::new("")),
+        job.unwrap_or_else(|| guess_job(&spec)),
+    );
+    let context = &mut Context {
+        root,
+        folder,
+        job,
+        find: None,
+        warnings: &mut warnings,
+    };
     let name = spec
         .name
-        .get_or_insert_with(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned())
+        .get_or_insert_with(|| {
+            path.file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        })
         .clone();
     let question = question(&spec, context)?;
     if job == Job::Study {
         context.unused(
-            &["network.conversion", "traffic.load", "traffic.holding_time", "traffic.profile", "assignment"],
+            &[
+                "network.conversion",
+                "traffic.load",
+                "traffic.holding_time",
+                "traffic.profile",
+                "assignment",
+            ],
             "in a study",
         );
     }
     let traffic = spec.traffic.get_or_insert_default();
     demand::prepare(traffic, context)?;
-    let (length, rule) = length::resolve(spec.run.get_or_insert_default(), traffic.trace.is_some(), context)?;
-    let mut targets = question.iter().flat_map(|question| &question.targets).copied();
+    let (length, rule) = length::resolve(
+        spec.run.get_or_insert_default(),
+        traffic.trace.is_some(),
+        context,
+    )?;
+    let mut targets = question
+        .iter()
+        .flat_map(|question| &question.targets)
+        .copied();
     if let Some(target) = targets.find(|&target| rule.budget(target) as f64 * target < 100.0) {
-        let cause =
-            format!("{} requests a value are too few to tell a blocking of {target}", rule.budget(target));
+        let cause = format!(
+            "{} requests a value are too few to tell a blocking of {target}",
+            rule.budget(target)
+        );
         return Err(context.error(
             "plan.target_blocking",
             cause,
             format!("set `run.max_requests` to {:.0e} or more", 1000.0 / target),
         ));
     }
-    let methods =
-        methods::resolve(spec.routing.get_or_insert_default(), &mut spec.assignment, registry, context)?;
+    let methods = methods::resolve(
+        spec.routing.get_or_insert_default(),
+        &mut spec.assignment,
+        registry,
+        context,
+    )?;
     let axes = Axes::new(&mut spec, methods, context)?;
     let mut points = Vec::new();
     for network in networks::resolve(spec.network.get_or_insert_default(), context)? {
@@ -58,7 +93,9 @@ pub fn resolve(
         axes.expand(Arc::new(network), &traffic, &mut points, context)?;
     }
     if job != Job::Study && context.find != Some(Find::Load) {
-        points.iter().try_for_each(|point| check_length(point, &length, context))?;
+        points
+            .iter()
+            .try_for_each(|point| check_length(point, &length, context))?;
     }
     if job != Job::Study && context.find != Some(Find::Wavelengths) {
         fit::warn(&points, context.warnings)?;
@@ -78,11 +115,20 @@ pub fn resolve(
 
 /// A scenario without a load is a study, unless it has wavelengths that a study would not use.
 fn guess_job(spec: &Spec) -> Job {
-    let loaded =
-        spec.traffic.as_ref().is_some_and(|traffic| traffic.load.is_some() || traffic.trace.is_some());
+    let loaded = spec
+        .traffic
+        .as_ref()
+        .is_some_and(|traffic| traffic.load.is_some() || traffic.trace.is_some());
     let algorithms = spec.routing.iter().flat_map(|routing| &routing.algorithm);
-    let adaptive = algorithms.flat_map(|sweep| &sweep.0).any(|name| fold(&name.text) == "adaptive");
-    match (&spec.plan, spec.network.as_ref().and_then(|network| network.wavelengths.as_ref())) {
+    let adaptive = algorithms
+        .flat_map(|sweep| &sweep.0)
+        .any(|name| fold(&name.text) == "adaptive");
+    match (
+        &spec.plan,
+        spec.network
+            .as_ref()
+            .and_then(|network| network.wavelengths.as_ref()),
+    ) {
         (Some(_), _) => Job::Plan,
         (None, wavelengths) if !loaded && (wavelengths.is_none() || adaptive) => Job::Study,
         _ => Job::Run,
@@ -94,10 +140,15 @@ fn question(spec: &Spec, context: &mut Context<'_>) -> Result<Option<Question>> 
         context.unused(&["plan"], "except on `kdrop plan`");
         return Ok(None);
     }
-    let plan = spec.plan.as_ref().ok_or_else(|| context.missing("plan.find", "wavelengths"))?;
+    let plan = spec
+        .plan
+        .as_ref()
+        .ok_or_else(|| context.missing("plan.find", "wavelengths"))?;
     let find = needed(plan.find, "find").map_err(|error| context.blame("plan", error))?;
-    let targets =
-        plan.target_blocking.as_ref().ok_or_else(|| context.missing("plan.target_blocking", "0.001"))?;
+    let targets = plan
+        .target_blocking
+        .as_ref()
+        .ok_or_else(|| context.missing("plan.target_blocking", "0.001"))?;
     if targets.0.iter().any(|target| target.0 >= 1.0) {
         return Err(context.error(
             "plan.target_blocking",
@@ -107,10 +158,17 @@ fn question(spec: &Spec, context: &mut Context<'_>) -> Result<Option<Question>> 
     }
     context.find = Some(find);
     context.unused(
-        &[if find == Find::Load { "traffic.load" } else { "network.wavelengths" }],
+        &[if find == Find::Load {
+            "traffic.load"
+        } else {
+            "network.wavelengths"
+        }],
         "on a plan that finds it",
     );
-    Ok(Some(Question { find, targets: targets.0.iter().map(|target| target.0).collect() }))
+    Ok(Some(Question {
+        find,
+        targets: targets.0.iter().map(|target| target.0).collect(),
+    }))
 }
 
 /// The values of the sweeps that are the same on every topology. A key without effect has one `None`.
@@ -125,10 +183,22 @@ struct Axes {
 
 impl Axes {
     fn new(spec: &mut Spec, methods: Vec<Method>, context: &mut Context<'_>) -> Result<Self> {
-        let NetworkSpec { wavelengths, fibers, cost, conversion, .. } = spec.network.get_or_insert_default();
-        let (traffic, study) = (spec.traffic.get_or_insert_default(), context.job == Job::Study);
+        let NetworkSpec {
+            wavelengths,
+            fibers,
+            cost,
+            conversion,
+            ..
+        } = spec.network.get_or_insert_default();
+        let (traffic, study) = (
+            spec.traffic.get_or_insert_default(),
+            context.job == Job::Study,
+        );
         if study && !methods.iter().any(Method::sees_wavelengths) {
-            context.unused(&["network.wavelengths"], "in a study of routers that do not look at them");
+            context.unused(
+                &["network.wavelengths"],
+                "in a study of routers that do not look at them",
+            );
         }
         let loads = match &traffic.load {
             _ if study || traffic.trace.is_some() || context.find == Some(Find::Load) => vec![None],
@@ -139,27 +209,45 @@ impl Axes {
             wavelengths: wavelengths
                 .as_ref()
                 .map(|sweep| sweep.0.iter().map(|count| count.0 as u32).collect()),
-            fibers: fibers.get_or_insert(Sweep(vec![FiberModel::PerDirection])).0.clone(),
+            fibers: fibers
+                .get_or_insert(Sweep(vec![FiberModel::PerDirection]))
+                .0
+                .clone(),
             costs: cost.get_or_insert(Sweep(vec![CostModel::Length])).0.clone(),
             conversions: if study {
                 vec![None]
             } else {
-                conversion.get_or_insert(Sweep(vec![Conversion::None])).0.iter().copied().map(Some).collect()
+                conversion
+                    .get_or_insert(Sweep(vec![Conversion::None]))
+                    .0
+                    .iter()
+                    .copied()
+                    .map(Some)
+                    .collect()
             },
             loads,
             methods,
         })
     }
 
-    fn wavelengths(&self, network: &Network, context: &mut Context<'_>) -> Result<Vec<Option<u32>>> {
+    fn wavelengths(
+        &self,
+        network: &Network,
+        context: &mut Context<'_>,
+    ) -> Result<Vec<Option<u32>>> {
         let all_own = network.links.iter().all(|link| link.wavelengths.is_some());
-        let why = format!("every link of {} has its own number of wavelengths", network.name);
+        let why = format!(
+            "every link of {} has its own number of wavelengths",
+            network.name
+        );
         match &self.wavelengths {
             _ if context.find == Some(Find::Wavelengths) && all_own => {
                 Err(context.error("plan.find", why, "remove it from the links to be planned"))
             }
             _ if context.find == Some(Find::Wavelengths) => Ok(vec![None]),
-            _ if context.job == Job::Study && !self.methods.iter().any(Method::sees_wavelengths) => {
+            _ if context.job == Job::Study
+                && !self.methods.iter().any(Method::sees_wavelengths) =>
+            {
                 Ok(vec![None])
             }
             _ if all_own => {
@@ -180,10 +268,13 @@ impl Axes {
         context: &mut Context<'_>,
     ) -> Result<()> {
         let widths = self.wavelengths(&network, context)?;
-        let models =
-            self.fibers.iter().flat_map(|&fibers| self.costs.iter().map(move |&cost| (fibers, cost)));
-        let graphs: Vec<Arc<Graph>> =
-            models.map(|(fibers, cost)| Arc::new(Graph::new(network.clone(), fibers, cost))).collect();
+        let models = self
+            .fibers
+            .iter()
+            .flat_map(|&fibers| self.costs.iter().map(move |&cost| (fibers, cost)));
+        let graphs: Vec<Arc<Graph>> = models
+            .map(|(fibers, cost)| Arc::new(Graph::new(network.clone(), fibers, cost)))
+            .collect();
         graphs
             .iter()
             .filter_map(|graph| graph.coarseness())
@@ -196,14 +287,20 @@ impl Axes {
             traffics.len(),
             self.methods.len(),
         ];
-        let total = sizes.iter().fold(1usize, |total, &size| total.saturating_mul(size));
+        let total = sizes
+            .iter()
+            .fold(1usize, |total, &size| total.saturating_mul(size));
         limits::check(total.saturating_add(points.len()), limits::POINTS, "points")?;
         for number in 0..total {
             let [width, graph, conversion, load, traffic, method] = std::array::from_fn(|axis| {
                 number / sizes[axis + 1..].iter().product::<usize>() % sizes[axis]
             });
-            let (graph, conversion, (destinations, traffic), method) =
-                (&graphs[graph], self.conversions[conversion], &traffics[traffic], &self.methods[method]);
+            let (graph, conversion, (destinations, traffic), method) = (
+                &graphs[graph],
+                self.conversions[conversion],
+                &traffics[traffic],
+                &self.methods[method],
+            );
             let counts_wavelengths = context.job != Job::Study || method.sees_wavelengths();
             if !counts_wavelengths && width > 0 {
                 continue;
@@ -244,7 +341,11 @@ fn check_length(point: &Point, length: &Length, context: &mut Context<'_>) -> Re
         Traffic::Random(offer) => offer,
         Traffic::Trace(trace) if measured == 0.0 => {
             let fix = format!("use a warm-up below {}", trace.survey.requests);
-            return Err(context.error("run.warmup", "the warm-up would discard the whole trace", fix));
+            return Err(context.error(
+                "run.warmup",
+                "the warm-up would discard the whole trace",
+                fix,
+            ));
         }
         Traffic::Trace(_) => return Ok(()),
     };
@@ -254,15 +355,20 @@ fn check_length(point: &Point, length: &Length, context: &mut Context<'_>) -> Re
             warmup + measured,
             limits::REQUESTS
         );
-        return Err(context.error("run", cause, "shorten `run.duration` or the profile's period"));
+        return Err(context.error(
+            "run",
+            cause,
+            "shorten `run.duration` or the profile's period",
+        ));
     }
-    let asked = length
-        .duration
-        .map_or(length.requests as f64, |duration| duration / horizon.clock.end * (warmup + measured));
+    let asked = length.duration.map_or(length.requests as f64, |duration| {
+        duration / horizon.clock.end * (warmup + measured)
+    });
     if measured > 1.1 * asked {
         context.warnings.push("whole periods of the profile are measured, which makes some replications over 10% longer than asked");
     }
-    if warmup < 5.0 * point.labels.load.unwrap_or(0.0) * offer.holding.memory() / offer.holding.mean {
+    if warmup < 5.0 * point.labels.load.unwrap_or(0.0) * offer.holding.memory() / offer.holding.mean
+    {
         context.warnings.push("the warm-up is under 5 mean holding times, so the empty start may lower the blocking; use `run.warmup: auto`");
     }
     Ok(())

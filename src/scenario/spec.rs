@@ -239,13 +239,23 @@ section! {
 }
 
 /// Reads a mapping as `M` and anything else as `S`.
-fn either<S: FromNode, M: FromNode, T>(node: &Node, simple: fn(S) -> T, mapping: fn(M) -> T) -> Result<T> {
-    if matches!(node.value, Value::Map(_)) { node.read().map(mapping) } else { node.read().map(simple) }
+fn either<S: FromNode, M: FromNode, T>(
+    node: &Node,
+    simple: fn(S) -> T,
+    mapping: fn(M) -> T,
+) -> Result<T> {
+    if matches!(node.value, Value::Map(_)) {
+        node.read().map(mapping)
+    } else {
+        node.read().map(simple)
+    }
 }
 
 impl FromNode for Topology {
     fn from_node(node: &Node) -> Result<Self> {
-        either(node, Self::Named, |described| Self::Described(Box::new(described)))
+        either(node, Self::Named, |described| {
+            Self::Described(Box::new(described))
+        })
     }
 }
 

@@ -38,49 +38,96 @@ fn bad_input_names_the_line_the_key_and_the_fix() {
             "wavelenghts",
             "line 3: network: unknown key `wavelenghts`\n  fix: did you mean `wavelengths`?",
         ),
-        ("kmtr", "kmrt", "line 8: routing.algorithm: unknown algorithm `kmrt`\n  fix: did you mean `kmtr`?"),
+        (
+            "kmtr",
+            "kmrt",
+            "line 8: routing.algorithm: unknown algorithm `kmrt`\n  fix: did you mean `kmtr`?",
+        ),
         ("k: 4", "k: 0", "line 9: routing.k: 0 is too small"),
         ("32", "0", "line 3: network.wavelengths: 0 is too small"),
         ("32", "5000", "above the limit of 4096"),
         ("50", "-1", "line 5: traffic.load: -1 is not positive"),
-        ("50", ".nan", "line 5: traffic.load: `.nan` is not a finite number"),
+        (
+            "50",
+            ".nan",
+            "line 5: traffic.load: `.nan` is not a finite number",
+        ),
         ("50", "30,50", "could be one number or several"),
-        ("50", "{from: 1, to: 5, step: 0}", "line 5: traffic.load: a step of 0"),
+        (
+            "50",
+            "{from: 1, to: 5, step: 0}",
+            "line 5: traffic.load: a step of 0",
+        ),
         ("50", "{from: 1, to: 1e15}", "more points than the limit"),
-        ("  load: 50\n", "", "line 4: traffic.load: this key is required"),
-        ("destinations: 4", "destinations: 14", "line 6: traffic.destinations: a request has up to 14"),
+        (
+            "  load: 50\n",
+            "",
+            "line 4: traffic.load: this key is required",
+        ),
+        (
+            "destinations: 4",
+            "destinations: 14",
+            "line 6: traffic.destinations: a request has up to 14",
+        ),
         (
             "destinations: 4",
             "source_weights: {Bolder: 2}",
             "line 6: traffic.source_weights: unknown node `Bolder`\n  fix: did you mean `Boulder`?",
         ),
-        ("destinations: 4", "trace: t.csv", "line 5: traffic.load: this contradicts `traffic.trace`"),
+        (
+            "destinations: 4",
+            "trace: t.csv",
+            "line 5: traffic.load: this contradicts `traffic.trace`",
+        ),
         ("nsfnet", "nfsnet", "did you mean `nsfnet`?"),
-        ("nsfnet", "{links: [[A, B, -1]]}", "line 2: network.topology.links.length: -1 is negative"),
+        (
+            "nsfnet",
+            "{links: [[A, B, -1]]}",
+            "line 2: network.topology.links.length: -1 is negative",
+        ),
         (
             "nsfnet",
             "{links: [[A, B], [B, C], [D, E]]}",
             "disconnected; cut off from its largest component: D, E",
         ),
-        ("k: 4", "k: 4\n  k: 5", "line 10: routing: the key `k` is given twice"),
+        (
+            "k: 4",
+            "k: 4\n  k: 5",
+            "line 10: routing: the key `k` is given twice",
+        ),
     ] {
         let error = Scenario::parse(&BASE.replace(old, new)).unwrap_err();
-        assert!(error.to_string().contains(message) && error.kind() == crate::ErrorKind::Input, "{error}");
+        assert!(
+            error.to_string().contains(message) && error.kind() == crate::ErrorKind::Input,
+            "{error}"
+        );
     }
 }
 
 #[test]
 fn algorithms_refuse_up_front_what_they_cannot_do() {
     let refusal = |sets: [&str; 3]| {
-        sets.iter().fold(Loader::new(), |loader, set| loader.set(set)).parse(BASE).unwrap_err().to_string()
+        sets.iter()
+            .fold(Loader::new(), |loader, set| loader.set(set))
+            .parse(BASE)
+            .unwrap_err()
+            .to_string()
     };
     assert!(
-        refusal(["routing.algorithm=optimal", "network.topology=germany50", "traffic.destinations=17"])
-            .contains("use `refined`")
+        refusal([
+            "routing.algorithm=optimal",
+            "network.topology=germany50",
+            "traffic.destinations=17"
+        ])
+        .contains("use `refined`")
     );
     assert!(
-        refusal(["routing.algorithm=kmpr", "network.fibers=shared", "routing.k="])
-            .contains("--set routing.algorithm: a `kmpr` path")
+        refusal([
+            "routing.algorithm=kmpr",
+            "network.fibers=shared",
+            "routing.k="
+        ])
+        .contains("--set routing.algorithm: a `kmpr` path")
     );
 }
 

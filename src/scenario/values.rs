@@ -55,7 +55,10 @@ macro_rules! inline_schema {
 /// The value of a key that a mapping must have.
 pub fn needed<T>(value: Option<T>, key: &str) -> Result<T> {
     value.ok_or_else(|| {
-        Error::input(format!("the key `{key}` is missing"), format!("add `{key}:` and a value"))
+        Error::input(
+            format!("the key `{key}` is missing"),
+            format!("add `{key}:` and a value"),
+        )
     })
 }
 
@@ -67,20 +70,27 @@ impl<const MIN: u64, const MAX: u64> FromNode for Count<MIN, MAX> {
     fn from_node(node: &Node) -> Result<Self> {
         let value = f64::from_node(node)?;
         let exact = node.text()?.replace('_', "").parse().ok();
-        let whole = exact.or((value.fract() == 0.0 && (0.0..9e15).contains(&value)).then_some(value as u64));
-        whole.filter(|whole| (MIN..=MAX).contains(whole)).map(Self).ok_or_else(|| {
-            let fault = match value {
-                _ if value.fract() != 0.0 => "not a whole number".to_owned(),
-                _ if value < MIN as f64 => "too small".to_owned(),
-                _ => format!("above the limit of {MAX}"),
-            };
-            let range =
-                if MAX > 1 << 32 { format!("of {MIN} or more") } else { format!("from {MIN} to {MAX}") };
-            Error::input(
-                format!("{} is {fault}", node.as_text().unwrap_or_default()),
-                format!("use a whole number {range}"),
-            )
-        })
+        let whole = exact
+            .or((value.fract() == 0.0 && (0.0..9e15).contains(&value)).then_some(value as u64));
+        whole
+            .filter(|whole| (MIN..=MAX).contains(whole))
+            .map(Self)
+            .ok_or_else(|| {
+                let fault = match value {
+                    _ if value.fract() != 0.0 => "not a whole number".to_owned(),
+                    _ if value < MIN as f64 => "too small".to_owned(),
+                    _ => format!("above the limit of {MAX}"),
+                };
+                let range = if MAX > 1 << 32 {
+                    format!("of {MIN} or more")
+                } else {
+                    format!("from {MIN} to {MAX}")
+                };
+                Error::input(
+                    format!("{} is {fault}", node.as_text().unwrap_or_default()),
+                    format!("use a whole number {range}"),
+                )
+            })
     }
 }
 
@@ -100,7 +110,10 @@ impl<const MAX: u64> FromNode for Positive<MAX> {
             value if value > MAX as f64 => format!("{} is above the limit of {MAX}", node.text()?),
             value => return Ok(Self(value)),
         };
-        Err(Error::input(fault, format!("use a number above 0 and at most {MAX}")))
+        Err(Error::input(
+            fault,
+            format!("use a number above 0 and at most {MAX}"),
+        ))
     }
 }
 
@@ -116,9 +129,10 @@ impl FromNode for Weight {
     fn from_node(node: &Node) -> Result<Self> {
         match f64::from_node(node)? {
             value if (0.0..1e100).contains(&value) => Ok(Self(value.abs())),
-            value => {
-                Err(Error::input(format!("{value:?} is negative or too large"), "use 0 or more, below 1e100"))
-            }
+            value => Err(Error::input(
+                format!("{value:?} is negative or too large"),
+                "use 0 or more, below 1e100",
+            )),
         }
     }
 }
@@ -141,7 +155,11 @@ pub struct NodeName;
 
 impl<T> Name<T> {
     pub fn new(text: impl ToString, line: u32) -> Self {
-        Self { text: text.to_string(), line, kind: PhantomData }
+        Self {
+            text: text.to_string(),
+            line,
+            kind: PhantomData,
+        }
     }
 }
 
@@ -163,9 +181,12 @@ impl FromNode for Weights {
         let Value::Map(entries) = &node.value else {
             return Err(node.expected("a mapping, such as {A: 3, B: 0}"));
         };
-        let weights = entries
-            .iter()
-            .map(|entry| Ok((Name::new(&entry.key, entry.line), entry.node.read::<Weight>()?.0)));
+        let weights = entries.iter().map(|entry| {
+            Ok((
+                Name::new(&entry.key, entry.line),
+                entry.node.read::<Weight>()?.0,
+            ))
+        });
         weights.collect::<Result<_>>().map(Self)
     }
 }
@@ -188,26 +209,41 @@ impl<T: FromNode + Serialize> FromNode for Sweep<T> {
     fn from_node(node: &Node) -> Result<Self> {
         let mut items = Vec::new();
         for item in node.items().unwrap_or(std::slice::from_ref(node)) {
-            let is_range = ["from", "to", "step"].iter().any(|key| item.get(key).is_some());
-            items.extend(if is_range { expand(item)? } else { vec![item.clone()] });
+            let is_range = ["from", "to", "step"]
+                .iter()
+                .any(|key| item.get(key).is_some());
+            items.extend(if is_range {
+                expand(item)?
+            } else {
+                vec![item.clone()]
+            });
             limits::check(items.len(), limits::POINTS, "points")?;
         }
         let (mut values, mut seen) = (Vec::new(), HashSet::new());
         for item in &items {
             let listed = |text: &&str| {
                 text.contains(',')
-                    && text.split(',').all(|part| part.len() > 1 && part.parse::<u32>().is_ok_and(|n| n > 0))
+                    && text
+                        .split(',')
+                        .all(|part| part.len() > 1 && part.parse::<u32>().is_ok_and(|n| n > 0))
             };
             if let Some(text) = item.as_text().filter(listed) {
-                let fix =
-                    format!("write [{text}] for a list, or one number with a decimal point and no comma");
-                return Err(Error::input(format!("{} could be one number or several", quote(text)), fix));
+                let fix = format!(
+                    "write [{text}] for a list, or one number with a decimal point and no comma"
+                );
+                return Err(Error::input(
+                    format!("{} could be one number or several", quote(text)),
+                    fix,
+                ));
             }
             let value: T = item.read()?;
             let text = serde_json::to_string(&value).unwrap_or_default();
             if !seen.insert(text.clone()) {
-                return Err(Error::input(format!("{} is listed twice", quote(&text)), "list it once")
-                    .at_line(item.line));
+                return Err(Error::input(
+                    format!("{} is listed twice", quote(&text)),
+                    "list it once",
+                )
+                .at_line(item.line));
             }
             values.push(value);
         }
@@ -226,13 +262,20 @@ fn expand(range: &Node) -> Result<Vec<Node>> {
     if step == 0.0 || steps < 0.0 {
         let fix = "use a `step` above 0, and a `to` no less than `from`";
         let line = range.get("step").unwrap_or(range).line;
-        return Err(
-            Error::input(format!("a step of {step} does not lead from {from} to {to}"), fix).at_line(line)
-        );
+        return Err(Error::input(
+            format!("a step of {step} does not lead from {from} to {to}"),
+            fix,
+        )
+        .at_line(line));
     }
     limits::check((steps + 1.0) as usize, limits::POINTS, "points")?;
     let value = |index: u32| Value::Text(round(from + step * f64::from(index), 13).to_string());
-    Ok((0..=steps as u32).map(|index| Node { line: range.line, value: value(index) }).collect())
+    Ok((0..=steps as u32)
+        .map(|index| Node {
+            line: range.line,
+            value: value(index),
+        })
+        .collect())
 }
 
 impl<T: Serialize> Serialize for Sweep<T> {
@@ -274,13 +317,16 @@ impl Serialize for Raw {
             match &node.value {
                 Value::Null => serde_json::Value::Null,
                 Value::Text(text) => match text.parse::<serde_json::Number>() {
-                    Ok(number) if number.to_string() == *text && !text.contains('e') => number.into(),
+                    Ok(number) if number.to_string() == *text && !text.contains('e') => {
+                        number.into()
+                    }
                     _ => text.as_str().into(),
                 },
                 Value::List(items) => items.iter().map(json).collect(),
-                Value::Map(entries) => {
-                    entries.iter().map(|entry| (entry.key.clone(), json(&entry.node))).collect()
-                }
+                Value::Map(entries) => entries
+                    .iter()
+                    .map(|entry| (entry.key.clone(), json(&entry.node)))
+                    .collect(),
             }
         }
         json(&self.0).serialize(serializer)

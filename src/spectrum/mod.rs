@@ -37,7 +37,8 @@ impl Wavelength {
     /// The wavelengths whose bits are set in the mask word number `word`.
     pub(crate) fn in_word(word: usize, mut bits: u64) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
-            let lowest = (bits != 0).then(|| Self((64 * word) as u16 + bits.trailing_zeros() as u16));
+            let lowest =
+                (bits != 0).then(|| Self((64 * word) as u16 + bits.trailing_zeros() as u16));
             bits &= bits.wrapping_sub(1);
             lowest
         })
@@ -61,10 +62,19 @@ impl Spectrum {
     pub(crate) fn new(capacities: Vec<u32>, conversion: Conversion) -> Self {
         let widest = capacities.iter().copied().max().unwrap_or(1) as usize;
         let words = widest.div_ceil(64);
-        let word = |count: u32, word: u32| u64::MAX.unbounded_shr((64 * word + 64).saturating_sub(count));
-        let free =
-            capacities.iter().flat_map(|&count| (0..words as u32).map(move |at| word(count, at))).collect();
-        Self { free, words, capacities, usage: vec![0; widest], conversion }
+        let word =
+            |count: u32, word: u32| u64::MAX.unbounded_shr((64 * word + 64).saturating_sub(count));
+        let free = capacities
+            .iter()
+            .flat_map(|&count| (0..words as u32).map(move |at| word(count, at)))
+            .collect();
+        Self {
+            free,
+            words,
+            capacities,
+            usage: vec![0; widest],
+            conversion,
+        }
     }
 
     /// Every wavelength that some fiber has, in order.
@@ -80,7 +90,9 @@ impl Spectrum {
     /// Whether `fiber` has `wavelength` and nothing holds it.
     pub fn is_free(&self, fiber: FiberId, wavelength: Wavelength) -> bool {
         let (word, bit) = wavelength.place();
-        self.mask(fiber).get(word).is_some_and(|bits| bits & bit != 0)
+        self.mask(fiber)
+            .get(word)
+            .is_some_and(|bits| bits & bit != 0)
     }
 
     /// The number of wavelengths of `fiber`.
@@ -99,7 +111,9 @@ impl Spectrum {
 
     /// The number of fibers on which `wavelength` is busy.
     pub fn usage(&self, wavelength: Wavelength) -> usize {
-        self.usage.get(wavelength.index()).map_or(0, |&fibers| fibers as usize)
+        self.usage
+            .get(wavelength.index())
+            .map_or(0, |&fibers| fibers as usize)
     }
 
     /// Whether one more tree fits on all of `fibers`.
@@ -111,9 +125,14 @@ impl Spectrum {
     }
 
     /// The wavelengths free on all of `fibers`, in order.
-    pub fn free_on(&self, fibers: impl Iterator<Item = FiberId> + Clone) -> impl Iterator<Item = Wavelength> {
+    pub fn free_on(
+        &self,
+        fibers: impl Iterator<Item = FiberId> + Clone,
+    ) -> impl Iterator<Item = Wavelength> {
         (0..self.words).flat_map(move |word| {
-            let each = fibers.clone().map(|fiber| self.free[fiber.index() * self.words + word]);
+            let each = fibers
+                .clone()
+                .map(|fiber| self.free[fiber.index() * self.words + word]);
             Wavelength::in_word(word, each.reduce(|all, one| all & one).unwrap_or(0))
         })
     }
@@ -139,7 +158,10 @@ impl Spectrum {
 
     /// Marks a free wavelength busy.
     pub(crate) fn take(&mut self, fiber: FiberId, wavelength: Wavelength) {
-        debug_assert!(self.is_free(fiber, wavelength), "a wavelength is held twice");
+        debug_assert!(
+            self.is_free(fiber, wavelength),
+            "a wavelength is held twice"
+        );
         let (word, bit) = wavelength.place();
         self.free[fiber.index() * self.words + word] ^= bit;
         self.usage[wavelength.index()] += 1;
@@ -154,7 +176,10 @@ impl Spectrum {
     pub(crate) fn release(&mut self, strands: &[Strand]) {
         for strand in strands {
             debug_assert!(
-                !strand.fibers().iter().any(|&fiber| self.is_free(fiber, strand.wavelength)),
+                !strand
+                    .fibers()
+                    .iter()
+                    .any(|&fiber| self.is_free(fiber, strand.wavelength)),
                 "freed twice"
             );
             self.packed::<0>().flip(strand);

@@ -15,7 +15,10 @@ impl Spectrum {
 
     pub(crate) fn packed<const WORDS: usize>(&mut self) -> Packed<'_, WORDS> {
         assert!(WORDS == 0 || WORDS == self.words);
-        Packed { free: &mut self.free, words: self.words }
+        Packed {
+            free: &mut self.free,
+            words: self.words,
+        }
     }
 }
 
@@ -23,7 +26,10 @@ impl Spectrum {
 #[inline(always)]
 pub(super) fn common(free: &[u64], words: usize, segment: &[Strand], word: usize) -> u64 {
     let strand = |strand: &Strand| {
-        strand.padded.iter().fold(!0, |all, fiber| all & free[fiber.index() * words + word])
+        strand
+            .padded
+            .iter()
+            .fold(!0, |all, fiber| all & free[fiber.index() * words + word])
     };
     segment.iter().fold(!0, |all, one| all & strand(one))
 }
@@ -44,17 +50,20 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
     #[inline(always)]
     pub fn flip(&mut self, strand: &Strand) {
         let (word, bit) = strand.wavelength.place();
-        let [a, b, c, d] =
-            strand.padded.map(|fiber| fiber.index() * self.words() + if WORDS == 1 { 0 } else { word });
+        let [a, b, c, d] = strand
+            .padded
+            .map(|fiber| fiber.index() * self.words() + if WORDS == 1 { 0 } else { word });
         let free = &mut *self.free;
-        (free[a], free[b], free[c], free[d]) = (free[a] ^ bit, free[b] ^ bit, free[c] ^ bit, free[d] ^ bit);
+        (free[a], free[b], free[c], free[d]) =
+            (free[a] ^ bit, free[b] ^ bit, free[c] ^ bit, free[d] ^ bit);
     }
 
     /// The lowest wavelength free on all of `segment`.
     #[inline(always)]
     fn lowest(&self, segment: &[Strand]) -> Option<Wavelength> {
         if WORDS == 2 {
-            let both = u128::from(self.common(segment, 1)) << 64 | u128::from(self.common(segment, 0));
+            let both =
+                u128::from(self.common(segment, 1)) << 64 | u128::from(self.common(segment, 0));
             return (both != 0).then(|| Wavelength(both.trailing_zeros() as u16));
         }
         for word in 0..self.words() {
@@ -68,7 +77,10 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
     /// [`Self::first_fit`] for a route of one strand.
     #[inline(always)]
     pub fn first_fit_one(&mut self, strand: &Strand) -> Option<Strand> {
-        let taken = Strand { wavelength: self.lowest(std::slice::from_ref(strand))?, ..*strand };
+        let taken = Strand {
+            wavelength: self.lowest(std::slice::from_ref(strand))?,
+            ..*strand
+        };
         self.flip(&taken);
         Some(taken)
     }

@@ -18,11 +18,21 @@ pub struct Strand {
 
 impl Strand {
     /// Appends the strands of the segment whose fibers are those of `items`.
-    pub fn push_segment<T: Copy>(strands: &mut Vec<Self>, items: &[T], fiber: impl Fn(T) -> FiberId) {
+    pub fn push_segment<T: Copy>(
+        strands: &mut Vec<Self>,
+        items: &[T],
+        fiber: impl Fn(T) -> FiberId,
+    ) {
         for (chunk, index) in items.chunks(4).zip(1..) {
-            let padded = std::array::from_fn(|at| fiber(chunk[if at < chunk.len() { at } else { 0 }]));
+            let padded =
+                std::array::from_fn(|at| fiber(chunk[if at < chunk.len() { at } else { 0 }]));
             let last = 4 * index >= items.len();
-            strands.push(Self { padded, wavelength: Wavelength(0), count: chunk.len() as u8, last });
+            strands.push(Self {
+                padded,
+                wavelength: Wavelength(0),
+                count: chunk.len() as u8,
+                last,
+            });
         }
     }
 

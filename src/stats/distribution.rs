@@ -51,7 +51,12 @@ fn bin(value: u64) -> usize {
 
 fn unbinned(bins: &[u64]) -> Histogram<u64> {
     let mut values = histogram();
-    for (bin, &count) in bins.iter().enumerate().rev().filter(|(_, count)| **count > 0) {
+    for (bin, &count) in bins
+        .iter()
+        .enumerate()
+        .rev()
+        .filter(|(_, count)| **count > 0)
+    {
         let shift = (bin / 1024).saturating_sub(1);
         values
             .record_n(((bin - 1024 * shift) as u64) << shift, count)
@@ -87,13 +92,25 @@ impl Shapes {
         let counted = |counts: &[u64]| {
             let (mut values, mut total) = (histogram(), 0);
             for (value, &count) in (0..).zip(counts).filter(|(_, count)| **count > 0) {
-                values.record_n(value, count).expect("the histogram grows as needed");
+                values
+                    .record_n(value, count)
+                    .expect("the histogram grows as needed");
                 total += u128::from(value) * u128::from(count);
             }
             brief(&values, total, counts.len().saturating_sub(1) as u64, 1.0)
         };
-        let cost = brief(&unbinned(&self.costs), self.total_cost, self.max_cost, quantum);
-        [cost, counted(&self.fibers), counted(&self.trees), counted(&self.wavelengths)]
+        let cost = brief(
+            &unbinned(&self.costs),
+            self.total_cost,
+            self.max_cost,
+            quantum,
+        );
+        [
+            cost,
+            counted(&self.fibers),
+            counted(&self.trees),
+            counted(&self.wavelengths),
+        ]
     }
 }
 
@@ -125,16 +142,30 @@ fn brief(values: &Histogram<u64>, total: u128, max: u64, unit: f64) -> Distribut
 /// HdrHistogram's own compressed form, in Base64.
 fn encode<S: serde::Serializer>(bins: &[u64], serializer: S) -> Result<S::Ok, S::Error> {
     let mut bytes = Vec::new();
-    V2DeflateSerializer::new().serialize(&unbinned(bins), &mut bytes).map_err(serde::ser::Error::custom)?;
+    V2DeflateSerializer::new()
+        .serialize(&unbinned(bins), &mut bytes)
+        .map_err(serde::ser::Error::custom)?;
     serializer.serialize_str(&STANDARD.encode(bytes))
 }
 
 fn decode<'a, D: serde::Deserializer<'a>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
-    let bytes = STANDARD.decode(String::deserialize(deserializer)?).map_err(serde::de::Error::custom)?;
-    let values: Histogram<u64> =
-        Deserializer::new().deserialize(&mut bytes.as_slice()).map_err(serde::de::Error::custom)?;
-    let mut bins = vec![0; if values.is_empty() { 0 } else { bin(values.max()) + 1 }];
-    values.iter_recorded().for_each(|found| bins[bin(found.value_iterated_to())] = found.count_at_value());
+    let bytes = STANDARD
+        .decode(String::deserialize(deserializer)?)
+        .map_err(serde::de::Error::custom)?;
+    let values: Histogram<u64> = Deserializer::new()
+        .deserialize(&mut bytes.as_slice())
+        .map_err(serde::de::Error::custom)?;
+    let mut bins = vec![
+        0;
+        if values.is_empty() {
+            0
+        } else {
+            bin(values.max()) + 1
+        }
+    ];
+    values
+        .iter_recorded()
+        .for_each(|found| bins[bin(found.value_iterated_to())] = found.count_at_value());
     Ok(bins)
 }
 
@@ -146,11 +177,21 @@ mod tests {
     fn bins_give_the_histogram_of_the_values_themselves() {
         let (mut shapes, mut plain) = (Shapes::default(), histogram());
         for cost in (0..5_000).chain((1..40_000).map(|root| root * root * 7)) {
-            shapes.record(Shape { cost, ..Shape::default() }, 1, 1);
+            shapes.record(
+                Shape {
+                    cost,
+                    ..Shape::default()
+                },
+                1,
+                1,
+            );
             plain += cost;
         }
         assert_eq!(unbinned(&shapes.costs), plain);
-        assert_eq!(serde_json::from_str::<Shapes>(&serde_json::to_string(&shapes).unwrap()).unwrap(), shapes);
+        assert_eq!(
+            serde_json::from_str::<Shapes>(&serde_json::to_string(&shapes).unwrap()).unwrap(),
+            shapes
+        );
     }
 
     #[test]
@@ -158,15 +199,23 @@ mod tests {
         let mut halves = [Shapes::default(), Shapes::default()];
         for value in 1..=100u32 {
             halves[value as usize % 2].record(
-                Shape { cost: u64::from(value) * 10_000, fibers: value, trees: 2 },
+                Shape {
+                    cost: u64::from(value) * 10_000,
+                    fibers: value,
+                    trees: 2,
+                },
                 1,
                 1,
             );
         }
-        let mut all: Shapes = serde_json::from_str(&serde_json::to_string(&halves[0]).unwrap()).unwrap();
+        let mut all: Shapes =
+            serde_json::from_str(&serde_json::to_string(&halves[0]).unwrap()).unwrap();
         all.add(&halves[1]);
         for found in &all.distributions(1e-4)[..2] {
-            assert_eq!((found.mean, found.percentiles, found.max), (50.5, [50.0, 95.0, 99.0], 100.0));
+            assert_eq!(
+                (found.mean, found.percentiles, found.max),
+                (50.5, [50.0, 95.0, 99.0], 100.0)
+            );
         }
     }
 }

@@ -30,7 +30,10 @@ pub struct Confidence {
 }
 
 impl Confidence {
-    pub const FIXED: Self = Self { tail: 0.025, sequential: false };
+    pub const FIXED: Self = Self {
+        tail: 0.025,
+        sequential: false,
+    };
 
     fn multiplier(self, replications: f64) -> f64 {
         let t = match StudentsT::new(0.0, 1.0, replications - 1.0) {
@@ -38,16 +41,25 @@ impl Confidence {
             _ => Normal::standard().inverse_cdf(1.0 - self.tail),
         };
         // Rounding hides the last bits, which the library takes from the platform.
-        crate::input::number::round(t, 6) * if self.sequential { 1.0 + 2.0 / replications } else { 1.0 }
+        crate::input::number::round(t, 6)
+            * if self.sequential {
+                1.0 + 2.0 / replications
+            } else {
+                1.0
+            }
     }
 }
 
 /// The sum of the first values over the sum of the second, and its standard error.
 fn ratio(pairs: impl Iterator<Item = (f64, f64)> + Clone) -> (f64, f64) {
-    let (count, above, below) =
-        pairs.clone().fold((0.0, 0.0, 0.0), |sums, pair| (sums.0 + 1.0, sums.1 + pair.0, sums.2 + pair.1));
+    let (count, above, below) = pairs.clone().fold((0.0, 0.0, 0.0), |sums, pair| {
+        (sums.0 + 1.0, sums.1 + pair.0, sums.2 + pair.1)
+    });
     let value = above / below;
-    let squares: f64 = pairs.map(|pair| pair.0 - value * pair.1).map(|residual| residual * residual).sum();
+    let squares: f64 = pairs
+        .map(|pair| pair.0 - value * pair.1)
+        .map(|residual| residual * residual)
+        .sum();
     (value, (squares * count / (count - 1.0)).sqrt() / below)
 }
 
@@ -58,8 +70,12 @@ pub fn student(
     confidence: Confidence,
 ) -> Estimate {
     let (count, (value, error)) = (pairs.len(), ratio(pairs));
-    let half = (count > 1 && error.is_finite()).then(|| confidence.multiplier(count as f64) * error);
-    Estimate { value, interval: half.map(|half| ((value - half).max(0.0), (value + half).min(most))) }
+    let half =
+        (count > 1 && error.is_finite()).then(|| confidence.multiplier(count as f64) * error);
+    Estimate {
+        value,
+        interval: half.map(|half| ((value - half).max(0.0), (value + half).min(most))),
+    }
 }
 
 /// Student's interval for the mean of `count` values that are not negative, from their sum and the sum
@@ -70,7 +86,12 @@ pub fn mean(count: f64, sum: f64, squares: f64) -> Estimate {
         Confidence::FIXED.multiplier(count)
             * ((squares - sum * value).max(0.0) / (count - 1.0) / count).sqrt()
     };
-    Estimate { value, interval: (count > 1.0).then(half).map(|half| ((value - half).max(0.0), value + half)) }
+    Estimate {
+        value,
+        interval: (count > 1.0)
+            .then(half)
+            .map(|half| ((value - half).max(0.0), value + half)),
+    }
 }
 
 /// The blocking probability, and whether too few were blocked for the usual interval.
@@ -85,7 +106,10 @@ pub fn blocking(
 ) -> (Estimate, bool) {
     let pairs = counts.map(|count| (count.1 as f64, count.0 as f64));
     let usual = student(pairs.clone(), 1.0, confidence);
-    let (requests, error) = (pairs.clone().map(|pair| pair.1).sum::<f64>(), ratio(pairs).1);
+    let (requests, error) = (
+        pairs.clone().map(|pair| pair.1).sum::<f64>(),
+        ratio(pairs).1,
+    );
     let blocked = usual.value * requests;
     let dispersion = (error * error * requests * requests / blocked).max(burstiness);
     let bursts = blocked / dispersion;
@@ -93,8 +117,9 @@ pub fn blocking(
         None => (usual, blocked < FEW_BURSTS * burstiness),
         Some((low, high)) if bursts >= FEW_BURSTS && low > 0.0 && low < high => (usual, false),
         Some((low, high)) => {
-            let bound =
-                |shape: f64, chance: f64| (gamma_quantile(shape, chance) * dispersion / requests).min(1.0);
+            let bound = |shape: f64, chance: f64| {
+                (gamma_quantile(shape, chance) * dispersion / requests).min(1.0)
+            };
             let upper = bound(bursts + 1.0, 1.0 - confidence.tail);
             // Two or three replications that disagree widely are not overruled.
             let interval = if bursts >= FEW_BURSTS && low == 0.0 {
@@ -102,7 +127,13 @@ pub fn blocking(
             } else {
                 (bound(bursts, confidence.tail), upper)
             };
-            (Estimate { interval: Some(interval), ..usual }, bursts < FEW_BURSTS)
+            (
+                Estimate {
+                    interval: Some(interval),
+                    ..usual
+                },
+                bursts < FEW_BURSTS,
+            )
         }
     }
 }
@@ -125,7 +156,11 @@ fn gamma_quantile(shape: f64, chance: f64) -> f64 {
     let (mut low, mut high) = (0.0, shape + 10.0 * shape.sqrt() + 20.0);
     for _ in 0..32 {
         let middle = (low + high) / 2.0;
-        *(if gamma_lr(shape, middle) < chance { &mut low } else { &mut high }) = middle;
+        *(if gamma_lr(shape, middle) < chance {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     low
 }
@@ -135,10 +170,14 @@ mod tests {
     use super::*;
 
     fn interval(blocked: &[u64], burstiness: f64) -> (f64, f64) {
-        blocking(blocked.iter().map(|&blocked| Offered(10_000, blocked)), burstiness, Confidence::FIXED)
-            .0
-            .interval
-            .unwrap()
+        blocking(
+            blocked.iter().map(|&blocked| Offered(10_000, blocked)),
+            burstiness,
+            Confidence::FIXED,
+        )
+        .0
+        .interval
+        .unwrap()
     }
 
     #[test]
@@ -150,7 +189,10 @@ mod tests {
 
     #[test]
     fn few_blocks_give_garwoods_interval_scaled_by_the_bursts() {
-        for (blocked, scale, table) in [([0, 0], 4.0, (0.0, 3.6889)), ([10, 10], 4.0, (1.6235, 11.6683))] {
+        for (blocked, scale, table) in [
+            ([0, 0], 4.0, (0.0, 3.6889)),
+            ([10, 10], 4.0, (1.6235, 11.6683)),
+        ] {
             let (low, high) = interval(&blocked, scale);
             assert!(
                 (low * 20_000.0 / scale - table.0).abs() < 1e-3
@@ -163,7 +205,10 @@ mod tests {
     fn one_replication_has_no_interval() {
         assert_eq!(
             blocking([Offered(10, 5)].into_iter(), 1.0, Confidence::FIXED).0,
-            Estimate { value: 0.5, interval: None }
+            Estimate {
+                value: 0.5,
+                interval: None
+            }
         );
     }
 }

@@ -59,8 +59,11 @@ pub struct Pool {
 impl Pool {
     /// `capacities` has each fiber's number of wavelengths.
     pub fn new(capacities: Vec<u32>, clock: Clock) -> Self {
-        let (series, shapes, offered) =
-            (vec![Interval::default(); clock.samples], Shapes::default(), Offered::default());
+        let (series, shapes, offered) = (
+            vec![Interval::default(); clock.samples],
+            Shapes::default(),
+            Offered::default(),
+        );
         Self {
             clock,
             capacities,
@@ -106,7 +109,10 @@ impl Pool {
             .fiber_utilizations()
             .zip(&self.capacities)
             .map(|(busy, &count)| interval::burstiness(busy, count.into()));
-        let counts = self.replications.iter().map(|replication| replication.offered);
+        let counts = self
+            .replications
+            .iter()
+            .map(|replication| replication.offered);
         interval::blocking(counts, each.fold(1.0, f64::max), confidence)
     }
 
@@ -122,11 +128,18 @@ impl Pool {
     }
 
     pub fn utilization(&self, confidence: Confidence) -> Estimate {
-        interval::student(self.replications.iter().map(|one| (one.busy, one.duration)), 1.0, confidence)
+        interval::student(
+            self.replications.iter().map(|one| (one.busy, one.duration)),
+            1.0,
+            confidence,
+        )
     }
 
     pub fn fiber_utilizations(&self) -> impl Iterator<Item = f64> {
-        self.fibers.iter().zip(&self.capacities).map(|(busy, &count)| busy / self.duration / f64::from(count))
+        self.fibers
+            .iter()
+            .zip(&self.capacities)
+            .map(|(busy, &count)| busy / self.duration / f64::from(count))
     }
 
     pub fn carried_load(&self) -> f64 {

@@ -46,5 +46,8 @@ pub struct Tally {
 /// Adds `more` to `totals`, place by place.
 pub fn add_each<T: Copy + Default + AddAssign>(totals: &mut Vec<T>, more: &[T]) {
     totals.resize(totals.len().max(more.len()), T::default());
-    totals.iter_mut().zip(more).for_each(|(total, &more)| *total += more);
+    totals
+        .iter_mut()
+        .zip(more)
+        .for_each(|(total, &more)| *total += more);
 }

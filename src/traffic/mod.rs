@@ -28,16 +28,29 @@ impl Request {
         for name in names {
             let node = directory.find(name)?;
             if node == source || destinations.contains(&node) {
-                let fault = if node == source { "is also the source" } else { "is listed twice" };
-                return Err(Error::input(format!("the destination {} {fault}", quote(name)), "remove it"));
+                let fault = if node == source {
+                    "is also the source"
+                } else {
+                    "is listed twice"
+                };
+                return Err(Error::input(
+                    format!("the destination {} {fault}", quote(name)),
+                    "remove it",
+                ));
             }
             destinations.push(node);
         }
         if destinations.is_empty() {
-            return Err(Error::input("the request has no destination", "name at least one"));
+            return Err(Error::input(
+                "the request has no destination",
+                "name at least one",
+            ));
         }
         destinations.sort_unstable();
-        Ok(Self { source, destinations })
+        Ok(Self {
+            source,
+            destinations,
+        })
     }
 }
 
@@ -91,8 +104,17 @@ impl Batch {
         let size = (self.destinations.len() - start) as u32;
         let code = self.destinations[start..]
             .iter()
-            .fold(u64::from(source.0), |code, node| code | 64u64.wrapping_shl(node.0));
-        self.arrivals.push(Arrival { time, holding, source, code, start: start as u32, size });
+            .fold(u64::from(source.0), |code, node| {
+                code | 64u64.wrapping_shl(node.0)
+            });
+        self.arrivals.push(Arrival {
+            time,
+            holding,
+            source,
+            code,
+            start: start as u32,
+            size,
+        });
     }
 
     /// [`Self::push`] for a whole batch of unicast requests, which needs no loop over destinations.
@@ -103,7 +125,14 @@ impl Batch {
             let [source, destination] = draw();
             *place = destination;
             let code = u64::from(source.0) | 64u64.wrapping_shl(destination.0);
-            self.arrivals.push(Arrival { time, holding, source, code, start: at as u32, size: 1 });
+            self.arrivals.push(Arrival {
+                time,
+                holding,
+                source,
+                code,
+                start: at as u32,
+                size: 1,
+            });
         }
     }
 

@@ -47,8 +47,14 @@ impl Pattern {
         match self {
             Self::Uniform { sizes, .. } | Self::Weighted { sizes, .. } => sizes.all(),
             Self::Groups(groups) => {
-                let sizes = groups.items().iter().map(|group| group.0.destinations.len());
-                sizes.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+                let sizes = groups
+                    .items()
+                    .iter()
+                    .map(|group| group.0.destinations.len());
+                sizes
+                    .collect::<std::collections::BTreeSet<_>>()
+                    .into_iter()
+                    .collect()
             }
         }
     }
@@ -77,7 +83,10 @@ impl Pattern {
     pub fn requests(&self, mut stream: Stream) -> impl Iterator<Item = Request> {
         std::iter::repeat_with(move || {
             let mut destinations = Vec::new();
-            Request { source: self.draw(&mut stream, &mut destinations), destinations }
+            Request {
+                source: self.draw(&mut stream, &mut destinations),
+                destinations,
+            }
         })
     }
 }
@@ -93,12 +102,22 @@ pub fn uniform_pair(nodes: u32, stream: &mut Stream) -> [NodeId; 2] {
 #[inline(always)]
 fn uniform_subset(count: u32, size: u32, stream: &mut Stream, mut emit: impl FnMut(u32)) {
     #[inline(always)]
-    fn floyd(bits: &mut [u64], count: u32, size: u32, stream: &mut Stream, mut emit: impl FnMut(u32)) {
+    fn floyd(
+        bits: &mut [u64],
+        count: u32,
+        size: u32,
+        stream: &mut Stream,
+        mut emit: impl FnMut(u32),
+    ) {
         let last = bits.len() - 1;
         let word = |number: u32| (number as usize / 64).min(last);
         for top in count - size..count {
             let pick = stream.below(top + 1);
-            let new = if bits[word(pick)] >> (pick % 64) & 1 == 1 { top } else { pick };
+            let new = if bits[word(pick)] >> (pick % 64) & 1 == 1 {
+                top
+            } else {
+                pick
+            };
             bits[word(new)] |= 1 << (new % 64);
         }
         for (base, mut word) in (0..).step_by(64).zip(bits.iter().copied()) {
@@ -134,24 +153,38 @@ impl Pairs {
     pub fn from_weights(sources: &[f64], destinations: &[f64]) -> Self {
         let row = Urn::new((0..).map(NodeId).zip(destinations.iter().copied()));
         let partners = |source: usize| row.items().len() - usize::from(destinations[source] > 0.0);
-        Self { sources: rank(sources, partners), rows: vec![row] }
+        Self {
+            sources: rank(sources, partners),
+            rows: vec![row],
+        }
     }
 
     /// `demands` has each pair of different nodes at most once.
     pub fn from_demands(nodes: usize, demands: &[Demand]) -> Self {
-        let largest = demands.iter().map(|demand| demand.amount).fold(f64::MIN_POSITIVE, f64::max);
-        let mut rows = vec![Vec::new(); nodes];
-        demands
+        let largest = demands
             .iter()
-            .for_each(|demand| rows[demand.from.index()].push((demand.to, demand.amount / largest)));
-        let totals: Vec<f64> = rows.iter().map(|row| row.iter().map(|pair| pair.1).sum()).collect();
+            .map(|demand| demand.amount)
+            .fold(f64::MIN_POSITIVE, f64::max);
+        let mut rows = vec![Vec::new(); nodes];
+        demands.iter().for_each(|demand| {
+            rows[demand.from.index()].push((demand.to, demand.amount / largest))
+        });
+        let totals: Vec<f64> = rows
+            .iter()
+            .map(|row| row.iter().map(|pair| pair.1).sum())
+            .collect();
         let rows: Vec<Urn<NodeId>> = rows.into_iter().map(Urn::new).collect();
-        Self { sources: rank(&totals, |source| rows[source].items().len()), rows }
+        Self {
+            sources: rank(&totals, |source| rows[source].items().len()),
+            rows,
+        }
     }
 
     /// The number of sources that can send to `size` destinations.
     pub fn sources_for(&self, size: usize) -> usize {
-        self.sources.items().partition_point(|&((_, partners), _)| partners >= size)
+        self.sources
+            .items()
+            .partition_point(|&((_, partners), _)| partners >= size)
     }
 
     fn draw(&self, size: usize, stream: &mut Stream, out: &mut Vec<NodeId>) -> NodeId {
@@ -164,15 +197,19 @@ impl Pairs {
             let redrawn = (0..8).map(|_| *row.draw(stream)).find(open);
             let rest = || Urn::new(row.items().iter().copied().filter(|item| open(&item.0)));
             let node = redrawn.unwrap_or_else(|| *rest().draw(stream));
-            out.insert(start + out[start..].partition_point(|&other| other < node), node);
+            out.insert(
+                start + out[start..].partition_point(|&other| other < node),
+                node,
+            );
         }
         source
     }
 }
 
 fn rank(weights: &[f64], partners: impl Fn(usize) -> usize) -> Urn<(NodeId, usize)> {
-    let mut sources: Vec<_> =
-        (0..weights.len()).map(|node| ((NodeId(node as u32), partners(node)), weights[node])).collect();
+    let mut sources: Vec<_> = (0..weights.len())
+        .map(|node| ((NodeId(node as u32), partners(node)), weights[node]))
+        .collect();
     sources.sort_by_key(|&((_, partners), _)| std::cmp::Reverse(partners));
     Urn::new(sources)
 }

@@ -43,9 +43,14 @@ impl Profile {
     /// Some factor must be positive.
     pub fn new(period: f64, factors: &[f64]) -> Self {
         let mut shares = vec![0.0];
-        factors.iter().for_each(|factor| shares.push(shares[shares.len() - 1] + factor));
+        factors
+            .iter()
+            .for_each(|factor| shares.push(shares[shares.len() - 1] + factor));
         let total = shares[factors.len()];
-        Self { period, shares: shares.iter().map(|share| share / total).collect() }
+        Self {
+            period,
+            shares: shares.iter().map(|share| share / total).collect(),
+        }
     }
 
     /// The time by which as many arrivals are expected as a steady load has by `steady`. Mapping a
@@ -54,7 +59,8 @@ impl Profile {
         let periods = steady / self.period;
         let steps = self.shares.len() - 1;
         let step = self.shares[1..steps].partition_point(|&share| share <= periods.fract());
-        let within = (periods.fract() - self.shares[step]) / (self.shares[step + 1] - self.shares[step]);
+        let within =
+            (periods.fract() - self.shares[step]) / (self.shares[step + 1] - self.shares[step]);
         (periods.floor() + (step as f64 + within) / steps as f64) * self.period
     }
 }
@@ -78,16 +84,23 @@ pub struct Poisson<'a> {
 
 impl<'a> Poisson<'a> {
     pub fn new(offer: &'a Offer, load: f64, seed: u64, replication: u64) -> Self {
-        let [times, requests] =
-            [Purpose::Times, Purpose::Requests].map(|purpose| Stream::new(seed, replication, purpose));
-        Self { offer, gap: offer.holding.mean / load, steady: 0.0, times, requests }
+        let [times, requests] = [Purpose::Times, Purpose::Requests]
+            .map(|purpose| Stream::new(seed, replication, purpose));
+        Self {
+            offer,
+            gap: offer.holding.mean / load,
+            steady: 0.0,
+            times,
+            requests,
+        }
     }
 
     /// The arrival and holding times of the next batch, at a steady load.
     #[inline(always)]
     fn draw_times(&mut self, holding: impl Fn(&mut Stream) -> f64) -> [[f64; 2]; Batch::SIZE] {
         // Local copies stay in registers.
-        let (mut stream, mut steady, mut times) = (self.times.clone(), self.steady, [[0.0; 2]; Batch::SIZE]);
+        let (mut stream, mut steady, mut times) =
+            (self.times.clone(), self.steady, [[0.0; 2]; Batch::SIZE]);
         for pair in &mut times {
             steady += self.gap * stream.exponential();
             *pair = [steady, self.offer.holding.mean * holding(&mut stream)];
@@ -104,17 +117,22 @@ impl Source for Poisson<'_> {
             Shape::Deterministic => self.draw_times(|_| 1.0),
             Shape::Lognormal { cv } => {
                 let variance = libm::log1p(cv * cv);
-                self.draw_times(|stream| libm::exp(variance.sqrt() * stream.normal() - variance / 2.0))
+                self.draw_times(|stream| {
+                    libm::exp(variance.sqrt() * stream.normal() - variance / 2.0)
+                })
             }
         };
         if let Some(profile) = &self.offer.profile {
-            times.iter_mut().for_each(|pair| pair[0] = profile.warp(pair[0]));
+            times
+                .iter_mut()
+                .for_each(|pair| pair[0] = profile.warp(pair[0]));
         }
         let mut stream = self.requests.clone();
         match &self.offer.pattern {
-            Pattern::Uniform { nodes, sizes: Sizes::Range { min: 1, max: 1 } } => {
-                batch.fill_with_pairs(&times, || uniform_pair(*nodes, &mut stream))
-            }
+            Pattern::Uniform {
+                nodes,
+                sizes: Sizes::Range { min: 1, max: 1 },
+            } => batch.fill_with_pairs(&times, || uniform_pair(*nodes, &mut stream)),
             pattern => {
                 for [time, holding] in times {
                     batch.push(

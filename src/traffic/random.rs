@@ -21,7 +21,9 @@ pub struct Stream(Xoshiro256PlusPlus);
 impl Stream {
     pub fn new(seed: u64, replication: u64, purpose: Purpose) -> Self {
         let words = [seed, replication, purpose as u64].map(u64::to_le_bytes);
-        Self(Xoshiro256PlusPlus::from_seed(Sha256::digest(words.as_flattened()).into()))
+        Self(Xoshiro256PlusPlus::from_seed(
+            Sha256::digest(words.as_flattened()).into(),
+        ))
     }
 
     /// Uniform on `0..bound`, without bias (Lemire's method on 64 bits leaves less than 2^-32).
@@ -75,7 +77,10 @@ impl<T> Urn<T> {
             total += item.1 / largest;
             total
         });
-        Self { cumulative: cumulative.collect(), items }
+        Self {
+            cumulative: cumulative.collect(),
+            items,
+        }
     }
 
     pub fn items(&self) -> &[(T, f64)] {

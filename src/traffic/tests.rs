@@ -23,17 +23,33 @@ fn assert_share(count: usize, total: usize, chance: f64) {
 
 fn frequencies(pattern: &Pattern) -> HashMap<Vec<u32>, usize> {
     let mut counts = HashMap::new();
-    for request in pattern.requests(Stream::new(1, 0, Purpose::Requests)).take(DRAWS) {
+    for request in pattern
+        .requests(Stream::new(1, 0, Purpose::Requests))
+        .take(DRAWS)
+    {
         *counts
-            .entry([request.source].iter().chain(&request.destinations).map(|node| node.0).collect())
+            .entry(
+                [request.source]
+                    .iter()
+                    .chain(&request.destinations)
+                    .map(|node| node.0)
+                    .collect(),
+            )
             .or_default() += 1;
     }
     counts
 }
 
 fn arrivals(shape: Shape, profile: Option<Profile>) -> Vec<Arrival> {
-    let pattern = Pattern::Uniform { nodes: 14, sizes: Sizes::Range { min: 2, max: 8 } };
-    let offer = Offer { pattern, holding: Holding { mean: 2.0, shape }, profile };
+    let pattern = Pattern::Uniform {
+        nodes: 14,
+        sizes: Sizes::Range { min: 2, max: 8 },
+    };
+    let offer = Offer {
+        pattern,
+        holding: Holding { mean: 2.0, shape },
+        profile,
+    };
     let (mut source, mut batch) = (Poisson::new(&offer, 10.0, 1, 0), Batch::default());
     let mut all = Vec::new();
     while all.len() < DRAWS {
@@ -53,65 +69,127 @@ fn the_first_values_of_a_stream_never_change() {
         .collect();
     assert_eq!(
         first,
-        [(0.2743963000731037, 3.2324861048150897, 12, 7), (0.4122604597356683, 1.9133437885007982, 12, 3)]
+        [
+            (0.2743963000731037, 3.2324861048150897, 12, 7),
+            (0.4122604597356683, 1.9133437885007982, 12, 3)
+        ]
     );
 }
 
 #[test]
 fn a_batch_of_pairs_equals_requests_drawn_one_by_one() {
-    let pattern = Pattern::Uniform { nodes: 14, sizes: Sizes::Range { min: 1, max: 1 } };
-    let offer = Offer { pattern, holding: Holding { mean: 2.0, shape: Shape::Exponential }, profile: None };
+    let pattern = Pattern::Uniform {
+        nodes: 14,
+        sizes: Sizes::Range { min: 1, max: 1 },
+    };
+    let offer = Offer {
+        pattern,
+        holding: Holding {
+            mean: 2.0,
+            shape: Shape::Exponential,
+        },
+        profile: None,
+    };
     let (mut quick, mut plain) = (Batch::default(), Batch::default());
     Poisson::new(&offer, 10.0, 1, 0).fill(&mut quick).unwrap();
     let mut stream = Stream::new(1, 0, Purpose::Requests);
     for arrival in &quick.arrivals {
-        plain.push(arrival.time, arrival.holding, |out| offer.pattern.draw(&mut stream, out));
+        plain.push(arrival.time, arrival.holding, |out| {
+            offer.pattern.draw(&mut stream, out)
+        });
     }
-    assert_eq!((quick.arrivals, quick.destinations), (plain.arrivals, plain.destinations));
+    assert_eq!(
+        (quick.arrivals, quick.destinations),
+        (plain.arrivals, plain.destinations)
+    );
 }
 
 #[test]
 fn uniform_requests_are_uniform() {
-    let counts = frequencies(&Pattern::Uniform { nodes: 5, sizes: Sizes::Range { min: 1, max: 3 } });
+    let counts = frequencies(&Pattern::Uniform {
+        nodes: 5,
+        sizes: Sizes::Range { min: 1, max: 3 },
+    });
     assert_eq!(counts.len(), 5 * (4 + 6 + 4));
     for (request, count) in counts {
-        assert_share(count, DRAWS, 1.0 / 5.0 / 3.0 / [4.0, 6.0, 4.0][request.len() - 2]);
+        assert_share(
+            count,
+            DRAWS,
+            1.0 / 5.0 / 3.0 / [4.0, 6.0, 4.0][request.len() - 2],
+        );
     }
-    let wide = frequencies(&Pattern::Uniform { nodes: 130, sizes: Sizes::Range { min: 3, max: 3 } });
+    let wide = frequencies(&Pattern::Uniform {
+        nodes: 130,
+        sizes: Sizes::Range { min: 3, max: 3 },
+    });
     for node in [0, 63, 64, 129] {
-        let count =
-            wide.iter().filter(|(request, _)| request[1..].contains(&node)).map(|(_, count)| count).sum();
+        let count = wide
+            .iter()
+            .filter(|(request, _)| request[1..].contains(&node))
+            .map(|(_, count)| count)
+            .sum();
         assert_share(count, DRAWS, 3.0 / 130.0);
     }
 }
 
 #[test]
 fn weighted_destinations_are_drawn_one_after_another() {
-    let pairs = Arc::new(Pairs::from_weights(&[1.0, 0.0, 0.0, 0.0, 0.0], &[50.0, 97.0, 2.0, 1.0, 0.0]));
-    let counts = frequencies(&Pattern::Weighted { pairs, sizes: Sizes::Range { min: 2, max: 2 } });
+    let pairs = Arc::new(Pairs::from_weights(
+        &[1.0, 0.0, 0.0, 0.0, 0.0],
+        &[50.0, 97.0, 2.0, 1.0, 0.0],
+    ));
+    let counts = frequencies(&Pattern::Weighted {
+        pairs,
+        sizes: Sizes::Range { min: 2, max: 2 },
+    });
     assert_eq!(counts.len(), 3);
-    assert_share(counts[&vec![0, 1, 2]], DRAWS, 0.97 * 2.0 / 3.0 + 0.02 * 97.0 / 98.0);
-    assert_share(counts[&vec![0, 2, 3]], DRAWS, 0.02 / 98.0 + 0.01 * 2.0 / 99.0);
+    assert_share(
+        counts[&vec![0, 1, 2]],
+        DRAWS,
+        0.97 * 2.0 / 3.0 + 0.02 * 97.0 / 98.0,
+    );
+    assert_share(
+        counts[&vec![0, 2, 3]],
+        DRAWS,
+        0.02 / 98.0 + 0.01 * 2.0 / 99.0,
+    );
 }
 
 #[test]
 fn holding_times_follow_their_distributions() {
-    let below =
-        |shape, mark| arrivals(shape, None)[..DRAWS].iter().filter(|arrival| arrival.holding <= mark).count();
+    let below = |shape, mark| {
+        arrivals(shape, None)[..DRAWS]
+            .iter()
+            .filter(|arrival| arrival.holding <= mark)
+            .count()
+    };
     assert_share(below(Shape::Exponential, 2.0), DRAWS, 1.0 - (-1f64).exp());
     assert_share(below(Shape::Exponential, 16.0), DRAWS, 1.0 - (-8f64).exp());
     let median = 2.0 / 5f64.sqrt();
     assert_share(below(Shape::Lognormal { cv: 2.0 }, median), DRAWS, 0.5);
-    assert_share(below(Shape::Lognormal { cv: 2.0 }, median * 5f64.ln().sqrt().exp()), DRAWS, 0.841_344_7);
+    assert_share(
+        below(
+            Shape::Lognormal { cv: 2.0 },
+            median * 5f64.ln().sqrt().exp(),
+        ),
+        DRAWS,
+        0.841_344_7,
+    );
 }
 
 #[test]
 fn a_profile_shares_arrivals_by_its_factors() {
-    let arrivals = arrivals(Shape::Exponential, Some(Profile::new(8.0, &[1.0, 0.0, 3.0, 0.0])));
+    let arrivals = arrivals(
+        Shape::Exponential,
+        Some(Profile::new(8.0, &[1.0, 0.0, 3.0, 0.0])),
+    );
     assert!(arrivals.is_sorted_by(|a, b| a.time <= b.time));
     for (step, share) in [0.25, 0.0, 0.75, 0.0].into_iter().enumerate() {
         assert_share(
-            arrivals.iter().filter(|a| (a.time % 8.0 / 2.0) as usize == step).count(),
+            arrivals
+                .iter()
+                .filter(|a| (a.time % 8.0 / 2.0) as usize == step)
+                .count(),
             arrivals.len(),
             share,
         );
@@ -141,7 +219,10 @@ fn abc() -> Directory {
 fn matrix_of(text: &str) -> Result<Vec<(u32, u32, f64)>> {
     let warnings = &mut Warnings::default();
     let demands = matrix::tidy(&matrix::parse(text, &abc(), 3, warnings)?, false, warnings)?;
-    Ok(demands.iter().map(|demand| (demand.from.0, demand.to.0, demand.amount)).collect())
+    Ok(demands
+        .iter()
+        .map(|demand| (demand.from.0, demand.to.0, demand.amount))
+        .collect())
 }
 
 fn trace_of(text: &str) -> Result<Vec<trace::Entry>> {
@@ -157,7 +238,11 @@ fn trace_of(text: &str) -> Result<Vec<trace::Entry>> {
 #[test]
 fn every_form_of_matrix_and_trace_reads_alike() {
     for text in MATRICES {
-        assert_eq!(matrix_of(text).unwrap(), [(0, 1, 1.5), (2, 0, 2.0)], "{text}");
+        assert_eq!(
+            matrix_of(text).unwrap(),
+            [(0, 1, 1.5), (2, 0, 2.0)],
+            "{text}"
+        );
     }
     for text in TRACES {
         let entry = trace_of(text).unwrap().remove(0);
@@ -176,7 +261,10 @@ fn a_spreadsheet_error_is_no_comment_and_a_name_may_be_typed_another_way() {
             .to_string()
             .contains("line 3")
     );
-    assert_eq!(Directory::new(["A", "São Paulo"].into_iter()).get("SA\u{303}O\u{a0} paulo"), Some(NodeId(1)));
+    assert_eq!(
+        Directory::new(["A", "São Paulo"].into_iter()).get("SA\u{303}O\u{a0} paulo"),
+        Some(NodeId(1))
+    );
 }
 
 proptest! {

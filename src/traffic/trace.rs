@@ -18,7 +18,14 @@ use crate::network::Directory;
 
 const COLUMNS: [&[&str]; 4] = [
     &["source", "src", "from"],
-    &["destinations", "destination", "dst", "to", "targets", "target"],
+    &[
+        "destinations",
+        "destination",
+        "dst",
+        "to",
+        "targets",
+        "target",
+    ],
     &["time", "arrival", "arrivaltime"],
     &["holding", "holdingtime", "duration"],
 ];
@@ -41,34 +48,62 @@ pub fn table<'a>(
     warnings: &mut Warnings,
 ) -> Result<Entries<'a>> {
     let mut table = Table::new(lines)?;
-    let (wanted, usual) = if timed { (4, [2, 3, 0, 1]) } else { (2, [0, 1, 0, 0]) };
-    let header =
-        table.header(|row| COLUMNS[..2].iter().all(|names| row.column(names).is_some()), warnings)?;
+    let (wanted, usual) = if timed {
+        (4, [2, 3, 0, 1])
+    } else {
+        (2, [0, 1, 0, 0])
+    };
+    let header = table.header(
+        |row| COLUMNS[..2].iter().all(|names| row.column(names).is_some()),
+        warnings,
+    )?;
     let mut columns = usual;
     if let Some(header) = &header {
         for (column, names) in columns.iter_mut().zip(&COLUMNS[..wanted]) {
-            let missing =
-                || Error::input(format!("there is no column `{}`", names[0]), "add it").at_line(header.line);
+            let missing = || {
+                Error::input(format!("there is no column `{}`", names[0]), "add it")
+                    .at_line(header.line)
+            };
             *column = header.column(names).ok_or_else(missing)?;
         }
     }
-    let (notation, width) = (table.notation, header.as_ref().map_or(wanted, |header| header.cells.len()));
+    let (notation, width) = (
+        table.notation,
+        header.as_ref().map_or(wanted, |header| header.cells.len()),
+    );
     let entry = move |row: &Row| {
         row.check_width(width)?;
         let [source, names, time, holding] = columns.map(|column| row.cell(column));
-        let number = |text: &str, what: &str| if timed { notation.non_negative(text, what) } else { Ok(0.0) };
+        let number = |text: &str, what: &str| {
+            if timed {
+                notation.non_negative(text, what)
+            } else {
+                Ok(0.0)
+            }
+        };
         let (time, holding) = (number(time, "time")?, number(holding, "holding")?);
         let holding = in_decimal(time, holding);
         let one_name = directory.get(names).is_some();
-        let names = names.split(|c| c == '|' && !one_name).filter(|name| !trim(name).is_empty());
-        Ok(Entry { line: row.line, time, holding, request: Request::from_names(directory, source, names)? })
+        let names = names
+            .split(|c| c == '|' && !one_name)
+            .filter(|name| !trim(name).is_empty());
+        Ok(Entry {
+            line: row.line,
+            time,
+            holding,
+            request: Request::from_names(directory, source, names)?,
+        })
     };
     let rows = table.filter(move |row| {
-        !row.as_ref().is_ok_and(|row| header.as_ref().is_some_and(|header| header.cells == row.cells))
+        !row.as_ref().is_ok_and(|row| {
+            header
+                .as_ref()
+                .is_some_and(|header| header.cells == row.cells)
+        })
     });
-    Ok(Box::new(
-        rows.map(move |row| row.and_then(|row| entry(&row).map_err(|error: Error| error.at_line(row.line)))),
-    ))
+    Ok(Box::new(rows.map(move |row| {
+        row.and_then(|row| entry(&row).map_err(|error: Error| error.at_line(row.line)))
+    })))
 }
 
 /// `holding`, less the last bits by which its binary sum with `time` would pass the decimal one.
@@ -105,13 +140,23 @@ pub fn log<'a>(lines: Lines<'a>, directory: &'a Directory) -> Entries<'a> {
                 fix,
             )
         };
-        let Logged { time, holding, source, destinations } =
-            serde_json::from_str(trim(text)).map_err(fault)?;
+        let Logged {
+            time,
+            holding,
+            source,
+            destinations,
+        } = serde_json::from_str(trim(text)).map_err(fault)?;
         if time < 0.0 || holding < 0.0 {
             return Err(Error::input("a time is negative", fix));
         }
-        let request = Request::from_names(directory, &source, destinations.iter().map(String::as_str))?;
-        Ok(Entry { line, time, holding, request })
+        let request =
+            Request::from_names(directory, &source, destinations.iter().map(String::as_str))?;
+        Ok(Entry {
+            line,
+            time,
+            holding,
+            request,
+        })
     };
     Box::new(lines.map(move |line| {
         line.and_then(|(line, text)| entry(line, &text).map_err(|error| error.at_line(line)))
@@ -145,20 +190,30 @@ pub struct Survey {
 impl Survey {
     fn add(&mut self, entry: &Entry) -> Result<()> {
         if entry.time < self.last {
-            let cause = format!("the time {} comes after the later time {}", entry.time, self.last);
+            let cause = format!(
+                "the time {} comes after the later time {}",
+                entry.time, self.last
+            );
             return Err(Error::input(cause, "sort the rows by time").at_line(entry.line));
         }
         if entry.time.max(entry.holding) > 1e100 {
             return Err(
-                Error::input("a time is above the limit of 1e100", "use a larger unit").at_line(entry.line)
+                Error::input("a time is above the limit of 1e100", "use a larger unit")
+                    .at_line(entry.line),
             );
         }
-        self.first = if self.requests == 0 { entry.time } else { self.first };
+        self.first = if self.requests == 0 {
+            entry.time
+        } else {
+            self.first
+        };
         (self.requests, self.last) = (self.requests + 1, entry.time);
         self.total_holding += entry.holding;
         self.sizes.insert(entry.request.destinations.len());
         let mut hash = Sha256::new_with_prefix(self.digest);
-        [entry.time, entry.holding].iter().for_each(|time| hash.update(time.to_le_bytes()));
+        [entry.time, entry.holding]
+            .iter()
+            .for_each(|time| hash.update(time.to_le_bytes()));
         entry
             .request
             .destinations
@@ -181,9 +236,16 @@ impl Trace {
                 ));
             }
             let encoding = text::detect(file, warnings)?;
-            let trace = Self { path: path.to_owned(), encoding, directory, survey: Survey::default() };
+            let trace = Self {
+                path: path.to_owned(),
+                encoding,
+                directory,
+                survey: Survey::default(),
+            };
             let mut survey = Survey::default();
-            trace.entries(warnings)?.try_for_each(|entry| survey.add(&entry?))?;
+            trace
+                .entries(warnings)?
+                .try_for_each(|entry| survey.add(&entry?))?;
             if survey.requests == 0 {
                 return Err(Error::input(
                     "the trace has no requests",
@@ -204,7 +266,11 @@ impl Trace {
     }
 
     pub fn replay(&self) -> Result<Replay<'_>> {
-        Ok(Replay { trace: self, entries: self.entries(&mut Warnings::default())?, seen: Survey::default() })
+        Ok(Replay {
+            trace: self,
+            entries: self.entries(&mut Warnings::default())?,
+            seen: Survey::default(),
+        })
     }
 }
 
@@ -228,7 +294,10 @@ impl Source for Replay<'_> {
         }
         let ended = batch.arrivals.len() < Batch::SIZE || self.seen.requests >= survey.requests;
         if (ended && self.seen != *survey) || !self.seen.sizes.is_subset(&survey.sizes) {
-            return Err(Error::failure("the trace changed while it was replayed", "run again").in_file(file));
+            return Err(
+                Error::failure("the trace changed while it was replayed", "run again")
+                    .in_file(file),
+            );
         }
         Ok(())
     }

@@ -3,15 +3,35 @@ use crate::support::*;
 #[test]
 fn a_bad_scenario_names_the_line_the_key_and_the_fix() {
     let cases: [(&str, &str, &[&str]); 14] = [
-        ("wavelengths: 8", "wavelenghts: 8", &["line 3", "did you mean `wavelengths`"]),
-        ("wavelengths: 8", "wavelengths: 0", &["line 3", "network.wavelengths"]),
+        (
+            "wavelengths: 8",
+            "wavelenghts: 8",
+            &["line 3", "did you mean `wavelengths`"],
+        ),
+        (
+            "wavelengths: 8",
+            "wavelengths: 0",
+            &["line 3", "network.wavelengths"],
+        ),
         ("wavelengths: 8", "wavelengths: 5000", &["line 3", "4096"]),
-        ("[kmtr, adaptive]", "kmrt", &["line 8", "did you mean `kmtr`"]),
-        ("algorithm: [kmtr, adaptive]", "k: 0", &["line 8", "routing.k"]),
+        (
+            "[kmtr, adaptive]",
+            "kmrt",
+            &["line 8", "did you mean `kmtr`"],
+        ),
+        (
+            "algorithm: [kmtr, adaptive]",
+            "k: 0",
+            &["line 8", "routing.k"],
+        ),
         ("[10, 20]", "-3", &["line 5", "traffic.load"]),
         ("[10, 20]", ".nan", &["line 5", "traffic.load"]),
         ("[10, 20]", "{from: 1, to: 5, step: 0}", &["line 5", "step"]),
-        ("[10, 20]", "{from: 1, to: 1e6, step: 1}", &["line 5", "100000"]),
+        (
+            "[10, 20]",
+            "{from: 1, to: 1e6, step: 1}",
+            &["line 5", "100000"],
+        ),
         ("max: 5", "max: 14", &["line 6", "at most 13"]),
         (
             "destinations: {min: 1, max: 5}",
@@ -19,12 +39,20 @@ fn a_bad_scenario_names_the_line_the_key_and_the_fix() {
             &["line 6", "did you mean `Boulder`"],
         ),
         ("nsfnet", "{links: [[A, B, -1]]}", &["line 2", "negative"]),
-        ("nsfnet", "{links: [[A, B, 1], [B, C, 1], [X, Y, 1]]}", &["line 2", "X, Y", "largest_component"]),
+        (
+            "nsfnet",
+            "{links: [[A, B, 1], [B, C, 1], [X, Y, 1]]}",
+            &["line 2", "X, Y", "largest_component"],
+        ),
         ("nsfnet", "{ring: 1e9}", &["line 2", "5000"]),
     ];
     for (right, wrong, phrases) in cases {
         let folder = Folder::with(&SMALL.replace(right, wrong));
-        folder.fails("kdrop run s.yaml", 2, &[phrases, &["s.yaml", "fix:"]].concat());
+        folder.fails(
+            "kdrop run s.yaml",
+            2,
+            &[phrases, &["s.yaml", "fix:"]].concat(),
+        );
         assert_eq!(folder.names(""), ["s.yaml"]);
     }
 }
@@ -38,7 +66,11 @@ fn bad_arguments_are_refused_before_any_work() {
         2,
         &["s.yaml/out", "cannot be written"],
     );
-    folder.fails(&format!("kdrop run s.yaml {endless} --events e.jsonl"), 2, &["one point"]);
+    folder.fails(
+        &format!("kdrop run s.yaml {endless} --events e.jsonl"),
+        2,
+        &["one point"],
+    );
     folder.fails("kdrop run s.yaml --shard 3/3", 2, &["0/4"]);
     folder.fails("kdrop run s.yaml --set routing.kk=3", 2, &["--set", "`k`"]);
     folder.fails("kdrop run missing.yaml", 2, &["missing.yaml"]);
@@ -49,7 +81,11 @@ fn bad_arguments_are_refused_before_any_work() {
         &["double back"],
     );
     let large = "--set network.topology=germany50 --set traffic.destinations=30";
-    folder.fails(&format!("kdrop study s.yaml {large} --set routing.algorithm=optimal"), 2, &["`refined`"]);
+    folder.fails(
+        &format!("kdrop study s.yaml {large} --set routing.algorithm=optimal"),
+        2,
+        &["`refined`"],
+    );
     folder.fails(
         "kdrop route --topology nsfnet --algorithm adaptive --source Boulder --destination Ithaca",
         2,
@@ -100,15 +136,37 @@ fn what_would_be_misread_or_overspent_is_reported() {
 #[test]
 fn files_of_others_are_never_replaced() {
     let folder = Folder::with(SMALL);
-    for name in ["a/summary.csv", "b/report.html", "c/plots/map.svg", "c/plots/mine.svg", "c/store/notes.txt"]
-    {
+    for name in [
+        "a/summary.csv",
+        "b/report.html",
+        "c/plots/map.svg",
+        "c/plots/mine.svg",
+        "c/store/notes.txt",
+    ] {
         folder.write(name, "mine");
     }
-    folder.fails("kdrop run s.yaml -o a", 2, &["summary.csv", "will not replace"]);
-    folder.fails("kdrop run s.yaml -o b", 2, &["report.html", "will not replace"]);
-    folder.fails("kdrop run s.yaml -o c --fresh", 0, &["map.svg is not kdrop's"]);
-    for name in ["a/summary.csv", "b/report.html", "c/plots/map.svg", "c/plots/mine.svg", "c/store/notes.txt"]
-    {
+    folder.fails(
+        "kdrop run s.yaml -o a",
+        2,
+        &["summary.csv", "will not replace"],
+    );
+    folder.fails(
+        "kdrop run s.yaml -o b",
+        2,
+        &["report.html", "will not replace"],
+    );
+    folder.fails(
+        "kdrop run s.yaml -o c --fresh",
+        0,
+        &["map.svg is not kdrop's"],
+    );
+    for name in [
+        "a/summary.csv",
+        "b/report.html",
+        "c/plots/map.svg",
+        "c/plots/mine.svg",
+        "c/store/notes.txt",
+    ] {
         assert_eq!(folder.read(name), "mine");
     }
 }
@@ -119,11 +177,22 @@ fn a_router_that_breaks_the_model_is_caught() {
     impl kdrop::Router for OneTree {
         fn route(&mut self, query: &kdrop::Query<'_>, route: &mut kdrop::Route) {
             let mut tree = route.tree(query);
-            query.destinations.iter().for_each(|&drop| tree.extend(query.graph.path(query.source, drop)));
+            query
+                .destinations
+                .iter()
+                .for_each(|&drop| tree.extend(query.graph.path(query.source, drop)));
             tree.finish(query.destinations);
         }
     }
-    let scenario =
-        kdrop::Loader::new().router("one", || OneTree).set("routing.algorithm=one").parse(SMALL).unwrap();
-    assert!(kdrop::run(&scenario).unwrap_err().to_string().contains("more than k drops"));
+    let scenario = kdrop::Loader::new()
+        .router("one", || OneTree)
+        .set("routing.algorithm=one")
+        .parse(SMALL)
+        .unwrap();
+    assert!(
+        kdrop::run(&scenario)
+            .unwrap_err()
+            .to_string()
+            .contains("more than k drops")
+    );
 }

@@ -29,7 +29,10 @@ addEventListener("load", () => setTimeout(() => {
 
 /// What the reader saw, and whether the console stayed empty.
 fn visit(folder: &Folder, page: &str) -> (Value, bool) {
-    folder.write("page.html", page.replacen("<title>", &format!("{READER}<title>"), 1));
+    folder.write(
+        "page.html",
+        page.replacen("<title>", &format!("{READER}<title>"), 1),
+    );
     let outcome = folder.ok(
         "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
          --disable-component-update --disable-sync --user-data-dir=\"$(mktemp -d -p .)\" \
@@ -39,9 +42,16 @@ fn visit(folder: &Folder, page: &str) -> (Value, bool) {
     let mut parts = outcome.out.rsplit("SEEN").nth(1).unwrap().split('%');
     let first = parts.next().unwrap().to_owned();
     let seen = parts.fold(first, |text, part| {
-        format!("{text}{}{}", char::from(u8::from_str_radix(&part[..2], 16).unwrap()), &part[2..])
+        format!(
+            "{text}{}{}",
+            char::from(u8::from_str_radix(&part[..2], 16).unwrap()),
+            &part[2..]
+        )
     });
-    (serde_json::from_str(&seen).unwrap(), !outcome.err.contains(":CONSOLE"))
+    (
+        serde_json::from_str(&seen).unwrap(),
+        !outcome.err.contains(":CONSOLE"),
+    )
 }
 
 #[test]
@@ -56,14 +66,20 @@ fn a_reader_switches_points_with_no_error_and_no_request() {
     assert_ne!(views[0]["color"], views[1]["color"]);
     assert_eq!(
         views[1]["fiber"],
-        format!("=1+1 -> </script><img src=x>\nutilization {:.4}", number(&links[16], "utilization"))
+        format!(
+            "=1+1 -> </script><img src=x>\nutilization {:.4}",
+            number(&links[16], "utilization")
+        )
     );
     assert!(
-        views[1]["series"].as_str().unwrap().starts_with("t = ") && views[0]["series"] != views[1]["series"]
+        views[1]["series"].as_str().unwrap().starts_with("t = ")
+            && views[0]["series"] != views[1]["series"]
     );
 
-    let (seen, silent) =
-        visit(&folder, &page.replace("<h1>", "<script>missing()</script><img src=absent.png><h1>"));
+    let (seen, silent) = visit(
+        &folder,
+        &page.replace("<h1>", "<script>missing()</script><img src=absent.png><h1>"),
+    );
     let faults = seen["faults"].to_string();
     assert!(
         !silent && faults.contains("missing") && faults.contains("request"),

@@ -35,23 +35,41 @@ fn the_tables_agree_with_each_other() {
                 .into_iter()
                 .filter(|row| row["point"] == point["point"])
         };
-        for (table, column) in [("sizes", "requests"), ("sizes", "blocked"), ("replications", "blocked")] {
-            assert_eq!(own(table).map(|row| number(&row, column)).sum::<f64>(), number(&point, column));
+        for (table, column) in [
+            ("sizes", "requests"),
+            ("sizes", "blocked"),
+            ("replications", "blocked"),
+        ] {
+            assert_eq!(
+                own(table).map(|row| number(&row, column)).sum::<f64>(),
+                number(&point, column)
+            );
         }
-        let weighted =
-            |column: &str| own("sizes").map(|row| number(&row, "size") * number(&row, column)).sum::<f64>();
+        let weighted = |column: &str| {
+            own("sizes")
+                .map(|row| number(&row, "size") * number(&row, column))
+                .sum::<f64>()
+        };
         assert!(
-            (weighted("blocked") / weighted("requests") - number(&point, "destination_blocking")).abs()
-                < 1e-9
-        );
-        assert!(
-            (mean(own("links").map(|row| number(&row, "utilization"))).0 - number(&point, "utilization"))
+            (weighted("blocked") / weighted("requests") - number(&point, "destination_blocking"))
                 .abs()
                 < 1e-9
         );
-        assert_eq!(own("distributions").next().unwrap()["mean"], point["mean_cost"]);
+        assert!(
+            (mean(own("links").map(|row| number(&row, "utilization"))).0
+                - number(&point, "utilization"))
+            .abs()
+                < 1e-9
+        );
+        assert_eq!(
+            own("distributions").next().unwrap()["mean"],
+            point["mean_cost"]
+        );
         let series: Vec<Row> = own("timeseries").collect();
-        assert_eq!((series.len(), &*series[0]["warmup"], &*series[50]["warmup"]), (100, "1", "0"));
+        assert_eq!(
+            (series.len(), &*series[0]["warmup"], &*series[50]["warmup"]),
+            (100, "1", "0")
+        );
     }
 }
 
@@ -60,11 +78,28 @@ fn nothing_blocked_gives_a_bound_and_one_replication_no_interval() {
     let folder = Folder::with(
         "network: {topology: nsfnet, wavelengths: 32}\ntraffic: {load: 5}\nrun: {requests: 1000}",
     );
-    assert!(folder.fails("kdrop run s.yaml -o out", 0, &["upper bound", "run.requests"]).out.contains("< "));
+    assert!(
+        folder
+            .fails(
+                "kdrop run s.yaml -o out",
+                0,
+                &["upper bound", "run.requests"]
+            )
+            .out
+            .contains("< ")
+    );
     assert!(number(&folder.rows("out/summary.csv")[0], "blocking_high") > 3.0 / 10_000.0);
-    folder.fails("kdrop run s.yaml -o out --set run.replications=1", 0, &["no confidence interval"]);
+    folder.fails(
+        "kdrop run s.yaml -o out --set run.replications=1",
+        0,
+        &["no confidence interval"],
+    );
     assert_eq!(folder.rows("out/summary.csv")[0]["blocking_high"], "");
-    assert!(!folder.read("out/plots/blocking.svg").contains("upper bound"));
+    assert!(
+        !folder
+            .read("out/plots/blocking.svg")
+            .contains("upper bound")
+    );
 }
 
 #[test]
@@ -88,21 +123,36 @@ fn route_gives_the_reference_costs() {
         .collect();
     folder.write(
         "r.csv",
-        rows.iter().fold("source,destinations\n".to_owned(), |text, row| {
-            format!("{text}{},{}\n", row["source"], row["destinations"])
-        }),
+        rows.iter()
+            .fold("source,destinations\n".to_owned(), |text, row| {
+                format!("{text}{},{}\n", row["source"], row["destinations"])
+            }),
     );
-    for (method, column) in
-        [("kmtr -k 2", "k2"), ("optimal -k 4", "k4"), ("refined -k 1", "k1"), ("kmpr -k 2", "paths_k2")]
-    {
+    for (method, column) in [
+        ("kmtr -k 2", "k2"),
+        ("optimal -k 4", "k4"),
+        ("refined -k 1", "k1"),
+        ("kmpr -k 2", "paths_k2"),
+    ] {
         let lines = folder
-            .ok(&format!("kdrop route --topology nsfnet --algorithm {method} --requests r.csv --json"))
+            .ok(&format!(
+                "kdrop route --topology nsfnet --algorithm {method} --requests r.csv --json"
+            ))
             .out;
         let costs: Vec<_> = lines
             .lines()
-            .map(|line| serde_json::from_str::<Value>(line).unwrap()["cost"].as_f64().unwrap())
+            .map(|line| {
+                serde_json::from_str::<Value>(line).unwrap()["cost"]
+                    .as_f64()
+                    .unwrap()
+            })
             .collect();
-        assert_eq!(costs, rows.iter().map(|row| number(row, column)).collect::<Vec<_>>());
+        assert_eq!(
+            costs,
+            rows.iter()
+                .map(|row| number(row, column))
+                .collect::<Vec<_>>()
+        );
     }
 }
 
@@ -116,7 +166,9 @@ fn route_and_topology_print_the_documented_json() {
         {"wavelength": 1, "cost": 5.0, "drops": ["C"], "links": [["A", "B"], ["B", "C"]]},
     ]);
     assert_eq!(
-        parsed("kdrop route --topology line.csv -k 1 --source A --destination C --destination B --json"),
+        parsed(
+            "kdrop route --topology line.csv -k 1 --source A --destination C --destination B --json"
+        ),
         json!({"source": "A", "destinations": ["B", "C"], "cost": 7.0, "wavelengths": 2, "trees": trees})
     );
     let network = parsed("kdrop topology line.csv --json | tee line.json");

@@ -15,7 +15,12 @@ fn coverage(wavelengths: u32, load: f64, run: &str, seeds: u32) -> f64 {
         assert!(low < high && point.precision_met != Some(false));
         (low..=high).contains(&exact)
     };
-    let alone = || rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let alone = || {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .build()
+            .unwrap()
+    };
     let held = (0..seeds)
         .into_par_iter()
         .map_init(alone, |pool, seed| u32::from(pool.install(|| holds(&seed))))
@@ -35,7 +40,14 @@ fn the_interval_holds_in_93_to_97_percent_of_runs() {
 #[test]
 fn the_bound_holds_when_few_blocks_are_expected() {
     // 20,000 requests give about 0.1, 2, 6, 17, 3 and 17 blocks.
-    for (wavelengths, load) in [(8, 0.9), (8, 1.4), (8, 1.7), (8, 2.0), (80, 53.0), (80, 57.4)] {
+    for (wavelengths, load) in [
+        (8, 0.9),
+        (8, 1.4),
+        (8, 1.7),
+        (8, 2.0),
+        (80, 53.0),
+        (80, 57.4),
+    ] {
         assert!(erlang_b(load, wavelengths) * 2e4 <= 20.0);
         assert!(coverage(wavelengths, load, "requests: 2000", 2_000) >= 0.9);
     }
@@ -43,7 +55,10 @@ fn the_bound_holds_when_few_blocks_are_expected() {
 
 #[test]
 fn stopping_at_a_precision_keeps_the_coverage() {
-    for run in ["requests: 2000, precision: 0.1", "requests: 1000, precision: 0.05"] {
+    for run in [
+        "requests: 2000, precision: 0.1",
+        "requests: 1000, precision: 0.05",
+    ] {
         assert!(coverage(8, 5.0, run, 2_000) >= 0.92);
     }
 }

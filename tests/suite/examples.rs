@@ -12,15 +12,26 @@ fn beside_the_scenarios() -> Folder {
 fn every_help_has_an_example_that_runs() {
     let folder = Folder::with("");
     let help = folder.ok("kdrop --help").out;
-    let listed =
-        help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.starts_with("  help"));
-    let commands: Vec<&str> =
-        [""].into_iter().chain(listed.filter_map(|line| line.split(' ').nth(2))).collect();
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .take_while(|line| !line.starts_with("  help"));
+    let commands: Vec<&str> = [""]
+        .into_iter()
+        .chain(listed.filter_map(|line| line.split(' ').nth(2)))
+        .collect();
     assert_eq!(commands.len(), 13);
     for command in commands {
         let help = folder.ok(&format!("kdrop {command} --help")).out;
-        let example =
-            help.split("Example:\n").nth(1).unwrap_or_else(|| panic!("{help}")).split("\n\n").next().unwrap();
+        let example = help
+            .split("Example:\n")
+            .nth(1)
+            .unwrap_or_else(|| panic!("{help}"))
+            .split("\n\n")
+            .next()
+            .unwrap();
         assert!(example.contains(&format!("kdrop {command}")));
         folder.ok(&example.replacen(
             "kdrop init\n",
@@ -46,7 +57,9 @@ fn every_shipped_scenario_runs_when_cut_short() {
 #[test]
 fn the_committed_example_is_what_its_scenario_gives() {
     let folder = Folder::with("");
-    folder.ok(&format!("cp -r '{ROOT}/outputs/example' shown; kdrop run shown/scenario.yaml -o anew"));
+    folder.ok(&format!(
+        "cp -r '{ROOT}/outputs/example' shown; kdrop run shown/scenario.yaml -o anew"
+    ));
     assert_eq!(folder.tables("anew"), folder.tables("shown"));
 }
 
@@ -61,23 +74,36 @@ fn every_command_in_the_docs_runs() {
         "this would submit to a cluster that is not the test's"
     );
     let mut blocks = 0;
-    for page in Folder::with("").ok(&format!("ls '{ROOT}'/README.md '{ROOT}'/docs/*.md")).out.lines() {
-        let (folder, text) = (beside_the_scenarios(), std::fs::read_to_string(page).unwrap());
-        for (language, code) in
-            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+    for page in Folder::with("")
+        .ok(&format!("ls '{ROOT}'/README.md '{ROOT}'/docs/*.md"))
+        .out
+        .lines()
+    {
+        let (folder, text) = (
+            beside_the_scenarios(),
+            std::fs::read_to_string(page).unwrap(),
+        );
+        for (language, code) in text
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(|block| block.split_once('\n'))
         {
-            match (language, code.lines().next().and_then(|line| line.strip_prefix("# "))) {
+            match (
+                language,
+                code.lines().next().and_then(|line| line.strip_prefix("# ")),
+            ) {
                 ("yaml", Some(name)) if name.ends_with(".yaml") => folder.write(name, code),
                 ("python", _) => drop(folder.ok(&format!("/usr/bin/python3 <<'END'\n{code}END"))),
-                ("sh", _) => drop(
-                    folder
-                        .ok(&format!("cargo() {{ if [ $1 = run ]; then kdrop \"${{@:4}}\"; fi; }}\n{code}")),
-                ),
+                ("sh", _) => drop(folder.ok(&format!(
+                    "cargo() {{ if [ $1 = run ]; then kdrop \"${{@:4}}\"; fi; }}\n{code}"
+                ))),
                 _ => continue,
             }
             blocks += 1;
         }
-        folder.ok("while [ -n \"$(squeue --noheader)\" ] && [ $SECONDS -lt 200 ]; do sleep 1; done");
+        folder
+            .ok("while [ -n \"$(squeue --noheader)\" ] && [ $SECONDS -lt 200 ]; do sleep 1; done");
     }
     assert!(blocks > 15);
 }

@@ -12,15 +12,25 @@ fn the_wavelengths_are_those_of_erlang_b() {
         "network: {{topology: {ONE_LINK}}}\ntraffic: {{load: 100}}\nplan: {{find: wavelengths, target_blocking: [0.01, 0.1]}}"
     ));
     for row in folder.rows("out/plan.csv") {
-        let exact =
-            f64::from((1..).find(|&count| erlang_b(50.0, count) <= number(&row, "target_blocking")).unwrap());
+        let exact = f64::from(
+            (1..)
+                .find(|&count| erlang_b(50.0, count) <= number(&row, "target_blocking"))
+                .unwrap(),
+        );
         assert_eq!(number(&row, "value"), exact);
         assert!(number(&row, "value_low") <= exact && exact <= number(&row, "value_high"));
     }
-    assert!(outcome.out.contains(" 64 ") && outcome.out.contains("A -> B"), "{}", outcome.out);
+    assert!(
+        outcome.out.contains(" 64 ") && outcome.out.contains("A -> B"),
+        "{}",
+        outcome.out
+    );
     let first = folder.read("out/plan.csv");
     folder.ok("kdrop plan s.yaml -o out --threads 1");
-    assert_eq!((folder.work("out")[0], folder.read("out/plan.csv")), (0, first));
+    assert_eq!(
+        (folder.work("out")[0], folder.read("out/plan.csv")),
+        (0, first)
+    );
     assert_eq!(folder.names("out/plots"), ["plan.svg"]);
 }
 
@@ -31,7 +41,10 @@ fn the_load_is_that_of_erlang_b() {
     ));
     let row = &folder.rows("out/plan.csv")[0];
     assert!((number(row, "value") / 36.41 - 1.0).abs() < 0.01, "{row:?}");
-    assert!(number(row, "value_low") <= 36.41 && 36.41 <= number(row, "value_high"), "{row:?}");
+    assert!(
+        number(row, "value_low") <= 36.41 && 36.41 <= number(row, "value_high"),
+        "{row:?}"
+    );
 }
 
 #[test]
@@ -41,7 +54,11 @@ fn an_unreachable_target_is_explained() {
          plan: {find: wavelengths, target_blocking: 0.01}\nrun: {requests: 2000}",
     );
     assert_eq!(folder.rows("out/plan.csv")[0]["value"], "");
-    assert!(outcome.err.contains("unreachable") && outcome.err.contains("B -> C"), "{}", outcome.err);
+    assert!(
+        outcome.err.contains("unreachable") && outcome.err.contains("B -> C"),
+        "{}",
+        outcome.err
+    );
 }
 
 #[test]
@@ -49,10 +66,20 @@ fn the_summary_says_whether_the_precision_was_met() {
     let folder = Folder::with(&format!(
         "network: {{topology: {ONE_LINK}, wavelengths: 8}}\ntraffic: {{load: [3, 10]}}\nrun: {{requests: 2000, precision: 0.03, max_requests: 500_000}}"
     ));
-    folder.fails("kdrop run s.yaml -o out", 0, &["point 0: `run.max_requests` was spent"]);
-    let [rare, common] = &folder.rows("out/summary.csv")[..] else { panic!() };
+    folder.fails(
+        "kdrop run s.yaml -o out",
+        0,
+        &["point 0: `run.max_requests` was spent"],
+    );
+    let [rare, common] = &folder.rows("out/summary.csv")[..] else {
+        panic!()
+    };
     assert_eq!(
-        (&*rare["precision_met"], &*rare["requests"], &*common["precision_met"]),
+        (
+            &*rare["precision_met"],
+            &*rare["requests"],
+            &*common["precision_met"]
+        ),
         ("false", "500000", "true")
     );
     assert!(

@@ -16,9 +16,15 @@ fn texts(svg: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(svg).unwrap();
     assert!(
         !svg.contains("NaN")
-            && document.descendants().all(|node| !["script", "img", "b"].contains(&node.tag_name().name()))
+            && document
+                .descendants()
+                .all(|node| !["script", "img", "b"].contains(&node.tag_name().name()))
     );
-    document.descendants().filter(|node| node.is_text()).map(|node| node.text().unwrap().to_owned()).collect()
+    document
+        .descendants()
+        .filter(|node| node.is_text())
+        .map(|node| node.text().unwrap().to_owned())
+        .collect()
 }
 
 #[test]
@@ -30,18 +36,36 @@ fn names_stay_text_everywhere() {
         .iter()
         .flat_map(|name| texts(&folder.read(&format!("out/plots/{name}"))))
         .collect();
-    for text in ["=1+1", "</script><img src=x>", "@\"x\"", "-it's", "upper bound: nothing blocked", "warm-up"]
-    {
+    for text in [
+        "=1+1",
+        "</script><img src=x>",
+        "@\"x\"",
+        "-it's",
+        "upper bound: nothing blocked",
+        "warm-up",
+    ] {
         assert!(all.iter().any(|found| found == text), "{text}");
     }
     let page = folder.read("out/report.html");
     assert_eq!(
-        (page.matches("</script>").count(), page.matches("<img").count(), page.matches("<b>").count()),
+        (
+            page.matches("</script>").count(),
+            page.matches("<img").count(),
+            page.matches("<b>").count()
+        ),
         (1, 0, 0)
     );
-    let names: Vec<String> =
-        folder.rows("out/links.csv").iter().take(8).step_by(2).map(|row| row["from"].clone()).collect();
-    assert_eq!(names, ["'=1+1", "</script><img src=x>", "'@\"x\"", "'-it's"]);
+    let names: Vec<String> = folder
+        .rows("out/links.csv")
+        .iter()
+        .take(8)
+        .step_by(2)
+        .map(|row| row["from"].clone())
+        .collect();
+    assert_eq!(
+        names,
+        ["'=1+1", "</script><img src=x>", "'@\"x\"", "'-it's"]
+    );
     folder.ok(
         "kdrop route --topology '{links: [[<b>, a&b, 1]]}' --source '<b>' --destination 'a&b' --svg tree.svg",
     );
@@ -53,12 +77,18 @@ fn redrawing_gives_the_same_report_and_refuses_an_altered_table() {
     let folder = Folder::with(SMALL);
     folder.ok("kdrop run s.yaml -o out; mv out/report.html first.html; rm -r out/plots out/store s.yaml; kdrop report out");
     assert_eq!(
-        (folder.read("out/report.html"), folder.names("out/plots").len()),
+        (
+            folder.read("out/report.html"),
+            folder.names("out/plots").len()
+        ),
         (folder.read("first.html"), 6)
     );
     folder.ok("kdrop report out --point 3");
     assert!(folder.read("out/plots/map.svg").contains("Point 3:"));
-    folder.write("out/summary.csv", folder.read("out/summary.csv").replace(",5000,", ",many,"));
+    folder.write(
+        "out/summary.csv",
+        folder.read("out/summary.csv").replace(",5000,", ",many,"),
+    );
     folder.fails("kdrop report out", 2, &["summary.csv: line 2", "`many`"]);
 }
 
@@ -86,7 +116,11 @@ fn five_hundred_points_fit_in_ten_megabytes() {
     );
     folder.ok("kdrop run s.yaml -o out");
     let page = folder.read("out/report.html");
-    assert!(page.len() < 10_000_000 && page.matches("<option").count() == 500, "{}", page.len());
+    assert!(
+        page.len() < 10_000_000 && page.matches("<option").count() == 500,
+        "{}",
+        page.len()
+    );
     assert_eq!(
         texts(&folder.read("out/plots/blocking.svg"))
             .iter()
@@ -99,7 +133,9 @@ fn five_hundred_points_fit_in_ten_megabytes() {
 #[test]
 fn the_papers_study_has_eight_figures() {
     let folder = Folder::with("");
-    folder.ok(&format!("kdrop study '{ROOT}/scenarios/paper.yaml' -o out --set run.requests=20"));
+    folder.ok(&format!(
+        "kdrop study '{ROOT}/scenarios/paper.yaml' -o out --set run.requests=20"
+    ));
     assert_eq!(folder.names("out/plots").len(), 8);
     let texts = texts(&folder.read("out/plots/cost-vs-k-nsfnet.svg"));
     assert!(

@@ -9,9 +9,19 @@ use crate::support::*;
 
 #[test]
 fn only_new_work_is_done_and_changed_input_is_never_reused() {
-    let folder = Folder::with(&SMALL.replace("nsfnet", "ring.csv").replace("max: 5", "max: 2"));
+    let folder = Folder::with(
+        &SMALL
+            .replace("nsfnet", "ring.csv")
+            .replace("max: 5", "max: 2"),
+    );
     folder.write("ring.csv", "A,B,1\nB,C,1\nC,A,1\n");
-    let work = |extra: &str| (folder.ok(&format!("kdrop run s.yaml -o out {extra}")), folder.work("out")).1;
+    let work = |extra: &str| {
+        (
+            folder.ok(&format!("kdrop run s.yaml -o out {extra}")),
+            folder.work("out"),
+        )
+            .1
+    };
     assert_eq!(work(""), [20, 0]);
     assert_eq!(work("--set name=other"), [0, 20]);
     assert_eq!(work("--set 'traffic.load=[5, 10, 20]'"), [10, 20]);
@@ -33,12 +43,18 @@ fn only_new_work_is_done_and_changed_input_is_never_reused() {
 fn damage_is_reported_once_and_recomputed() {
     let folder = Folder::with(SMALL);
     folder.ok("kdrop run s.yaml -o out");
-    let (tables, file) = (folder.tables("out"), format!("out/store/{}", folder.names("out/store")[0]));
+    let (tables, file) = (
+        folder.tables("out"),
+        format!("out/store/{}", folder.names("out/store")[0]),
+    );
     let mut bytes = folder.read(&file).into_bytes();
     bytes[300] ^= 1;
     folder.write(&file, &bytes[..bytes.len() - 40]);
     folder.fails("kdrop run s.yaml -o out", 0, &["2 torn or corrupt records"]);
-    assert_eq!((folder.work("out"), folder.tables("out")), ([2, 18], tables));
+    assert_eq!(
+        (folder.work("out"), folder.tables("out")),
+        ([2, 18], tables)
+    );
     assert!(!folder.ok("kdrop run s.yaml -o out").err.contains("corrupt"));
     folder.write("out/store/later.kdrop", "kdrop-store 99\n");
     folder.fails("kdrop run s.yaml -o out", 2, &["format 99", "upgrade"]);
@@ -97,11 +113,15 @@ fn a_disk_that_fills_keeps_finished_work_and_the_old_tables() {
 #[test]
 fn results_in_format_1_open_whole() {
     let folder = Folder::with("");
-    folder
-        .ok(&format!("cp -r '{ROOT}/tests/data/format-1' old; kdrop report old; kdrop merge old -o merged"));
+    folder.ok(&format!(
+        "cp -r '{ROOT}/tests/data/format-1' old; kdrop report old; kdrop merge old -o merged"
+    ));
     assert_eq!(folder.tables("merged"), folder.tables("old"));
     folder.ok("kdrop run old/scenario.yaml -o merged");
-    assert_eq!((folder.work("merged")[0], folder.tables("merged")), (0, folder.tables("old")));
+    assert_eq!(
+        (folder.work("merged")[0], folder.tables("merged")),
+        (0, folder.tables("old"))
+    );
     // If only this part fails, results have changed: raise the model version.
     folder.ok("kdrop run old/scenario.yaml -o anew");
     assert_eq!(folder.tables("anew"), folder.tables("old"));

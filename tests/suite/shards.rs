@@ -15,7 +15,10 @@ fn three_or_seven_shards_give_the_bytes_of_one_run() {
         assert_eq!(folder.names("common"), ["shards", "store"]);
         assert_eq!(folder.tables("three"), folder.tables("whole"));
         assert_eq!(folder.tables("seven"), folder.tables("whole"));
-        assert_eq!(folder.read("seven/report.html"), folder.read("whole/report.html"));
+        assert_eq!(
+            folder.read("seven/report.html"),
+            folder.read("whole/report.html")
+        );
     }
 }
 
@@ -26,13 +29,18 @@ fn a_missing_shard_is_named_with_a_command_that_runs_it() {
         "for i in 0 2; do kdrop run s.yaml -o \"it's out\" --shard $i/3 --set 'traffic.load=[7, 9]'; done",
     );
     let message = folder.fails("kdrop merge it*", 1, &["shard 1 of 3"]).err;
-    folder.ok(&format!("(cd /; {}); kdrop merge it*", message.lines().last().unwrap()));
+    folder.ok(&format!(
+        "(cd /; {}); kdrop merge it*",
+        message.lines().last().unwrap()
+    ));
     assert_eq!(folder.rows("it's out/replications.csv").len(), 20);
 }
 
 #[test]
 fn shards_of_different_scenarios_are_refused() {
     let folder = Folder::with(SMALL);
-    folder.ok("kdrop run s.yaml -o a --shard 0/2; kdrop run s.yaml -o b --shard 1/2 --set run.seed=2");
+    folder.ok(
+        "kdrop run s.yaml -o a --shard 0/2; kdrop run s.yaml -o b --shard 1/2 --set run.seed=2",
+    );
     folder.fails("kdrop merge a b -o out", 2, &["different scenarios"]);
 }

@@ -7,7 +7,11 @@ const QUOTED: &str = r#"'o u'\''t $(touch x)"'"#;
 
 #[test]
 fn the_scripts_run_on_a_snapshot_and_split_at_the_array_limit() {
-    let folder = Folder::with(&SMALL.replace("nsfnet", "ring.csv").replace("max: 5", "max: 2"));
+    let folder = Folder::with(
+        &SMALL
+            .replace("nsfnet", "ring.csv")
+            .replace("max: 5", "max: 2"),
+    );
     folder.write("ring.csv", "A,B,1\nB,C,1\nC,A,1\n");
     folder.ok(&format!(
         "kdrop run s.yaml -o whole
@@ -39,13 +43,27 @@ fn an_array_with_a_cancelled_task_is_completed_by_submitting_again() {
         };
         assert!((0..400).find(empty).is_some(), "the jobs never finished");
     };
-    let submit = format!("kdrop slurm s.yaml -o {QUOTED} --tasks 4 --time 5 --partition test --submit");
+    let submit =
+        format!("kdrop slurm s.yaml -o {QUOTED} --tasks 4 --time 5 --partition test --submit");
     folder.ok("kdrop run s.yaml -o whole; scontrol update PartitionName=test State=DOWN");
     let said = folder.ok(&submit).out;
-    let array = said.split("job array ").nth(1).unwrap().split(' ').next().unwrap();
-    folder.ok(&format!("scancel {array}_2; scontrol update PartitionName=test State=UP"));
+    let array = said
+        .split("job array ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap();
+    folder.ok(&format!(
+        "scancel {array}_2; scontrol update PartitionName=test State=UP"
+    ));
     drain();
-    assert!(folder.ok(&format!("cat {QUOTED}/slurm/*/logs/merge-*")).out.contains("shard 2 of 4"));
+    assert!(
+        folder
+            .ok(&format!("cat {QUOTED}/slurm/*/logs/merge-*"))
+            .out
+            .contains("shard 2 of 4")
+    );
     assert!(folder.ok(&submit).out.contains("for shards 2\n"));
     drain();
     assert_eq!(folder.tables(OUT), folder.tables("whole"));

@@ -25,33 +25,58 @@ run:
 pub type Row = BTreeMap<String, String>;
 
 pub fn number(row: &Row, column: &str) -> f64 {
-    row[column].parse().unwrap_or_else(|_| panic!("no number under {column} in {row:?}"))
+    row[column]
+        .parse()
+        .unwrap_or_else(|_| panic!("no number under {column} in {row:?}"))
 }
 
 pub fn read_rows(path: impl AsRef<Path>) -> Vec<Row> {
-    let rows: Vec<Row> = csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect();
+    let rows: Vec<Row> = csv::Reader::from_path(path)
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect();
     assert!(!rows.is_empty());
     rows
 }
 
 pub fn erlang_b(load: f64, servers: u32) -> f64 {
-    (1..=servers).fold(1.0, |fewer, count| load * fewer / (f64::from(count) + load * fewer))
+    (1..=servers).fold(1.0, |fewer, count| {
+        load * fewer / (f64::from(count) + load * fewer)
+    })
 }
 
 pub fn simulate(yaml: &str) -> Vec<Summary> {
-    kdrop::run(&Scenario::parse(yaml).unwrap_or_else(|error| panic!("{error}"))).unwrap().summaries
+    kdrop::run(&Scenario::parse(yaml).unwrap_or_else(|error| panic!("{error}")))
+        .unwrap()
+        .summaries
 }
 
 /// The mean of the replications' values and its standard error.
 pub fn mean(values: impl Iterator<Item = f64>) -> (f64, f64) {
     let values: Vec<f64> = values.collect();
-    let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
-    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt())
+    let (count, mean) = (
+        values.len() as f64,
+        values.iter().sum::<f64>() / values.len() as f64,
+    );
+    (
+        mean,
+        (values
+            .iter()
+            .map(|value| (value - mean).powi(2))
+            .sum::<f64>()
+            / (count - 1.0)
+            / count)
+            .sqrt(),
+    )
 }
 
 #[track_caller]
 pub fn assert_near((value, error): (f64, f64), expected: f64) {
-    assert!((value - expected).abs() <= 4.0 * error, "{value} ± {error} against {expected}");
+    assert!(
+        (value - expected).abs() <= 4.0 * error,
+        "{value} ± {error} against {expected}"
+    );
 }
 
 pub struct Outcome {
@@ -62,8 +87,13 @@ pub struct Outcome {
 
 pub fn outcome(command: &mut Command) -> Outcome {
     let output = command.output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    Outcome { status: output.status.code(), out, err }
+    let [out, err] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    Outcome {
+        status: output.status.code(),
+        out,
+        err,
+    }
 }
 
 /// An empty folder to run the command in.
@@ -96,16 +126,22 @@ impl Folder {
 
     pub fn names(&self, folder: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.path(folder)).into_iter().flatten();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
     /// The text of the six tables of a run.
     pub fn tables(&self, output: &str) -> Vec<String> {
-        let names = self.names(output).into_iter().filter(|name| name.ends_with(".csv"));
-        let tables: Vec<_> = names.map(|name| self.read(&format!("{output}/{name}"))).collect();
+        let names = self
+            .names(output)
+            .into_iter()
+            .filter(|name| name.ends_with(".csv"));
+        let tables: Vec<_> = names
+            .map(|name| self.read(&format!("{output}/{name}")))
+            .collect();
         assert_eq!(tables.len(), 6);
         tables
     }
@@ -119,9 +155,17 @@ impl Folder {
 
     /// Runs a line of shell, in which `kdrop` is the command under test.
     pub fn shell(&self, line: &str) -> Outcome {
-        let path =
-            format!("{}:{}", Path::new(KDROP).parent().unwrap().display(), std::env::var("PATH").unwrap());
-        outcome(Command::new("bash").args(["-e", "-c", line]).env("PATH", path).current_dir(self.0.path()))
+        let path = format!(
+            "{}:{}",
+            Path::new(KDROP).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
+        outcome(
+            Command::new("bash")
+                .args(["-e", "-c", line])
+                .env("PATH", path)
+                .current_dir(self.0.path()),
+        )
     }
 
     #[track_caller]
@@ -136,7 +180,11 @@ impl Folder {
         let outcome = self.shell(line);
         assert_eq!(outcome.status, Some(status), "{line}\n{}", outcome.err);
         for phrase in phrases {
-            assert!(outcome.err.contains(phrase), "{line}\nsaid nothing of {phrase:?}:\n{}", outcome.err);
+            assert!(
+                outcome.err.contains(phrase),
+                "{line}\nsaid nothing of {phrase:?}:\n{}",
+                outcome.err
+            );
         }
         outcome
     }

@@ -24,7 +24,10 @@ use crate::stats::pool::Pool;
 const LOAD_STEP: f64 = 1.005;
 const LEAST_LOAD: f64 = 1e-4;
 /// A value is judged again and again as its replications grow, so each look is stricter than 95%.
-const JUDGMENT: Confidence = Confidence { tail: 0.005, sequential: true };
+const JUDGMENT: Confidence = Confidence {
+    tail: 0.005,
+    sequential: true,
+};
 const FIRST_REPLICATIONS: u64 = 5;
 
 /// A value that was tried.
@@ -110,14 +113,24 @@ impl Planner<'_> {
         match self.find {
             Find::Wavelengths => {
                 let guess = 4.0
-                    + self.point.labels.load.unwrap_or(1.0) * fibers / self.point.graph.fiber_count() as f64;
+                    + self.point.labels.load.unwrap_or(1.0) * fibers
+                        / self.point.graph.fiber_count() as f64;
                 let guess = guess.min(limits::WAVELENGTHS as f64) as i32;
                 ([1, guess, limits::WAVELENGTHS as i32], (guess / 3).max(1))
             }
             Find::Load => {
-                let guess = self.point.capacities().into_iter().map(f64::from).sum::<f64>() / fibers;
+                let guess = self
+                    .point
+                    .capacities()
+                    .into_iter()
+                    .map(f64::from)
+                    .sum::<f64>()
+                    / fibers;
                 let level = |load: f64| -(libm::log(load) / libm::log(LOAD_STEP)) as i32;
-                ([limits::LOAD as f64, guess.min(1e6), LEAST_LOAD].map(level), 64)
+                (
+                    [limits::LOAD as f64, guess.min(1e6), LEAST_LOAD].map(level),
+                    64,
+                )
             }
         }
     }
@@ -132,47 +145,78 @@ impl Planner<'_> {
             .or_insert_with(|| Pool::new(point.capacities(), point.horizon(length).0.clock));
         let mut more = FIRST_REPLICATIONS.saturating_sub(pool.replications.len() as u64);
         loop {
-            sweep::extend(pool, more, |number| self.runner.replication(&point, &key, number), |_| false)?;
+            sweep::extend(
+                pool,
+                more,
+                |number| self.runner.replication(&point, &key, number),
+                |_| false,
+            )?;
             let verdict = match pool.blocking(JUDGMENT).0.interval {
                 Some((_, high)) if high < self.target => Verdict::Meets,
                 Some((low, _)) if low > self.target => Verdict::Misses,
                 _ => Verdict::Unclear,
             };
             let (count, requests) = (pool.replications.len() as u64, pool.offered.0);
-            let affordable =
-                ((self.budget as f64 * share) as u64).saturating_sub(requests) / (requests / count).max(1);
-            more = (count / 2).min(affordable).min(limits::REPLICATIONS.saturating_sub(count));
+            let affordable = ((self.budget as f64 * share) as u64).saturating_sub(requests)
+                / (requests / count).max(1);
+            more = (count / 2)
+                .min(affordable)
+                .min(limits::REPLICATIONS.saturating_sub(count));
             if verdict != Verdict::Unclear || more == 0 {
-                return Ok(Evidence { verdict, offered: pool.offered });
+                return Ok(Evidence {
+                    verdict,
+                    offered: pool.offered,
+                });
             }
         }
     }
 
     fn answer(mut self) -> Result<Answer> {
         let (levels, step) = self.ladder();
-        let found = search::search(levels, step, self.target, &mut |level, share| self.probe(level, share))?;
-        let Found { crossing, misses, meets, contradicted } = found;
+        let found = search::search(levels, step, self.target, &mut |level, share| {
+            self.probe(level, share)
+        })?;
+        let Found {
+            crossing,
+            misses,
+            meets,
+            contradicted,
+        } = found;
         let nearest = crossing.map_or(levels[2], |level| level.ceil() as i32);
-        let shown = self.pools.keys().copied().min_by_key(|level| (level - nearest).abs()).unwrap_or(nearest);
+        let shown = self
+            .pools
+            .keys()
+            .copied()
+            .min_by_key(|level| (level - nearest).abs())
+            .unwrap_or(nearest);
         let bottlenecks = self.bottlenecks(shown);
         let value = |level: Option<i32>| level.map_or(f64::NAN, |level| self.value(level.into()));
         let range = match self.find {
             _ if crossing.is_none() => (f64::NAN, f64::NAN),
-            Find::Wavelengths => (value(Some(misses.map_or(1, |level| level + 1))), value(meets)),
+            Find::Wavelengths => (
+                value(Some(misses.map_or(1, |level| level + 1))),
+                value(meets),
+            ),
             Find::Load => (value(meets), value(misses)),
         };
         let trouble = match crossing {
             None => Some(self.explain(shown, &bottlenecks)?),
-            Some(_) if contradicted => {
-                Some("blocking does not change steadily near the answer, so the range is wide".to_owned())
-            }
+            Some(_) if contradicted => Some(
+                "blocking does not change steadily near the answer, so the range is wide"
+                    .to_owned(),
+            ),
             Some(_) if range.0.is_nan() || range.1.is_nan() => {
                 Some("one end of the range is open; raise `run.max_requests`".to_owned())
             }
             Some(_) => None,
         };
         let probe = |(&level, pool): (&i32, &Pool)| {
-            let blocking = pool.blocking(Confidence { sequential: true, ..Confidence::FIXED }).0;
+            let blocking = pool
+                .blocking(Confidence {
+                    sequential: true,
+                    ..Confidence::FIXED
+                })
+                .0;
             Probe {
                 value: self.value(level.into()),
                 requests: pool.offered.0,
@@ -191,17 +235,27 @@ impl Planner<'_> {
             bottlenecks,
             probes,
             warning: trouble.map(|trouble| {
-                format!("point {}, target {}: {trouble}", self.point.labels.point, self.target)
+                format!(
+                    "point {}, target {}: {trouble}",
+                    self.point.labels.point, self.target
+                )
             }),
         })
     }
 
     fn bottlenecks(&self, level: i32) -> Vec<Bottleneck> {
         let graph = &self.point.graph;
-        let each = graph.network.fibers(graph.fiber_model).zip(self.pools[&level].fiber_utilizations());
+        let each = graph
+            .network
+            .fibers(graph.fiber_model)
+            .zip(self.pools[&level].fiber_utilizations());
         let name = |node| graph.name(node).to_owned();
         let mut fibers: Vec<Bottleneck> = each
-            .map(|((from, to, _), utilization)| Bottleneck { from: name(from), to: name(to), utilization })
+            .map(|((from, to, _), utilization)| Bottleneck {
+                from: name(from),
+                to: name(to),
+                utilization,
+            })
             .collect();
         fibers.sort_by(|a, b| b.utilization.total_cmp(&a.utilization));
         fibers.truncate(3);
@@ -209,10 +263,21 @@ impl Planner<'_> {
     }
 
     fn explain(&self, level: i32, bottlenecks: &[Bottleneck]) -> Result<String> {
-        let (value, blocking) = (self.value(level.into()), round(self.pools[&level].offered.blocking(), 2));
-        let fixed = self.point.graph.network.links.iter().any(|link| link.wavelengths.is_some());
+        let (value, blocking) = (
+            self.value(level.into()),
+            round(self.pools[&level].offered.blocking(), 2),
+        );
+        let fixed = self
+            .point
+            .graph
+            .network
+            .links
+            .iter()
+            .any(|link| link.wavelengths.is_some());
         let busiest = list(
-            bottlenecks.iter().map(|fiber| self.point.graph.fiber_model.name(&fiber.from, &fiber.to)),
+            bottlenecks
+                .iter()
+                .map(|fiber| self.point.graph.fiber_model.name(&fiber.from, &fiber.to)),
             3,
         );
         let why = match share_that_cannot_fit(&self.at(level))? {
@@ -226,7 +291,13 @@ impl Planner<'_> {
             ),
             None => format!("that is the limit, so lower the load or add links beside {busiest}"),
         };
-        let unit = if self.find == Find::Load { "Erlang" } else { "wavelengths" };
-        Ok(format!("unreachable: at {value} {unit} blocking is still {blocking}; {why}"))
+        let unit = if self.find == Find::Load {
+            "Erlang"
+        } else {
+            "wavelengths"
+        };
+        Ok(format!(
+            "unreachable: at {value} {unit} blocking is still {blocking}; {why}"
+        ))
     }
 }

@@ -52,7 +52,11 @@ pub fn search(
     while above - below > 1 {
         let evidence = prober(level, SCOUTING)?;
         seen.insert(level, evidence);
-        *(if evidence.offered.blocking() > target { &mut below } else { &mut above }) = level;
+        *(if evidence.offered.blocking() > target {
+            &mut below
+        } else {
+            &mut above
+        }) = level;
         let near = (0.7..1.4).contains(&(evidence.offered.blocking() / target));
         level = match (below < lowest, above > highest) {
             (true, _) => (level - step).max(lowest),
@@ -65,7 +69,11 @@ pub fn search(
     // New evidence moves the crossing, so each side gets a second turn. A settled level costs nothing.
     for (direction, wanted) in [(1, Verdict::Meets), (-1, Verdict::Misses)].repeat(2) {
         let first_meeting = crossing(&seen, target).map_or(highest, |level| level.ceil() as i32);
-        let start = if direction > 0 { first_meeting } else { first_meeting - 1 };
+        let start = if direction > 0 {
+            first_meeting
+        } else {
+            first_meeting - 1
+        };
         for distance in (0..CONFIRMATIONS).map(|round| (1 << round) - 1) {
             let level = (start + direction * distance).clamp(lowest, highest);
             let evidence = prober(level, 1.0)?;
@@ -77,13 +85,20 @@ pub fn search(
     }
     // Close in on the doubtful levels, so that the range is no wider than the evidence makes it.
     for _ in 0..CONFIRMATIONS {
-        let Found { misses: Some(misses), meets: Some(meets), contradicted: false, .. } =
-            judge(&seen, target)
+        let Found {
+            misses: Some(misses),
+            meets: Some(meets),
+            contradicted: false,
+            ..
+        } = judge(&seen, target)
         else {
             break;
         };
         let tried: Vec<i32> = seen.range(misses..=meets).map(|entry| *entry.0).collect();
-        let edges = [(tried[0], tried[1]), (tried[tried.len() - 2], tried[tried.len() - 1])];
+        let edges = [
+            (tried[0], tried[1]),
+            (tried[tried.len() - 2], tried[tried.len() - 1]),
+        ];
         let Some((from, to)) = edges
             .into_iter()
             .filter(|(from, to)| 3 * (to - from - 1) >= meets - misses)
@@ -97,8 +112,11 @@ pub fn search(
 }
 
 fn judge(seen: &BTreeMap<i32, Evidence>, target: f64) -> Found {
-    let with =
-        |verdict: Verdict| seen.iter().filter(move |entry| entry.1.verdict == verdict).map(|entry| *entry.0);
+    let with = |verdict: Verdict| {
+        seen.iter()
+            .filter(move |entry| entry.1.verdict == verdict)
+            .map(|entry| *entry.0)
+    };
     let crossing = crossing(seen, target);
     let first_meeting = crossing.map_or(i32::MAX, |level| level.ceil() as i32);
     let (first_meets, last_misses) = (
@@ -126,7 +144,9 @@ fn crossing(seen: &BTreeMap<i32, Evidence>, target: f64) -> Option<f64> {
     }
     let at = pools.iter().position(|pool| pool.2.blocking() <= target)?;
     let (level, _, meeting) = pools[at];
-    let Some(&(_, last, missing)) = pools[..at].last() else { return Some(level.into()) };
+    let Some(&(_, last, missing)) = pools[..at].last() else {
+        return Some(level.into());
+    };
     // Where nothing was blocked, half a block stands in.
     let meeting = meeting.blocking().max(0.5 / meeting.0 as f64).min(target);
     let share = libm::log(missing.blocking() / target) / libm::log(missing.blocking() / meeting);
@@ -146,7 +166,10 @@ mod tests {
                 off if off < -doubt => Verdict::Meets,
                 _ => Verdict::Unclear,
             };
-            Ok(Evidence { verdict, offered: Offered(1 << 40, (blocking * (1u64 << 40) as f64) as u64) })
+            Ok(Evidence {
+                verdict,
+                offered: Offered(1 << 40, (blocking * (1u64 << 40) as f64) as u64),
+            })
         };
         search([1, 20, 4096], 5, 0.01, &mut prober).unwrap()
     }
@@ -156,12 +179,16 @@ mod tests {
         for at in [1.5, 19.5, 63.3, 3000.5] {
             let curve = |level: f64| 0.01 * (0.02 * (at - level)).exp();
             let clear = found(curve, 0.0);
-            assert_eq!((clear.misses, clear.meets), (Some(at as i32), Some(at as i32 + 1)));
+            assert_eq!(
+                (clear.misses, clear.meets),
+                (Some(at as i32), Some(at as i32 + 1))
+            );
             assert!((clear.crossing.unwrap() - at).abs() < 1e-3);
         }
         let doubtful = found(|level| 0.01 * (0.02 * (63.3 - level)).exp(), 0.1);
         assert!(
-            (54..=58).contains(&doubtful.misses.unwrap()) && (69..=73).contains(&doubtful.meets.unwrap()),
+            (54..=58).contains(&doubtful.misses.unwrap())
+                && (69..=73).contains(&doubtful.meets.unwrap()),
             "{doubtful:?}"
         );
     }
@@ -176,11 +203,17 @@ mod tests {
                 off if off > 0.0 => Verdict::Misses,
                 _ => Verdict::Meets,
             };
-            Ok(Evidence { verdict, offered: Offered(requests as u64, (blocking * requests) as u64) })
+            Ok(Evidence {
+                verdict,
+                offered: Offered(requests as u64, (blocking * requests) as u64),
+            })
         };
         for guess in (1..600).step_by(7) {
             let found = search([1, guess, 4096], 64, 0.01, &mut prober).unwrap();
-            assert!(found.meets.unwrap() - found.misses.unwrap() <= 7, "from {guess}: {found:?}");
+            assert!(
+                found.meets.unwrap() - found.misses.unwrap() <= 7,
+                "from {guess}: {found:?}"
+            );
         }
     }
 
@@ -192,13 +225,27 @@ mod tests {
 
     #[test]
     fn a_lucky_level_does_not_decide_the_answer() {
-        let evidence = |verdict, blocked| Evidence { verdict, offered: Offered(10_000, blocked) };
-        let levels =
-            [(Verdict::Misses, 300), (Verdict::Meets, 70), (Verdict::Misses, 160), (Verdict::Meets, 50)];
-        let seen = (10..).zip(levels.map(|(verdict, blocked)| evidence(verdict, blocked))).collect();
+        let evidence = |verdict, blocked| Evidence {
+            verdict,
+            offered: Offered(10_000, blocked),
+        };
+        let levels = [
+            (Verdict::Misses, 300),
+            (Verdict::Meets, 70),
+            (Verdict::Misses, 160),
+            (Verdict::Meets, 50),
+        ];
+        let seen = (10..)
+            .zip(levels.map(|(verdict, blocked)| evidence(verdict, blocked)))
+            .collect();
         let found = judge(&seen, 0.01);
         assert_eq!(
-            (found.crossing.unwrap().ceil(), found.misses, found.meets, found.contradicted),
+            (
+                found.crossing.unwrap().ceil(),
+                found.misses,
+                found.meets,
+                found.contradicted
+            ),
             (13.0, Some(10), Some(13), true)
         );
     }

@@ -7,17 +7,32 @@ use crate::input::words::quote;
 use crate::limits;
 
 pub fn recognize(text: &str) -> bool {
-    let mut tokens = Tokens { rest: text, line: 1 };
-    let head: Vec<_> = std::iter::from_fn(|| tokens.next().ok().flatten()).take(200).collect();
+    let mut tokens = Tokens {
+        rest: text,
+        line: 1,
+    };
+    let head: Vec<_> = std::iter::from_fn(|| tokens.next().ok().flatten())
+        .take(200)
+        .collect();
     head.windows(2)
         .any(|pair| matches!(pair, [Token::Word(word), Token::Open] if word.eq_ignore_ascii_case("graph")))
 }
 
 pub fn read(text: &str) -> Result<Draft> {
-    let root = Node { line: 1, value: Tokens { rest: text, line: 1 }.list(0, &mut 0)? };
+    let root = Node {
+        line: 1,
+        value: Tokens {
+            rest: text,
+            line: 1,
+        }
+        .list(0, &mut 0)?,
+    };
     let named = |node: &'_ Node, key: &'static str| -> Vec<usize> {
         let entries = node.entries().iter().enumerate();
-        entries.filter(|(_, entry)| entry.key.eq_ignore_ascii_case(key)).map(|(index, _)| index).collect()
+        entries
+            .filter(|(_, entry)| entry.key.eq_ignore_ascii_case(key))
+            .map(|(index, _)| index)
+            .collect()
     };
     let graph = match named(&root, "graph")[..] {
         [only] => &root.entries()[only].node,
@@ -29,7 +44,9 @@ pub fn read(text: &str) -> Result<Draft> {
         }
     };
     let records = |key| {
-        let items = named(graph, key).into_iter().map(|index| &graph.entries()[index].node);
+        let items = named(graph, key)
+            .into_iter()
+            .map(|index| &graph.entries()[index].node);
         items.map(|item| {
             let mut record = node_link::record(item);
             for entry in item.get("graphics").map(Node::entries).unwrap_or_default() {
@@ -38,7 +55,11 @@ pub fn read(text: &str) -> Result<Draft> {
             record
         })
     };
-    Ok(Draft { nodes: records("node").collect(), links: records("edge").collect(), ..Draft::default() })
+    Ok(Draft {
+        nodes: records("node").collect(),
+        links: records("edge").collect(),
+        ..Draft::default()
+    })
 }
 
 enum Token<'a> {
@@ -65,23 +86,31 @@ impl<'a> Tokens<'a> {
         loop {
             self.take(
                 self.rest.len()
-                    - self.rest.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1a}').len(),
+                    - self
+                        .rest
+                        .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1a}')
+                        .len(),
             );
             let until = |end: fn(char) -> bool| self.rest.find(end).unwrap_or(self.rest.len());
-            let (bytes, token): (usize, fn(&'a str) -> Option<Token<'a>>) = match self.rest.chars().next() {
-                None => return Ok(None),
-                Some('#') => (until(|c| c == '\n'), |_| None),
-                Some('[') => (1, |_| Some(Token::Open)),
-                Some(']') => (1, |_| Some(Token::Close)),
-                Some('"') => {
-                    let inside =
-                        self.rest[1..].find('"').ok_or_else(|| self.error("a quote is never closed"))?;
-                    (inside + 2, |text| Some(Token::Quoted(&text[1..text.len() - 1])))
-                }
-                Some(_) => {
-                    (until(|c| c.is_whitespace() || matches!(c, '[' | ']')), |text| Some(Token::Word(text)))
-                }
-            };
+            let (bytes, token): (usize, fn(&'a str) -> Option<Token<'a>>) =
+                match self.rest.chars().next() {
+                    None => return Ok(None),
+                    Some('#') => (until(|c| c == '\n'), |_| None),
+                    Some('[') => (1, |_| Some(Token::Open)),
+                    Some(']') => (1, |_| Some(Token::Close)),
+                    Some('"') => {
+                        let inside = self.rest[1..]
+                            .find('"')
+                            .ok_or_else(|| self.error("a quote is never closed"))?;
+                        (inside + 2, |text| {
+                            Some(Token::Quoted(&text[1..text.len() - 1]))
+                        })
+                    }
+                    Some(_) => (
+                        until(|c| c.is_whitespace() || matches!(c, '[' | ']')),
+                        |text| Some(Token::Word(text)),
+                    ),
+                };
             if let Some(token) = token(self.take(bytes)) {
                 return Ok(Some(token));
             }
@@ -99,7 +128,9 @@ impl<'a> Tokens<'a> {
             let key = match (self.next()?, depth) {
                 (None, 0) | (Some(Token::Close), 1..) => return Ok(Value::Map(entries)),
                 (None, _) => return Err(self.error("the file ends before every `[` is closed")),
-                (Some(Token::Word(key)), _) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
+                (Some(Token::Word(key)), _)
+                    if key.starts_with(|c: char| c.is_alphabetic() || c == '_') =>
+                {
                     key
                 }
                 _ => return Err(self.error("a key should stand here")),
@@ -111,7 +142,11 @@ impl<'a> Tokens<'a> {
                 Some(Token::Quoted(text)) => Value::Text(unescape(text)),
                 _ => return Err(self.error(&format!("the key {} has no value", quote(key)))),
             };
-            entries.push(Entry { key: key.to_owned(), line, node: Node { line, value } });
+            entries.push(Entry {
+                key: key.to_owned(),
+                line,
+                node: Node { line, value },
+            });
         }
     }
 
@@ -125,19 +160,29 @@ impl<'a> Tokens<'a> {
 fn unescape(text: &str) -> String {
     let entity = |name: &str| match name.strip_prefix('#') {
         Some(code) => {
-            let hex = code.strip_prefix('x').map(|hex| u32::from_str_radix(hex, 16));
+            let hex = code
+                .strip_prefix('x')
+                .map(|hex| u32::from_str_radix(hex, 16));
             char::from_u32(hex.unwrap_or_else(|| code.parse()).ok()?)
         }
-        None => [("amp", '&'), ("quot", '"'), ("lt", '<'), ("gt", '>'), ("apos", '\'')]
-            .iter()
-            .find(|known| known.0 == name)
-            .map(|known| known.1),
+        None => [
+            ("amp", '&'),
+            ("quot", '"'),
+            ("lt", '<'),
+            ("gt", '>'),
+            ("apos", '\''),
+        ]
+        .iter()
+        .find(|known| known.0 == name)
+        .map(|known| known.1),
     };
     let mut parts = text.split('&');
     let mut plain = parts.next().unwrap_or_default().to_owned();
     for part in parts {
-        let (first, rest) =
-            part.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest))).unwrap_or(('&', part));
+        let (first, rest) = part
+            .split_once(';')
+            .and_then(|(name, rest)| Some((entity(name)?, rest)))
+            .unwrap_or(('&', part));
         plain.push(first);
         plain.push_str(rest);
     }

@@ -45,8 +45,18 @@ pub const TO: &[&str] = &[
     "targetnode",
     "destinationnode",
 ];
-pub const LENGTH: &[&str] =
-    &["length", "lengthinkm", "lengthkm", "distance", "distancekm", "dist", "km", "len", "weight", "cost"];
+pub const LENGTH: &[&str] = &[
+    "length",
+    "lengthinkm",
+    "lengthkm",
+    "distance",
+    "distancekm",
+    "dist",
+    "km",
+    "len",
+    "weight",
+    "cost",
+];
 
 /// A node, link or demand as its file gives it: text under folded keys.
 #[derive(Clone, Debug, Default)]
@@ -57,14 +67,20 @@ pub struct Record {
 
 impl Record {
     fn new<'a>(line: u32, fields: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
-        let mut record = Self { line, fields: Vec::new() };
-        fields.into_iter().for_each(|(key, value)| record.add(key, value));
+        let mut record = Self {
+            line,
+            fields: Vec::new(),
+        };
+        fields
+            .into_iter()
+            .for_each(|(key, value)| record.add(key, value));
         record
     }
 
     fn add(&mut self, key: &str, value: &str) {
         if !words::trim(value).is_empty() {
-            self.fields.push((heading(key), words::trim(value).to_owned()));
+            self.fields
+                .push((heading(key), words::trim(value).to_owned()));
         }
     }
 
@@ -80,8 +96,12 @@ impl Record {
     }
 
     pub fn require(&self, keys: &[&str], what: &str) -> Result<&str> {
-        let missing =
-            || Error::input(format!("this {what} has no `{}` or `{}`", keys[0], keys[1]), "add one");
+        let missing = || {
+            Error::input(
+                format!("this {what} has no `{}` or `{}`", keys[0], keys[1]),
+                "add one",
+            )
+        };
         self.get(keys).ok_or_else(missing)
     }
 }
@@ -98,16 +118,29 @@ pub struct Draft {
 }
 
 /// A built-in network, or the file at `name` relative to `folder`.
-pub fn load(name: &str, folder: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
+pub fn load(
+    name: &str,
+    folder: &Path,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Network> {
     let path = folder.join(name);
     if let Some(network) = builtin::get(name) {
         return Ok(network);
     }
     if !path.exists() {
-        let hint = words::nearest(name, &builtin::NAMES).map(|near| format!("did you mean `{near}`? "));
-        let fix = format!("{}Name a file, or one of {}", hint.unwrap_or_default(), builtin::NAMES.join(", "));
-        let cause =
-            format!("{} is no built-in network, and there is no file {}", words::quote(name), path.display());
+        let hint =
+            words::nearest(name, &builtin::NAMES).map(|near| format!("did you mean `{near}`? "));
+        let fix = format!(
+            "{}Name a file, or one of {}",
+            hint.unwrap_or_default(),
+            builtin::NAMES.join(", ")
+        );
+        let cause = format!(
+            "{} is no built-in network, and there is no file {}",
+            words::quote(name),
+            path.display()
+        );
         return Err(Error::input(cause, fix));
     }
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -117,12 +150,22 @@ pub fn load(name: &str, folder: &Path, options: &Options, warnings: &mut Warning
 }
 
 /// Reads a topology in any format. The content alone tells which: extensions are often wrong.
-pub fn parse(name: &str, text: &str, options: &Options, warnings: &mut Warnings) -> Result<Network> {
-    let lines = || text.lines().map(words::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+pub fn parse(
+    name: &str,
+    text: &str,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Network> {
+    let lines = || {
+        text.lines()
+            .map(words::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    };
     let first = lines().next().unwrap_or_default();
     let opens = |keys: &[&str], mark: char| {
         lines().any(|line| {
-            line.split_once(mark).is_some_and(|(key, _)| keys.contains(&words::fold(key).as_str()))
+            line.split_once(mark)
+                .is_some_and(|(key, _)| keys.contains(&words::fold(key).as_str()))
         })
     };
     let draft = if first.starts_with('<') {
@@ -145,10 +188,19 @@ pub fn parse(name: &str, text: &str, options: &Options, warnings: &mut Warnings)
 pub fn inline(node: &Node, options: &Options, warnings: &mut Warnings) -> Result<Network> {
     let mut keys = vec!["from", "to", "length", "wavelengths", "source", "target"];
     keys.extend(options.length_attribute.as_deref());
-    for (list, keys) in [("links", keys.as_slice()), ("nodes", &["name", "lon", "lat", "x", "y"])] {
-        let items = node.get(list).map(Node::items).transpose()?.unwrap_or_default();
+    for (list, keys) in [
+        ("links", keys.as_slice()),
+        ("nodes", &["name", "lon", "lat", "x", "y"]),
+    ] {
+        let items = node
+            .get(list)
+            .map(Node::items)
+            .transpose()?
+            .unwrap_or_default();
         let mut mappings = items.iter().filter(|item| !item.entries().is_empty());
-        mappings.try_for_each(|item| item.check_keys(keys)).map_err(|error| error.under(list))?;
+        mappings
+            .try_for_each(|item| item.check_keys(keys))
+            .map_err(|error| error.under(list))?;
     }
     tidy("inline", &node_link::read(node)?, options, warnings).map_err(|error| error.under("links"))
 }

@@ -5,17 +5,37 @@ use crate::error::{Error, Result};
 use crate::input::tree::{Node, Value};
 
 pub fn read(root: &Node) -> Result<Draft> {
-    let links = root.get("links").or_else(|| root.get("edges")).ok_or_else(|| {
-        Error::input("there is no list of `links` or `edges`", "export the network in node-link form")
+    let links = root
+        .get("links")
+        .or_else(|| root.get("edges"))
+        .ok_or_else(|| {
+            Error::input(
+                "there is no list of `links` or `edges`",
+                "export the network in node-link form",
+            )
             .at_line(root.line)
-    })?;
-    let nodes = root.get("nodes").map(Node::items).transpose()?.unwrap_or_default();
-    let demands =
-        root.get("graph").and_then(|graph| graph.get("demands")).map(Node::entries).unwrap_or_default();
+        })?;
+    let nodes = root
+        .get("nodes")
+        .map(Node::items)
+        .transpose()?
+        .unwrap_or_default();
+    let demands = root
+        .get("graph")
+        .and_then(|graph| graph.get("demands"))
+        .map(Node::entries)
+        .unwrap_or_default();
     let demands = demands.iter().flat_map(|from| {
         from.node.entries().iter().map(|to| {
             let value = to.node.as_text().unwrap_or_default();
-            Record::new(to.line, [("from", from.key.as_str()), ("to", &to.key), ("value", value)])
+            Record::new(
+                to.line,
+                [
+                    ("from", from.key.as_str()),
+                    ("to", &to.key),
+                    ("value", value),
+                ],
+            )
         })
     });
     Ok(Draft {
@@ -34,9 +54,11 @@ pub fn read(root: &Node) -> Result<Draft> {
 /// A scalar, or a list of them: NetworkX names the nodes of a grid `[0, 1]`.
 fn flat_text(node: &Node) -> Option<String> {
     match &node.value {
-        Value::List(parts) => {
-            parts.iter().map(Node::as_text).collect::<Option<Vec<_>>>().map(|parts| parts.join("-"))
-        }
+        Value::List(parts) => parts
+            .iter()
+            .map(Node::as_text)
+            .collect::<Option<Vec<_>>>()
+            .map(|parts| parts.join("-")),
         _ => node.as_text().map(str::to_owned),
     }
 }
@@ -65,8 +87,12 @@ fn link(item: &Node) -> Result<Record> {
         Value::Map(_) => Ok(record(item)),
         Value::List(cells) if (2..=3).contains(&cells.len()) => {
             let cells = cells.iter().map(Node::text).collect::<Result<Vec<_>>>()?;
-            Ok(Record::new(item.line, ["from", "to", "length"].into_iter().zip(cells)))
+            Ok(Record::new(
+                item.line,
+                ["from", "to", "length"].into_iter().zip(cells),
+            ))
         }
-        _ => Err(item.expected("a link as [A, B, 120] or {from: A, to: B, length: 120, wavelengths: 96}")),
+        _ => Err(item
+            .expected("a link as [A, B, 120] or {from: A, to: B, length: 120, wavelengths: 96}")),
     }
 }

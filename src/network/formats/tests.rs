@@ -47,7 +47,15 @@ fn every_format_gives_the_same_network() {
             .iter()
             .map(|l| (network.name_of(l.from), network.name_of(l.to), l.length))
             .collect();
-        assert_eq!(links, [("São Paulo", "NO", 3.0), ("NO", "1", 4.5), ("1", "São Paulo", 5.0)], "{text}");
+        assert_eq!(
+            links,
+            [
+                ("São Paulo", "NO", 3.0),
+                ("NO", "1", 4.5),
+                ("1", "São Paulo", 5.0)
+            ],
+            "{text}"
+        );
     }
 }
 
@@ -56,7 +64,13 @@ fn sndlib_gives_great_circles_and_demands() {
     for text in SNDLIB {
         let (network, _) = parsed(text).unwrap();
         assert!((network.links[0].length - 10_007.543).abs() < 1e-3);
-        assert_eq!((network.name_of(network.demands[0].from), network.demands[0].amount), ("B", 7.5));
+        assert_eq!(
+            (
+                network.name_of(network.demands[0].from),
+                network.demands[0].amount
+            ),
+            ("B", 7.5)
+        );
     }
 }
 
@@ -67,11 +81,22 @@ fn each_assumption_is_reported_once() {
          edge [ source 0 target 1 ] edge [ source 0 target 1 ] edge [ source 1 target 2 ] edge [ source 2 target 2 ] ]",
     )
     .unwrap();
-    assert_eq!(network.nodes.iter().map(|site| &site.name).collect::<Vec<_>>(), ["A", "A-3", "A-2"]);
+    assert_eq!(
+        network
+            .nodes
+            .iter()
+            .map(|site| &site.name)
+            .collect::<Vec<_>>(),
+        ["A", "A-3", "A-2"]
+    );
     assert!((network.links.iter().map(|link| link.length).sum::<f64>() - 10.0).abs() < 1e-9);
-    for (warning, part) in
-        warnings.iter().zip(["repeated labels", "planar", "placed among", "self-loop", "parallel"])
-    {
+    for (warning, part) in warnings.iter().zip([
+        "repeated labels",
+        "planar",
+        "placed among",
+        "self-loop",
+        "parallel",
+    ]) {
         assert!(warning.contains(part), "{warning}");
     }
     assert_eq!(warnings.len(), 5);
@@ -81,17 +106,34 @@ fn each_assumption_is_reported_once() {
 fn faults_name_their_line_and_cause() {
     for (text, message) in [
         ("A,B,1\nB,C,-2\n", "line 2: length: -2 is negative"),
-        ("A,B,x\nB,C,2\nC,A,2\n", "line 1: length: `x` is not a finite number"),
+        (
+            "A,B,x\nB,C,2\nC,A,2\n",
+            "line 1: length: `x` is not a finite number",
+        ),
         ("A,B,1\nB,C\nC,D,1\n", "line 2: this link has no length"),
-        ("A,B,1,8\nB,C,2,8\n", "line 1: nothing says what the columns"),
-        ("from,to,length\nA,B,\"1,250\"\n", "line 2: length: `1,250` is ambiguous"),
-        ("graph [\nnode [ id 0 ]\nedge [ source 0 target 4 ] ]", "line 3: unknown node `4`"),
+        (
+            "A,B,1,8\nB,C,2,8\n",
+            "line 1: nothing says what the columns",
+        ),
+        (
+            "from,to,length\nA,B,\"1,250\"\n",
+            "line 2: length: `1,250` is ambiguous",
+        ),
+        (
+            "graph [\nnode [ id 0 ]\nedge [ source 0 target 4 ] ]",
+            "line 3: unknown node `4`",
+        ),
         ("graph [\nnode [ id 0 ", "line 2: this is not valid GML"),
-        ("NODES (\nA\nB\n)\nLINKS (\nL ( A B )\n", "line 5: this section is never closed"),
+        (
+            "NODES (\nA\nB\n)\nLINKS (\nL ( A B )\n",
+            "line 5: this section is never closed",
+        ),
         (&"<a>".repeat(100_000), "levels of nesting"),
         (&"graph [ ".repeat(100_000), "levels of nesting"),
         (
-            &(0..6000).map(|node| format!("{node},{},1\n", node + 1)).collect::<String>(),
+            &(0..6000)
+                .map(|node| format!("{node},{},1\n", node + 1))
+                .collect::<String>(),
             "more nodes than the limit",
         ),
     ] {

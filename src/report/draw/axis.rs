@@ -29,18 +29,27 @@ pub struct Scale {
 
 impl Axis {
     pub fn linear(title: &str) -> Self {
-        Self { title: title.to_owned(), ..Self::default() }
+        Self {
+            title: title.to_owned(),
+            ..Self::default()
+        }
     }
 
     pub fn logarithmic(title: &str) -> Self {
-        Self { log: true, ..Self::linear(title) }
+        Self {
+            log: true,
+            ..Self::linear(title)
+        }
     }
 
     /// With about `count` ticks at most. An `upright` axis ends on ticks and, if linear, starts at 0.
     pub fn scale(&self, values: impl Iterator<Item = f64>, count: usize, upright: bool) -> Scale {
         if !self.categories.is_empty() {
-            let ticks =
-                self.categories.iter().zip(0..).map(|(name, at)| (f64::from(at), Label::Text(name.clone())));
+            let ticks = self
+                .categories
+                .iter()
+                .zip(0..)
+                .map(|(name, at)| (f64::from(at), Label::Text(name.clone())));
             return Scale {
                 log: false,
                 ends: [-0.5, self.categories.len() as f64 - 0.5],
@@ -49,8 +58,9 @@ impl Axis {
             };
         }
         let usable = values.filter(|&value| value.abs() < 1e200 && (value > 1e-200 || !self.log));
-        let (low, high) =
-            usable.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = usable.fold((f64::MAX, f64::MIN), |(low, high), value| {
+            (low.min(value), high.max(value))
+        });
         match (self.log, low <= high) {
             (true, true) => logarithmic(low, high, count),
             (true, false) => logarithmic(1e-3, 1.0, count),
@@ -73,15 +83,28 @@ impl Axis {
             .find(|&step| step >= least * 0.999)
             .unwrap_or(10.0 * decade);
         let margin = 0.035 * (high - low);
-        let ends =
-            if upright { [low, (high / step - 1e-9).ceil() * step] } else { [low - margin, high + margin] };
+        let ends = if upright {
+            [low, (high / step - 1e-9).ceil() * step]
+        } else {
+            [low - margin, high + margin]
+        };
         let steps = (ends[0] / step - 1e-9).ceil() as i64..=(ends[1] / step + 1e-9).floor() as i64;
         let label = |value: f64| {
-            if value == 0.0 || step >= 1e-4 && high < 1e15 { value.to_string() } else { format!("{value:e}") }
+            if value == 0.0 || step >= 1e-4 && high < 1e15 {
+                value.to_string()
+            } else {
+                format!("{value:e}")
+            }
         };
-        let ticks =
-            steps.map(|at| round(at as f64 * step, 14)).map(|value| (value, Label::Text(label(value))));
-        Scale { log: false, ends, ticks: ticks.collect(), minor: vec![] }
+        let ticks = steps
+            .map(|at| round(at as f64 * step, 14))
+            .map(|value| (value, Label::Text(label(value))));
+        Scale {
+            log: false,
+            ends,
+            ticks: ticks.collect(),
+            minor: vec![],
+        }
     }
 }
 
@@ -93,30 +116,53 @@ fn logarithmic(low: f64, high: f64, count: usize) -> Scale {
     let first = low.log10().floor() as i32;
     let last = ((high.log10() - 1e-9).ceil() as i32).max(first + 1);
     let grid = |factors: &'static [f64]| {
-        (first - 1..=last).flat_map(move |at| factors.iter().map(move |factor| round(factor * power(at), 3)))
+        (first - 1..=last).flat_map(move |at| {
+            factors
+                .iter()
+                .map(move |factor| round(factor * power(at), 3))
+        })
     };
     let (ends, ticks): ([f64; 2], Vec<_>) = if high / low < 20.0 {
         let marks: Vec<f64> = grid(&[1.0, 2.0, 5.0]).collect();
-        let from = marks.partition_point(|&mark| mark < low * 0.99).saturating_sub(1);
-        let to = marks.partition_point(|&mark| mark < high).min(marks.len() - 1);
+        let from = marks
+            .partition_point(|&mark| mark < low * 0.99)
+            .saturating_sub(1);
+        let to = marks
+            .partition_point(|&mark| mark < high)
+            .min(marks.len() - 1);
         (
             [marks[from], marks[to]],
-            marks[from..=to].iter().map(|&mark| (mark, Label::Text(brief(mark, 1)))).collect(),
+            marks[from..=to]
+                .iter()
+                .map(|&mark| (mark, Label::Text(brief(mark, 1))))
+                .collect(),
         )
     } else {
-        let exponents = (first..=last).rev().step_by(((last - first) as usize).div_ceil(count + 2));
-        ([power(first), power(last)], exponents.map(|at| (power(at), Label::PowerOfTen(at))).collect())
+        let exponents = (first..=last)
+            .rev()
+            .step_by(((last - first) as usize).div_ceil(count + 2));
+        (
+            [power(first), power(last)],
+            exponents
+                .map(|at| (power(at), Label::PowerOfTen(at)))
+                .collect(),
+        )
     };
     let minor = grid(&[2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0])
         .filter(|&line| last - first <= count as i32 && ends[0] < line && line < ends[1]);
-    Scale { log: true, ends, ticks, minor: minor.collect() }
+    Scale {
+        log: true,
+        ends,
+        ticks,
+        minor: minor.collect(),
+    }
 }
 
 impl Scale {
     /// Where `value` lies, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
-        let [value, low, high] =
-            [value, self.ends[0], self.ends[1]].map(|at| if self.log { at.max(1e-300).ln() } else { at });
+        let [value, low, high] = [value, self.ends[0], self.ends[1]]
+            .map(|at| if self.log { at.max(1e-300).ln() } else { at });
         ((value - low) / (high - low)).clamp(0.0, 1.0)
     }
 }

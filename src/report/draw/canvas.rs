@@ -56,16 +56,27 @@ pub fn fit(text: &str, size: f64, room: f64) -> String {
     }
     let chars: Vec<char> = text.chars().collect();
     let cut = |kept: usize| -> String {
-        chars[..kept].iter().chain(&['…']).chain(&chars[chars.len() - kept..]).collect()
+        chars[..kept]
+            .iter()
+            .chain(&['…'])
+            .chain(&chars[chars.len() - kept..])
+            .collect()
     };
-    (0..(chars.len() / 2).min(200)).rev().map(cut).find(|cut| width(cut, size) <= room).unwrap_or_default()
+    (0..(chars.len() / 2).min(200))
+        .rev()
+        .map(cut)
+        .find(|cut| width(cut, size) <= room)
+        .unwrap_or_default()
 }
 
 /// `text` as lines no wider than `room`, broken after commas.
 pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for part in text.split_inclusive(", ") {
-        match lines.last_mut().filter(|line| width(line, size) + width(part, size) <= room) {
+        match lines
+            .last_mut()
+            .filter(|line| width(line, size) + width(part, size) <= room)
+        {
             Some(line) => line.push_str(part),
             None => lines.push(fit(part, size, room)),
         }
@@ -84,12 +95,19 @@ impl Canvas {
 
     /// `attributes` is markup that begins with a space, or empty.
     pub fn text(&mut self, [x, y]: Spot, text: &str, attributes: &str) {
-        self.add(format_args!(r#"<text x="{}" y="{}"{attributes}>{}</text>"#, Px(x), Px(y), Escaped(text)));
+        self.add(format_args!(
+            r#"<text x="{}" y="{}"{attributes}>{}</text>"#,
+            Px(x),
+            Px(y),
+            Escaped(text)
+        ));
     }
 
     pub fn line(&mut self, spots: &[Spot], attributes: &str) {
         self.add(format_args!(r#"<polyline points=""#));
-        spots.iter().for_each(|&[x, y]| self.add(format_args!("{},{} ", Px(x), Px(y))));
+        spots
+            .iter()
+            .for_each(|&[x, y]| self.add(format_args!("{},{} ", Px(x), Px(y))));
         self.add(format_args!(r#"" fill="none"{attributes}/>"#));
     }
 
@@ -105,14 +123,21 @@ impl Canvas {
 
     /// Groups what `draw` adds, with a `tip` that shows on hovering.
     pub fn tipped(&mut self, tip: &str, attributes: &str, draw: impl FnOnce(&mut Self)) {
-        self.add(format_args!("<g{attributes}><title>{}</title>", Escaped(tip)));
+        self.add(format_args!(
+            "<g{attributes}><title>{}</title>",
+            Escaped(tip)
+        ));
         draw(self);
         self.add(format_args!("</g>"));
     }
 
     /// Writes a heading and the note under it, and gives the height that they take.
     pub fn heading(&mut self, title: &str, note: &str, room: f64) -> f64 {
-        self.text([12.0, 22.0], &fit(title, 16.0, room - 24.0), r#" font-size="14" font-weight="bold""#);
+        self.text(
+            [12.0, 22.0],
+            &fit(title, 16.0, room - 24.0),
+            r#" font-size="14" font-weight="bold""#,
+        );
         let mut y = 24.0;
         for line in wrap(note, FONT, room - 24.0) {
             y += 15.0;

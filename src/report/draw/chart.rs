@@ -63,15 +63,25 @@ impl Frame<'_> {
 }
 
 fn label_width(label: &Label) -> f64 {
-    if let Label::Text(text) = label { width(text, FONT).min(130.0) } else { 34.0 }
+    if let Label::Text(text) = label {
+        width(text, FONT).min(130.0)
+    } else {
+        34.0
+    }
 }
 
 fn keys<'a>(curves: impl Iterator<Item = &'a Curve>) -> Vec<(Key, &'a str)> {
     let mut keys = Vec::new();
     for curve in curves.filter(|curve| !curve.name.is_empty()) {
         let level = curve.marks.iter().all(|mark| mark.x.is_nan());
-        let key =
-            (if level { Key::Level(curve.style) } else { Key::Curve(curve.style) }, curve.name.as_str());
+        let key = (
+            if level {
+                Key::Level(curve.style)
+            } else {
+                Key::Curve(curve.style)
+            },
+            curve.name.as_str(),
+        );
         keys.extend((!keys.contains(&key)).then_some(key));
     }
     keys
@@ -91,13 +101,23 @@ impl Chart {
         };
         size[0] = size[0].max(20.0 * self.x.categories.len() as f64);
         let scales = self.scales(size);
-        let widest = scales
-            .each_ref()
-            .map(|scale| scale.ticks.iter().map(|tick| label_width(&tick.1)).fold(0.0, f64::max));
+        let widest = scales.each_ref().map(|scale| {
+            scale
+                .ticks
+                .iter()
+                .map(|tick| label_width(&tick.1))
+                .fold(0.0, f64::max)
+        });
         let slanted = widest[0] + 6.0 > size[0] / scales[0].ticks.len() as f64;
         let slant = if slanted { 0.72 * widest[0] } else { 0.0 };
         let left = (widest[1] + 36.0).max(slant + 8.0);
-        let cell = left + size[0] + if slanted { 14.0 } else { (widest[0] / 2.0).clamp(14.0, 50.0) };
+        let cell = left
+            + size[0]
+            + if slanted {
+                14.0
+            } else {
+                (widest[0] / 2.0).clamp(14.0, 50.0)
+            };
         let room = cell * columns as f64;
 
         let mut canvas = Canvas::default();
@@ -106,7 +126,9 @@ impl Chart {
         let mut shared = keys(curves());
         let each_own = shared.len() > STYLES;
         shared.retain(|_| !each_own);
-        let bound = curves().flat_map(|curve| &curve.marks).find(|mark| mark.bound);
+        let bound = curves()
+            .flat_map(|curve| &curve.marks)
+            .find(|mark| mark.bound);
         let meaning = |mark: &Mark| {
             if mark.interval.is_some() {
                 "upper bound: nothing blocked"
@@ -115,7 +137,11 @@ impl Chart {
             }
         };
         shared.extend(bound.map(|mark| (Key::Bound, meaning(mark))));
-        shared.extend(self.warmup.filter(|[from, to]| to > from).map(|_| (Key::Shade, "warm-up")));
+        shared.extend(
+            self.warmup
+                .filter(|[from, to]| to > from)
+                .map(|_| (Key::Shade, "warm-up")),
+        );
         top += style::legend(&mut canvas, &shared, [12.0, top], room - 24.0);
         for row in self.panels.chunks(columns) {
             let lefts = (0..).map(|column| left + cell * f64::from(column));
@@ -125,7 +151,11 @@ impl Chart {
                 .map(|(panel, x)| header(&mut canvas, panel, each_own, [x, top], size[0]));
             top += headers.fold(0.0, f64::max) + 10.0;
             for (panel, x) in row.iter().zip(lefts) {
-                let frame = Frame { corner: [x, top], size, scales: &scales };
+                let frame = Frame {
+                    corner: [x, top],
+                    size,
+                    scales: &scales,
+                };
                 self.axes(&mut canvas, &frame, [left, slant]);
                 for (at, curve) in panel.curves.iter().enumerate() {
                     // Curves over categories stand side by side.
@@ -134,7 +164,11 @@ impl Chart {
                         &mut canvas,
                         &frame,
                         curve,
-                        if self.x.categories.is_empty() { 0.0 } else { 0.5 * dodge },
+                        if self.x.categories.is_empty() {
+                            0.0
+                        } else {
+                            0.5 * dodge
+                        },
                     );
                 }
             }
@@ -144,23 +178,40 @@ impl Chart {
     }
 
     fn scales(&self, size: Spot) -> [Scale; 2] {
-        let marks = || self.panels.iter().flat_map(|panel| &panel.curves).flat_map(|curve| &curve.marks);
-        let xs = || marks().map(|mark| mark.x).chain(self.warmup.into_iter().flatten());
+        let marks = || {
+            self.panels
+                .iter()
+                .flat_map(|panel| &panel.curves)
+                .flat_map(|curve| &curve.marks)
+        };
+        let xs = || {
+            marks()
+                .map(|mark| mark.x)
+                .chain(self.warmup.into_iter().flatten())
+        };
         let ys = marks().flat_map(|mark| {
-            let (low, high) =
-                mark.interval.unwrap_or((if mark.bound { mark.y / 2.0 } else { mark.y }, mark.y));
+            let (low, high) = mark
+                .interval
+                .unwrap_or((if mark.bound { mark.y / 2.0 } else { mark.y }, mark.y));
             // An interval that reaches almost to 0 would stretch a log axis without end.
             [mark.y, low.max(mark.y / 4.0), high]
         });
         let digits = xs().fold(1.0, f64::max).log10().floor().max(3.0);
         let across = (size[0] / (12.0 + 11.0 * digits)).max(2.0) as usize;
-        [self.x.scale(xs(), across, false), self.y.scale(ys, (size[1] / 36.0) as usize, true)]
+        [
+            self.x.scale(xs(), across, false),
+            self.y.scale(ys, (size[1] / 36.0) as usize, true),
+        ]
     }
 
     fn axes(&self, canvas: &mut Canvas, frame: &Frame<'_>, [margin, slant]: Spot) {
         let ([left, top], [across, up]) = (frame.corner, frame.size);
         if let Some([from, to]) = self.warmup.filter(|[from, to]| to > from) {
-            canvas.rectangle([frame.x(from), top], [(frame.x(to) - frame.x(from)).max(1.5), up], SHADE);
+            canvas.rectangle(
+                [frame.x(from), top],
+                [(frame.x(to) - frame.x(from)).max(1.5), up],
+                SHADE,
+            );
         }
         let level = |value: f64| format!("M{} {}h{across}", Px(left), Px(frame.y(value)));
         let plumb = |value: f64| format!("M{} {}v{up}", Px(frame.x(value)), Px(top));
@@ -181,23 +232,40 @@ impl Chart {
             &format!(r#" fill="none" stroke="{INK}" stroke-width=".8""#),
         );
         canvas.add(format_args!(r#"<g text-anchor="end">"#));
-        ys.ticks
-            .iter()
-            .for_each(|(value, label)| tick(canvas, [left - 6.0, frame.y(*value) + 4.0], label, ""));
+        ys.ticks.iter().for_each(|(value, label)| {
+            tick(canvas, [left - 6.0, frame.y(*value) + 4.0], label, "")
+        });
         canvas.add(format_args!("</g><g{MIDDLE}>"));
         for (value, label) in &xs.ticks {
             let [x, y] = [frame.x(*value), top + up + 16.0];
-            let turned =
-                format!(r#" text-anchor="end" transform="rotate(-45 {} {})""#, Px(x - 3.0), Px(y - 8.0));
-            tick(canvas, [x, y], label, if slant > 0.0 { &turned } else { "" });
+            let turned = format!(
+                r#" text-anchor="end" transform="rotate(-45 {} {})""#,
+                Px(x - 3.0),
+                Px(y - 8.0)
+            );
+            tick(
+                canvas,
+                [x, y],
+                label,
+                if slant > 0.0 { &turned } else { "" },
+            );
         }
-        canvas.text([left + across / 2.0, top + up + slant + 35.0], &self.x.title, "");
+        canvas.text(
+            [left + across / 2.0, top + up + slant + 35.0],
+            &self.x.title,
+            "",
+        );
         let [x, y] = [left - margin + 20.0, top + up / 2.0];
         let size = FONT.min(FONT * (up + 40.0) / width(&self.y.title, FONT));
         canvas.text(
             [x, y],
             &self.y.title,
-            &format!(r#" font-size="{}" transform="rotate(-90 {} {})""#, Px(size), Px(x), Px(y)),
+            &format!(
+                r#" font-size="{}" transform="rotate(-90 {} {})""#,
+                Px(size),
+                Px(x),
+                Px(y)
+            ),
         );
         canvas.add(format_args!("</g>"));
     }
@@ -205,7 +273,10 @@ impl Chart {
     fn curve(&self, canvas: &mut Canvas, frame: &Frame<'_>, curve: &Curve, dodge: f64) {
         let style = curve.style;
         let spot = |mark: &Mark| [frame.x(mark.x + dodge), frame.y(mark.y)];
-        let shown = curve.marks.iter().filter(|mark| mark.y.is_finite() && (mark.y > 0.0 || !self.y.log));
+        let shown = curve
+            .marks
+            .iter()
+            .filter(|mark| mark.y.is_finite() && (mark.y > 0.0 || !self.y.log));
         let (levels, marks): (Vec<&Mark>, Vec<&Mark>) = shown.partition(|mark| mark.x.is_nan());
         for mark in levels {
             let ends = [0.0, frame.size[0]].map(|along| [frame.corner[0] + along, frame.y(mark.y)]);
@@ -217,20 +288,38 @@ impl Chart {
             });
         }
         let bare = self.warmup.is_some() && marks.len() > 1 || marks.len() > MARKED;
-        for run in marks.split(|mark| mark.bound).filter(|run| run.len() > 1 && self.x.categories.is_empty())
+        for run in marks
+            .split(|mark| mark.bound)
+            .filter(|run| run.len() > 1 && self.x.categories.is_empty())
         {
             // The page's script shows the tip of the vertex nearest the pointer.
-            let tips =
-                run.iter().map(|mark| Escaped(&mark.tip.replace('\n', ", ")).to_string()).collect::<Vec<_>>();
-            let tips = if bare { format!(r#" data-tips="{}""#, tips.join("\n")) } else { String::new() };
-            canvas.line(&run.iter().map(|mark| spot(mark)).collect::<Vec<_>>(), &(style.stroke(1.6) + &tips));
+            let tips = run
+                .iter()
+                .map(|mark| Escaped(&mark.tip.replace('\n', ", ")).to_string())
+                .collect::<Vec<_>>();
+            let tips = if bare {
+                format!(r#" data-tips="{}""#, tips.join("\n"))
+            } else {
+                String::new()
+            };
+            canvas.line(
+                &run.iter().map(|mark| spot(mark)).collect::<Vec<_>>(),
+                &(style.stroke(1.6) + &tips),
+            );
         }
         for (at, mark) in marks.iter().enumerate() {
             let [x, y] = spot(mark);
             if let Some((low, high)) = mark.interval.filter(|_| !mark.bound) {
                 let (x, low, high) = (Px(x), Px(frame.y(low)), Px(frame.y(high)));
-                let caps = if bare { String::new() } else { format!("m-3 0h6M{x} {low}m-3 0h6") };
-                canvas.add(format_args!(r#"<path d="M{x} {low}V{high}{caps}" stroke="{}"/>"#, style.color()));
+                let caps = if bare {
+                    String::new()
+                } else {
+                    format!("m-3 0h6M{x} {low}m-3 0h6")
+                };
+                canvas.add(format_args!(
+                    r#"<path d="M{x} {low}V{high}{caps}" stroke="{}"/>"#,
+                    style.color()
+                ));
             }
             if mark.bound {
                 canvas.tipped(&mark.tip, "", |canvas| style.bound(canvas, [x, y]));
@@ -248,7 +337,11 @@ fn header(canvas: &mut Canvas, panel: &Panel, own_legend: bool, [x, top]: Spot, 
         height += 15.0;
         canvas.text([x, top + height + 4.0], &line, r#" font-weight="bold""#);
     }
-    let entries = if own_legend { keys(panel.curves.iter()) } else { Vec::new() };
+    let entries = if own_legend {
+        keys(panel.curves.iter())
+    } else {
+        Vec::new()
+    };
     height + style::legend(canvas, &entries, [x, top + height + 6.0], room)
 }
 

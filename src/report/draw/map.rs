@@ -9,8 +9,8 @@ const MARGIN: Spot = [56.0, 34.0];
 const NAME: f64 = 10.5;
 /// Viridis, from light to dark, so that the order survives in black and white.
 pub const HEAT: [&str; 10] = [
-    "#e8dc2e", "#b5de2b", "#6ece58", "#35b779", "#1f9e89", "#26828e", "#31688e", "#3e4989", "#482878",
-    "#440154",
+    "#e8dc2e", "#b5de2b", "#6ece58", "#35b779", "#1f9e89", "#26828e", "#31688e", "#3e4989",
+    "#482878", "#440154",
 ];
 
 /// The places of a network's nodes on a canvas.
@@ -24,8 +24,16 @@ pub struct Map<'a> {
 impl<'a> Map<'a> {
     pub fn new(network: &'a Network, top: f64) -> Self {
         let (spots, size) = layout::spots(network, [WIDTH - 2.0 * MARGIN[0], 540.0]);
-        let spots = spots.iter().map(|&[x, y]| [x + (WIDTH - size[0]) / 2.0, y + top + MARGIN[1]]).collect();
-        Self { network, spots, top, bottom: top + size[1] + 2.0 * MARGIN[1] }
+        let spots = spots
+            .iter()
+            .map(|&[x, y]| [x + (WIDTH - size[0]) / 2.0, y + top + MARGIN[1]])
+            .collect();
+        Self {
+            network,
+            spots,
+            top,
+            bottom: top + size[1] + 2.0 * MARGIN[1],
+        }
     }
 
     /// The line from one node to another, moved `aside` to its right.
@@ -51,9 +59,16 @@ impl<'a> Map<'a> {
     /// Names the nodes in `first` and then the others, each where it crosses fewest links. A name with
     /// no free place is left to the node's tip.
     pub fn names(&self, canvas: &mut Canvas, first: &[usize]) {
-        let count = if self.spots.len() > 150 { 0 } else { self.spots.len() };
-        let mut taken: Vec<[Spot; 2]> =
-            self.spots.iter().map(|&[x, y]| [[x - 5.0, y - 5.0], [x + 5.0, y + 5.0]]).collect();
+        let count = if self.spots.len() > 150 {
+            0
+        } else {
+            self.spots.len()
+        };
+        let mut taken: Vec<[Spot; 2]> = self
+            .spots
+            .iter()
+            .map(|&[x, y]| [[x - 5.0, y - 5.0], [x + 5.0, y + 5.0]])
+            .collect();
         let overlap = |a: &[Spot; 2], b: &[Spot; 2]| {
             (0..2).all(|axis| a[0][axis] <= b[1][axis] && b[0][axis] <= a[1][axis])
         };
@@ -61,12 +76,27 @@ impl<'a> Map<'a> {
             let [a, b] = self.lane(link.from, link.to, 0.0);
             let steps = (libm::hypot(b[0] - a[0], b[1] - a[1]) / 6.0) as u32 + 1;
             (0..steps).map(move |step| {
-                [[0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * f64::from(step) / f64::from(steps)); 2]
+                [[0, 1].map(|axis| {
+                    a[axis] + (b[axis] - a[axis]) * f64::from(step) / f64::from(steps)
+                }); 2]
             })
         };
-        let inked: Vec<[Spot; 2]> = self.network.links.iter().take(1_000).flat_map(along).collect();
-        for node in first.iter().copied().chain((0..count).filter(|node| !first.contains(node))) {
-            let (name, [x, y]) = (fit(&self.network.nodes[node].name, NAME, 130.0), self.spots[node]);
+        let inked: Vec<[Spot; 2]> = self
+            .network
+            .links
+            .iter()
+            .take(1_000)
+            .flat_map(along)
+            .collect();
+        for node in first
+            .iter()
+            .copied()
+            .chain((0..count).filter(|node| !first.contains(node)))
+        {
+            let (name, [x, y]) = (
+                fit(&self.network.nodes[node].name, NAME, 130.0),
+                self.spots[node],
+            );
             let half = [width(&name, NAME) / 2.0, NAME / 2.0 + 1.0];
             let sides = [
                 [0.0, -1.0],
@@ -83,7 +113,10 @@ impl<'a> Map<'a> {
                 (
                     dx,
                     [-1.0, 1.0].map(|end| {
-                        [x + dx * (half[0] + gap) + end * half[0], y + dy * (half[1] + gap) + end * half[1]]
+                        [
+                            x + dx * (half[0] + gap) + end * half[0],
+                            y + dy * (half[1] + gap) + end * half[1],
+                        ]
                     }),
                 )
             });
@@ -93,9 +126,9 @@ impl<'a> Map<'a> {
                     && area[0][1] > self.top
                     && area[1][1] < self.bottom
             };
-            let free = boxes
-                .into_iter()
-                .filter(|(_, area)| inside(area) && !taken.iter().any(|other| overlap(area, other)));
+            let free = boxes.into_iter().filter(|(_, area)| {
+                inside(area) && !taken.iter().any(|other| overlap(area, other))
+            });
             let Some((side, area)) =
                 free.min_by_key(|(_, area)| inked.iter().filter(|dot| overlap(area, dot)).count())
             else {
@@ -103,8 +136,13 @@ impl<'a> Map<'a> {
             };
             let anchor = ["end", "middle", "start"][(side + 1.0) as usize];
             let at = [area[0][0] + half[0] * (1.0 - side), area[1][1] - 3.0];
-            let halo = r##"stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke""##;
-            canvas.text(at, &name, &format!(r#" font-size="{NAME}" text-anchor="{anchor}" {halo}"#));
+            let halo =
+                r##"stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke""##;
+            canvas.text(
+                at,
+                &name,
+                &format!(r#" font-size="{NAME}" text-anchor="{anchor}" {halo}"#),
+            );
             taken.push(area);
         }
     }
@@ -122,18 +160,31 @@ pub struct Heat<'a> {
 impl Heat<'_> {
     /// The `busiest` fibers are listed beside the map.
     pub fn draw(&self, title: &str, note: &str, busiest: &[(String, f64)]) -> String {
-        let (mut canvas, list) = (Canvas::default(), if busiest.is_empty() { 0.0 } else { 300.0 });
+        let (mut canvas, list) = (
+            Canvas::default(),
+            if busiest.is_empty() { 0.0 } else { 300.0 },
+        );
         let top = canvas.heading(title, note, WIDTH + list);
         let map = Map::new(self.network, top);
         let thickness = (18.0 / (self.network.links.len() as f64).sqrt()).clamp(0.6, 3.2);
-        let aside = if self.model == FiberModel::Shared { 0.0 } else { 0.6 * thickness };
+        let aside = if self.model == FiberModel::Shared {
+            0.0
+        } else {
+            0.6 * thickness
+        };
         canvas.add(format_args!(r#"<g stroke-width="{}">"#, Px(thickness)));
-        let mut fibers: Vec<_> =
-            self.utilizations.iter().zip(self.network.fibers(self.model)).enumerate().collect();
+        let mut fibers: Vec<_> = self
+            .utilizations
+            .iter()
+            .zip(self.network.fibers(self.model))
+            .enumerate()
+            .collect();
         // The busiest are drawn last, so that idle ones do not hide them.
         fibers.sort_by(|a, b| a.1.0.total_cmp(b.1.0));
         for (number, (&busy, (from, to, _))) in fibers {
-            let name = self.model.name(self.network.name_of(from), self.network.name_of(to));
+            let name = self
+                .model
+                .name(self.network.name_of(from), self.network.name_of(to));
             let color = HEAT[((10.0 * busy / self.most) as usize).min(9)];
             canvas.tipped(
                 &format!("{name}\nutilization {busy:.4}"),
@@ -149,14 +200,27 @@ impl Heat<'_> {
         self.key(&mut canvas, map.bottom);
         for (at, (name, busy)) in busiest.iter().enumerate() {
             if at == 0 {
-                canvas.text([WIDTH + 4.0, top + 20.0], "Busiest fibers", r#" font-weight="bold""#);
+                canvas.text(
+                    [WIDTH + 4.0, top + 20.0],
+                    "Busiest fibers",
+                    r#" font-weight="bold""#,
+                );
             }
             let y = top + 42.0 + 19.0 * at as f64;
             canvas.text([WIDTH + 4.0, y], &fit(name, FONT, list - 66.0), "");
-            canvas.text([WIDTH + list - 12.0, y], &format!("{:.1}%", 100.0 * busy), r#" text-anchor="end""#);
+            canvas.text(
+                [WIDTH + list - 12.0, y],
+                &format!("{:.1}%", 100.0 * busy),
+                r#" text-anchor="end""#,
+            );
         }
-        canvas
-            .finish([WIDTH + list, (map.bottom + 44.0).max(top + 42.0 + 19.0 * busiest.len() as f64)], title)
+        canvas.finish(
+            [
+                WIDTH + list,
+                (map.bottom + 44.0).max(top + 42.0 + 19.0 * busiest.len() as f64),
+            ],
+            title,
+        )
     }
 
     fn key(&self, canvas: &mut Canvas, top: f64) {
@@ -169,12 +233,23 @@ impl Heat<'_> {
             );
         }
         for share in [0.0, 0.5, 1.0] {
-            let label = format!("{}%", crate::report::phrases::brief(100.0 * share * self.most, 3));
-            canvas.text([90.0 + 260.0 * share, top + 32.0], &label, r#" text-anchor="middle""#);
+            let label = format!(
+                "{}%",
+                crate::report::phrases::brief(100.0 * share * self.most, 3)
+            );
+            canvas.text(
+                [90.0 + 260.0 * share, top + 32.0],
+                &label,
+                r#" text-anchor="middle""#,
+            );
         }
         if self.model == FiberModel::PerDirection {
             let note = "Each direction keeps to its right.";
-            canvas.text([WIDTH - 12.0, top + 15.0], note, &format!(r#" text-anchor="end" fill="{FAINT}""#));
+            canvas.text(
+                [WIDTH - 12.0, top + 15.0],
+                note,
+                &format!(r#" text-anchor="end" fill="{FAINT}""#),
+            );
         }
     }
 }

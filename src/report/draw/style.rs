@@ -3,8 +3,9 @@
 use super::canvas::{Canvas, FONT, Px, Spot, fit, width};
 
 /// Okabe and Ito's palette for color-blind readers, with gray in place of the yellow that fades on paper.
-const COLORS: [&str; 8] =
-    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9", "#777777"];
+const COLORS: [&str; 8] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9", "#777777",
+];
 const MARKERS: [&str; 8] = [
     "m-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0z",
     "m-3.3-3.3h6.6v6.6h-6.6z",
@@ -33,14 +34,28 @@ impl Style {
     }
 
     pub fn stroke(self, thickness: f64) -> String {
-        let dashes = if self.dashed { r#" stroke-dasharray="5 3""# } else { "" };
-        format!(r#" stroke="{}" stroke-width="{thickness}"{dashes}"#, self.color())
+        let dashes = if self.dashed {
+            r#" stroke-dasharray="5 3""#
+        } else {
+            ""
+        };
+        format!(
+            r#" stroke="{}" stroke-width="{thickness}"{dashes}"#,
+            self.color()
+        )
     }
 
     pub fn marker(self, canvas: &mut Canvas, [x, y]: Spot) {
-        let (shape, color) = (MARKERS[self.shape.unwrap_or(self.number) % STYLES], self.color());
+        let (shape, color) = (
+            MARKERS[self.shape.unwrap_or(self.number) % STYLES],
+            self.color(),
+        );
         let fill = if self.dashed { "#fff" } else { color };
-        canvas.add(format_args!(r#"<path d="M{} {}{shape}" fill="{fill}" stroke="{color}"/>"#, Px(x), Px(y)));
+        canvas.add(format_args!(
+            r#"<path d="M{} {}{shape}" fill="{fill}" stroke="{color}"/>"#,
+            Px(x),
+            Px(y)
+        ));
     }
 
     /// An arrow down from a bar: the value lies somewhere below.
@@ -80,7 +95,11 @@ pub fn legend(canvas: &mut Canvas, entries: &[(Key, &str)], [left, top]: Spot, r
             Key::Curve(style) | Key::Level(style) => {
                 canvas.line(&[[x, y], [x + 26.0, y]], &style.stroke(1.6))
             }
-            Key::Bound => Style { number: 7, ..Style::default() }.bound(canvas, [x + 13.0, y - 5.0]),
+            Key::Bound => Style {
+                number: 7,
+                ..Style::default()
+            }
+            .bound(canvas, [x + 13.0, y - 5.0]),
             Key::Shade => canvas.rectangle([x, y - 6.0], [26.0, 12.0], SHADE),
         }
         if let Key::Curve(style) = key {

@@ -13,7 +13,13 @@ use crate::routing::Route;
 use crate::traffic::Request;
 
 /// `trees` describes the trees of `route`, and `method` how they were found.
-pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>], method: &str) -> String {
+pub fn draw(
+    graph: &Graph,
+    request: &Request,
+    route: &Route,
+    trees: &[Tree<'_>],
+    method: &str,
+) -> String {
     let (mut canvas, network) = (Canvas::default(), &*graph.network);
     let found = if trees.is_empty() {
         "Blocked: no light-trees".to_owned()
@@ -25,7 +31,11 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
     let cost = brief(graph.in_units(route.cost(graph) as f64), 5);
     let map = Map::new(
         network,
-        canvas.heading(&title, &format!("{}, {method}, {cost} {unit} in all", network.name), WIDTH),
+        canvas.heading(
+            &title,
+            &format!("{}, {method}, {cost} {unit} in all", network.name),
+            WIDTH,
+        ),
     );
     network
         .links
@@ -34,12 +44,20 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
 
     let style = |(at, tree): (usize, &Tree<'_>)| {
         let number = tree.wavelength.unwrap_or(0);
-        Style { number, shape: Some(at), dashed: number / STYLES % 2 == 1 }
+        Style {
+            number,
+            shape: Some(at),
+            dashed: number / STYLES % 2 == 1,
+        }
     };
     let styles: Vec<Style> = trees.iter().enumerate().map(style).collect();
     let name = |(at, tree): (usize, &Tree<'_>)| {
         let (wavelength, cost) = (tree.wavelength.unwrap_or(0), brief(tree.cost, 5));
-        format!("Tree {}: wavelength {wavelength}, {cost} {unit}, drops at {}", at + 1, list(&tree.drops, 8))
+        format!(
+            "Tree {}: wavelength {wavelength}, {cost} {unit}, drops at {}",
+            at + 1,
+            list(&tree.drops, 8)
+        )
     };
     let names: Vec<String> = trees.iter().enumerate().map(name).collect();
     // Trees that share a link run side by side. This has how many do, and how many are drawn.
@@ -56,7 +74,11 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
                     * (40.0 / *all).min(6.0)
                     * if hop.index() % 2 == 0 { 1.0 } else { -1.0 };
                 *drawn += 1.0;
-                arrow(canvas, map.lane(graph.tail(hop), graph.head(hop), aside), style);
+                arrow(
+                    canvas,
+                    map.lane(graph.tail(hop), graph.head(hop), aside),
+                    style,
+                );
             }
         });
     }
@@ -64,29 +86,51 @@ pub fn draw(graph: &Graph, request: &Request, route: &Route, trees: &[Tree<'_>],
     for (tree, style) in route.trees().zip(&styles) {
         for &drop in tree.drops {
             let [x, y] = map.spots[drop.index()];
-            let enlarged = format!(r#" class="drop" transform="translate({} {}) scale(1.9)""#, Px(x), Px(y));
-            canvas.tipped(&format!("drop at {}", graph.name(drop)), &enlarged, |canvas| {
-                style.marker(canvas, [0.0; 2])
-            });
+            let enlarged = format!(
+                r#" class="drop" transform="translate({} {}) scale(1.9)""#,
+                Px(x),
+                Px(y)
+            );
+            canvas.tipped(
+                &format!("drop at {}", graph.name(drop)),
+                &enlarged,
+                |canvas| style.marker(canvas, [0.0; 2]),
+            );
         }
     }
     let [x, y] = map.spots[request.source.index()];
     let star = "m0-12l3 8l8.4.3l-6.6 5.2l2.3 8.2l-7.1-4.7l-7.1 4.7l2.3-8.2l-6.6-5.2l8.4-.3z";
-    canvas.add(format_args!(r##"<path d="M{} {}{star}" fill="{INK}" stroke="#fff"/>"##, Px(x), Px(y)));
-    let terminals: Vec<usize> =
-        [&request.source].into_iter().chain(&request.destinations).map(|node| node.index()).collect();
+    canvas.add(format_args!(
+        r##"<path d="M{} {}{star}" fill="{INK}" stroke="#fff"/>"##,
+        Px(x),
+        Px(y)
+    ));
+    let terminals: Vec<usize> = [&request.source]
+        .into_iter()
+        .chain(&request.destinations)
+        .map(|node| node.index())
+        .collect();
     map.names(&mut canvas, &terminals);
 
     let mut bottom = map.bottom;
     for (&style, name) in styles.iter().zip(&names) {
-        bottom += style::legend(&mut canvas, &[(Key::Curve(style), name)], [12.0, bottom], WIDTH - 24.0);
+        bottom += style::legend(
+            &mut canvas,
+            &[(Key::Curve(style), name)],
+            [12.0, bottom],
+            WIDTH - 24.0,
+        );
     }
     canvas.text(
         [12.0, bottom + 16.0],
         "The star is the source. A color is a wavelength, and a marker is a drop of its tree.",
         &format!(r#" fill="{FAINT}""#),
     );
-    format!("{} -->\n{}\n", crate::report::MARK, canvas.finish([WIDTH, bottom + 28.0], &title))
+    format!(
+        "{} -->\n{}\n",
+        crate::report::MARK,
+        canvas.finish([WIDTH, bottom + 28.0], &title)
+    )
 }
 
 /// A line with an arrowhead at its middle.

@@ -40,7 +40,11 @@ impl Plot<'_> {
         let title = format!("{} against {}", self.title, self.column.replace('_', " "));
         let file = |file: usize| {
             let panels: Vec<_> = panels.drain(..PANELS.min(panels.len())).collect();
-            let part = format!(", panels {} to {} of {all}", file * PANELS + 1, file * PANELS + panels.len());
+            let part = format!(
+                ", panels {} to {} of {all}",
+                file * PANELS + 1,
+                file * PANELS + panels.len()
+            );
             let note = format!("{common}{}", if all > PANELS { &part } else { "" });
             let chart = Chart {
                 title: title.clone(),
@@ -51,7 +55,11 @@ impl Plot<'_> {
                 ..Chart::default()
             };
             Figure {
-                name: if file == 0 { self.name.clone() } else { format!("{}-{}", self.name, file + 1) },
+                name: if file == 0 {
+                    self.name.clone()
+                } else {
+                    format!("{}-{}", self.name, file + 1)
+                },
                 svg: chart.draw(),
             }
         };
@@ -62,9 +70,20 @@ impl Plot<'_> {
 /// The mark of `column`, with the interval in the columns named after `stem`.
 fn measured(row: &Row, column: &str, stem: &str) -> Mark {
     let interval = row.interval(stem);
-    let within = interval.map(|_| format!(" ({})", range(row, stem, 5))).unwrap_or_default();
-    let tip = format!("{} {}{within}", column.replace('_', " "), brief(row.number(column), 6));
-    Mark { y: row.number(column), interval, tip, ..Mark::default() }
+    let within = interval
+        .map(|_| format!(" ({})", range(row, stem, 5)))
+        .unwrap_or_default();
+    let tip = format!(
+        "{} {}{within}",
+        column.replace('_', " "),
+        brief(row.number(column), 6)
+    );
+    Mark {
+        y: row.number(column),
+        interval,
+        tip,
+        ..Mark::default()
+    }
 }
 
 fn blocking(row: &Row) -> Mark {
@@ -73,10 +92,23 @@ fn blocking(row: &Row) -> Mark {
     }
     let (y, bound) = match row.interval("blocking") {
         Some((_, high)) => (high, "blocking is below"),
-        None => (1.0 / row.number("requests"), "no interval; drawn at one blocked request,"),
+        None => (
+            1.0 / row.number("requests"),
+            "no interval; drawn at one blocked request,",
+        ),
     };
-    let tip = format!("none of {} requests blocked; {bound} {}", row.text("requests"), brief(y, 3));
-    Mark { y, interval: row.interval("blocking"), bound: true, tip, ..Mark::default() }
+    let tip = format!(
+        "none of {} requests blocked; {bound} {}",
+        row.text("requests"),
+        brief(y, 3)
+    );
+    Mark {
+        y,
+        interval: row.interval("blocking"),
+        bound: true,
+        tip,
+        ..Mark::default()
+    }
 }
 
 /// The figures that compare points.
@@ -92,20 +124,33 @@ pub fn of_sweep(data: &Data) -> Vec<Figure> {
     let value = |row: &Row| measured(row, "value", "value");
     match data.record.subject.command {
         Job::Run => {
-            let mut figures =
-                plot("blocking", "Blocking", Axis::logarithmic("Blocking probability")).draw(&blocking);
-            let utilization =
-                plot("utilization", "Utilization", Axis::linear("Utilization (share of wavelengths busy)"));
+            let mut figures = plot(
+                "blocking",
+                "Blocking",
+                Axis::logarithmic("Blocking probability"),
+            )
+            .draw(&blocking);
+            let utilization = plot(
+                "utilization",
+                "Utilization",
+                Axis::linear("Utilization (share of wavelengths busy)"),
+            );
             figures.extend(utilization.draw(&|row| measured(row, "utilization", "utilization")));
             figures
         }
-        Job::Plan if rows[0].text("find") == "load" => {
-            plot("plan", "Highest load", Axis::linear("Highest load (Erlang)")).draw(&value)
-        }
+        Job::Plan if rows[0].text("find") == "load" => plot(
+            "plan",
+            "Highest load",
+            Axis::linear("Highest load (Erlang)"),
+        )
+        .draw(&value),
         Job::Plan => plot(
             "plan",
             "Wavelengths needed",
-            Axis { whole: true, ..Axis::linear("Wavelengths needed per fiber") },
+            Axis {
+                whole: true,
+                ..Axis::linear("Wavelengths needed per fiber")
+            },
         )
         .draw(&value),
         Job::Study => study(rows),
@@ -118,16 +163,29 @@ fn study(rows: &[&Row]) -> Vec<Figure> {
     let networks = group(rows, |row| describe(row, &["topology", "cost"]));
     let mut stems: Vec<String> = Vec::new();
     for (_, rows) in networks.iter().take(12) {
-        let (topology, swept) = (rows[0].text("topology"), phrases::swept(rows.iter().copied()));
-        let words = topology.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-        let stem: String = words.collect::<Vec<_>>().join("-").to_lowercase().chars().take(40).collect();
+        let (topology, swept) = (
+            rows[0].text("topology"),
+            phrases::swept(rows.iter().copied()),
+        );
+        let words = topology
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .filter(|word| !word.is_empty());
+        let stem: String = words
+            .collect::<Vec<_>>()
+            .join("-")
+            .to_lowercase()
+            .chars()
+            .take(40)
+            .collect();
         let stem = if stem.is_empty() || stems.contains(&stem) {
             format!("{stem}_{}", stems.len() + 1)
         } else {
             stem
         };
-        let mut columns: Vec<&str> =
-            ["k", "destinations"].into_iter().filter(|column| swept.contains(column)).collect();
+        let mut columns: Vec<&str> = ["k", "destinations"]
+            .into_iter()
+            .filter(|column| swept.contains(column))
+            .collect();
         columns.extend(columns.is_empty().then(|| arrange::best_axis(rows)));
         for column in columns {
             let rows = &match column {
@@ -135,13 +193,23 @@ fn study(rows: &[&Row]) -> Vec<Figure> {
                     vec![values[(values.len() - 1) / 2], values[values.len() - 1]]
                 }),
                 "destinations" => slice(rows, "k", |values| {
-                    vec![if values.contains(&4.0) { 4.0 } else { values[values.len() / 2] }]
+                    vec![if values.contains(&4.0) {
+                        4.0
+                    } else {
+                        values[values.len() / 2]
+                    }]
                 }),
                 _ => rows.clone(),
             };
             let plot = |title: &str, y: String| {
                 let name = format!("{}-vs-{column}-{stem}", title.to_lowercase());
-                Plot { name, title: title.to_owned(), rows, column, y: Axis::linear(&y) }
+                Plot {
+                    name,
+                    title: title.to_owned(),
+                    rows,
+                    column,
+                    y: Axis::linear(&y),
+                }
             };
             let unit = phrases::cost_unit(topology, rows[0].text("cost"));
             figures.extend(
@@ -149,7 +217,8 @@ fn study(rows: &[&Row]) -> Vec<Figure> {
                     .draw(&|row| measured(row, "mean_cost", "cost")),
             );
             let wavelengths = plot("Wavelengths", "Mean wavelengths per request".to_owned());
-            figures.extend(wavelengths.draw(&|row| measured(row, "mean_wavelengths", "wavelengths")));
+            figures
+                .extend(wavelengths.draw(&|row| measured(row, "mean_wavelengths", "wavelengths")));
         }
         stems.push(stem);
     }
@@ -158,11 +227,18 @@ fn study(rows: &[&Row]) -> Vec<Figure> {
 
 /// If `column` has many values, only the rows at those that `pick` takes from them, in order.
 fn slice<'a>(rows: &[&'a Row], column: &str, pick: fn(&[f64]) -> Vec<f64>) -> Vec<&'a Row> {
-    let mut values: Vec<f64> =
-        rows.iter().map(|row| row.number(column)).filter(|value| value.is_finite()).collect();
+    let mut values: Vec<f64> = rows
+        .iter()
+        .map(|row| row.number(column))
+        .filter(|value| value.is_finite())
+        .collect();
     values.sort_by(f64::total_cmp);
     values.dedup();
-    let kept = if values.len() > 2 { pick(&values) } else { values };
+    let kept = if values.len() > 2 {
+        pick(&values)
+    } else {
+        values
+    };
     rows.iter()
         .copied()
         .filter(|row| row.number(column).is_nan() || kept.contains(&row.number(column)))

@@ -17,11 +17,18 @@ const POLICY: &str =
 
 pub fn write(data: &Data, figures: &[Figure]) -> String {
     let subject = &data.record.subject;
-    let items =
-        |lines: &[String]| lines.iter().map(|line| format!("<li>{}</li>", Escaped(line))).collect::<String>();
+    let items = |lines: &[String]| {
+        lines
+            .iter()
+            .map(|line| format!("<li>{}</li>", Escaped(line)))
+            .collect::<String>()
+    };
     let warnings = match &subject.warnings[..] {
         [] => String::new(),
-        warnings => format!(r#"<h2>Warnings</h2><ul class="warnings">{}</ul>"#, items(warnings)),
+        warnings => format!(
+            r#"<h2>Warnings</h2><ul class="warnings">{}</ul>"#,
+            items(warnings)
+        ),
     };
     format!(
         r#"<!DOCTYPE html>
@@ -51,7 +58,10 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
             crate::scenario::Job::Plan => "the ranges that the evidence cannot tell apart",
             _ => "95% confidence intervals",
         },
-        figures = figures.iter().map(|figure| figure.svg.as_str()).collect::<String>(),
+        figures = figures
+            .iter()
+            .map(|figure| figure.svg.as_str())
+            .collect::<String>(),
         picker = picker::write(data),
         table = table(data),
         command = subject.command,
@@ -62,16 +72,27 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
 }
 
 fn table(data: &Data) -> String {
-    let (Overview(rows), file) = (Overview::new(data), tables::forms(data.record.subject.command)[0].file);
+    let (Overview(rows), file) = (
+        Overview::new(data),
+        tables::forms(data.record.subject.command)[0].file,
+    );
     let line = |(at, row): (usize, &Vec<String>)| {
-        let cells =
-            row.iter().map(|cell| format!("<{}>{}", if at == 0 { "th" } else { "td" }, Escaped(cell)));
+        let cells = row
+            .iter()
+            .map(|cell| format!("<{}>{}", if at == 0 { "th" } else { "td" }, Escaped(cell)));
         format!("<tr>{}\n", cells.collect::<String>())
     };
-    let cut =
-        if rows.len() > ROWS + 1 { format!("These are the first {ROWS} rows. ") } else { String::new() };
+    let cut = if rows.len() > ROWS + 1 {
+        format!("These are the first {ROWS} rows. ")
+    } else {
+        String::new()
+    };
     format!(
         r#"<p class="note">{cut}Every row and column is in {file}.</p><div class="scroll"><table id="results">{}</table></div>"#,
-        rows.iter().take(ROWS + 1).enumerate().map(line).collect::<String>()
+        rows.iter()
+            .take(ROWS + 1)
+            .enumerate()
+            .map(line)
+            .collect::<String>()
     )
 }

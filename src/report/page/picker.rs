@@ -14,20 +14,31 @@ use crate::report::{Data, of_point};
 const ROOM: usize = 8_500_000;
 
 pub fn write(data: &Data) -> String {
-    let detailed: Vec<&Row> =
-        data.rows.iter().filter(|row| !of_point(&data.series, row.point).is_empty()).collect();
+    let detailed: Vec<&Row> = data
+        .rows
+        .iter()
+        .filter(|row| !of_point(&data.series, row.point).is_empty())
+        .collect();
     if detailed.is_empty() {
         return String::new();
     }
     let (featured, most) = (&data.rows[data.featured], point::darkest(&data.fibers));
-    let (swept, samples) = (phrases::swept(data.rows.iter()), if detailed.len() > 250 { 50 } else { 125 });
+    let (swept, samples) = (
+        phrases::swept(data.rows.iter()),
+        if detailed.len() > 250 { 50 } else { 125 },
+    );
     let mut maps: Vec<String> = Vec::new();
     let mut entry = |row: &Row| {
         let (key, mut markup) = (describe(row, &["topology", "fibers"]), String::new());
-        let map = maps.iter().position(|other| *other == key).unwrap_or(maps.len());
+        let map = maps
+            .iter()
+            .position(|other| *other == key)
+            .unwrap_or(maps.len());
         if map == maps.len() {
-            let svg = point::map(data, row, most, |heat| heat.draw("Utilization by fiber", "", &[]))
-                .unwrap_or_default();
+            let svg = point::map(data, row, most, |heat| {
+                heat.draw("Utilization by fiber", "", &[])
+            })
+            .unwrap_or_default();
             markup = format!(r#"<template id="map-{map}">{svg}</template>"#);
             maps.push(key);
         }
@@ -40,10 +51,26 @@ pub fn write(data: &Data) -> String {
     for (at, (row, [map, figures])) in detailed.iter().zip(&entries).enumerate() {
         templates += map;
         if at % stride == 0 || row.point == featured.point {
-            let (number, selected) = (row.point, if row.point == featured.point { " selected" } else { "" });
-            let name = describe(row, if swept.is_empty() { &["load", "algorithm"] } else { &swept });
-            options +=
-                &format!(r#"<option value="{number}"{selected}>{number}: {}</option>"#, Escaped(&name));
+            let (number, selected) = (
+                row.point,
+                if row.point == featured.point {
+                    " selected"
+                } else {
+                    ""
+                },
+            );
+            let name = describe(
+                row,
+                if swept.is_empty() {
+                    &["load", "algorithm"]
+                } else {
+                    &swept
+                },
+            );
+            options += &format!(
+                r#"<option value="{number}"{selected}>{number}: {}</option>"#,
+                Escaped(&name)
+            );
             templates += figures;
             shown += 1;
         }
@@ -65,12 +92,22 @@ pub fn write(data: &Data) -> String {
 }
 
 fn template(data: &Data, row: &Row, map: usize, samples: usize) -> String {
-    let charts =
-        point::charts(data, row, samples).into_iter().map(|(_, chart)| Chart { small: true, ..chart }.draw());
+    let charts = point::charts(data, row, samples)
+        .into_iter()
+        .map(|(_, chart)| {
+            Chart {
+                small: true,
+                ..chart
+            }
+            .draw()
+        });
     let fibers = of_point(&data.fibers, row.point);
-    let parts: Vec<String> =
-        fibers.iter().map(|fiber| format!("{:.0}", 1e4 * fiber.number("utilization").max(0.0))).collect();
-    let line = |(name, busy): &(String, f64)| format!("<tr><td>{}<td>{:.1}%", Escaped(name), 100.0 * busy);
+    let parts: Vec<String> = fibers
+        .iter()
+        .map(|fiber| format!("{:.0}", 1e4 * fiber.number("utilization").max(0.0)))
+        .collect();
+    let line =
+        |(name, busy): &(String, f64)| format!("<tr><td>{}<td>{:.1}%", Escaped(name), 100.0 * busy);
     format!(
         r#"<template id="point-{}" data-map="{map}" data-fibers="{}">{}<table><tr><th>Busiest fibers<th>utilization{}</table></template>"#,
         row.point,

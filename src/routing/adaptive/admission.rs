@@ -21,7 +21,8 @@ impl Admission {
         if self.recently_blocked > OVERLOAD && crowds_out(query, route) {
             route.clear();
         }
-        self.recently_blocked += (f64::from(route.trees().len() == 0) - self.recently_blocked) / MEMORY;
+        self.recently_blocked +=
+            (f64::from(route.trees().len() == 0) - self.recently_blocked) / MEMORY;
     }
 }
 
@@ -29,10 +30,15 @@ impl Admission {
 /// a later request its place. A request may cost one such place, and a third for each further
 /// destination. A network without a cycle offers no choice of routes, so nothing is refused there.
 fn crowds_out(query: &Query<'_>, route: &Route) -> bool {
-    let Query { graph, spectrum, .. } = *query;
+    let Query {
+        graph, spectrum, ..
+    } = *query;
     let utilization = spectrum.utilization();
     let chance = |free: usize| (0..free.min(64)).fold(1.0, |chance, _| chance * utilization);
-    let frees = route.trees().flat_map(|tree| tree.hops).map(|&hop| spectrum.free_count(graph.fiber(hop)));
+    let frees = route
+        .trees()
+        .flat_map(|tree| tree.hops)
+        .map(|&hop| spectrum.free_count(graph.fiber(hop)));
     graph.hops().len() >= 2 * graph.nodes().len()
         && frees.map(chance).sum::<f64>() > (query.destinations.len() + 2) as f64 / 3.0
 }

@@ -17,7 +17,8 @@ pub struct Group {
 impl Group {
     pub fn places(&self) -> impl Iterator<Item = usize> {
         let others = |&members: &u32| Some(members & (members - 1)).filter(|&rest| rest != 0);
-        std::iter::successors(Some(self.members), others).map(|members| members.trailing_zeros() as usize)
+        std::iter::successors(Some(self.members), others)
+            .map(|members| members.trailing_zeros() as usize)
     }
 }
 
@@ -36,27 +37,40 @@ impl Family {
             let bits = ((1u64 << length) - 1) << start;
             (bits | bits >> size) as u32 & all
         };
-        let runs: BTreeSet<u32> =
-            (1..=k.min(size)).flat_map(|length| (0..size).map(move |start| run(start, length))).collect();
+        let runs: BTreeSet<u32> = (1..=k.min(size))
+            .flat_map(|length| (0..size).map(move |start| run(start, length)))
+            .collect();
         let is_part = |set: u32| runs.contains(&set) && (set.count_ones() as usize) < k.min(size);
         let mut sets: Vec<u32> = runs.iter().copied().collect();
-        for length in [k.min(4), k.min(4) + 1].into_iter().filter(|&length| length <= size) {
-            let gaps =
-                (0..size).flat_map(|start| (1..length - 1).map(move |gap| (start, (start + gap) % size)));
+        for length in [k.min(4), k.min(4) + 1]
+            .into_iter()
+            .filter(|&length| length <= size)
+        {
+            let gaps = (0..size)
+                .flat_map(|start| (1..length - 1).map(move |gap| (start, (start + gap) % size)));
             sets.extend(gaps.map(|(start, gap)| run(start, length) ^ 1 << gap));
         }
         sets.sort_unstable_by_key(|&set| (set.count_ones(), is_part(set), set));
         sets.dedup();
-        let index: BTreeMap<u32, usize> =
-            sets.iter().copied().zip(0..).filter(|&(set, _)| is_part(set)).collect();
+        let index: BTreeMap<u32, usize> = sets
+            .iter()
+            .copied()
+            .zip(0..)
+            .filter(|&(set, _)| is_part(set))
+            .collect();
         // The groups within `set` that have its first member, largest first, each with the rest.
         let leading = |set: u32| {
-            let within = sets.iter().enumerate().rev().filter(move |(_, group)| *group & !set == 0);
+            let within = sets
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(move |(_, group)| *group & !set == 0);
             within
                 .filter(move |(_, group)| group.trailing_zeros() == set.trailing_zeros())
                 .map(move |(at, group)| (at, set ^ group))
         };
-        let split = |(first, rest): (usize, u32)| Some((*index.get(&sets[first])?, *index.get(&rest)?));
+        let split =
+            |(first, rest): (usize, u32)| Some((*index.get(&sets[first])?, *index.get(&rest)?));
         let groups = sets.iter().map(|&set| Group {
             members: set,
             splits: leading(set).filter_map(split).collect(),
@@ -71,9 +85,14 @@ impl Family {
         }
         let left: Vec<u32> = left.into_iter().collect();
         let steps = |&set: &u32| {
-            leading(set).map(|(group, rest)| (group, left.partition_point(|&other| other < rest))).collect()
+            leading(set)
+                .map(|(group, rest)| (group, left.partition_point(|&other| other < rest)))
+                .collect()
         };
-        Self { groups: groups.collect(), steps: left.iter().map(steps).collect() }
+        Self {
+            groups: groups.collect(),
+            steps: left.iter().map(steps).collect(),
+        }
     }
 
     /// Puts in `chosen` the groups that serve everyone at least total price, and gives that price.
@@ -89,8 +108,11 @@ impl Family {
             let option = |(&(group, rest), at): (&(usize, usize), u64)| {
                 u64::from(prices[group].saturating_add(totals[rest].0)) << 32 | at
             };
-            let best =
-                if steps.is_empty() { 0 } else { steps.iter().zip(0..).map(option).fold(u64::MAX, u64::min) };
+            let best = if steps.is_empty() {
+                0
+            } else {
+                steps.iter().zip(0..).map(option).fold(u64::MAX, u64::min)
+            };
             totals.push(((best >> 32) as u32, best as u32 as usize));
         }
         chosen.clear();

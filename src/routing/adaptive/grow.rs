@@ -12,7 +12,10 @@ pub fn extend(
 ) {
     let graph = query.graph;
     let mut wanted = vec![false; graph.nodes().len()];
-    query.destinations.iter().for_each(|node| wanted[node.index()] = !drops.contains(node));
+    query
+        .destinations
+        .iter()
+        .for_each(|node| wanted[node.index()] = !drops.contains(node));
     while drops.len() < query.k.min(query.destinations.len()) {
         let mut reached: Vec<NodeId> = graph.nodes().filter(|&node| tree.contains(node)).collect();
         let (mut entries, mut next) = (vec![None; wanted.len()], 0);
@@ -26,10 +29,13 @@ pub fn extend(
             }
             next += 1;
         }
-        let Some(&nearest) = reached.get(next) else { return };
-        let back: Vec<Hop> =
-            std::iter::successors(entries[nearest.index()], |&hop| entries[graph.tail(hop).index()])
-                .collect();
+        let Some(&nearest) = reached.get(next) else {
+            return;
+        };
+        let back: Vec<Hop> = std::iter::successors(entries[nearest.index()], |&hop| {
+            entries[graph.tail(hop).index()]
+        })
+        .collect();
         tree.extend(back.into_iter().rev());
         wanted[nearest.index()] = false;
         drops.push(nearest);

@@ -37,8 +37,16 @@ impl Lanes {
     pub fn open(free: u32) -> Self {
         let mut lanes = Self::ZERO;
         for lane in 0..LANES {
-            let half = if lane < 16 { free as u16 } else { (free >> 16) as u16 };
-            lanes.0[lane] = if half & 1 << (lane % 16) != 0 { 0 } else { CLOSED };
+            let half = if lane < 16 {
+                free as u16
+            } else {
+                (free >> 16) as u16
+            };
+            lanes.0[lane] = if half & 1 << (lane % 16) != 0 {
+                0
+            } else {
+                CLOSED
+            };
         }
         lanes
     }
@@ -46,6 +54,8 @@ impl Lanes {
     #[inline(always)]
     pub fn least(&self) -> u16 {
         // A loop of unknown length becomes vector instructions; one of 32 is unrolled into single comparisons.
-        std::hint::black_box(&self.0[..]).iter().fold(CLOSED, |least, &price| least.min(price))
+        std::hint::black_box(&self.0[..])
+            .iter()
+            .fold(CLOSED, |least, &price| least.min(price))
     }
 }

@@ -59,16 +59,34 @@ impl Adaptive {
         tour(query, &mut self.open);
         let k = query.k.min(GROUP);
         while !self.open.is_empty() {
-            let size = if self.open.len() <= WINDOW { self.open.len() } else { WINDOW / k * k };
-            let family = self.families.entry((size, k)).or_insert_with(|| Family::new(size, k));
-            if !self
-                .planner
-                .plan(&Query { spectrum: view, destinations: &self.open[..size], ..*query }, family)
-            {
+            let size = if self.open.len() <= WINDOW {
+                self.open.len()
+            } else {
+                WINDOW / k * k
+            };
+            let family = self
+                .families
+                .entry((size, k))
+                .or_insert_with(|| Family::new(size, k));
+            if !self.planner.plan(
+                &Query {
+                    spectrum: view,
+                    destinations: &self.open[..size],
+                    ..*query
+                },
+                family,
+            ) {
                 return route.clear();
             }
-            let served =
-                self.planner.place(&Query { destinations: &self.open, ..*query }, family, view, route);
+            let served = self.planner.place(
+                &Query {
+                    destinations: &self.open,
+                    ..*query
+                },
+                family,
+                view,
+                route,
+            );
             self.open.retain(|node| !served.contains(node));
         }
     }
@@ -78,11 +96,15 @@ impl Adaptive {
 fn tour(query: &Query<'_>, stops: &mut Vec<NodeId>) {
     stops.clear();
     for &node in query.destinations {
-        let (from_here, mut before, mut best) = (query.graph.distances(node), query.source, (u32::MAX, 0));
+        let (from_here, mut before, mut best) =
+            (query.graph.distances(node), query.source, (u32::MAX, 0));
         for (at, &after) in stops.iter().chain([&query.source]).enumerate() {
             let direct = query.graph.distances(before)[after.index()];
             let detour = from_here[before.index()] + from_here[after.index()] - direct;
-            (best, before) = (std::hint::select_unpredictable(detour < best.0, (detour, at), best), after);
+            (best, before) = (
+                std::hint::select_unpredictable(detour < best.0, (detour, at), best),
+                after,
+            );
         }
         stops.insert(best.1, node);
     }
@@ -106,26 +128,46 @@ struct Planner {
 impl Planner {
     /// Chooses groups for all of the query's destinations, if each can be reached.
     fn plan(&mut self, query: &Query<'_>, family: &Family) -> bool {
-        let Query { graph, spectrum, .. } = *query;
+        let Query {
+            graph, spectrum, ..
+        } = *query;
         if self.sweeps.len() * graph.hops().len() > KEPT_HOPS {
             self.sweeps.clear();
         }
-        let sweep = self.sweeps.entry(query.source).or_insert_with(|| Sweep::new(graph, query.source));
+        let sweep = self
+            .sweeps
+            .entry(query.source)
+            .or_insert_with(|| Sweep::new(graph, query.source));
         self.least.clear();
         self.least.resize(family.groups.len(), u32::MAX);
         self.finders.clear();
         self.finders.resize(family.groups.len(), usize::MAX);
         // Beyond the last wavelength in use, one more does as well as any.
-        let useful = spectrum.usages().iter().rposition(|&usage| usage > 0).map_or(1, |last| last + 2);
-        let blocks =
-            if spectrum.converts() { 1 } else { useful.min(spectrum.usages().len()).div_ceil(LANES) };
+        let useful = spectrum
+            .usages()
+            .iter()
+            .rposition(|&usage| usage > 0)
+            .map_or(1, |last| last + 2);
+        let blocks = if spectrum.converts() {
+            1
+        } else {
+            useful.min(spectrum.usages().len()).div_ceil(LANES)
+        };
         for block in 0..blocks {
-            let spare = (0..).find(|search| block == 0 || !self.finders.contains(search)).unwrap_or(0);
-            self.searches.resize_with(self.searches.len().max(spare + 1), Default::default);
+            let spare = (0..)
+                .find(|search| block == 0 || !self.finders.contains(search))
+                .unwrap_or(0);
+            self.searches
+                .resize_with(self.searches.len().max(spare + 1), Default::default);
             let search = &mut self.searches[spare];
             search.block = block;
             search::run(search, query, family, sweep, &mut self.prices);
-            for ((least, finder), &price) in self.least.iter_mut().zip(&mut self.finders).zip(&search.least) {
+            for ((least, finder), &price) in self
+                .least
+                .iter_mut()
+                .zip(&mut self.finders)
+                .zip(&search.least)
+            {
                 if price != CLOSED && u32::from(price) < *least {
                     (*least, *finder) = (price.into(), spare);
                 }
@@ -144,21 +186,35 @@ impl Planner {
     ) -> &[NodeId] {
         let graph = query.graph;
         self.served.clear();
-        self.chosen.sort_by_key(|&group| std::cmp::Reverse(self.least[group]));
-        for &group in self.chosen.iter().take(if query.k > GROUP { 1 } else { usize::MAX }) {
+        self.chosen
+            .sort_by_key(|&group| std::cmp::Reverse(self.least[group]));
+        for &group in self
+            .chosen
+            .iter()
+            .take(if query.k > GROUP { 1 } else { usize::MAX })
+        {
             let search = &mut self.searches[self.finders[group]];
             let lane = search.best_lane(group);
-            let wavelength = (!view.converts()).then_some(Wavelength((search.block * LANES + lane) as u16));
+            let wavelength =
+                (!view.converts()).then_some(Wavelength((search.block * LANES + lane) as u16));
             let free_on = |view: &Spectrum, hop: Hop| match wavelength {
-                Some(wavelength) => view.is_free(graph.fiber(hop), wavelength).then_some(wavelength),
+                Some(wavelength) => view
+                    .is_free(graph.fiber(hop), wavelength)
+                    .then_some(wavelength),
                 None => view.free_on([graph.fiber(hop)].into_iter()).next(),
             };
             self.drops.clear();
-            self.drops.extend(family.groups[group].places().map(|at| query.destinations[at]));
+            self.drops.extend(
+                family.groups[group]
+                    .places()
+                    .map(|at| query.destinations[at]),
+            );
             let mut tree = route.tree(query);
             search.trace(query, family, group, lane, &mut tree);
             if query.k > GROUP {
-                grow::extend(query, &mut tree, &mut self.drops, |hop| free_on(view, hop).is_some());
+                grow::extend(query, &mut tree, &mut self.drops, |hop| {
+                    free_on(view, hop).is_some()
+                });
             }
             tree.finish_with(&self.drops, wavelength);
             let hops = route.trees().next_back().map_or(&[][..], |tree| tree.hops);

@@ -58,12 +58,27 @@ impl Prices {
         let capacity = |hop| spectrum.capacity(graph.fiber(hop)) as f32;
         let arc = |hop| {
             let (tail, head) = (graph.tail(hop).index(), graph.head(hop).index());
-            Arc { fiber: graph.fiber(hop), tail, head, capacity: capacity(hop), busy: 0.0, price: 0 }
+            Arc {
+                fiber: graph.fiber(hop),
+                tail,
+                head,
+                capacity: capacity(hop),
+                busy: 0.0,
+                price: 0,
+            }
         };
         let inflow = |node| {
             let hops = graph.hops_from(node);
-            let cut = if spectrum.converts() { 0.0 } else { CUT * unit / hops.len() as f32 };
-            Inflow { capacity: hops.iter().map(|&hop| capacity(hop)).sum(), busy: 0.0, cut: cut as u16 }
+            let cut = if spectrum.converts() {
+                0.0
+            } else {
+                CUT * unit / hops.len() as f32
+            };
+            Inflow {
+                capacity: hops.iter().map(|&hop| capacity(hop)).sum(),
+                busy: 0.0,
+                cut: cut as u16,
+            }
         };
         Self {
             arcs: graph.hops().map(arc).collect(),
@@ -84,10 +99,13 @@ impl Prices {
         }
         for arc in &mut self.arcs {
             let inflow = &self.inflows[arc.head];
-            let [fiber, node] = [(arc.busy + 1.0) / arc.capacity, (inflow.busy + 1.0) / inflow.capacity]
-                .map(|share| squared(squared(share)));
-            arc.price =
-                (self.unit * (1.0 + FULL_FIBER * fiber + FULL_NODE * squared(node))).min(self.dearest) as u16;
+            let [fiber, node] = [
+                (arc.busy + 1.0) / arc.capacity,
+                (inflow.busy + 1.0) / inflow.capacity,
+            ]
+            .map(|share| squared(squared(share)));
+            arc.price = (self.unit * (1.0 + FULL_FIBER * fiber + FULL_NODE * squared(node)))
+                .min(self.dearest) as u16;
         }
     }
 
@@ -107,10 +125,13 @@ impl Prices {
                 false => (spectrum.mask(arc.fiber)[block / 2] >> (32 * (block % 2))) as u32,
             });
             let cut = self.inflows[arc.head].cut;
-            self.cuts[arc.head] = self.cuts[arc.head].zip(weight, |sum, closed| sum + (cut & !closed));
+            self.cuts[arc.head] =
+                self.cuts[arc.head].zip(weight, |sum, closed| sum + (cut & !closed));
         }
         for (weight, arc) in weights.iter_mut().zip(&self.arcs) {
-            *weight = weight.plus(&self.cuts[arc.tail]).plus(&Lanes([arc.price; LANES]));
+            *weight = weight
+                .plus(&self.cuts[arc.tail])
+                .plus(&Lanes([arc.price; LANES]));
         }
         let (mut fees, fibers) = (Lanes::ZERO, spectrum.fiber_count() as f32);
         for (fee, &usage) in fees.0.iter_mut().zip(&spectrum.usages()[block * LANES..]) {

@@ -27,9 +27,27 @@ pub struct Search {
     path: Vec<Hop>,
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+popcnt", "x86_64+avx2+popcnt", "x86_64+sse4.2"))]
-pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Sweep, prices: &mut Prices) {
-    let Search { block, weights, outward, rows, totals, least, .. } = search;
+#[multiversion(targets(
+    "x86_64+avx512f+avx512bw+avx512vl+popcnt",
+    "x86_64+avx2+popcnt",
+    "x86_64+sse4.2"
+))]
+pub fn run(
+    search: &mut Search,
+    query: &Query<'_>,
+    family: &Family,
+    sweep: &Sweep,
+    prices: &mut Prices,
+) {
+    let Search {
+        block,
+        weights,
+        outward,
+        rows,
+        totals,
+        least,
+        ..
+    } = search;
     let (nodes, groups) = (query.graph.nodes().len(), &family.groups);
     let fees = prices.weigh(query.spectrum, *block, weights);
     outward.clear();
@@ -39,10 +57,11 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
 
     rows.resize(rows.len().max(groups.len() * nodes), Lanes::CLOSED);
     totals.clear();
-    for level in
-        groups.chunk_by(|a, b| (a.members.count_ones(), a.is_part) == (b.members.count_ones(), b.is_part))
+    for level in groups
+        .chunk_by(|a, b| (a.members.count_ones(), a.is_part) == (b.members.count_ones(), b.is_part))
     {
-        let (smaller, rows) = rows[..(totals.len() + level.len()) * nodes].split_at_mut(totals.len() * nodes);
+        let (smaller, rows) =
+            rows[..(totals.len() + level.len()) * nodes].split_at_mut(totals.len() * nodes);
         let part = |group: usize| &smaller[group * nodes..][..nodes];
         for (group, row) in level.iter().zip(rows.chunks_exact_mut(nodes)) {
             let mut total = Lanes::CLOSED;
@@ -52,11 +71,17 @@ pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Swee
                 (row[drop], total) = (Lanes::ZERO, outward[drop]);
             }
             for (at, &(a, b)) in group.splits.iter().enumerate() {
-                let forks = part(a).iter().zip(part(b)).zip(outward.iter()).zip(row.iter_mut());
+                let forks = part(a)
+                    .iter()
+                    .zip(part(b))
+                    .zip(outward.iter())
+                    .zip(row.iter_mut());
                 match (group.is_part, at) {
                     (false, _) => join(forks, &mut total, |_, _| {}),
                     (true, 0) => join(forks, &mut total, |value, both| *value = both),
-                    (true, _) => join(forks, &mut total, |value, both| *value = value.zip(&both, u16::min)),
+                    (true, _) => join(forks, &mut total, |value, both| {
+                        *value = value.zip(&both, u16::min)
+                    }),
                 }
             }
             totals.push(total.plus(&fees));
@@ -99,7 +124,11 @@ pub struct Lane<'a> {
 impl Search {
     /// The lowest lane in which `group` has its least price.
     pub fn best_lane(&self, group: usize) -> usize {
-        self.totals[group].0.iter().position(|&price| price == self.least[group]).unwrap_or(0)
+        self.totals[group]
+            .0
+            .iter()
+            .position(|&price| price == self.least[group])
+            .unwrap_or(0)
     }
 
     /// Adds the tree that gave `group` its price in `lane`.
@@ -112,18 +141,31 @@ impl Search {
         tree: &mut TreeBuilder<'_>,
     ) {
         let mut path = std::mem::take(&mut self.path);
-        let (graph, lane) = (query.graph, Lane { search: self, graph: query.graph, family, lane });
+        let (graph, lane) = (
+            query.graph,
+            Lane {
+                search: self,
+                graph: query.graph,
+                family,
+                lane,
+            },
+        );
         let (fork, parts) = lane.first_fork(group).unzip();
-        let fork = fork.unwrap_or(query.destinations[family.groups[group].members.ilog2() as usize]);
+        let fork =
+            fork.unwrap_or(query.destinations[family.groups[group].members.ilog2() as usize]);
         let mut node = fork;
         while node != query.source {
             let mut inward = graph.hops_from(node).iter().map(|hop| hop.reverse());
-            let hop = inward.find(|&hop| lane.reach(graph.tail(hop)) + lane.weight(hop) == lane.reach(node));
+            let hop = inward
+                .find(|&hop| lane.reach(graph.tail(hop)) + lane.weight(hop) == lane.reach(node));
             path.extend(hop);
             node = hop.map_or(query.source, |hop| graph.tail(hop));
         }
         tree.extend(path.drain(..).rev());
-        parts.into_iter().flatten().for_each(|part| lane.descend(part, fork, tree));
+        parts
+            .into_iter()
+            .flatten()
+            .for_each(|part| lane.descend(part, fork, tree));
         self.path = path;
     }
 }
@@ -143,17 +185,28 @@ impl Lane<'_> {
 
     /// Where the cheapest tree to `group` first forks, and into which parts; nowhere for a single drop.
     fn first_fork(&self, group: usize) -> Option<(NodeId, [usize; 2])> {
-        let Self { search: Search { rows, outward, .. }, lane, .. } = *self;
+        let Self {
+            search: Search { rows, outward, .. },
+            lane,
+            ..
+        } = *self;
         let cheapest = |&(a, b): &(usize, usize)| {
-            let forks =
-                rows[a * outward.len()..].iter().zip(&rows[b * outward.len()..]).zip(outward).zip(0..);
+            let forks = rows[a * outward.len()..]
+                .iter()
+                .zip(&rows[b * outward.len()..])
+                .zip(outward)
+                .zip(0..);
             let price = |(((a, b), reach), node): (((&Lanes, &Lanes), &Lanes), u64)| {
-                (u64::from(a.0[lane]) + u64::from(b.0[lane]) + u64::from(reach.0[lane])) << 32 | node
+                (u64::from(a.0[lane]) + u64::from(b.0[lane]) + u64::from(reach.0[lane])) << 32
+                    | node
             };
             (forks.map(price).fold(u64::MAX, u64::min), [a, b])
         };
-        let (best, parts) =
-            self.family.groups[group].splits.iter().map(cheapest).min_by_key(|split| split.0)?;
+        let (best, parts) = self.family.groups[group]
+            .splits
+            .iter()
+            .map(cheapest)
+            .min_by_key(|split| split.0)?;
         Some((NodeId(best as u32), parts))
     }
 
@@ -163,13 +216,19 @@ impl Lane<'_> {
         loop {
             let here = self.price(group, node);
             let splits = &self.family.groups[group].splits;
-            if let Some(&(a, b)) =
-                splits.iter().find(|&&(a, b)| self.price(a, node) + self.price(b, node) <= here)
+            if let Some(&(a, b)) = splits
+                .iter()
+                .find(|&&(a, b)| self.price(a, node) + self.price(b, node) <= here)
             {
-                return [a, b].into_iter().for_each(|part| self.descend(part, node, tree));
+                return [a, b]
+                    .into_iter()
+                    .for_each(|part| self.descend(part, node, tree));
             }
-            let onward = |hop: &&Hop| self.price(group, self.graph.head(**hop)) + self.weight(**hop) <= here;
-            let Some(&hop) = self.graph.hops_from(node).iter().find(onward) else { return };
+            let onward =
+                |hop: &&Hop| self.price(group, self.graph.head(**hop)) + self.weight(**hop) <= here;
+            let Some(&hop) = self.graph.hops_from(node).iter().find(onward) else {
+                return;
+            };
             tree.extend([hop]);
             node = self.graph.head(hop);
         }

@@ -19,15 +19,16 @@ pub struct Sweep(Vec<Step>);
 
 impl Sweep {
     pub fn new(graph: &Graph, source: NodeId) -> Self {
-        let (mut order, mut seen, mut steps) = (vec![source], vec![false; graph.nodes().len()], Vec::new());
+        let (mut order, mut seen, mut steps) =
+            (vec![source], vec![false; graph.nodes().len()], Vec::new());
         seen[source.index()] = true;
         for next in 0..seen.len() {
             let (node, hops) = (order[next], graph.hops_from(order[next]));
             let heads = hops.iter().map(|&hop| graph.head(hop));
             order.extend(heads.filter(|head| !std::mem::replace(&mut seen[head.index()], true)));
             steps.extend(hops.chunks(3).map(|hops| {
-                let hops =
-                    std::array::from_fn(|at| hops[at % hops.len()]).map(|hop| (hop.0, graph.head(hop).0));
+                let hops = std::array::from_fn(|at| hops[at % hops.len()])
+                    .map(|hop| (hop.0, graph.head(hop).0));
                 Step { node: node.0, hops }
             }));
         }
@@ -60,12 +61,16 @@ impl Sweep {
     pub fn gather(&self, weights: &[Lanes], rows: &mut [Lanes], nodes: usize, turning: bool) {
         let outward = if turning { &self.0[..] } else { &[] };
         for step in outward.iter().chain(self.0.iter().rev()) {
-            let [(a, to_a), (b, to_b), (c, to_c)] =
-                step.hops.map(|(hop, other)| (other as usize, weights[hop as usize]));
+            let [(a, to_a), (b, to_b), (c, to_c)] = step
+                .hops
+                .map(|(hop, other)| (other as usize, weights[hop as usize]));
             let (node, mut rest) = (step.node as usize, &mut *rows);
             assert!(node.max(a).max(b).max(c) < nodes);
             while let Some((row, further)) = rest.split_at_mut_checked(nodes) {
-                row[node] = row[node].or_sum(&to_a, &row[a]).or_sum(&to_b, &row[b]).or_sum(&to_c, &row[c]);
+                row[node] = row[node]
+                    .or_sum(&to_a, &row[a])
+                    .or_sum(&to_b, &row[b])
+                    .or_sum(&to_c, &row[c]);
                 rest = further;
             }
         }

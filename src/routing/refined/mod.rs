@@ -47,7 +47,9 @@ impl Router for Refined {
         }
         while self.solve_neighborhoods(query, &mut groups) {}
         groups.sort_by_key(|group| group.drops[0]);
-        groups.iter().for_each(|group| route.push(&group.hops, &group.drops));
+        groups
+            .iter()
+            .for_each(|group| route.push(&group.hops, &group.drops));
     }
 
     fn is_fixed(&self) -> bool {
@@ -65,28 +67,37 @@ impl Refined {
         self.scratch.clear();
         self.kmtr.route(query, &mut self.scratch);
         let order = &self.kmtr.circuit.order;
-        let mut starts = vec![Group::all(query.graph, &self.scratch), self.grower.best_cuts(query, order)];
+        let mut starts = vec![
+            Group::all(query.graph, &self.scratch),
+            self.grower.best_cuts(query, order),
+        ];
         if order.len().div_ceil(query.k) == 2 {
             self.scratch.clear();
             kmtr::two_arms(query, order, &mut self.scratch);
             starts.push(Group::all(query.graph, &self.scratch));
         }
-        starts.into_iter().min_by_key(|groups| total(groups)).unwrap_or_default()
+        starts
+            .into_iter()
+            .min_by_key(|groups| total(groups))
+            .unwrap_or_default()
     }
 
     /// Solves each tree again with its neighbors, exactly. Says whether anything was saved.
     fn solve_neighborhoods(&mut self, query: &Query<'_>, groups: &mut Vec<Group>) -> bool {
         let (before, mut center) = (total(groups), 0);
         while center < groups.len() {
-            let mut others: Vec<usize> = (0..groups.len()).filter(|&other| other != center).collect();
+            let mut others: Vec<usize> =
+                (0..groups.len()).filter(|&other| other != center).collect();
             others.sort_by_cached_key(|&other| groups[center].gap(query.graph, &groups[other]));
             others.truncate(NEIGHBORS);
             let saved = (0..others.len().max(1)).any(|skip| {
                 let mut room = exact_size(query.k);
-                let near =
-                    std::iter::once(&center).chain(others.iter().cycle().skip(skip).take(others.len()));
+                let near = std::iter::once(&center)
+                    .chain(others.iter().cycle().skip(skip).take(others.len()));
                 let fits = |&&member: &&usize| {
-                    room.checked_sub(groups[member].drops.len()).map(|left| room = left).is_some()
+                    room.checked_sub(groups[member].drops.len())
+                        .map(|left| room = left)
+                        .is_some()
                 };
                 let members: Vec<usize> = near.filter(fits).copied().collect();
                 self.solve_again(query, groups, members)
@@ -96,22 +107,38 @@ impl Refined {
         total(groups) < before
     }
 
-    fn solve_again(&mut self, query: &Query<'_>, groups: &mut Vec<Group>, mut members: Vec<usize>) -> bool {
-        let mut destinations: Vec<NodeId> =
-            members.iter().flat_map(|&member| &groups[member].drops).copied().collect();
+    fn solve_again(
+        &mut self,
+        query: &Query<'_>,
+        groups: &mut Vec<Group>,
+        mut members: Vec<usize>,
+    ) -> bool {
+        let mut destinations: Vec<NodeId> = members
+            .iter()
+            .flat_map(|&member| &groups[member].drops)
+            .copied()
+            .collect();
         destinations.sort_unstable();
         if destinations.is_empty() || !self.solved.insert(destinations.clone()) {
             return false;
         }
-        let part = Query { destinations: &destinations, ..*query };
-        self.exact.set_forks(query.graph, likely_forks(&part).into_iter());
+        let part = Query {
+            destinations: &destinations,
+            ..*query
+        };
+        self.exact
+            .set_forks(query.graph, likely_forks(&part).into_iter());
         self.scratch.clear();
         self.exact.solve(&part, &mut self.scratch);
-        if self.scratch.cost(query.graph) >= members.iter().map(|&member| groups[member].cost).sum() {
+        if self.scratch.cost(query.graph) >= members.iter().map(|&member| groups[member].cost).sum()
+        {
             return false;
         }
         members.sort_unstable();
-        members.iter().rev().for_each(|&member| drop(groups.remove(member)));
+        members
+            .iter()
+            .rev()
+            .for_each(|&member| drop(groups.remove(member)));
         groups.extend(Group::all(query.graph, &self.scratch));
         true
     }
@@ -130,7 +157,10 @@ fn likely_forks(query: &Query<'_>) -> Vec<NodeId> {
         }
         terminals().for_each(|terminal| nearest[terminal.index()] = [0; 3]);
         nodes.select_nth_unstable_by_key(FORKS, |&node| {
-            (nearest[node.index()].map(u64::from).iter().sum::<u64>(), node)
+            (
+                nearest[node.index()].map(u64::from).iter().sum::<u64>(),
+                node,
+            )
         });
         nodes.truncate(FORKS);
         nodes.sort_unstable();

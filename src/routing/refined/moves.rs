@@ -18,27 +18,44 @@ pub fn improve(grower: &mut Grower, query: &Query<'_>, groups: &mut Vec<Group>) 
 }
 
 /// Hands `node` to the tree that passes nearest, if that saves.
-fn relocate(grower: &mut Grower, query: &Query<'_>, groups: &mut [Group], node: NodeId) -> Option<()> {
+fn relocate(
+    grower: &mut Grower,
+    query: &Query<'_>,
+    groups: &mut [Group],
+    node: NodeId,
+) -> Option<()> {
     let graph = query.graph;
-    let home = groups.iter().position(|group| group.drops.contains(&node))?;
+    let home = groups
+        .iter()
+        .position(|group| group.drops.contains(&node))?;
     let away = (0..groups.len())
         .filter(|&other| other != home)
         .min_by_key(|&other| groups[other].distance(graph, node))?;
     let mut partners: Vec<Option<NodeId>> = groups[away].drops.iter().copied().map(Some).collect();
-    partners.sort_by_cached_key(|partner| partner.map(|partner| groups[home].distance(graph, partner)));
+    partners
+        .sort_by_cached_key(|partner| partner.map(|partner| groups[home].distance(graph, partner)));
     partners.truncate(PARTNERS);
     if groups[away].drops.len() < query.k {
         partners.insert(0, None);
     }
     let traded = |group: &Group, out: Option<NodeId>, new: Option<NodeId>| -> Vec<NodeId> {
-        group.drops.iter().copied().filter(|&drop| Some(drop) != out).chain(new).collect()
+        group
+            .drops
+            .iter()
+            .copied()
+            .filter(|&drop| Some(drop) != out)
+            .chain(new)
+            .collect()
     };
     let mut trades = partners.into_iter().map(|partner| {
-        [traded(&groups[home], Some(node), partner), traded(&groups[away], partner, Some(node))]
+        [
+            traded(&groups[home], Some(node), partner),
+            traded(&groups[away], partner, Some(node)),
+        ]
     });
     let now = groups[home].cost + groups[away].cost;
-    let [left, joined] =
-        trades.find(|[left, joined]| grower.cost(query, left) + grower.cost(query, joined) < now)?;
+    let [left, joined] = trades
+        .find(|[left, joined]| grower.cost(query, left) + grower.cost(query, joined) < now)?;
     (groups[home], groups[away]) = (grower.group(query, &left), grower.group(query, &joined));
     Some(())
 }
