@@ -115,13 +115,15 @@ impl fmt::Display for Details {
 
 /// Things a user should know that do not stop the work. Each is kept once.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Warnings(pub Vec<String>);
+pub(crate) struct Warnings {
+    pub messages: Vec<String>,
+}
 
 impl Warnings {
     pub fn push(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
-        if !self.0.contains(&warning) {
-            self.0.push(warning);
+        if !self.messages.contains(&warning) {
+            self.messages.push(warning);
         }
     }
 
@@ -129,7 +131,7 @@ impl Warnings {
     pub fn about<T>(&mut self, file: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let mut own = Self::default();
         let result = read(&mut own).map_err(|error| error.in_file(file));
-        for warning in own.0 {
+        for warning in own.messages {
             self.push(format!("{file}: {warning}"));
         }
         result

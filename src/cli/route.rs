@@ -78,11 +78,11 @@ where
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let mut warnings = Warnings::default();
     let (graph, requests) = read(arguments, &mut warnings)?;
-    warnings.0.extend(graph.coarseness());
+    warnings.messages.extend(graph.coarseness());
     if arguments.k.is_some() && !arguments.algorithm.uses_k() {
         warnings.push(format!("-k has no effect on `{}`", arguments.algorithm));
     }
-    console::warn(&warnings.0);
+    console::warn(&warnings.messages);
     let method = Method::builtin(arguments.algorithm, arguments.k.unwrap_or(4) as usize);
     let largest = requests
         .iter()

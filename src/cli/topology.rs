@@ -27,7 +27,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         arguments.length_attribute.clone(),
         &mut warnings,
     )?;
-    console::warn(&warnings.0);
+    console::warn(&warnings.messages);
     console::print(&if arguments.json {
         format!("{}\n", json::network(&network))
     } else {

@@ -90,7 +90,7 @@ impl State {
                 self.slots.len() as u32 - 1
             });
             let placed = placer.place(first + at, &mut self.slots[slot as usize].held)?;
-            self.tally.sizes[arrival.size()].0 += 1;
+            self.tally.sizes[arrival.size()].requests += 1;
             if let Some(shape) = placed {
                 self.departures.push(
                     usize::from(gaps[at]).max(at + 1),
@@ -98,13 +98,13 @@ impl State {
                 );
                 self.accept(placer, slot, arrival, shape, end);
             } else {
-                self.tally.sizes[arrival.size()].1 += 1;
-                self.sample.0.1 += 1;
+                self.tally.sizes[arrival.size()].blocked += 1;
+                self.sample.offered.blocked += 1;
                 self.vacate(slot);
             }
         }
         self.depart(placer, arrivals.len());
-        self.sample.0.0 += arrivals.len() as u64;
+        self.sample.offered.requests += arrivals.len() as u64;
         self.now = end;
         Ok(())
     }
@@ -122,7 +122,7 @@ impl State {
             (busy, integral) = (busy - fibers, integral + fibers * (due - self.now));
         }
         self.busy = busy;
-        self.sample.1 += integral + busy * (end - self.now);
+        self.sample.busy += integral + busy * (end - self.now);
         let mut gaps = [0; ARRIVALS];
         for (gap, arrival) in gaps.iter_mut().zip(arrivals) {
             *gap = self.departures.gap(arrival.time + arrival.holding) as u8;
@@ -161,7 +161,7 @@ impl State {
         let held_by = |time: f64| if until < time { until } else { time } - arrival.time;
         slot.fibers = f64::from(shape.fibers);
         self.busy += f64::from(shape.fibers * u32::from(until > end));
-        self.sample.1 += slot.fibers * held_by(end);
+        self.sample.busy += slot.fibers * held_by(end);
         let (booked, mut wavelengths) = (held_by(self.last_booked), 0);
         if placer.book(booked) {
             return;

@@ -180,7 +180,7 @@ proptest! {
             Ok(())
         }));
         prop_assert_eq!(blocked.len() as u64, REQUESTS);
-        prop_assert_eq!(tally.sizes.iter().map(|size| size.1).sum::<u64>(), blocked[100..].iter().map(|&b| u64::from(b)).sum::<u64>());
+        prop_assert_eq!(tally.sizes.iter().map(|size| size.blocked).sum::<u64>(), blocked[100..].iter().map(|&b| u64::from(b)).sum::<u64>());
         let within = |hold: &(usize, f64, f64), from: f64, to: f64| (hold.2.min(to) - hold.1.max(from)).max(0.0);
         for (fiber, busy) in tally.fibers.iter().enumerate() {
             let expected: f64 = holds.iter().filter(|hold| hold.0 == fiber).map(|hold| within(hold, tally.start, tally.end)).sum();
@@ -189,7 +189,7 @@ proptest! {
         let clock = case.setup(Shortcut::None, false).horizon.clock;
         for (index, sample) in tally.series.iter().enumerate() {
             let expected: f64 = holds.iter().map(|hold| within(hold, clock.boundary(index), clock.boundary(index + 1).min(tally.end))).sum();
-            prop_assert!((sample.1 - expected).abs() < 1e-7);
+            prop_assert!((sample.busy - expected).abs() < 1e-7);
         }
     }
 

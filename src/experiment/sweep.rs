@@ -102,7 +102,7 @@ impl Rule {
 
     /// Whether a point that has its least number of replications needs no more.
     fn is_done(&self, pool: &Pool) -> bool {
-        let (count, requests) = (pool.replications.len() as u64, pool.offered.0);
+        let (count, requests) = (pool.replications.len() as u64, pool.offered.requests);
         let spent = count >= limits::REPLICATIONS
             || self
                 .max_requests
@@ -141,8 +141,8 @@ pub fn settle(outline: &Outline, point: usize, supply: Supply<'_>) -> Result<Out
     let summary = Summary {
         labels: entry.labels.clone(),
         replications: pool.replications.len() as u64,
-        requests: pool.offered.0,
-        blocked: pool.offered.1,
+        requests: pool.offered.requests,
+        blocked: pool.offered.blocked,
         blocking,
         destination_blocking: pool.destination_blocking(),
         utilization: pool.utilization(rule.confidence()),

@@ -36,6 +36,16 @@ keywords! {
     }
 }
 
+keywords! {
+    /// Which of several equally short routes a fixed router takes.
+    pub enum Ties as "tie rule" {
+        /// By hops and length, and then spread evenly over the fibers.
+        Balanced = "balanced",
+        /// By hops, and then toward the node that comes first in the topology.
+        First = "first",
+    }
+}
+
 /// A fiber, numbered from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FiberId(pub(crate) u32);

@@ -10,7 +10,7 @@ mod tidy;
 
 use std::collections::HashMap;
 
-pub(crate) use graph::{CostModel, FiberModel};
+pub(crate) use graph::{CostModel, FiberModel, Ties};
 pub use graph::{FiberId, Graph, Hop};
 use serde::{Deserialize, Serialize};
 pub(crate) use tidy::Options;

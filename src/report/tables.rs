@@ -92,8 +92,8 @@ fn estimate(estimate: Estimate) -> Vec<Value> {
 
 fn offered(offered: Offered) -> Vec<Value> {
     vec![
-        offered.0.into(),
-        offered.1.into(),
+        offered.requests.into(),
+        offered.blocked.into(),
         number(offered.blocking()),
     ]
 }
@@ -184,7 +184,7 @@ fn sizes(Outcome { pool, .. }: &Outcome) -> Vec<Vec<Value>> {
         .sizes
         .iter()
         .enumerate()
-        .filter(|(_, count)| count.0 > 0);
+        .filter(|(_, count)| count.requests > 0);
     seen.map(|(size, &count)| [vec![size.into()], offered(count)].concat())
         .collect()
 }

@@ -56,11 +56,11 @@ pub fn prepare(spec: &mut TrafficSpec, context: &mut Context<'_>) -> Result<()> 
     }
     if spec.trace.is_none() && spec.groups.is_none() {
         spec.destinations
-            .get_or_insert(Sweep(vec![Destinations::Exactly(Count(1))]));
+            .get_or_insert(Sweep::of_one(Destinations::Exactly(Count::new(1))));
     }
     if spec.trace.is_none() && context.job != Job::Study {
         spec.holding_time
-            .get_or_insert(HoldingTime::Mean(Positive(1.0)));
+            .get_or_insert(HoldingTime::Mean(Positive { value: 1.0 }));
     }
     Ok(())
 }
@@ -102,7 +102,7 @@ pub fn resolve(
     }
     let pairs = pairs(spec, network, &directory, context)?.map(Arc::new);
     let (mut all, mut labels) = (Vec::new(), std::collections::HashSet::new());
-    for destinations in spec.destinations.iter().flat_map(|sweep| &sweep.0) {
+    for destinations in spec.destinations.iter().flat_map(|sweep| &sweep.values) {
         let (label, sizes) =
             sizes(destinations).map_err(|error| context.blame("traffic.destinations", error))?;
         if !labels.insert(label.clone()) {
@@ -140,7 +140,7 @@ fn holding(spec: Option<&HoldingTime>) -> Result<Holding> {
     };
     let shape = match (distribution, cv) {
         (Some(Distribution::Lognormal), cv) => Shape::Lognormal {
-            cv: needed(cv, "cv")?.0,
+            cv: needed(cv, "cv")?.value,
         },
         (_, Some(_)) => {
             return Err(Error::input(
@@ -152,7 +152,7 @@ fn holding(spec: Option<&HoldingTime>) -> Result<Holding> {
         _ => Shape::Exponential,
     };
     Ok(Holding {
-        mean: mean.map_or(1.0, |mean| mean.0),
+        mean: mean.map_or(1.0, |mean| mean.value),
         shape,
     })
 }
@@ -160,7 +160,7 @@ fn holding(spec: Option<&HoldingTime>) -> Result<Holding> {
 fn profile(spec: &ProfileSpec) -> Result<Profile> {
     let factors: Vec<f64> = needed(spec.factors.as_ref(), "factors")?
         .iter()
-        .map(|factor| factor.0)
+        .map(|factor| factor.value)
         .collect();
     if !factors.iter().any(|&factor| factor > 0.0) {
         return Err(Error::input(
@@ -168,7 +168,7 @@ fn profile(spec: &ProfileSpec) -> Result<Profile> {
             "give the load of each step, such as [0.5, 1.5]",
         ));
     }
-    Ok(Profile::new(needed(spec.period, "period")?.0, &factors))
+    Ok(Profile::new(needed(spec.period, "period")?.value, &factors))
 }
 
 fn groups(specs: &[GroupSpec], directory: &Directory) -> Result<Pattern> {
@@ -183,7 +183,7 @@ fn groups(specs: &[GroupSpec], directory: &Directory) -> Result<Pattern> {
         });
         Ok((
             request.map_err(|error| error.at_line(source.line))?,
-            spec.weight.map_or(1.0, |weight| weight.0),
+            spec.weight.map_or(1.0, |weight| weight.value),
         ))
     };
     let urn = Urn::new(specs.iter().map(group).collect::<Result<Vec<_>>>()?);
@@ -249,7 +249,7 @@ fn pairs(
 
 fn node_weights(given: Option<&Weights>, directory: &Directory, nodes: usize) -> Result<Vec<f64>> {
     let mut weights = vec![None; nodes];
-    for (name, weight) in given.iter().flat_map(|given| &given.0) {
+    for (name, weight) in given.iter().flat_map(|given| &given.entries) {
         let node = directory
             .find(&name.text)
             .map_err(|error| error.at_line(name.line))?;
@@ -274,7 +274,7 @@ fn node_weights(given: Option<&Weights>, directory: &Directory, nodes: usize) ->
 
 fn sizes(spec: &Destinations) -> Result<(String, Sizes)> {
     let (min, max) = match spec {
-        Destinations::Exactly(size) => (size.0, size.0),
+        Destinations::Exactly(size) => (size.value, size.value),
         Destinations::Varied(SizesSpec {
             weights: Some(weights),
             min: None,
@@ -290,7 +290,10 @@ fn sizes(spec: &Destinations) -> Result<(String, Sizes)> {
                 "keep the weights or the range",
             ));
         }
-        Destinations::Varied(range) => (needed(range.min, "min")?.0, needed(range.max, "max")?.0),
+        Destinations::Varied(range) => (
+            needed(range.min, "min")?.value,
+            needed(range.max, "max")?.value,
+        ),
     };
     if min > max {
         return Err(Error::input(
@@ -313,17 +316,18 @@ fn sizes(spec: &Destinations) -> Result<(String, Sizes)> {
 
 fn weighted_sizes(weights: &Weights) -> Result<(String, Sizes)> {
     let mut by_size = std::collections::BTreeMap::new();
-    for (name, weight) in &weights.0 {
+    for (name, weight) in &weights.entries {
         let size: Nodes = Node {
             line: name.line,
             value: Value::Text(name.text.clone()),
         }
         .read()?;
-        if by_size.insert(size.0 as u32, *weight).is_some() {
-            return Err(
-                Error::input(format!("the size {} is listed twice", size.0), "keep one")
-                    .at_line(name.line),
-            );
+        if by_size.insert(size.value as u32, *weight).is_some() {
+            return Err(Error::input(
+                format!("the size {} is listed twice", size.value),
+                "keep one",
+            )
+            .at_line(name.line));
         }
     }
     let urn = Urn::new(by_size);

@@ -82,37 +82,37 @@ pub fn resolve(
     context.unused(unused.0, unused.1);
     let repeated = context.job == Job::Run && !traced;
     if !traced && spec.duration.is_none() {
-        spec.requests.get_or_insert(Count(100_000));
+        spec.requests.get_or_insert(Count::new(100_000));
     }
     if timed && !traced {
         spec.warmup.get_or_insert(Warmup::Auto(Auto::Auto));
     }
     let length = Length {
-        requests: spec.requests.map_or(100_000, |requests| requests.0),
-        duration: spec.duration.map(|duration| duration.0),
+        requests: spec.requests.map_or(100_000, |requests| requests.value),
+        duration: spec.duration.map(|duration| duration.value),
         warmup: if let Some(Warmup::Requests(requests)) = spec.warmup {
-            Some(requests.0)
+            Some(requests.value)
         } else {
             None
         },
         samples: if timed {
-            spec.samples.get_or_insert(Count(100)).0 as usize
+            spec.samples.get_or_insert(Count::new(100)).value as usize
         } else {
             1
         },
-        seed: spec.seed.get_or_insert(Count(1)).0,
+        seed: spec.seed.get_or_insert(Count::new(1)).value,
     };
     let precision = spec
         .precision
         .filter(|_| repeated)
-        .map(|precision| precision.0);
+        .map(|precision| precision.value);
     let mut replications = if repeated {
-        spec.replications.get_or_insert(Count(10)).0
+        spec.replications.get_or_insert(Count::new(10)).value
     } else {
         1
     };
     if precision.is_some() {
-        spec.max_requests.get_or_insert(Count(100_000_000));
+        spec.max_requests.get_or_insert(Count::new(100_000_000));
         if replications < LEAST_SEQUENTIAL {
             context.warnings.push(format!("under `run.precision` a point gets at least {LEAST_SEQUENTIAL} replications, so that its interval holds"));
             replications = LEAST_SEQUENTIAL;
@@ -121,7 +121,7 @@ pub fn resolve(
     let least = replications.saturating_mul(length.requests);
     if precision.is_some()
         && length.duration.is_none()
-        && spec.max_requests.is_some_and(|most| most.0 < least)
+        && spec.max_requests.is_some_and(|most| most.value < least)
     {
         context.warnings.push(format!("the first {replications} replications already take {least} requests, more than `run.max_requests`; lower `run.requests`"));
     }
@@ -130,7 +130,7 @@ pub fn resolve(
         Rule {
             replications,
             precision,
-            max_requests: spec.max_requests.map(|most| most.0),
+            max_requests: spec.max_requests.map(|most| most.value),
         },
     ))
 }

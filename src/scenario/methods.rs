@@ -132,7 +132,7 @@ fn choices<B: std::str::FromStr<Err = Error> + Copy + ToString, T: ?Sized>(
         .chain(builtin.iter().copied())
         .collect();
     let mut chosen = Vec::new();
-    for name in &names.0 {
+    for name in &names.values {
         let index = choose(what, &name.text, &known).map_err(|error| error.at_line(name.line))?;
         if chosen.contains(&index) {
             return Err(Error::input(
@@ -163,10 +163,10 @@ fn values<const MAX: u64>(
         return vec![None];
     }
     sweep
-        .get_or_insert(Sweep(vec![Count(default)]))
-        .0
+        .get_or_insert(Sweep::of_one(Count::new(default)))
+        .values
         .iter()
-        .map(|count| Some(count.0 as usize))
+        .map(|count| Some(count.value as usize))
         .collect()
 }
 
@@ -178,12 +178,12 @@ pub fn resolve(
 ) -> Result<Vec<Method>> {
     let names = spec
         .algorithm
-        .get_or_insert(Sweep(vec![Name::new(Algorithm::Kmtr, 1)]));
+        .get_or_insert(Sweep::of_one(Name::new(Algorithm::Kmtr, 1)));
     let routers = choices(names, "algorithm", Algorithm::NAMES, &registry.routers)
         .map_err(|error| context.blame("routing.algorithm", error))?;
     let policies = assignment
         .clone()
-        .unwrap_or(Sweep(vec![Name::new(Policy::FirstFit, 1)]));
+        .unwrap_or(Sweep::of_one(Name::new(Policy::FirstFit, 1)));
     let assigners = choices(&policies, "assignment", Policy::NAMES, &registry.assigners)
         .map_err(|error| context.blame("assignment", error))?;
     let mut methods = Vec::new();

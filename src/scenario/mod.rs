@@ -107,7 +107,7 @@ impl Spec {
             .network
             .iter_mut()
             .flat_map(|network| &mut network.topology)
-            .flat_map(|sweep| &mut sweep.0);
+            .flat_map(|sweep| &mut sweep.values);
         let named = topologies.filter_map(|topology| match topology {
             Topology::Named(name) if !crate::network::builtin::is_named(&name.text) => {
                 Some(&mut name.text)

@@ -23,7 +23,7 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
         length_attribute: spec.length_attribute.clone(),
     };
     let (mut networks, mut names) = (Vec::new(), HashSet::new());
-    for topology in &topologies.0 {
+    for topology in &topologies.values {
         let network =
             build(topology, context.folder, &options, context.warnings).and_then(|network| {
                 connect(
@@ -45,7 +45,7 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
         Topology::Named(name) => !builtin::is_named(&name.text),
         Topology::Described(described) => described.links.is_some(),
     };
-    if !topologies.0.iter().any(has_attributes) {
+    if !topologies.values.iter().any(has_attributes) {
         context.unused(
             &["network.length_attribute"],
             "on a built-in or generated network",
@@ -114,7 +114,7 @@ fn build(
         Topology::Described(described) => described,
     };
     let mesh = |size: &[Nodes], torus: bool| match size {
-        [rows, columns] => generate::grid(rows.0 as usize, columns.0 as usize, torus),
+        [rows, columns] => generate::grid(rows.value as usize, columns.value as usize, torus),
         _ => Err(Error::input(
             "a grid or a torus has two sizes",
             "write [rows, columns]",
@@ -135,13 +135,13 @@ fn build(
             let entries = lists.filter_map(|(key, list)| {
                 list.map(|list| Entry {
                     key: key.to_owned(),
-                    line: list.0.line,
-                    node: list.0.clone(),
+                    line: list.node.line,
+                    node: list.node.clone(),
                 })
             });
             formats::inline(
                 &Node {
-                    line: links.0.line,
+                    line: links.node.line,
                     value: Value::Map(entries.collect()),
                 },
                 options,
@@ -152,7 +152,7 @@ fn build(
             "`nodes` needs `links`, and no generator",
             "add the links, or remove `nodes`",
         )),
-        (None, Some(nodes), None, None, None) => generate::ring(nodes.0 as usize),
+        (None, Some(nodes), None, None, None) => generate::ring(nodes.value as usize),
         (None, None, Some(size), None, None) => mesh(size, false),
         (None, None, None, Some(size), None) => mesh(size, true),
         (None, None, None, None, Some(waxman)) => {
@@ -169,8 +169,8 @@ fn build(
 
 fn random(spec: &Waxman, warnings: &mut Warnings) -> Result<Network> {
     let density = match (spec.mean_degree, spec.lambda) {
-        (Some(degree), None) => Density::MeanDegree(degree.0),
-        (None, Some(lambda)) => Density::Lambda(lambda.0),
+        (Some(degree), None) => Density::MeanDegree(degree.value),
+        (None, Some(lambda)) => Density::Lambda(lambda.value),
         _ => {
             return Err(Error::input(
                 "the number of links is set by `mean_degree` or by `lambda`",
@@ -179,11 +179,11 @@ fn random(spec: &Waxman, warnings: &mut Warnings) -> Result<Network> {
         }
     };
     let (gamma, seed) = (
-        spec.gamma.map_or(0.9, |gamma| gamma.0),
-        spec.seed.map_or(1, |seed| seed.0),
+        spec.gamma.map_or(0.9, |gamma| gamma.value),
+        spec.seed.map_or(1, |seed| seed.value),
     );
     generate::waxman(
-        needed(spec.nodes, "nodes")?.0 as usize,
+        needed(spec.nodes, "nodes")?.value as usize,
         density,
         gamma,
         seed,

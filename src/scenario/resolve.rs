@@ -109,7 +109,7 @@ pub fn resolve(
         length,
         rule,
         question,
-        warnings: warnings.0,
+        warnings: warnings.messages,
     })
 }
 
@@ -121,7 +121,7 @@ fn guess_job(spec: &Spec) -> Job {
         .is_some_and(|traffic| traffic.load.is_some() || traffic.trace.is_some());
     let algorithms = spec.routing.iter().flat_map(|routing| &routing.algorithm);
     let adaptive = algorithms
-        .flat_map(|sweep| &sweep.0)
+        .flat_map(|sweep| &sweep.values)
         .any(|name| fold(&name.text) == "adaptive");
     match (
         &spec.plan,
@@ -149,7 +149,7 @@ fn question(spec: &Spec, context: &mut Context<'_>) -> Result<Option<Question>> 
         .target_blocking
         .as_ref()
         .ok_or_else(|| context.missing("plan.target_blocking", "0.001"))?;
-    if targets.0.iter().any(|target| target.0 >= 1.0) {
+    if targets.values.iter().any(|target| target.value >= 1.0) {
         return Err(context.error(
             "plan.target_blocking",
             "every network meets a target of 1",
@@ -167,7 +167,7 @@ fn question(spec: &Spec, context: &mut Context<'_>) -> Result<Option<Question>> 
     );
     Ok(Some(Question {
         find,
-        targets: targets.0.iter().map(|target| target.0).collect(),
+        targets: targets.values.iter().map(|target| target.value).collect(),
     }))
 }
 
@@ -202,24 +202,31 @@ impl Axes {
         }
         let loads = match &traffic.load {
             _ if study || traffic.trace.is_some() || context.find == Some(Find::Load) => vec![None],
-            Some(loads) => loads.0.iter().map(|load| Some(load.0)).collect(),
+            Some(loads) => loads.values.iter().map(|load| Some(load.value)).collect(),
             None => return Err(context.missing("traffic.load", "50")),
         };
         Ok(Self {
-            wavelengths: wavelengths
-                .as_ref()
-                .map(|sweep| sweep.0.iter().map(|count| count.0 as u32).collect()),
+            wavelengths: wavelengths.as_ref().map(|sweep| {
+                sweep
+                    .values
+                    .iter()
+                    .map(|count| count.value as u32)
+                    .collect()
+            }),
             fibers: fibers
-                .get_or_insert(Sweep(vec![FiberModel::PerDirection]))
-                .0
+                .get_or_insert(Sweep::of_one(FiberModel::PerDirection))
+                .values
                 .clone(),
-            costs: cost.get_or_insert(Sweep(vec![CostModel::Length])).0.clone(),
+            costs: cost
+                .get_or_insert(Sweep::of_one(CostModel::Length))
+                .values
+                .clone(),
             conversions: if study {
                 vec![None]
             } else {
                 conversion
-                    .get_or_insert(Sweep(vec![Conversion::None]))
-                    .0
+                    .get_or_insert(Sweep::of_one(Conversion::None))
+                    .values
                     .iter()
                     .copied()
                     .map(Some)

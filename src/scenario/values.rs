@@ -64,7 +64,16 @@ pub fn needed<T>(value: Option<T>, key: &str) -> Result<T> {
 
 /// A whole number from `MIN` to `MAX`.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Count<const MIN: u64, const MAX: u64>(pub u64);
+#[serde(transparent)]
+pub struct Count<const MIN: u64, const MAX: u64> {
+    pub value: u64,
+}
+
+impl<const MIN: u64, const MAX: u64> Count<MIN, MAX> {
+    pub fn new(value: u64) -> Self {
+        Self { value }
+    }
+}
 
 impl<const MIN: u64, const MAX: u64> FromNode for Count<MIN, MAX> {
     fn from_node(node: &Node) -> Result<Self> {
@@ -74,7 +83,7 @@ impl<const MIN: u64, const MAX: u64> FromNode for Count<MIN, MAX> {
             .or((value.fract() == 0.0 && (0.0..9e15).contains(&value)).then_some(value as u64));
         whole
             .filter(|whole| (MIN..=MAX).contains(whole))
-            .map(Self)
+            .map(Self::new)
             .ok_or_else(|| {
                 let fault = match value {
                     _ if value.fract() != 0.0 => "not a whole number".to_owned(),
@@ -100,7 +109,10 @@ inline_schema!([const MIN: u64, const MAX: u64] Count<MIN, MAX>, |_generator| {
 
 /// A number above 0 and at most `MAX`.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Positive<const MAX: u64 = 1_000_000_000_000>(pub f64);
+#[serde(transparent)]
+pub struct Positive<const MAX: u64 = 1_000_000_000_000> {
+    pub value: f64,
+}
 
 impl<const MAX: u64> FromNode for Positive<MAX> {
     fn from_node(node: &Node) -> Result<Self> {
@@ -108,7 +120,7 @@ impl<const MAX: u64> FromNode for Positive<MAX> {
             value if value <= 0.0 => format!("{value} is not positive"),
             value if value < 1e-12 => format!("{value:e} is below the limit of 1e-12"),
             value if value > MAX as f64 => format!("{} is above the limit of {MAX}", node.text()?),
-            value => return Ok(Self(value)),
+            value => return Ok(Self { value }),
         };
         Err(Error::input(
             fault,
@@ -123,12 +135,15 @@ inline_schema!([const MAX: u64] Positive<MAX>, |_generator| {
 
 /// A relative amount: 0 or more.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Weight(pub f64);
+#[serde(transparent)]
+pub struct Weight {
+    pub value: f64,
+}
 
 impl FromNode for Weight {
     fn from_node(node: &Node) -> Result<Self> {
         match f64::from_node(node)? {
-            value if (0.0..1e100).contains(&value) => Ok(Self(value.abs())),
+            value if (0.0..1e100).contains(&value) => Ok(Self { value: value.abs() }),
             value => Err(Error::input(
                 format!("{value:?} is negative or too large"),
                 "use 0 or more, below 1e100",
@@ -174,7 +189,9 @@ inline_schema!([T: JsonSchema] Name<T>, |generator| generator.subschema_for::<T>
 
 /// Weights by name or by size, in the order given.
 #[derive(Clone, Debug)]
-pub struct Weights(pub Vec<(Name, f64)>);
+pub struct Weights {
+    pub entries: Vec<(Name, f64)>,
+}
 
 impl FromNode for Weights {
     fn from_node(node: &Node) -> Result<Self> {
@@ -184,16 +201,22 @@ impl FromNode for Weights {
         let weights = entries.iter().map(|entry| {
             Ok((
                 Name::new(&entry.key, entry.line),
-                entry.node.read::<Weight>()?.0,
+                entry.node.read::<Weight>()?.value,
             ))
         });
-        weights.collect::<Result<_>>().map(Self)
+        Ok(Self {
+            entries: weights.collect::<Result<_>>()?,
+        })
     }
 }
 
 impl Serialize for Weights {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, weight)| (&name.text, weight)))
+        serializer.collect_map(
+            self.entries
+                .iter()
+                .map(|(name, weight)| (&name.text, weight)),
+        )
     }
 }
 
@@ -203,7 +226,17 @@ inline_schema!([] Weights, |generator| {
 
 /// One value, a list of them, or for numbers `{from, to, step}`.
 #[derive(Clone, Debug)]
-pub struct Sweep<T>(pub Vec<T>);
+pub struct Sweep<T> {
+    pub values: Vec<T>,
+}
+
+impl<T> Sweep<T> {
+    pub fn of_one(value: T) -> Self {
+        Self {
+            values: vec![value],
+        }
+    }
+}
 
 impl<T: FromNode + Serialize> FromNode for Sweep<T> {
     fn from_node(node: &Node) -> Result<Self> {
@@ -250,7 +283,7 @@ impl<T: FromNode + Serialize> FromNode for Sweep<T> {
         if values.is_empty() {
             return Err(Error::input("the list is empty", "give at least one value"));
         }
-        Ok(Self(values))
+        Ok(Self { values })
     }
 }
 
@@ -280,7 +313,7 @@ fn expand(range: &Node) -> Result<Vec<Node>> {
 
 impl<T: Serialize> Serialize for Sweep<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match &self.0[..] {
+        match &self.values[..] {
             [only] => only.serialize(serializer),
             all => all.serialize(serializer),
         }
@@ -303,11 +336,13 @@ inline_schema!([T: JsonSchema] Sweep<T>, |generator| {
 
 /// A list of nodes or links, kept as written for the topology reader.
 #[derive(Clone, Debug)]
-pub struct Raw(pub Node);
+pub struct Raw {
+    pub node: Node,
+}
 
 impl FromNode for Raw {
     fn from_node(node: &Node) -> Result<Self> {
-        Ok(Self(node.clone()))
+        Ok(Self { node: node.clone() })
     }
 }
 
@@ -329,7 +364,7 @@ impl Serialize for Raw {
                     .collect(),
             }
         }
-        json(&self.0).serialize(serializer)
+        json(&self.node).serialize(serializer)
     }
 }
 

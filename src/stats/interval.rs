@@ -104,7 +104,7 @@ pub fn blocking(
     burstiness: f64,
     confidence: Confidence,
 ) -> (Estimate, bool) {
-    let pairs = counts.map(|count| (count.1 as f64, count.0 as f64));
+    let pairs = counts.map(|count| (count.blocked as f64, count.requests as f64));
     let usual = student(pairs.clone(), 1.0, confidence);
     let (requests, error) = (
         pairs.clone().map(|pair| pair.1).sum::<f64>(),
@@ -171,7 +171,10 @@ mod tests {
 
     fn interval(blocked: &[u64], burstiness: f64) -> (f64, f64) {
         blocking(
-            blocked.iter().map(|&blocked| Offered(10_000, blocked)),
+            blocked.iter().map(|&blocked| Offered {
+                requests: 10_000,
+                blocked,
+            }),
             burstiness,
             Confidence::FIXED,
         )
@@ -204,7 +207,16 @@ mod tests {
     #[test]
     fn one_replication_has_no_interval() {
         assert_eq!(
-            blocking([Offered(10, 5)].into_iter(), 1.0, Confidence::FIXED).0,
+            blocking(
+                [Offered {
+                    requests: 10,
+                    blocked: 5
+                }]
+                .into_iter(),
+                1.0,
+                Confidence::FIXED
+            )
+            .0,
             Estimate {
                 value: 0.5,
                 interval: None

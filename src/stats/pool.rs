@@ -96,8 +96,8 @@ impl Pool {
         self.shapes.add(&tally.shapes);
         for (index, (interval, sample)) in self.series.iter_mut().zip(&tally.series).enumerate() {
             let (from, to) = (self.clock.boundary(index), self.clock.boundary(index + 1));
-            interval.offered += sample.0;
-            interval.busy += sample.1 / pairs;
+            interval.offered += sample.offered;
+            interval.busy += sample.busy / pairs;
             interval.observed += (tally.end.min(to) - from).max(0.0);
             interval.warmup += (tally.start.min(to) - from).max(0.0);
         }
@@ -124,7 +124,7 @@ impl Pool {
                 .map(|(offered, size)| count(offered) as f64 * f64::from(size))
                 .sum::<f64>()
         };
-        weighted(|offered| offered.1) / weighted(|offered| offered.0)
+        weighted(|offered| offered.blocked) / weighted(|offered| offered.requests)
     }
 
     pub fn utilization(&self, confidence: Confidence) -> Estimate {

@@ -8,24 +8,60 @@ use super::distribution::Shapes;
 
 /// Requests offered, and how many of them were blocked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Offered(pub u64, pub u64);
+#[serde(from = "(u64, u64)", into = "(u64, u64)")]
+pub struct Offered {
+    pub requests: u64,
+    pub blocked: u64,
+}
+
+/// The store keeps the two counts as a pair.
+impl From<(u64, u64)> for Offered {
+    fn from((requests, blocked): (u64, u64)) -> Self {
+        Self { requests, blocked }
+    }
+}
+
+impl From<Offered> for (u64, u64) {
+    fn from(offered: Offered) -> Self {
+        (offered.requests, offered.blocked)
+    }
+}
 
 impl Offered {
     /// NaN without requests.
     pub fn blocking(self) -> f64 {
-        self.1 as f64 / self.0 as f64
+        self.blocked as f64 / self.requests as f64
     }
 }
 
 impl AddAssign for Offered {
     fn add_assign(&mut self, other: Self) {
-        *self = Self(self.0 + other.0, self.1 + other.1);
+        self.requests += other.requests;
+        self.blocked += other.blocked;
     }
 }
 
-/// One interval of the time series: its requests, and the integral of busy (fiber, wavelength) pairs.
+/// One interval of the time series.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Sample(pub Offered, pub f64);
+#[serde(from = "(Offered, f64)", into = "(Offered, f64)")]
+pub struct Sample {
+    pub offered: Offered,
+    /// The integral of busy (fiber, wavelength) pairs.
+    pub busy: f64,
+}
+
+/// The store keeps a sample as a pair.
+impl From<(Offered, f64)> for Sample {
+    fn from((offered, busy): (Offered, f64)) -> Self {
+        Self { offered, busy }
+    }
+}
+
+impl From<Sample> for (Offered, f64) {
+    fn from(sample: Sample) -> Self {
+        (sample.offered, sample.busy)
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {

@@ -156,7 +156,7 @@ impl Planner<'_> {
                 Some((low, _)) if low > self.target => Verdict::Misses,
                 _ => Verdict::Unclear,
             };
-            let (count, requests) = (pool.replications.len() as u64, pool.offered.0);
+            let (count, requests) = (pool.replications.len() as u64, pool.offered.requests);
             let affordable = ((self.budget as f64 * share) as u64).saturating_sub(requests)
                 / (requests / count).max(1);
             more = (count / 2)
@@ -219,8 +219,8 @@ impl Planner<'_> {
                 .0;
             Probe {
                 value: self.value(level.into()),
-                requests: pool.offered.0,
-                blocked: pool.offered.1,
+                requests: pool.offered.requests,
+                blocked: pool.offered.blocked,
                 blocking,
             }
         };

@@ -148,7 +148,10 @@ fn crossing(seen: &BTreeMap<i32, Evidence>, target: f64) -> Option<f64> {
         return Some(level.into());
     };
     // Where nothing was blocked, half a block stands in.
-    let meeting = meeting.blocking().max(0.5 / meeting.0 as f64).min(target);
+    let meeting = meeting
+        .blocking()
+        .max(0.5 / meeting.requests as f64)
+        .min(target);
     let share = libm::log(missing.blocking() / target) / libm::log(missing.blocking() / meeting);
     Some(f64::from(last) + share * f64::from(level - last))
 }
@@ -168,7 +171,10 @@ mod tests {
             };
             Ok(Evidence {
                 verdict,
-                offered: Offered(1 << 40, (blocking * (1u64 << 40) as f64) as u64),
+                offered: Offered {
+                    requests: 1 << 40,
+                    blocked: (blocking * (1u64 << 40) as f64) as u64,
+                },
             })
         };
         search([1, 20, 4096], 5, 0.01, &mut prober).unwrap()
@@ -205,7 +211,10 @@ mod tests {
             };
             Ok(Evidence {
                 verdict,
-                offered: Offered(requests as u64, (blocking * requests) as u64),
+                offered: Offered {
+                    requests: requests as u64,
+                    blocked: (blocking * requests) as u64,
+                },
             })
         };
         for guess in (1..600).step_by(7) {
@@ -227,7 +236,10 @@ mod tests {
     fn a_lucky_level_does_not_decide_the_answer() {
         let evidence = |verdict, blocked| Evidence {
             verdict,
-            offered: Offered(10_000, blocked),
+            offered: Offered {
+                requests: 10_000,
+                blocked,
+            },
         };
         let levels = [
             (Verdict::Misses, 300),

@@ -35,7 +35,8 @@ const SNDLIB: [&str; 2] = [
 
 fn parsed(text: &str) -> Result<(Network, Vec<String>)> {
     let mut warnings = Warnings::default();
-    parse("test", text, &Options::default(), &mut warnings).map(|network| (network, warnings.0))
+    parse("test", text, &Options::default(), &mut warnings)
+        .map(|network| (network, warnings.messages))
 }
 
 #[test]
