@@ -8,7 +8,9 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use crate::error::Warnings;
-use crate::network::{CostModel, FiberModel, Graph, Network, NodeId, Options, builtin, formats};
+use crate::network::{
+    CostModel, FiberModel, Graph, Network, NodeId, Options, Ties, builtin, formats,
+};
 use crate::routing::{Query, Route};
 
 pub fn cases(cases: u32) -> ProptestConfig {
@@ -25,6 +27,7 @@ pub fn builtin_graph(name: &str) -> Graph {
         Arc::new(builtin::get(name).unwrap()),
         FiberModel::PerDirection,
         CostModel::Length,
+        Ties::Balanced,
     )
 }
 
@@ -62,6 +65,7 @@ pub fn graph(nodes: Range<usize>) -> impl Strategy<Value = Graph> {
             Arc::new(network),
             FiberModel::PerDirection,
             CostModel::Length,
+            Ties::Balanced,
         )
     })
 }

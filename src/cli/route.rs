@@ -11,7 +11,7 @@ use crate::engine::empty::EmptyNetwork;
 use crate::error::{Error, Result, Warnings};
 use crate::input::text::{self, Lines};
 use crate::input::words::count;
-use crate::network::{CostModel, FiberModel, Graph};
+use crate::network::{CostModel, FiberModel, Graph, Ties};
 use crate::report::json::{self, Tree};
 use crate::report::phrases::cost_unit;
 use crate::routing::Algorithm;
@@ -51,6 +51,9 @@ pub struct Arguments {
     /// Whether each direction of a link has its own fiber
     #[arg(long, default_value = "per-direction", ignore_case = true, value_parser = keyword::<FiberModel>(FiberModel::NAMES))]
     fibers: FiberModel,
+    /// Which of several equally short routes to take
+    #[arg(long, default_value = "balanced", ignore_case = true, value_parser = keyword::<Ties>(Ties::NAMES))]
+    ties: Ties,
     /// Wavelengths a fiber, which `adaptive` needs [default: as many as it takes]
     #[arg(long, value_name = "W", value_parser = clap::value_parser!(u32).range(1..=limits::WAVELENGTHS as i64))]
     wavelengths: Option<u32>,
@@ -204,7 +207,12 @@ fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Re
         }
     };
     Ok((
-        Graph::new(Arc::new(network), arguments.fibers, arguments.cost),
+        Graph::new(
+            Arc::new(network),
+            arguments.fibers,
+            arguments.cost,
+            arguments.ties,
+        ),
         requests,
     ))
 }

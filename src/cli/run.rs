@@ -4,7 +4,6 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::common::{self, Task};
-use crate::engine::Event;
 use crate::error::{Error, Result};
 use crate::experiment::outline::Outline;
 use crate::experiment::shard::{Manifest, Shard};
@@ -13,7 +12,6 @@ use crate::experiment::sweep;
 use crate::output::Draft;
 use crate::report::{self, json, tables};
 use crate::scenario::{Job, Scenario, Traffic};
-use crate::spectrum::Conversion;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -123,15 +121,9 @@ fn start_log(scenario: &Scenario, path: &Path) -> Result<Draft> {
 
 fn write_log(scenario: &Scenario, mut draft: Draft, path: &Path) -> Result<()> {
     let point = &scenario.points[0];
-    let mut log = |event: &Event<'_>| {
-        let line = json::event(&point.graph, event, point.conversion == Conversion::Full);
+    let mut write = |line: &serde_json::Value| {
         writeln!(draft.writer, "{line}").map_err(|cause| Error::unwritable(path, cause))
     };
-    point.simulate(
-        &scenario.length,
-        0,
-        &mut point.method.routing(),
-        Some(&mut log),
-    )?;
+    crate::experiment::replication::log(point, &scenario.length, &mut write, &|_| Ok(()))?;
     draft.fill(|_| Ok(()))?.commit()
 }

@@ -68,8 +68,12 @@ fn case() -> impl Strategy<Value = Case> {
                 };
                 network.links[0].wavelengths = (k == 3).then_some(2);
                 let largest = largest.min(network.nodes.len() - 1);
-                let graph =
-                    Graph::new(Arc::new(network), fibers, crate::network::CostModel::Length);
+                let graph = Graph::new(
+                    Arc::new(network),
+                    fibers,
+                    crate::network::CostModel::Length,
+                    crate::network::Ties::Balanced,
+                );
                 Case {
                     graph,
                     algorithm,

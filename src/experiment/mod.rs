@@ -1,7 +1,9 @@
 //! Sweeps, studies and plans, run in parallel; stored results; shards and their Slurm jobs.
 
+pub(crate) mod key;
 pub(crate) mod outline;
 pub(crate) mod plan;
+pub(crate) mod replication;
 pub(crate) mod runner;
 pub(crate) mod shard;
 pub(crate) mod slurm;

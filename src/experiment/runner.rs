@@ -106,7 +106,10 @@ impl<'a> Runner<'a> {
                 .map(|at| idle.remove(at).1)
         };
         let mut routing = warm.unwrap_or_else(|| point.method.routing());
-        let tally = point.simulate(&self.scenario.length, number, &mut routing, None)?;
+        let tally =
+            super::replication::run(point, &self.scenario.length, number, &mut routing, &|_| {
+                Ok(())
+            })?;
         // Any other router may remember earlier requests.
         if routing.is_fixed() || routing.singly {
             let mut idle = idle();

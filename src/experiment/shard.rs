@@ -128,7 +128,7 @@ impl Manifest {
         let (id, folder, hash) = (
             outline.id(),
             output.join("shards"),
-            super::outline::digest(outline),
+            super::key::digest(outline),
         );
         let started = std::time::UNIX_EPOCH
             .elapsed()
@@ -217,7 +217,7 @@ impl Manifest {
             .folder
             .join(format!("{}.outline", output::file_name(&self.outline)));
         let OutlineFile::<Outline> { outline, .. } = read_json(&path)?;
-        if super::outline::digest(&outline) != self.outline
+        if super::key::digest(&outline) != self.outline
             || self.shard.index >= self.shard.count
             || self.shard.count > limits::SHARDS
         {

@@ -83,6 +83,7 @@ pub struct Graph {
     pub(crate) network: Arc<Network>,
     pub(crate) fiber_model: FiberModel,
     pub(crate) cost_model: CostModel,
+    pub(crate) ties: Ties,
     heads: Vec<NodeId>,
     link_costs: Vec<u64>,
     /// The hops that leave each node, by head.
@@ -97,6 +98,7 @@ impl Graph {
         network: Arc<Network>,
         fiber_model: FiberModel,
         cost_model: CostModel,
+        ties: Ties,
     ) -> Self {
         let heads: Vec<NodeId> = network
             .links
@@ -116,6 +118,7 @@ impl Graph {
             network,
             fiber_model,
             cost_model,
+            ties,
             heads,
             link_costs,
             leaving,

@@ -11,7 +11,7 @@ use crate::engine::Routing;
 use crate::error::{Error, Result};
 use crate::input::words::{choose, count, quote};
 use crate::limits;
-use crate::network::{FiberModel, Graph};
+use crate::network::{FiberModel, Graph, Ties};
 use crate::routing::{Algorithm, Router, largest_optimal_request};
 
 type Maker<T> = Arc<dyn Fn() -> Box<T> + Send + Sync>;
@@ -53,6 +53,8 @@ pub struct Method {
     pub k: Option<usize>,
     pub paths: Option<usize>,
     pub assigner: Option<Arc<Choice<Policy, dyn Assigner>>>,
+    /// `None` also where the scenario leaves it at the default.
+    pub ties: Option<Ties>,
 }
 
 impl Method {
@@ -62,6 +64,7 @@ impl Method {
             k: algorithm.uses_k().then_some(k),
             paths: None,
             assigner: None,
+            ties: None,
         }
     }
 
@@ -190,6 +193,12 @@ pub fn resolve(
     for router in routers {
         let algorithm = router.builtin();
         let assigns = context.job != Job::Study && algorithm != Some(Algorithm::Adaptive);
+        let tie_rules = match &spec.ties {
+            Some(sweep) if algorithm != Some(Algorithm::Adaptive) => {
+                sweep.values.iter().copied().map(Some).collect()
+            }
+            _ => vec![None],
+        };
         for k in values(&mut spec.k, 4, algorithm.is_none_or(Algorithm::uses_k)) {
             for paths in values(&mut spec.paths, 1, algorithm == Some(Algorithm::Lightpaths)) {
                 let assigners = if assigns {
@@ -197,12 +206,15 @@ pub fn resolve(
                 } else {
                     vec![None]
                 };
-                methods.extend(assigners.into_iter().map(|assigner| Method {
-                    router: router.clone(),
-                    k,
-                    paths,
-                    assigner,
-                }));
+                for assigner in assigners {
+                    methods.extend(tie_rules.iter().map(|&ties| Method {
+                        router: router.clone(),
+                        k,
+                        paths,
+                        assigner: assigner.clone(),
+                        ties,
+                    }));
+                }
                 limits::check(methods.len(), limits::POINTS, "points")
                     .map_err(|error| context.blame("routing", error))?;
             }
@@ -213,6 +225,9 @@ pub fn resolve(
     }
     if methods.iter().all(|method| method.paths.is_none()) {
         context.unused(&["routing.paths"], "without `lightpaths`");
+    }
+    if methods.iter().all(|method| method.ties.is_none()) {
+        context.unused(&["routing.ties"], "on `adaptive`");
     }
     if methods.iter().any(|method| method.assigner.is_some()) {
         *assignment = Some(policies);

@@ -3,6 +3,7 @@
 mod context;
 mod demand;
 mod fit;
+mod labels;
 mod length;
 mod loader;
 mod methods;
@@ -15,10 +16,10 @@ mod values;
 use std::path::{Path, PathBuf};
 
 pub(crate) use fit::share_that_cannot_fit;
+pub use labels::Labels;
 pub(crate) use length::{Length, Rule};
 pub use loader::Loader;
 pub(crate) use methods::Method;
-pub use point::Labels;
 pub(crate) use point::{Point, Traffic};
 
 use self::spec::{Find, Spec, Topology};

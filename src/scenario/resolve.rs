@@ -14,7 +14,7 @@ use crate::error::{Result, Warnings};
 use crate::input::tree::Node;
 use crate::input::words::fold;
 use crate::limits;
-use crate::network::{CostModel, FiberModel, Graph, Network};
+use crate::network::{CostModel, FiberModel, Graph, Network, Ties};
 use crate::spectrum::Conversion;
 
 pub fn resolve(
@@ -279,12 +279,14 @@ impl Axes {
             .fibers
             .iter()
             .flat_map(|&fibers| self.costs.iter().map(move |&cost| (fibers, cost)));
-        let graphs: Vec<Arc<Graph>> = models
-            .map(|(fibers, cost)| Arc::new(Graph::new(network.clone(), fibers, cost)))
-            .collect();
+        let by_ties = |(fibers, cost)| {
+            [Ties::Balanced, Ties::First]
+                .map(|ties| Arc::new(Graph::new(network.clone(), fibers, cost, ties)))
+        };
+        let graphs: Vec<[Arc<Graph>; 2]> = models.map(by_ties).collect();
         graphs
             .iter()
-            .filter_map(|graph| graph.coarseness())
+            .filter_map(|[graph, _]| graph.coarseness())
             .for_each(|warning| context.warnings.push(warning));
         let sizes = [
             widths.len(),
@@ -308,6 +310,7 @@ impl Axes {
                 &traffics[traffic],
                 &self.methods[method],
             );
+            let graph = &graph[usize::from(method.ties == Some(Ties::First))];
             let counts_wavelengths = context.job != Job::Study || method.sees_wavelengths();
             if !counts_wavelengths && width > 0 {
                 continue;
@@ -328,6 +331,7 @@ impl Axes {
                 k: method.k,
                 paths: method.paths,
                 assignment: method.assigner.as_ref().map(|assigner| assigner.name()),
+                ties: method.ties.map(|ties| ties.to_string()),
             };
             let conversion = conversion.unwrap_or(Conversion::None);
             points.push(Point {

@@ -117,12 +117,12 @@ fn results_in_format_1_open_whole() {
         "cp -r '{ROOT}/tests/data/format-1' old; kdrop report old; kdrop merge old -o merged"
     ));
     assert_eq!(folder.tables("merged"), folder.tables("old"));
+    // They are of an older model, so a run beside them takes none.
     folder.ok("kdrop run old/scenario.yaml -o merged");
+    assert_eq!(folder.work("merged"), [6, 0]);
+    // The first point has a fixed router and no ties, so its results stand.
     assert_eq!(
-        (folder.work("merged")[0], folder.tables("merged")),
-        (0, folder.tables("old"))
+        folder.rows("merged/summary.csv")[0],
+        folder.rows("old/summary.csv")[0]
     );
-    // If only this part fails, results have changed: raise the model version.
-    folder.ok("kdrop run old/scenario.yaml -o anew");
-    assert_eq!(folder.tables("anew"), folder.tables("old"));
 }

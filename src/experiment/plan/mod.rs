@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use self::search::{Evidence, Found, Verdict};
-use super::outline::Keys;
+use super::key::Keys;
 use super::runner::Runner;
 use super::sweep;
 use crate::error::Result;
