@@ -1,0 +1,1 @@
+//! People's files are read as they meant them, or refused.

@@ -1,0 +1,1 @@
+//! The library does what the command does.

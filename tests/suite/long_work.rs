@@ -1,0 +1,1 @@
+//! Estimates, progress and interruption.

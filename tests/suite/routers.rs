@@ -1,0 +1,1 @@
+//! Tie rules and the adaptive router, through the command.
