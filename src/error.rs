@@ -18,8 +18,10 @@ pub enum ErrorKind {
 
 /// What went wrong, where, and how to fix it.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(Box<Details>);
+#[error("{details}")]
+pub struct Error {
+    details: Box<Details>,
+}
 
 #[derive(Clone, Debug)]
 struct Details {
@@ -36,14 +38,16 @@ pub(crate) const OVERRIDE_LINE: u32 = 0;
 
 impl Error {
     fn new(kind: ErrorKind, cause: String, fix: String) -> Self {
-        Self(Box::new(Details {
-            kind,
-            file: None,
-            line: None,
-            key: String::new(),
-            cause,
-            fix,
-        }))
+        Self {
+            details: Box::new(Details {
+                kind,
+                file: None,
+                line: None,
+                key: String::new(),
+                cause,
+                fix,
+            }),
+        }
     }
 
     pub(crate) fn input(cause: impl Into<String>, fix: impl Into<String>) -> Self {
@@ -69,28 +73,28 @@ impl Error {
 
     /// Whether the input was at fault.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind
+        self.details.kind
     }
 
     /// Names the file. The first one named stays, and its line and key are then final.
     pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
-        self.0.file.get_or_insert_with(|| file.to_string());
+        self.details.file.get_or_insert_with(|| file.to_string());
         self
     }
 
     /// Names the line, unless a closer one is known.
     pub(crate) fn at_line(mut self, line: u32) -> Self {
-        if self.0.file.is_none() {
-            self.0.line.get_or_insert(line);
+        if self.details.file.is_none() {
+            self.details.line.get_or_insert(line);
         }
         self
     }
 
     /// Puts `key` in front of the key path.
     pub(crate) fn under(mut self, key: &str) -> Self {
-        if self.0.file.is_none() {
-            let dot = if self.0.key.is_empty() { "" } else { "." };
-            self.0.key = format!("{key}{dot}{}", self.0.key);
+        if self.details.file.is_none() {
+            let dot = if self.details.key.is_empty() { "" } else { "." };
+            self.details.key = format!("{key}{dot}{}", self.details.key);
         }
         self
     }
@@ -117,23 +121,42 @@ impl fmt::Display for Details {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Warnings {
     pub messages: Vec<String>,
+    /// How each file was understood, as a printable block of lines.
+    pub readings: Vec<String>,
+    /// The lines of the block for the file that is being read.
+    facts: Vec<String>,
 }
 
 impl Warnings {
     pub fn push(&mut self, warning: impl Into<String>) {
-        let warning = warning.into();
-        if !self.messages.contains(&warning) {
-            self.messages.push(warning);
-        }
+        keep_once(&mut self.messages, warning.into());
     }
 
-    /// Runs `read`, and puts `file` in front of its warnings and its error.
+    /// Notes how a part of the file that is being read was understood.
+    pub fn understood(&mut self, part: &str, how: impl fmt::Display) {
+        keep_once(&mut self.facts, format!("  {part:11} {how}\n"));
+    }
+
+    /// Runs `read`, and puts `file` in front of its warnings, its error and what it understood.
     pub fn about<T>(&mut self, file: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let mut own = Self::default();
         let result = read(&mut own).map_err(|error| error.in_file(file));
         for warning in own.messages {
             self.push(format!("{file}: {warning}"));
         }
+        if !own.facts.is_empty() {
+            let block = format!("{file} was read as:\n{}", own.facts.concat());
+            keep_once(&mut self.readings, block);
+        }
+        for block in own.readings {
+            keep_once(&mut self.readings, block);
+        }
         result
+    }
+}
+
+fn keep_once(list: &mut Vec<String>, text: String) {
+    if !list.contains(&text) {
+        list.push(text);
     }
 }

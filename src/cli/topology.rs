@@ -3,8 +3,7 @@
 use super::console;
 use crate::error::{Result, Warnings};
 use crate::input::words::count;
-use crate::network::Network;
-use crate::report::json;
+use crate::network::{Network, export};
 use crate::report::phrases::brief;
 use crate::scenario::networks;
 
@@ -29,7 +28,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     )?;
     console::warn(&warnings.messages);
     console::print(&if arguments.json {
-        format!("{}\n", json::network(&network))
+        format!("{}\n", export::json(&network))
     } else {
         console::printable(&describe(&network))
     })

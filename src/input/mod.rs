@@ -1,6 +1,7 @@
 //! Reads text as people save it: encodings, tables, numbers, and nested documents with line numbers.
 
 pub mod json;
+pub mod location;
 pub mod number;
 pub mod table;
 pub mod text;

@@ -28,6 +28,8 @@ fn assemble(
         to: NodeId(b as u32),
         length,
         wavelengths: None,
+        parallel: None,
+        slots: None,
     };
     let nodes = positions.iter().enumerate().map(site).collect();
     Network {
@@ -35,6 +37,7 @@ fn assemble(
         nodes,
         links: links.map(link).collect(),
         geographic: false,
+        has_lengths: false,
         demands: Vec::new(),
     }
 }

@@ -1,6 +1,7 @@
 //! Nodes, links and fibers, where they come from, and the shortest paths between them.
 
 pub(crate) mod builtin;
+pub(crate) mod export;
 pub(crate) mod formats;
 pub(crate) mod generate;
 pub(crate) mod geometry;
@@ -46,6 +47,12 @@ pub(crate) struct Link {
     pub length: f64,
     /// The link's own number of wavelengths, in place of the scenario's.
     pub wavelengths: Option<u32>,
+    /// The link's own number of fibers side by side, in each direction.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parallel: Option<u32>,
+    /// The link's own number of slots on a flexible grid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slots: Option<u32>,
 }
 
 /// Traffic from one node to another, in any unit.
@@ -64,6 +71,9 @@ pub(crate) struct Network {
     pub links: Vec<Link>,
     /// Whether positions are degrees on the globe.
     pub geographic: bool,
+    /// Whether lengths are km. They are not when links count 1, or are planar or generated.
+    #[serde(skip)]
+    pub has_lengths: bool,
     #[serde(skip)]
     pub demands: Vec<Demand>,
 }
@@ -156,6 +166,7 @@ impl Network {
                 .collect(),
             links: self.links.iter().filter_map(link).collect(),
             geographic: self.geographic,
+            has_lengths: self.has_lengths,
             demands: self.demands.iter().filter_map(demand).collect(),
         }
     }

@@ -37,6 +37,7 @@ pub fn tidy(
         nodes: vec![],
         links: vec![],
         geographic: false,
+        has_lengths: true,
         demands: vec![],
     };
     let mut tidier = Tidier {
@@ -198,24 +199,22 @@ impl Tidier<'_> {
             .transpose()?
             .flatten()
             .unwrap_or(f64::NAN);
-        let wavelengths = number("wavelengths")?;
-        if let Some(own) = wavelengths
-            .filter(|own| own.fract() != 0.0 || !(1.0..=limits::WAVELENGTHS as f64).contains(own))
-        {
-            let fix = format!(
-                "use a whole number from 1 to the limit of {}",
-                limits::WAVELENGTHS
-            );
-            return Err(Error::input(
-                format!("a link cannot have {own} wavelengths"),
-                fix,
-            ));
-        }
+        let own = |key: &str, most: u64| match number(key)? {
+            Some(own) if own.fract() != 0.0 || !(1.0..=most as f64).contains(&own) => {
+                Err(Error::input(
+                    format!("a link cannot have {own} {key}"),
+                    format!("use a whole number from 1 to the limit of {most}"),
+                ))
+            }
+            own => Ok(own.map(|own| own as u32)),
+        };
         self.network.links.push(Link {
             from,
             to,
             length,
-            wavelengths: wavelengths.map(|own| own as u32),
+            wavelengths: own("wavelengths", limits::WAVELENGTHS)?,
+            parallel: own("parallel", limits::PARALLEL)?,
+            slots: own("slots", limits::WAVELENGTHS)?,
         });
         Ok(())
     }
@@ -301,6 +300,7 @@ impl Tidier<'_> {
             .filter(|position| position.is_none())
             .count();
         let geographic = self.network.geographic;
+        self.network.has_lengths = missing == 0 || geographic;
         if unplaced < positions.len() {
             geometry::place_among_neighbors(&mut positions, &self.network.neighbors(), geographic);
             self.network

@@ -63,6 +63,7 @@ pub struct Scenario {
     pub(crate) rule: Rule,
     pub(crate) question: Option<Question>,
     pub(crate) warnings: Vec<String>,
+    readings: Vec<String>,
 }
 
 impl Scenario {
@@ -89,6 +90,11 @@ impl Scenario {
     /// What was assumed in reading the scenario and its files, and keys that have no effect.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// How each file was understood: a block of lines for each, with its format, columns and totals.
+    pub fn readings(&self) -> &[String] {
+        &self.readings
     }
 }
 

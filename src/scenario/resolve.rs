@@ -110,6 +110,7 @@ pub fn resolve(
         rule,
         question,
         warnings: warnings.messages,
+        readings: warnings.readings,
     })
 }
 

@@ -186,7 +186,16 @@ pub fn parse(
 
 /// Reads `{links: [...], nodes: [...]}` written in a scenario, where a stray key is a slip.
 pub fn inline(node: &Node, options: &Options, warnings: &mut Warnings) -> Result<Network> {
-    let mut keys = vec!["from", "to", "length", "wavelengths", "source", "target"];
+    let mut keys = vec![
+        "from",
+        "to",
+        "length",
+        "wavelengths",
+        "parallel",
+        "slots",
+        "source",
+        "target",
+    ];
     keys.extend(options.length_attribute.as_deref());
     for (list, keys) in [
         ("links", keys.as_slice()),
