@@ -8,6 +8,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use crate::error::Warnings;
+use crate::network::paths::mix;
 use crate::network::{
     CostModel, FiberModel, Graph, Network, NodeId, Options, Ties, builtin, formats,
 };
@@ -22,13 +23,55 @@ pub fn cases(cases: u32) -> ProptestConfig {
     }
 }
 
-pub fn builtin_graph(name: &str) -> Graph {
+fn by_length(network: Network) -> Graph {
     Graph::new(
-        Arc::new(builtin::get(name).unwrap()),
+        Arc::new(network),
         FiberModel::PerDirection,
         CostModel::Length,
         Ties::Balanced,
     )
+}
+
+fn parsed(edge_list: &str) -> Network {
+    formats::parse(
+        "test",
+        edge_list,
+        &Options::default(),
+        &mut Warnings::default(),
+    )
+    .unwrap()
+}
+
+pub fn builtin_graph(name: &str) -> Graph {
+    by_length(builtin::get(name).unwrap())
+}
+
+pub fn parsed_graph(edge_list: &str) -> Graph {
+    by_length(parsed(edge_list))
+}
+
+/// The same network with its nodes, its links and their ends in another order.
+pub fn shuffled(network: &Network, seed: u64) -> Network {
+    let lot = |number: u32| mix(seed ^ u64::from(number));
+    let mut order: Vec<u32> = (0..network.nodes.len() as u32).collect();
+    order.sort_by_key(|&node| lot(node));
+    let mut shuffled = network.clone();
+    let mut numbers = vec![NodeId(0); order.len()];
+    for (new, &old) in order.iter().enumerate() {
+        shuffled.nodes[new] = network.nodes[old as usize].clone();
+        numbers[old as usize] = NodeId(new as u32);
+    }
+    for link in &mut shuffled.links {
+        link.from = numbers[link.from.index()];
+        link.to = numbers[link.to.index()];
+        if lot(link.from.0 + link.to.0) % 2 == 0 {
+            std::mem::swap(&mut link.from, &mut link.to);
+        }
+    }
+    shuffled
+        .links
+        .sort_by_key(|link| lot(link.from.0 << 16 | link.to.0));
+    shuffled
 }
 
 /// A connected network whose few distinct lengths, zero among them, make many ties.
@@ -41,33 +84,20 @@ pub fn network(nodes: Range<usize>) -> impl Strategy<Value = Network> {
             let tree = tree
                 .iter()
                 .zip(1..)
-                .map(|(link, node)| (link.0.index(node), node, link.2));
+                .map(|(&(parent, _, length), node)| (parent.index(node), node, length));
             let more = more
                 .iter()
-                .map(|link| (link.0.index(nodes), link.1.index(nodes), link.2));
+                .map(|&(a, b, length)| (a.index(nodes), b.index(nodes), length));
             let text: String = tree
                 .chain(more)
                 .map(|(a, b, length)| format!("{a},{b},{length}\n"))
                 .collect();
-            formats::parse(
-                "random",
-                &text,
-                &Options::default(),
-                &mut Warnings::default(),
-            )
-            .unwrap()
+            parsed(&text)
         })
 }
 
 pub fn graph(nodes: Range<usize>) -> impl Strategy<Value = Graph> {
-    network(nodes).prop_map(|network| {
-        Graph::new(
-            Arc::new(network),
-            FiberModel::PerDirection,
-            CostModel::Length,
-            Ties::Balanced,
-        )
-    })
+    network(nodes).prop_map(by_length)
 }
 
 /// A graph, a source, and at most `most` destinations in order.
@@ -140,7 +170,8 @@ pub fn assert_valid(query: &Query<'_>, route: &Route, paths: bool) {
     for tree in route.trees() {
         let mut reached = vec![query.source];
         for (at, &hop) in tree.hops.iter().enumerate() {
-            let (tail, head) = (graph.tail(hop), graph.head(hop));
+            let tail = graph.tail(hop);
+            let head = graph.head(hop);
             if paths {
                 assert!(
                     reached[at] == tail && !tree.hops[..at].contains(&hop),

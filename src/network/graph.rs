@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::paths::{self, Table};
+use super::paths::{self, Links, Search, Table, Weight};
+pub use super::paths::{Hop, Ties};
 use super::{Network, NodeId};
 use crate::input::words::keywords;
 
@@ -36,16 +37,6 @@ keywords! {
     }
 }
 
-keywords! {
-    /// Which of several equally short routes a fixed router takes.
-    pub enum Ties as "tie rule" {
-        /// By hops and length, and then spread evenly over the fibers.
-        Balanced = "balanced",
-        /// By hops, and then toward the node that comes first in the topology.
-        First = "first",
-    }
-}
-
 /// A fiber, numbered from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FiberId(pub(crate) u32);
@@ -57,25 +48,13 @@ impl FiberId {
     }
 }
 
-/// A link crossed in one direction. Link `i` has the hops `2i` (as listed) and `2i + 1`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Hop(pub(crate) u32);
-
-impl Hop {
-    /// The same link in the other direction.
-    pub fn reverse(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
 /// No shortest path costs more quanta than about this, so that sums of twenty fit in 31 bits.
 const LONGEST_PATH: f64 = 1e8;
 
-/// A connected network with its costs and shortest paths.
+/// Where lengths only break ties, the longest link has at most this many quanta.
+const LONGEST_LINK: f64 = 2e7;
+
+/// A network with its costs and shortest paths. It is connected unless links are cut.
 ///
 /// Costs are whole numbers of a [quantum](Self::quantum), so that ties are exact on every machine.
 #[derive(Debug)]
@@ -83,11 +62,9 @@ pub struct Graph {
     pub(crate) network: Arc<Network>,
     pub(crate) fiber_model: FiberModel,
     pub(crate) cost_model: CostModel,
-    pub(crate) ties: Ties,
-    heads: Vec<NodeId>,
-    link_costs: Vec<u64>,
-    /// The hops that leave each node, by head.
-    leaving: Vec<Vec<Hop>>,
+    links: Links,
+    /// For each node, the first node that it is connected to.
+    components: Vec<NodeId>,
     /// Quanta in one unit of length.
     scale: f64,
     table: OnceLock<Table>,
@@ -100,64 +77,47 @@ impl Graph {
         cost_model: CostModel,
         ties: Ties,
     ) -> Self {
-        let heads: Vec<NodeId> = network
-            .links
-            .iter()
-            .flat_map(|link| [link.to, link.from])
-            .collect();
-        let mut leaving = vec![Vec::new(); network.nodes.len()];
-        for hop in (0..heads.len() as u32).map(Hop) {
-            leaving[heads[hop.reverse().index()].index()].push(hop);
+        let mut links = Links::new(&network, ties, fiber_model == FiberModel::Shared);
+        let mut scale = 1.0;
+        if cost_model == CostModel::Length {
+            scale = length_scale(&network, &mut links);
+            weigh_by_length(&network, &mut links, scale);
+        } else if ties == Ties::Balanced {
+            let scale = power_of_ten(LONGEST_LINK / longest_link(&network));
+            for (weight, link) in links.weights.iter_mut().zip(&network.links) {
+                weight.second = (link.length * scale).round() as u64;
+            }
         }
-        leaving
-            .iter_mut()
-            .for_each(|hops| hops.sort_by_key(|hop| heads[hop.index()]));
-        let link_costs = vec![1; network.links.len()];
-        let table = OnceLock::new();
-        let mut graph = Self {
+        Self {
             network,
             fiber_model,
             cost_model,
-            ties,
-            heads,
-            link_costs,
-            leaving,
-            scale: 1.0,
-            table,
-        };
-        if cost_model == CostModel::Length {
-            graph.quantize();
+            components: links.components(),
+            links,
+            scale,
+            table: OnceLock::new(),
         }
-        graph
     }
 
-    /// Picks the finest power of ten that keeps paths within [`LONGEST_PATH`].
-    fn quantize(&mut self) {
-        let longest = self
-            .network
-            .links
-            .iter()
-            .map(|link| link.length)
-            .fold(1e-100, f64::max);
-        // A first, far too fine scale serves to bound the diameter by twice one node's eccentricity.
-        self.set_scale(1e12 / longest);
-        let reach = paths::search(self, NodeId(0), |_| true)
-            .iter()
-            .flatten()
-            .map(|found| found.cost)
-            .max();
-        let bound = (2.0 * reach.unwrap_or(0) as f64 / self.scale).max(longest / 1e4);
-        self.set_scale(libm::exp10(libm::log10(LONGEST_PATH / bound).floor()));
+    /// What is left when the links with these numbers are down too. Nodes, hops and fibers keep their
+    /// numbers and costs, and routes are those of a network that never had the links.
+    pub(crate) fn without(&self, down: &[usize]) -> Self {
+        let mut links = self.links.clone();
+        for &link in down {
+            links.take_down(link);
+        }
+        Self {
+            network: self.network.clone(),
+            components: links.components(),
+            links,
+            table: OnceLock::new(),
+            ..*self
+        }
     }
 
-    fn set_scale(&mut self, scale: f64) {
-        self.scale = scale;
-        self.link_costs = self
-            .network
-            .links
-            .iter()
-            .map(|link| (link.length * scale).round() as u64)
-            .collect();
+    /// Whether links that are up lead from one node to the other.
+    pub fn connects(&self, from: NodeId, to: NodeId) -> bool {
+        self.components[from.index()] == self.components[to.index()]
     }
 
     /// A warning if a few huge lengths make the quantum coarse for the others.
@@ -167,19 +127,20 @@ impl Graph {
             .links
             .iter()
             .map(|link| link.length)
-            .zip(&self.link_costs);
+            .zip(self.links.weights.iter().map(|weight| weight.cost));
         let distorted = lengths
-            .filter(|&(length, &cost)| (self.in_units(cost as f64) - length).abs() > 0.005 * length)
+            .filter(|&(length, cost)| (self.in_units(cost as f64) - length).abs() > 0.005 * length)
             .count();
-        (self.cost_model == CostModel::Length && 10 * distorted > self.link_costs.len()).then(|| {
-            let (name, quantum) = (&self.network.name, self.quantum());
+        (self.cost_model == CostModel::Length && 10 * distorted > self.network.links.len()).then(|| {
+            let name = &self.network.name;
+            let quantum = self.quantum();
             format!("{name}: the longest links force lengths to be rounded to multiples of {quantum}, which may change routes; shorten or remove them")
         })
     }
 
     /// Every node, in order.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
-        (0..self.leaving.len() as u32).map(NodeId)
+        self.links.nodes()
     }
 
     /// A node's name.
@@ -187,29 +148,29 @@ impl Graph {
         self.network.name_of(node)
     }
 
-    /// The hops that leave `node`.
+    /// The hops that leave `node`, on links that are up.
     pub fn hops_from(&self, node: NodeId) -> &[Hop] {
-        &self.leaving[node.index()]
+        self.links.hops_from(node)
     }
 
     /// The node that `hop` leaves.
     pub fn tail(&self, hop: Hop) -> NodeId {
-        self.heads[hop.reverse().index()]
+        self.links.tail(hop)
     }
 
     /// The node that `hop` enters.
     pub fn head(&self, hop: Hop) -> NodeId {
-        self.heads[hop.index()]
+        self.links.head(hop)
     }
 
     /// The fiber that carries `hop`.
     pub fn fiber(&self, hop: Hop) -> FiberId {
-        FiberId(hop.0 >> self.fiber_shift())
+        FiberId(self.links.fiber(hop) as u32)
     }
 
     /// The cost of `hop`, in quanta.
     pub fn cost(&self, hop: Hop) -> u64 {
-        self.link_costs[hop.index() / 2]
+        self.links.weight(hop).cost
     }
 
     /// The length (or the number of hops) that one unit of cost stands for.
@@ -217,32 +178,62 @@ impl Graph {
         1.0 / self.scale
     }
 
-    /// The cost of the shortest path between two nodes, in quanta.
+    /// The cost of the shortest path between two nodes, in quanta; `u64::MAX` if there is none.
     pub fn distance(&self, from: NodeId, to: NodeId) -> u64 {
-        u64::from(self.distances(from)[to.index()])
+        if !self.connects(from, to) {
+            return u64::MAX;
+        }
+        match self.table().unit {
+            1 => self.gap(from, to),
+            _ => self.path(from, to).map(|hop| self.cost(hop)).sum(),
+        }
     }
 
-    /// The hops of the shortest path. Of equal paths it is the one with the fewest hops, and then
-    /// the one that goes on to the lowest-numbered node.
+    /// The hops of the shortest path, or none if there is no path. The scenario's `routing.ties`
+    /// chooses among equal paths.
     pub fn path(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = Hop> {
+        let from = if self.connects(from, to) { from } else { to };
         self.table().path(from, to)
     }
 
-    /// The distances from `node` to every node.
+    /// Up to `count` loop-free paths between two connected nodes, cheapest first.
+    pub(crate) fn alternatives(&self, from: NodeId, to: NodeId, count: usize) -> Vec<Vec<Hop>> {
+        paths::alternatives(&self.links, self.path(from, to).collect(), count)
+    }
+
+    /// The distances from `node` to every node, to compare with each other: twenty of them fit in 31
+    /// bits. They are in quanta unless cuts have made paths too long for that. A node that is cut off
+    /// is farther than any other.
     pub(crate) fn distances(&self, node: NodeId) -> &[u32] {
         self.table().distances(node)
     }
 
-    fn table(&self) -> &Table {
-        self.table.get_or_init(|| Table::new(self))
+    /// One of the [`distances`](Self::distances).
+    pub(crate) fn gap(&self, from: NodeId, to: NodeId) -> u64 {
+        u64::from(self.distances(from)[to.index()])
     }
 
+    /// Whether routers are to spread their own ties: the rule is `balanced`, and some paths tie.
+    pub(crate) fn spreads_ties(&self) -> bool {
+        self.links.ties == Ties::Balanced && self.table().has_ties
+    }
+
+    /// The node's place in an order that does not depend on the order of the topology's rows.
+    pub(crate) fn rank(&self, node: NodeId) -> u32 {
+        self.links.rank(node)
+    }
+
+    fn table(&self) -> &Table {
+        self.table.get_or_init(|| Table::new(&self.links))
+    }
+
+    /// Every hop in order, those that are down included.
     pub(crate) fn hops(&self) -> impl ExactSizeIterator<Item = Hop> + use<> {
-        (0..self.heads.len() as u32).map(Hop)
+        (0..self.links.hop_count() as u32).map(Hop)
     }
 
     pub(crate) fn fiber_count(&self) -> usize {
-        self.heads.len() >> self.fiber_shift()
+        self.links.hop_count() >> u32::from(self.links.shared)
     }
 
     pub(crate) fn capacities(&self, default: u32) -> Vec<u32> {
@@ -253,8 +244,36 @@ impl Graph {
     pub(crate) fn in_units(&self, quanta: f64) -> f64 {
         quanta / self.scale
     }
+}
 
-    fn fiber_shift(&self) -> u32 {
-        u32::from(self.fiber_model == FiberModel::Shared)
+fn longest_link(network: &Network) -> f64 {
+    let lengths = network.links.iter().map(|link| link.length);
+    lengths.fold(1e-100, f64::max)
+}
+
+/// The greatest power of ten that is at most `value`.
+fn power_of_ten(value: f64) -> f64 {
+    libm::exp10(libm::log10(value).floor())
+}
+
+/// The finest power of ten that keeps paths within [`LONGEST_PATH`].
+fn length_scale(network: &Network, links: &mut Links) -> f64 {
+    // A first, far too fine scale serves to bound the diameter by twice one node's eccentricity.
+    let longest = longest_link(network);
+    let fine = 1e12 / longest;
+    weigh_by_length(network, links, fine);
+    let mut search = Search::default();
+    search.run(links, NodeId(0), |hop| Some(links.weight(hop)));
+    let bound = (2.0 * search.farthest() as f64 / fine).max(longest / 1e4);
+    power_of_ten(LONGEST_PATH / bound)
+}
+
+fn weigh_by_length(network: &Network, links: &mut Links, scale: f64) {
+    links.counts_hops = false;
+    for (weight, link) in links.weights.iter_mut().zip(&network.links) {
+        *weight = Weight {
+            cost: (link.length * scale).round() as u64,
+            second: 1,
+        };
     }
 }

@@ -4,12 +4,19 @@ use super::Query;
 use super::matching::Matcher;
 use crate::network::NodeId;
 
+/// Joins two terminals, by their numbers.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub parent: usize,
+    pub child: usize,
+}
+
 /// The minimum spanning tree of the *terminals*: the source, numbered 0, and then the destinations.
 #[derive(Default)]
 pub struct SpanningTree {
     pub terminals: Vec<NodeId>,
-    /// Parent and child, in the order in which Prim's algorithm joined them.
-    pub edges: Vec<(usize, usize)>,
+    /// In the order in which Prim's algorithm joined them.
+    pub edges: Vec<Edge>,
     /// For each terminal not yet joined: its distance, itself and its parent, packed to compare at once.
     open: Vec<u64>,
 }
@@ -27,19 +34,30 @@ impl SpanningTree {
         let mut newest = 0;
         while !self.open.is_empty() {
             let distances = query.graph.distances(self.terminals[newest]);
-            let mut nearest = (u64::MAX, 0);
+            let mut nearest = u64::MAX;
+            let mut place = 0;
             for (at, entry) in self.open.iter_mut().enumerate() {
                 let child = *entry & 0xffff_0000;
                 let distance = distances[self.terminals[(child >> 16) as usize].index()];
                 *entry = (*entry).min(u64::from(distance) << 32 | child | newest as u64);
-                nearest =
-                    std::hint::select_unpredictable(*entry < nearest.0, (*entry, at), nearest);
+                place = std::hint::select_unpredictable(*entry < nearest, at, place);
+                nearest = nearest.min(*entry);
             }
-            self.open.swap_remove(nearest.1);
-            newest = (nearest.0 >> 16 & 0xffff) as usize;
-            self.edges.push(((nearest.0 & 0xffff) as usize, newest));
+            self.open.swap_remove(place);
+            newest = (nearest >> 16 & 0xffff) as usize;
+            self.edges.push(Edge {
+                parent: (nearest & 0xffff) as usize,
+                child: newest,
+            });
         }
     }
+}
+
+/// One end of an edge. Edge `e` has the ends `2e` and `2e + 1`.
+struct End {
+    terminal: usize,
+    /// The terminal's next end.
+    next: usize,
 }
 
 /// Christofides' circuit: at most 3/2 of the shortest one through the terminals.
@@ -51,8 +69,7 @@ pub struct Circuit {
     tree: SpanningTree,
     matcher: Matcher,
     odd: Vec<usize>,
-    /// Edge `e` has the ends `2e` and `2e + 1`. Each has its terminal and the terminal's next end.
-    ends: Vec<(usize, usize)>,
+    ends: Vec<End>,
     first_end: Vec<usize>,
     flags: Vec<bool>,
     stack: Vec<usize>,
@@ -68,21 +85,23 @@ impl Circuit {
         } = &mut self.tree;
         self.flags.clear();
         self.flags.resize(terminals.len(), false);
-        edges
-            .iter()
-            .flat_map(|&(a, b)| [a, b])
-            .for_each(|end| self.flags[end] ^= true);
+        for edge in edges.iter() {
+            self.flags[edge.parent] ^= true;
+            self.flags[edge.child] ^= true;
+        }
         self.odd.clear();
         self.odd
             .extend((0..terminals.len()).filter(|&terminal| self.flags[terminal]));
         let odd = &self.odd;
         let pairs = self.matcher.solve(odd.len(), |a, b| {
-            query.graph.distance(terminals[odd[a]], terminals[odd[b]])
+            query.graph.gap(terminals[odd[a]], terminals[odd[b]])
         });
-        edges.extend(pairs.iter().map(|&(a, b)| (odd[a], odd[b])));
+        edges.extend(pairs.iter().map(|pair| Edge {
+            parent: odd[pair.low],
+            child: odd[pair.high],
+        }));
         self.walk();
-        let reach =
-            |end: Option<&NodeId>| end.map(|&node| query.graph.distance(query.source, node));
+        let reach = |end: Option<&NodeId>| end.map(|&node| query.graph.gap(query.source, node));
         if reach(self.order.first()) < reach(self.order.last()) {
             self.order.reverse();
         }
@@ -96,9 +115,9 @@ impl Circuit {
         self.first_end.clear();
         self.first_end.resize(terminals.len(), NONE);
         self.ends.clear();
-        for terminal in edges.iter().flat_map(|&(a, b)| [a, b]) {
+        for terminal in edges.iter().flat_map(|edge| [edge.parent, edge.child]) {
             let next = std::mem::replace(&mut self.first_end[terminal], self.ends.len());
-            self.ends.push((terminal, next));
+            self.ends.push(End { terminal, next });
         }
         self.flags.fill(false);
         self.flags[0] = true;
@@ -113,11 +132,11 @@ impl Circuit {
                 }
                 continue;
             }
-            self.first_end[at] = self.ends[end].1;
+            self.first_end[at] = self.ends[end].next;
             // Crossing an edge blanks its near end, which closes it from the other side.
-            if self.ends[end ^ 1].0 != NONE {
-                self.stack.push(self.ends[end ^ 1].0);
-                self.ends[end].0 = NONE;
+            if self.ends[end ^ 1].terminal != NONE {
+                self.stack.push(self.ends[end ^ 1].terminal);
+                self.ends[end].terminal = NONE;
             }
         }
     }

@@ -3,6 +3,7 @@
 
 use multiversion::multiversion;
 
+use super::ties::Precedence;
 use super::{Query, Route, TreeBuilder};
 use crate::network::{Graph, NodeId};
 
@@ -26,6 +27,13 @@ pub struct Exact {
     tree_costs: Vec<u32>,
     route_costs: Vec<u32>,
     merged: Vec<Block>,
+}
+
+/// Where a tree first forks, and the destinations on one side.
+struct Branching {
+    cost: u32,
+    fork: NodeId,
+    part: usize,
 }
 
 /// The subsets of `set` that have its lowest member but not all of them, largest mask first.
@@ -84,7 +92,7 @@ impl Exact {
         push_row(&mut self.rows, query.source);
         for (bit, &node) in query.destinations.iter().enumerate() {
             self.row_of[1 << bit] = self.rows.len();
-            self.tree_costs[1 << bit] = query.graph.distance(query.source, node) as u32;
+            self.tree_costs[1 << bit] = query.graph.gap(query.source, node) as u32;
             push_row(&mut self.rows, node);
         }
         price_trees(self, query.k.min(query.destinations.len()));
@@ -96,15 +104,10 @@ impl Exact {
                 |&group: &usize| self.tree_costs[group] + self.route_costs[(open ^ group) / 2];
             let group = leading(open).min_by_key(total).unwrap_or(open);
             let mut drops = [query.source; 32];
-            let members = query
-                .destinations
-                .iter()
-                .enumerate()
-                .filter(|(bit, _)| group >> bit & 1 == 1);
-            drops
-                .iter_mut()
-                .zip(members)
-                .for_each(|(drop, member)| *drop = *member.1);
+            let members = (0..query.destinations.len()).filter(|bit| group >> bit & 1 == 1);
+            for (drop, bit) in drops.iter_mut().zip(members) {
+                *drop = query.destinations[bit];
+            }
             let mut tree = route.tree(query);
             self.grow(query, &mut tree, query.source, group);
             tree.finish(&drops[..group.count_ones() as usize]);
@@ -134,19 +137,25 @@ impl Exact {
         if set.is_power_of_two() {
             return tree.extend(graph.path(root, query.destinations[set.ilog2() as usize]));
         }
-        let (reach, row) = (graph.distances(root), |set: usize| {
-            self.rows[self.row_of[set]..].as_flattened()
-        });
-        let mut best = (u32::MAX, root, 0);
+        let reach = graph.distances(root);
+        let row = |set: usize| self.rows[self.row_of[set]..].as_flattened();
+        let precedence = Precedence::of(query);
+        let mut best = Branching {
+            cost: u32::MAX,
+            fork: root,
+            part: 0,
+        };
         for part in parts(set) {
             for ((&fork, a), b) in self.forks.iter().zip(row(part)).zip(row(set ^ part)) {
                 let cost = reach[fork.index()] + a + b;
-                if cost < best.0 {
-                    best = (cost, fork, part);
+                let wins_tie =
+                    || part == best.part && precedence.key(fork) < precedence.key(best.fork);
+                if cost <= best.cost && (cost < best.cost || wins_tie()) {
+                    best = Branching { cost, fork, part };
                 }
             }
         }
-        let (_, fork, part) = best;
+        let Branching { fork, part, .. } = best;
         tree.extend(graph.path(root, fork));
         self.grow(query, tree, fork, part);
         self.grow(query, tree, fork, set ^ part);

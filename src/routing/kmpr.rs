@@ -19,16 +19,13 @@ impl Router for Kmpr {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         let Query { graph, source, .. } = *query;
         if query.k == 2 {
-            let apart = |a, b| graph.distance(source, a) + graph.distance(source, b);
-            let chained = |a, b| {
-                graph.distance(source, a).min(graph.distance(source, b)) + graph.distance(a, b)
-            };
+            let apart = |a, b| graph.gap(source, a) + graph.gap(source, b);
+            let chained = |a, b| graph.gap(source, a).min(graph.gap(source, b)) + graph.gap(a, b);
             let cost = |a, b| apart(a, b).min(chained(a, b));
             return in_pairs(&mut self.matcher, query, route, cost, |route, a, b| {
                 if apart(a, b) < chained(a, b) {
-                    [a, b]
-                        .into_iter()
-                        .for_each(|drop| route.push_lightpath(query, drop));
+                    route.push_lightpath(query, a);
+                    route.push_lightpath(query, b);
                 } else {
                     push_path(query, &mut [a, b], &mut self.walk, route);
                 }
@@ -44,13 +41,13 @@ impl Router for Kmpr {
                     .edges
                     .iter()
                     .rev()
-                    .filter(|edge| edge.0 == terminal)
-                    .map(|edge| edge.1),
+                    .filter(|edge| edge.parent == terminal)
+                    .map(|edge| edge.child),
             );
         }
-        self.order[1..]
-            .chunks_mut(query.k)
-            .for_each(|run| push_path(query, run, &mut self.walk, route));
+        for run in self.order[1..].chunks_mut(query.k) {
+            push_path(query, run, &mut self.walk, route);
+        }
     }
 
     fn is_fixed(&self) -> bool {
@@ -61,14 +58,13 @@ impl Router for Kmpr {
 /// Adds the path that enters `run` at its nearer end and follows it to the other.
 fn push_path(query: &Query<'_>, run: &mut [NodeId], walk: &mut Vec<Hop>, route: &mut Route) {
     let Query { graph, source, .. } = *query;
-    if graph.distance(source, run[run.len() - 1]) < graph.distance(source, run[0]) {
+    if graph.gap(source, run[run.len() - 1]) < graph.gap(source, run[0]) {
         run.reverse();
     }
     walk.clear();
-    std::iter::once(&source)
-        .chain(&*run)
-        .zip(&*run)
-        .for_each(|(&from, &to)| walk.extend(graph.path(from, to)));
+    for (&from, &to) in std::iter::once(&source).chain(&*run).zip(&*run) {
+        walk.extend(graph.path(from, to));
+    }
     // A walk that takes a fiber twice has a loop between the two. Running that loop backward passes
     // the same nodes and needs the fiber neither time.
     let repeat = |walk: &[Hop]| {
@@ -83,9 +79,9 @@ fn push_path(query: &Query<'_>, run: &mut [NodeId], walk: &mut Vec<Hop>, route: 
         walk.remove(last);
         walk.remove(first);
         walk[first..last - 1].reverse();
-        walk[first..last - 1]
-            .iter_mut()
-            .for_each(|hop| *hop = hop.reverse());
+        for hop in &mut walk[first..last - 1] {
+            *hop = hop.reverse();
+        }
     }
     let reached = run
         .iter()

@@ -2,6 +2,7 @@
 
 use super::circuit::Circuit;
 use super::matching::Matcher;
+use super::ties::Precedence;
 use super::{Query, Route, Router};
 use crate::network::{Hop, NodeId};
 
@@ -18,10 +19,11 @@ impl Router for Kmtr {
             _ if query.destinations.len() == 1 => {
                 route.push_lightpath(query, query.destinations[0])
             }
-            1 => query
-                .destinations
-                .iter()
-                .for_each(|&drop| route.push_lightpath(query, drop)),
+            1 => {
+                for &drop in query.destinations {
+                    route.push_lightpath(query, drop);
+                }
+            }
             2 => self.algorithm_a(query, route),
             _ => self.algorithm_b(query, route),
         }
@@ -45,11 +47,14 @@ impl Kmtr {
             rows.map(|((to_source, to_a), to_b)| to_source + to_a + to_b)
         };
         let cost = |a, b| u64::from(forks(a, b).min().unwrap_or(0));
+        let precedence = Precedence::of(query);
         in_pairs(&mut self.matcher, query, route, cost, |route, a, b| {
+            let least = forks(a, b).min();
             let fork = forks(a, b)
                 .zip(graph.nodes())
-                .min()
-                .map_or(source, |best| best.1);
+                .filter_map(|(cost, node)| (Some(cost) == least).then_some(node))
+                .min_by_key(|&node| precedence.key(node))
+                .unwrap_or(source);
             let mut tree = route.tree(query);
             tree.extend(
                 graph
@@ -67,16 +72,21 @@ impl Kmtr {
         let distances = graph.distances(source);
         for run in self.circuit.order.chunks(query.k) {
             self.trail.clear();
-            run.windows(2)
-                .for_each(|pair| self.trail.extend(graph.path(pair[0], pair[1])));
-            let mut nearest = (distances[run[0].index()], 0, run[0]);
-            for (&hop, after) in self.trail.iter().zip(1..) {
-                let here = (distances[graph.head(hop).index()], after, graph.head(hop));
-                nearest = std::hint::select_unpredictable(here.0 < nearest.0, here, nearest);
+            for pair in run.windows(2) {
+                self.trail.extend(graph.path(pair[0], pair[1]));
             }
-            let (before, after) = self.trail.split_at(nearest.1);
+            // The source joins the trail at its nearest node, which comes after `split` hops.
+            let mut nearest = distances[run[0].index()];
+            let mut split = 0;
+            for (&hop, passed) in self.trail.iter().zip(1..) {
+                let distance = distances[graph.head(hop).index()];
+                split = std::hint::select_unpredictable(distance < nearest, passed, split);
+                nearest = nearest.min(distance);
+            }
+            let (before, after) = self.trail.split_at(split);
+            let joint = before.last().map_or(run[0], |&hop| graph.head(hop));
             let mut tree = route.tree(query);
-            tree.extend(graph.path(source, nearest.2));
+            tree.extend(graph.path(source, joint));
             tree.extend(after.iter().copied());
             tree.extend(before.iter().rev().map(|hop| hop.reverse()));
             tree.finish(run);
@@ -94,16 +104,16 @@ pub fn in_pairs(
     mut add: impl FnMut(&mut Route, NodeId, NodeId),
 ) {
     let nodes = query.destinations;
-    let alone = |a: usize| query.graph.distance(query.source, nodes[a]);
+    let alone = |a: usize| query.graph.gap(query.source, nodes[a]);
     let cost = |a: usize, b: usize| {
         nodes
             .get(b)
             .map_or_else(|| alone(a), |&b| cost(nodes[a], b))
     };
-    for &(a, b) in matcher.solve(nodes.len().next_multiple_of(2), cost) {
-        match nodes.get(b) {
-            Some(&b) => add(route, nodes[a], b),
-            None => route.push_lightpath(query, nodes[a]),
+    for pair in matcher.solve(nodes.len().next_multiple_of(2), cost) {
+        match nodes.get(pair.high) {
+            Some(&other) => add(route, nodes[pair.low], other),
+            None => route.push_lightpath(query, nodes[pair.low]),
         }
     }
 }
@@ -115,9 +125,9 @@ pub fn two_arms(query: &Query<'_>, order: &[NodeId], route: &mut Route) {
     for arm in [forward.to_vec(), backward.iter().rev().copied().collect()] {
         let mut tree = route.tree(query);
         let starts = std::iter::once(&query.source).chain(&arm);
-        starts
-            .zip(&arm)
-            .for_each(|(&from, &to)| tree.extend(query.graph.path(from, to)));
+        for (&from, &to) in starts.zip(&arm) {
+            tree.extend(query.graph.path(from, to));
+        }
         tree.finish(&arm);
     }
 }

@@ -3,18 +3,34 @@
 use rustc_hash::FxHashMap;
 
 use super::{Query, Route, Router};
-use crate::network::{Hop, NodeId, paths};
+use crate::network::{Hop, NodeId};
 
 /// The alternatives kept in memory have at most this many hops in all.
 const KEPT_HOPS: usize = 4 << 20;
 
-pub struct Lightpaths {
+#[derive(Default)]
+pub struct Lightpaths;
+
+impl Router for Lightpaths {
+    fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+        for &drop in query.destinations {
+            route.push_lightpath(query, drop);
+        }
+    }
+
+    fn is_fixed(&self) -> bool {
+        true
+    }
+}
+
+/// Lightpaths with several routes to choose from.
+pub struct Alternates {
     paths: usize,
     known: FxHashMap<(NodeId, NodeId), Vec<Vec<Hop>>>,
     kept_hops: usize,
 }
 
-impl Lightpaths {
+impl Alternates {
     pub fn new(paths: usize) -> Self {
         Self {
             paths,
@@ -24,8 +40,8 @@ impl Lightpaths {
     }
 }
 
-impl Router for Lightpaths {
-    /// With several paths, the engine asks for one destination at a time, so that each sees the last.
+impl Router for Alternates {
+    /// The engine asks for one destination at a time, so that each sees the last.
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         let Query {
             graph,
@@ -33,18 +49,12 @@ impl Router for Lightpaths {
             source,
             ..
         } = *query;
-        if self.paths == 1 {
-            return query
-                .destinations
-                .iter()
-                .for_each(|&drop| route.push_lightpath(query, drop));
-        }
         if self.kept_hops > KEPT_HOPS {
             *self = Self::new(self.paths);
         }
         for &drop in query.destinations {
             let choices = self.known.entry((source, drop)).or_insert_with(|| {
-                let found = paths::alternatives(graph, source, drop, self.paths);
+                let found = graph.alternatives(source, drop, self.paths);
                 self.kept_hops += found.iter().map(|path| path.len() + 16).sum::<usize>();
                 found
             });
@@ -56,9 +66,5 @@ impl Router for Lightpaths {
                 None => return route.clear(),
             }
         }
-    }
-
-    fn is_fixed(&self) -> bool {
-        self.paths == 1
     }
 }

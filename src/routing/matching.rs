@@ -6,32 +6,47 @@ use rustworkx_core::petgraph::graph::UnGraph;
 /// Up to this many vertices, a search over subsets is quicker than the blossom algorithm.
 const SMALL: usize = 18;
 
+/// Two matched vertices.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pair {
+    pub low: usize,
+    pub high: usize,
+}
+
+/// The best matching of a subset.
+#[derive(Clone, Copy, Default)]
+struct Solved {
+    /// The call of [`Matcher::solve`] for which it holds.
+    call: u32,
+    /// That of the subset's first vertex.
+    partner: u8,
+    cost: u64,
+}
+
 #[derive(Default)]
 pub struct Matcher {
     costs: Vec<u64>,
     size: usize,
-    /// For each subset: the call that solved it, the partner of its first vertex, and its cost.
-    memo: Vec<(u32, u8, u64)>,
+    /// By subset.
+    memo: Vec<Solved>,
     call: u32,
-    pairs: Vec<(usize, usize)>,
+    pairs: Vec<Pair>,
 }
 
 impl Matcher {
     /// Pairs an even number of vertices. `cost` is asked with the lower vertex first; pairs come sorted.
-    pub fn solve(
-        &mut self,
-        size: usize,
-        mut cost: impl FnMut(usize, usize) -> u64,
-    ) -> &[(usize, usize)] {
+    pub fn solve(&mut self, size: usize, mut cost: impl FnMut(usize, usize) -> u64) -> &[Pair] {
         self.pairs.clear();
         if size == 2 {
-            self.pairs.push((0, 1));
+            self.pairs.push(Pair { low: 0, high: 1 });
             return &self.pairs;
         }
         self.size = size;
         self.costs.resize(size * size, 0);
         for a in 0..size {
-            (a + 1..size).for_each(|b| self.costs[a * size + b] = cost(a, b));
+            for b in a + 1..size {
+                self.costs[a * size + b] = cost(a, b);
+            }
         }
         if size <= SMALL {
             self.by_subsets()
@@ -47,7 +62,7 @@ impl Matcher {
             1
         });
         self.memo
-            .resize(self.memo.len().max(1 << self.size), (0, 0, 0));
+            .resize(self.memo.len().max(1 << self.size), Solved::default());
         let mut open: usize = (1 << self.size) - 1;
         self.best(open);
         while open != 0 {
@@ -55,9 +70,12 @@ impl Matcher {
             let partner = if open.count_ones() == 2 {
                 open.ilog2() as usize
             } else {
-                usize::from(self.memo[open].1)
+                usize::from(self.memo[open].partner)
             };
-            self.pairs.push((first, partner));
+            self.pairs.push(Pair {
+                low: first,
+                high: partner,
+            });
             open &= !(1 << first | 1 << partner);
         }
     }
@@ -65,29 +83,41 @@ impl Matcher {
     /// The cost of pairing the four or more vertices of `open`. Always pairing the first one keeps the
     /// subsets that are met to a Fibonacci number.
     fn best(&mut self, open: usize) -> u64 {
-        if self.memo[open].0 == self.call {
-            return self.memo[open].2;
+        if self.memo[open].call == self.call {
+            return self.memo[open].cost;
         }
-        let (first, others) = (open.trailing_zeros() as usize, open & (open - 1));
-        let (mut best, mut untried) = ((u64::MAX, 0), others);
+        let first = open.trailing_zeros() as usize;
+        let others = open & (open - 1);
+        let mut best = Solved {
+            call: self.call,
+            partner: 0,
+            cost: u64::MAX,
+        };
+        let mut untried = others;
         while untried != 0 {
             let partner = untried.trailing_zeros() as usize;
             untried &= untried - 1;
             let rest = others & !(1 << partner);
-            let (low, high) = (rest.trailing_zeros() as usize, rest.ilog2() as usize);
+            let low = rest.trailing_zeros() as usize;
+            let high = rest.ilog2() as usize;
             let rest = if rest == 1 << low | 1 << high {
                 self.costs[low * self.size + high]
             } else {
                 self.best(rest)
             };
-            best = best.min((self.costs[first * self.size + partner] + rest, partner));
+            let cost = self.costs[first * self.size + partner] + rest;
+            best.partner =
+                std::hint::select_unpredictable(cost < best.cost, partner as u8, best.partner);
+            best.cost = best.cost.min(cost);
         }
-        self.memo[open] = (self.call, best.1 as u8, best.0);
-        best.0
+        self.memo[open] = best;
+        best.cost
     }
 
     fn by_blossom(&mut self) {
-        let (size, costs) = (self.size, &self.costs);
+        let Self {
+            size, ref costs, ..
+        } = *self;
         // The library's choice among equal matchings is not specified. Fixed noise far below one
         // quantum leaves it a single best one.
         let weight = |a: usize, b: usize| {
@@ -104,8 +134,10 @@ impl Matcher {
             |edge| Ok::<_, std::convert::Infallible>(*edge.weight()),
             false,
         );
-        self.pairs
-            .extend(pairs.into_iter().map(|(a, b)| (a.min(b), a.max(b))));
+        self.pairs.extend(pairs.into_iter().map(|(a, b)| Pair {
+            low: a.min(b),
+            high: a.max(b),
+        }));
         self.pairs.sort_unstable();
     }
 }
@@ -123,12 +155,12 @@ mod tests {
         #[test]
         fn subsets_and_blossom_agree(half in 2..8usize, costs in prop::collection::vec(0..6u64, 256)) {
             let mut matcher = Matcher::default();
-            let total = |pairs: &[(usize, usize)]| (pairs.len(), pairs.iter().map(|&(a, b)| costs[a * 16 + b]).sum::<u64>());
+            let total = |pairs: &[Pair]| (pairs.len(), pairs.iter().map(|pair| costs[pair.low * 16 + pair.high]).sum::<u64>());
             let by_subsets = total(matcher.solve(2 * half, |a, b| costs[a * 16 + b]));
             matcher.pairs.clear();
             matcher.by_blossom();
             prop_assert_eq!(by_subsets, total(&matcher.pairs));
-            prop_assert_eq!(by_subsets.0, half);
+            prop_assert_eq!(matcher.pairs.len(), half);
         }
     }
 }

@@ -11,10 +11,12 @@ mod optimal;
 mod refined;
 mod route;
 mod steiner;
+mod ties;
 
 pub(crate) use optimal::largest_request as largest_optimal_request;
 pub use route::{LightTree, Route, TreeBuilder};
 
+use self::ties::Spread;
 use crate::input::words::keywords;
 use crate::network::{Graph, NodeId};
 use crate::spectrum::Spectrum;
@@ -72,12 +74,13 @@ impl Algorithm {
     /// `paths` is the number of routes that `lightpaths` tries.
     pub fn router(self, paths: usize) -> Box<dyn Router> {
         match self {
-            Self::Kmtr => Box::<kmtr::Kmtr>::default(),
-            Self::Lightpaths => Box::new(lightpaths::Lightpaths::new(paths)),
-            Self::Steiner => Box::<steiner::Steiner>::default(),
-            Self::Kmpr => Box::<kmpr::Kmpr>::default(),
-            Self::Optimal => Box::<optimal::Optimal>::default(),
-            Self::Refined => Box::<refined::Refined>::default(),
+            Self::Kmtr => Box::<Spread<kmtr::Kmtr>>::default(),
+            Self::Lightpaths if paths > 1 => Box::new(lightpaths::Alternates::new(paths)),
+            Self::Lightpaths => Box::<Spread<lightpaths::Lightpaths>>::default(),
+            Self::Steiner => Box::<Spread<steiner::Steiner>>::default(),
+            Self::Kmpr => Box::<Spread<kmpr::Kmpr>>::default(),
+            Self::Optimal => Box::<Spread<optimal::Optimal>>::default(),
+            Self::Refined => Box::<Spread<refined::Refined>>::default(),
             Self::Adaptive => Box::<adaptive::Adaptive>::default(),
         }
     }

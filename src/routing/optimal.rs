@@ -14,12 +14,14 @@ pub fn largest_request(nodes: usize) -> usize {
 }
 
 #[derive(Default)]
-pub struct Optimal(Exact);
+pub struct Optimal {
+    exact: Exact,
+}
 
 impl Router for Optimal {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        self.0.set_forks(query.graph, query.graph.nodes());
-        self.0.solve(query, route);
+        self.exact.set_forks(query.graph, query.graph.nodes());
+        self.exact.solve(query, route);
     }
 
     fn is_fixed(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Light-trees, and the builder that reduces any walk to one.
 
+use std::ops::Range;
+
 use super::Query;
 use crate::network::{Graph, Hop, NodeId};
 use crate::spectrum::Wavelength;
@@ -23,11 +25,11 @@ impl LightTree<'_> {
     }
 }
 
-/// Where a tree's hops and drops are, as start and end.
+/// Where a tree's hops and drops are.
 #[derive(Clone, Debug)]
 struct Span {
-    hops: [usize; 2],
-    drops: [usize; 2],
+    hops: Range<usize>,
+    drops: Range<usize>,
     wavelength: Option<Wavelength>,
 }
 
@@ -61,8 +63,8 @@ impl Route {
         &self,
     ) -> impl ExactSizeIterator<Item = LightTree<'_>> + DoubleEndedIterator + Clone {
         self.spans.iter().map(|span| LightTree {
-            hops: &self.hops[span.hops[0]..span.hops[1]],
-            drops: &self.drops[span.drops[0]..span.drops[1]],
+            hops: &self.hops[span.hops.clone()],
+            drops: &self.drops[span.drops.clone()],
             wavelength: span.wavelength,
         })
     }
@@ -88,7 +90,7 @@ impl Route {
         self.spans.pop();
         self.hops.truncate(self.finished_hops());
         self.drops
-            .truncate(self.spans.last().map_or(0, |span| span.drops[1]));
+            .truncate(self.spans.last().map_or(0, |span| span.drops.end));
     }
 
     /// Adds a tree or a k-drop path as it is.
@@ -114,42 +116,33 @@ impl Route {
             .iter()
             .filter(|span| span.wavelength.is_some())
             .count();
-        let faults = [
-            (
-                !complete && !self.spans.is_empty(),
-                "not every destination is a drop of exactly one tree",
-            ),
-            (
-                self.trees().any(|tree| tree.drops.len() > query.k),
-                "a tree has more than k drops",
-            ),
-            (
-                self.trees().any(|tree| tree.drops.is_empty()),
-                "a tree has no drop",
-            ),
-            (
-                chosen != 0 && chosen != self.spans.len(),
-                "some trees have a wavelength and some have none",
-            ),
-        ];
-        self.fault.or(faults
-            .into_iter()
-            .find(|fault| fault.0)
-            .map(|fault| fault.1))
+        if self.fault.is_some() {
+            self.fault
+        } else if !complete && !self.spans.is_empty() {
+            Some("not every destination is a drop of exactly one tree")
+        } else if self.trees().any(|tree| tree.drops.len() > query.k) {
+            Some("a tree has more than k drops")
+        } else if self.trees().any(|tree| tree.drops.is_empty()) {
+            Some("a tree has no drop")
+        } else if chosen != 0 && chosen != self.spans.len() {
+            Some("some trees have a wavelength and some have none")
+        } else {
+            None
+        }
     }
 
     fn finished_hops(&self) -> usize {
-        self.spans.last().map_or(0, |span| span.hops[1])
+        self.spans.last().map_or(0, |span| span.hops.end)
     }
 
     fn close(&mut self, drops: &[NodeId], wavelength: Option<Wavelength>) {
         let first = self.drops.len();
         self.drops.extend(drops);
         self.drops[first..].sort_unstable();
-        let hops = [self.finished_hops(), self.hops.len()];
+        let hops = self.finished_hops()..self.hops.len();
         self.spans.push(Span {
             hops,
-            drops: [first, self.drops.len()],
+            drops: first..self.drops.len(),
             wavelength,
         });
     }
@@ -194,7 +187,8 @@ impl TreeBuilder<'_> {
 
     pub(crate) fn finish_with(self, drops: &[NodeId], wavelength: Option<Wavelength>) {
         let Self { graph, route } = self;
-        let (first, needed) = (route.finished_hops(), route.stamp + 1);
+        let first = route.finished_hops();
+        let needed = route.stamp + 1;
         for drop in drops {
             if std::mem::replace(&mut route.marks[drop.index()], needed) < route.stamp {
                 route.fault = Some("a tree does not reach one of its drops");

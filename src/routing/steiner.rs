@@ -4,17 +4,22 @@ use super::circuit::SpanningTree;
 use super::{Query, Route, Router};
 
 #[derive(Default)]
-pub struct Steiner(SpanningTree);
+pub struct Steiner {
+    spanning: SpanningTree,
+}
 
 impl Router for Steiner {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        self.0.grow(query);
+        self.spanning.grow(query);
+        let SpanningTree {
+            terminals, edges, ..
+        } = &self.spanning;
         let mut tree = route.tree(query);
-        for &(parent, child) in &self.0.edges {
+        for edge in edges {
             tree.extend(
                 query
                     .graph
-                    .path(self.0.terminals[parent], self.0.terminals[child]),
+                    .path(terminals[edge.parent], terminals[edge.child]),
             );
         }
         tree.finish(query.destinations);

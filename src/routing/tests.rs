@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 
 use super::*;
-use crate::network::Hop;
+use crate::network::{CostModel, FiberModel, Hop, Ties};
 use crate::spectrum::Conversion;
 use crate::testing;
 use crate::traffic::Request;
@@ -49,7 +49,8 @@ fn brute_steiner(graph: &Graph, source: NodeId, drops: &[NodeId]) -> u64 {
         .iter()
         .fold(1 << source.0, |set: u32, node| set | 1 << node.0);
     let span = |nodes: u32| {
-        let (mut reached, mut cost) = (1 << source.0, 0);
+        let mut reached = 1 << source.0;
+        let mut cost = 0;
         while reached != nodes {
             let joins = |hop: &Hop| {
                 reached >> graph.tail(*hop).0 & 1 == 1
@@ -59,7 +60,8 @@ fn brute_steiner(graph: &Graph, source: NodeId, drops: &[NodeId]) -> u64 {
                 .hops()
                 .filter(joins)
                 .min_by_key(|&hop| graph.cost(hop))?;
-            (reached, cost) = (reached | 1 << graph.head(hop).0, cost + graph.cost(hop));
+            reached |= 1 << graph.head(hop).0;
+            cost += graph.cost(hop);
         }
         Some(cost)
     };
@@ -86,7 +88,7 @@ fn brute_partition(nodes: &[NodeId], k: usize, cost: &dyn Fn(&[NodeId]) -> u64) 
                 .iter()
                 .zip(0..)
                 .filter(|(_, bit)| set >> bit & 1 == inside)
-                .map(|pair| *pair.0)
+                .map(|(node, _)| *node)
                 .collect::<Vec<_>>()
         };
         cost(&side(1)) + brute_partition(&side(0), k, cost)
@@ -116,7 +118,8 @@ proptest! {
             assert!((steiner..=2 * steiner).contains(&cost(Algorithm::Steiner, query)));
             assert_eq!(cost(Algorithm::Lightpaths, query), nodes.iter().map(|&node| graph.distance(source, node)).sum::<u64>());
             if nodes.len().div_ceil(k) == 2 {
-                let (mut circuit, mut route) = (circuit::Circuit::default(), Route::default());
+                let mut circuit = circuit::Circuit::default();
+                let mut route = Route::default();
                 circuit.find(query);
                 kmtr::two_arms(query, &circuit.order, &mut route);
                 testing::assert_valid(query, &route, false);
@@ -148,10 +151,153 @@ proptest! {
     }
 }
 
+/// Each tree's hops and drops by name, which do not depend on how nodes and links are numbered.
+fn named_route(algorithm: Algorithm, query: &Query<'_>) -> Vec<Vec<String>> {
+    let graph = query.graph;
+    let mut route = Route::default();
+    algorithm.router(1).route(query, &mut route);
+    let describe = |tree: LightTree<'_>| {
+        let mut parts = named_hops(graph, tree.hops);
+        parts.extend(tree.drops.iter().map(|&drop| graph.name(drop).to_owned()));
+        parts.sort();
+        parts
+    };
+    route.trees().map(describe).collect()
+}
+
+fn named_hops(graph: &Graph, hops: &[Hop]) -> Vec<String> {
+    let name = |&hop: &Hop| {
+        format!(
+            "{}>{}",
+            graph.name(graph.tail(hop)),
+            graph.name(graph.head(hop))
+        )
+    };
+    hops.iter().map(name).collect()
+}
+
+/// Holds every fixed router, and the alternate paths, to the same routes on two graphs.
+fn assert_same_routes(graphs: [&Graph; 2], source: &str, destinations: &[&str], k: usize) {
+    let [first, second] = graphs.map(|graph| {
+        let names = destinations.iter().copied();
+        let request = Request::from_names(&graph.network.directory(), source, names).unwrap();
+        let drop = graph.network.directory().find(destinations[0]).unwrap();
+        let paths = graph.alternatives(request.source, drop, 4);
+        let mut routes = vec![paths.iter().map(|path| named_hops(graph, path)).collect()];
+        for algorithm in ALL {
+            if algorithm != Algorithm::Adaptive
+                && (algorithm != Algorithm::Optimal || destinations.len() < 9)
+            {
+                let route = |query: &Query<'_>| named_route(algorithm, query);
+                routes.push(with_query(
+                    graph,
+                    request.source,
+                    &request.destinations,
+                    k,
+                    route,
+                ));
+            }
+        }
+        routes
+    });
+    assert_eq!(first, second);
+}
+
+proptest! {
+    #![proptest_config(testing::cases(150))]
+
+    #[test]
+    fn routes_do_not_depend_on_the_order_of_rows(
+        (graph, source, nodes) in testing::request(6..80, 20), k in 1..9usize, seed: u64, by_hops: bool,
+    ) {
+        let cost = if by_hops { CostModel::Hops } else { CostModel::Length };
+        let [listed, shuffled] = [(*graph.network).clone(), testing::shuffled(&graph.network, seed)]
+            .map(|network| Graph::new(network.into(), FiberModel::PerDirection, cost, Ties::Balanced));
+        prop_assume!(listed.spreads_ties());
+        let names: Vec<&str> = nodes.iter().map(|&node| graph.name(node)).collect();
+        assert_same_routes([&listed, &shuffled], graph.name(source), &names, k);
+    }
+
+    #[test]
+    fn routes_after_cuts_are_those_of_a_network_without_the_links(
+        (graph, source, mut nodes) in testing::request(4..30, 14), k in 1..6usize,
+        cuts in prop::collection::vec(any::<prop::sample::Index>(), 1..5), first: bool,
+    ) {
+        let ties = if first { Ties::First } else { Ties::Balanced };
+        let build = |network| Graph::new(network, FiberModel::PerDirection, CostModel::Length, ties);
+        let down: Vec<usize> = cuts.iter().map(|cut| cut.index(graph.network.links.len())).collect();
+        let left = build(graph.network.clone()).without(&down);
+        let mut network = (*graph.network).clone();
+        let links = network.links.iter().enumerate().filter(|(link, _)| !down.contains(link));
+        network.links = links.map(|(_, link)| link.clone()).collect();
+
+        let component = network.components().into_iter().find(|nodes| nodes.contains(&source.index())).unwrap();
+        for node in graph.nodes() {
+            prop_assert_eq!(left.connects(source, node), component.contains(&node.index()));
+        }
+        nodes.retain(|&node| left.connects(source, node));
+        prop_assume!(!nodes.is_empty());
+        with_query(&left, source, &nodes, k, |query| {
+            for algorithm in ALL.into_iter().filter(|&algorithm| algorithm != Algorithm::Optimal) {
+                cost(algorithm, query);
+                let mut route = Route::default();
+                algorithm.router(1).route(query, &mut route);
+                assert!(route.trees().flat_map(|tree| tree.hops).all(|hop| !down.contains(&hop.link())));
+            }
+        });
+        if component.len() == graph.nodes().len() {
+            let names: Vec<&str> = nodes.iter().map(|&node| graph.name(node)).collect();
+            assert_same_routes([&left, &build(network.into())], graph.name(source), &names, k);
+        }
+    }
+}
+
+#[test]
+fn a_cut_may_force_paths_far_longer_than_any_before() {
+    let graph = testing::parsed_graph("A,B,1\nB,C,1\nC,D,1\nA,D,9000\n").without(&[0]);
+    let nodes: Vec<NodeId> = graph.nodes().collect();
+    assert_eq!(
+        graph.in_units(graph.distance(nodes[0], nodes[1]) as f64),
+        9002.0
+    );
+    for k in [2, 3] {
+        let optimum = with_query(&graph, nodes[0], &nodes[1..], k, |query| {
+            cost(Algorithm::Optimal, query)
+        });
+        assert_eq!(
+            graph.in_units(optimum as f64),
+            if k == 2 { 18002.0 } else { 9002.0 }
+        );
+    }
+}
+
+#[test]
+fn tied_paths_load_the_fibers_of_a_torus_evenly() {
+    for side in [3, 4, 5, 7, 9, 15, 25, 31] {
+        let network = crate::network::generate::grid(side, side, true).unwrap();
+        let graph = Graph::new(
+            network.into(),
+            FiberModel::PerDirection,
+            CostModel::Hops,
+            Ties::Balanced,
+        );
+        let mut loads = vec![0; graph.fiber_count()];
+        for from in graph.nodes() {
+            for hop in graph.nodes().flat_map(|to| graph.path(from, to)) {
+                loads[graph.fiber(hop).index()] += 1;
+            }
+        }
+        let mean = f64::from(loads.iter().sum::<u32>()) / loads.len() as f64;
+        let busiest = f64::from(loads.into_iter().max().unwrap());
+        assert!(busiest <= 1.25 * mean, "{side}: {busiest} against {mean}");
+    }
+}
+
 #[test]
 fn costs_meet_the_reference() {
     let graphs = ["nsfnet", "germany50"].map(testing::builtin_graph);
-    let (mut kmtr_excess, mut refined_excess) = (Vec::new(), [0.0; 5]);
+    let mut kmtr_excess = Vec::new();
+    let mut refined_excess = [0.0; 5];
     let rows: Vec<Vec<&str>> = include_str!("../../tests/data/routing.csv")
         .lines()
         .skip(1)

@@ -4,7 +4,7 @@
 //! four basic operations are used, which round alike on every machine.
 
 use super::lanes::{LANES, Lanes};
-use crate::network::{FiberId, Graph};
+use crate::network::{FiberId, Graph, Hop};
 use crate::spectrum::Spectrum;
 
 /// A hop costs 1, and this much more as its fiber fills: the share that is busy, to the 4th power.
@@ -19,6 +19,7 @@ const CUT: f32 = 1.0;
 const IDLE_WAVELENGTH: f32 = 3.0;
 
 struct Arc {
+    hop: usize,
     fiber: FiberId,
     tail: usize,
     head: usize,
@@ -56,9 +57,10 @@ impl Prices {
         let dearest = 50_000.0 / graph.nodes().len() as f32;
         let unit = (dearest / 16.0).clamp(1.0, 64.0);
         let capacity = |hop| spectrum.capacity(graph.fiber(hop)) as f32;
-        let arc = |hop| {
+        let arc = |&hop: &Hop| {
             let (tail, head) = (graph.tail(hop).index(), graph.head(hop).index());
             Arc {
+                hop: hop.index(),
                 fiber: graph.fiber(hop),
                 tail,
                 head,
@@ -81,7 +83,11 @@ impl Prices {
             }
         };
         Self {
-            arcs: graph.hops().map(arc).collect(),
+            arcs: graph
+                .nodes()
+                .flat_map(|node| graph.hops_from(node))
+                .map(arc)
+                .collect(),
             inflows: graph.nodes().map(inflow).collect(),
             unit,
             dearest,
@@ -116,10 +122,11 @@ impl Prices {
         if block == 0 {
             self.update(spectrum);
         }
-        weights.resize(self.arcs.len(), Lanes::CLOSED);
+        weights.resize(2 * spectrum.fiber_count(), Lanes::CLOSED);
         self.cuts.clear();
         self.cuts.resize(self.inflows.len(), Lanes::ZERO);
-        for (weight, arc) in weights.iter_mut().zip(&self.arcs) {
+        for arc in &self.arcs {
+            let weight = &mut weights[arc.hop];
             *weight = Lanes::open(match spectrum.converts() {
                 true => u32::from(arc.busy < arc.capacity),
                 false => (spectrum.mask(arc.fiber)[block / 2] >> (32 * (block % 2))) as u32,
@@ -128,7 +135,8 @@ impl Prices {
             self.cuts[arc.head] =
                 self.cuts[arc.head].zip(weight, |sum, closed| sum + (cut & !closed));
         }
-        for (weight, arc) in weights.iter_mut().zip(&self.arcs) {
+        for arc in &self.arcs {
+            let weight = &mut weights[arc.hop];
             *weight = weight
                 .plus(&self.cuts[arc.tail])
                 .plus(&Lanes([arc.price; LANES]));

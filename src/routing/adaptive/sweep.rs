@@ -22,8 +22,10 @@ impl Sweep {
         let (mut order, mut seen, mut steps) =
             (vec![source], vec![false; graph.nodes().len()], Vec::new());
         seen[source.index()] = true;
-        for next in 0..seen.len() {
-            let (node, hops) = (order[next], graph.hops_from(order[next]));
+        let mut next = 0;
+        while let Some(&node) = order.get(next) {
+            next += 1;
+            let hops = graph.hops_from(node);
             let heads = hops.iter().map(|&hop| graph.head(hop));
             order.extend(heads.filter(|head| !std::mem::replace(&mut seen[head.index()], true)));
             steps.extend(hops.chunks(3).map(|hops| {

@@ -1,6 +1,7 @@
 //! Groups of destinations, and quick trees for them.
 
 use crate::network::{Graph, Hop, NodeId};
+use crate::routing::ties::Precedence;
 use crate::routing::{Query, Route};
 
 /// Some destinations with their tree.
@@ -12,13 +13,19 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn all(graph: &Graph, route: &Route) -> Vec<Self> {
+    /// Each has its drops in order of precedence.
+    pub fn all(query: &Query<'_>, route: &Route) -> Vec<Self> {
+        let precedence = Precedence::of(query);
         route
             .trees()
-            .map(|tree| Self {
-                drops: tree.drops.to_vec(),
-                hops: tree.hops.to_vec(),
-                cost: tree.cost(graph),
+            .map(|tree| {
+                let mut drops = tree.drops.to_vec();
+                precedence.sort(&mut drops);
+                Self {
+                    drops,
+                    hops: tree.hops.to_vec(),
+                    cost: tree.cost(query.graph),
+                }
             })
             .collect()
     }
@@ -49,32 +56,58 @@ pub fn total(groups: &[Group]) -> u64 {
     groups.iter().map(|group| group.cost).sum()
 }
 
+/// A drop that is not yet joined to the tree.
+struct Waiting {
+    drop: NodeId,
+    /// The nearest node of the tree.
+    joint: NodeId,
+    distance: u32,
+}
+
+/// The cheapest runs up to some place in the order, and where the last of them starts.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cuts {
+    cost: u64,
+    last_start: usize,
+}
+
 /// Takahashi and Matsuyama's tree: join the nearest drop to the tree, again and again.
 #[derive(Default)]
 pub struct Grower {
     route: Route,
-    /// Each drop not yet joined: its distance, itself, and the nearest node of the tree.
-    open: Vec<(u32, NodeId, NodeId)>,
+    waiting: Vec<Waiting>,
 }
 
 impl Grower {
     pub fn cost(&mut self, query: &Query<'_>, drops: &[NodeId]) -> u64 {
         let Query { graph, source, .. } = *query;
         self.route.clear();
-        self.open.extend(
-            drops
-                .iter()
-                .map(|&drop| (graph.distances(source)[drop.index()], drop, source)),
-        );
+        let precedence = Precedence::of(query);
+        self.waiting.extend(drops.iter().map(|&drop| Waiting {
+            drop,
+            joint: source,
+            distance: graph.distances(source)[drop.index()],
+        }));
+        self.waiting
+            .sort_unstable_by_key(|waiting| precedence.key(waiting.drop));
         let mut tree = self.route.tree(query);
-        while let Some(nearest) = (0..self.open.len()).min_by_key(|&at| self.open[at]) {
-            let (_, drop, from) = self.open.swap_remove(nearest);
-            tree.extend(graph.path(from, drop).inspect(|&hop| {
-                let (node, distances) = (graph.head(hop), graph.distances(graph.head(hop)));
-                self.open.iter_mut().for_each(|open| {
-                    *open = (*open).min((distances[open.1.index()], open.1, node))
-                });
-            }));
+        while let Some(nearest) =
+            (0..self.waiting.len()).min_by_key(|&at| self.waiting[at].distance)
+        {
+            let Waiting { drop, joint, .. } = self.waiting.remove(nearest);
+            for hop in graph.path(joint, drop) {
+                tree.extend([hop]);
+                let node = graph.head(hop);
+                let distances = graph.distances(node);
+                for waiting in &mut self.waiting {
+                    let distance = distances[waiting.drop.index()];
+                    let wins_tie = || precedence.key(node) < precedence.key(waiting.joint);
+                    if distance < waiting.distance || distance == waiting.distance && wins_tie() {
+                        waiting.distance = distance;
+                        waiting.joint = node;
+                    }
+                }
+            }
         }
         tree.finish(drops);
         self.route.cost(graph)
@@ -82,7 +115,7 @@ impl Grower {
 
     pub fn group(&mut self, query: &Query<'_>, drops: &[NodeId]) -> Group {
         self.cost(query, drops);
-        Group::all(query.graph, &self.route).remove(0)
+        Group::all(query, &self.route).remove(0)
     }
 
     /// Cuts `order` into the runs of at most k whose trees cost least in all.
@@ -93,25 +126,24 @@ impl Grower {
             .filter(|place| (place % query.k).is_multiple_of(step))
             .collect();
         places.push(order.len());
-        let mut best: Vec<(u64, usize)> = vec![(0, 0)];
+        let mut best = vec![Cuts::default()];
         for (at, &end) in places.iter().enumerate().skip(1) {
             let starts = (0..at)
                 .rev()
                 .take_while(|&start| end - places[start] <= query.k);
             let least = starts
-                .map(|start| {
-                    (
-                        best[start].0 + self.cost(query, &order[places[start]..end]),
-                        start,
-                    )
+                .map(|start| Cuts {
+                    cost: best[start].cost + self.cost(query, &order[places[start]..end]),
+                    last_start: start,
                 })
                 .min();
             best.extend(least);
         }
-        let (mut groups, mut at) = (Vec::new(), places.len() - 1);
+        let mut groups = Vec::new();
+        let mut at = places.len() - 1;
         while at > 0 {
-            groups.push(self.group(query, &order[places[best[at].1]..places[at]]));
-            at = best[at].1;
+            groups.push(self.group(query, &order[places[best[at].last_start]..places[at]]));
+            at = best[at].last_start;
         }
         groups
     }

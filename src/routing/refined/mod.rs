@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::exact::Exact;
 use super::kmtr::{self, Kmtr};
+use super::ties::Precedence;
 use super::{Query, Route, Router};
 use crate::network::NodeId;
 
@@ -32,7 +33,8 @@ pub struct Refined {
 
 impl Router for Refined {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        let (graph, size) = (query.graph, query.destinations.len());
+        let graph = query.graph;
+        let size = query.destinations.len();
         if query.k <= 2 || size == 1 {
             return self.kmtr.route(query, route);
         }
@@ -46,10 +48,11 @@ impl Router for Refined {
             moves::improve(&mut self.grower, query, &mut groups);
         }
         while self.solve_neighborhoods(query, &mut groups) {}
-        groups.sort_by_key(|group| group.drops[0]);
-        groups
-            .iter()
-            .for_each(|group| route.push(&group.hops, &group.drops));
+        let precedence = Precedence::of(query);
+        groups.sort_by_key(|group| precedence.key(group.drops[0]));
+        for group in &groups {
+            route.push(&group.hops, &group.drops);
+        }
     }
 
     fn is_fixed(&self) -> bool {
@@ -68,13 +71,13 @@ impl Refined {
         self.kmtr.route(query, &mut self.scratch);
         let order = &self.kmtr.circuit.order;
         let mut starts = vec![
-            Group::all(query.graph, &self.scratch),
+            Group::all(query, &self.scratch),
             self.grower.best_cuts(query, order),
         ];
         if order.len().div_ceil(query.k) == 2 {
             self.scratch.clear();
             kmtr::two_arms(query, order, &mut self.scratch);
-            starts.push(Group::all(query.graph, &self.scratch));
+            starts.push(Group::all(query, &self.scratch));
         }
         starts
             .into_iter()
@@ -84,7 +87,8 @@ impl Refined {
 
     /// Solves each tree again with its neighbors, exactly. Says whether anything was saved.
     fn solve_neighborhoods(&mut self, query: &Query<'_>, groups: &mut Vec<Group>) -> bool {
-        let (before, mut center) = (total(groups), 0);
+        let before = total(groups);
+        let mut center = 0;
         while center < groups.len() {
             let mut others: Vec<usize> =
                 (0..groups.len()).filter(|&other| other != center).collect();
@@ -118,7 +122,7 @@ impl Refined {
             .flat_map(|&member| &groups[member].drops)
             .copied()
             .collect();
-        destinations.sort_unstable();
+        Precedence::of(query).sort(&mut destinations);
         if destinations.is_empty() || !self.solved.insert(destinations.clone()) {
             return false;
         }
@@ -135,11 +139,10 @@ impl Refined {
             return false;
         }
         members.sort_unstable();
-        members
-            .iter()
-            .rev()
-            .for_each(|&member| drop(groups.remove(member)));
-        groups.extend(Group::all(query.graph, &self.scratch));
+        for &member in members.iter().rev() {
+            groups.remove(member);
+        }
+        groups.extend(Group::all(query, &self.scratch));
         true
     }
 }
@@ -151,16 +154,18 @@ fn likely_forks(query: &Query<'_>) -> Vec<NodeId> {
         let mut nearest = vec![[u32::MAX; 3]; nodes.len()];
         let terminals = || query.destinations.iter().chain([&query.source]);
         for &terminal in terminals() {
-            for ([a, b, c], &new) in nearest.iter_mut().zip(query.graph.distances(terminal)) {
-                (*a, *b, *c) = (new.min(*a), new.clamp(*a, *b), new.clamp(*b, *c));
+            for (three, &new) in nearest.iter_mut().zip(query.graph.distances(terminal)) {
+                let [a, b, c] = *three;
+                *three = [new.min(a), new.clamp(a, b), new.clamp(b, c)];
             }
         }
-        terminals().for_each(|terminal| nearest[terminal.index()] = [0; 3]);
+        for terminal in terminals() {
+            nearest[terminal.index()] = [0; 3];
+        }
+        let precedence = Precedence::of(query);
         nodes.select_nth_unstable_by_key(FORKS, |&node| {
-            (
-                nearest[node.index()].map(u64::from).iter().sum::<u64>(),
-                node,
-            )
+            let sum: u64 = nearest[node.index()].map(u64::from).iter().sum();
+            (sum, precedence.key(node))
         });
         nodes.truncate(FORKS);
         nodes.sort_unstable();

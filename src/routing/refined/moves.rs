@@ -56,6 +56,7 @@ fn relocate(
     let now = groups[home].cost + groups[away].cost;
     let [left, joined] = trades
         .find(|[left, joined]| grower.cost(query, left) + grower.cost(query, joined) < now)?;
-    (groups[home], groups[away]) = (grower.group(query, &left), grower.group(query, &joined));
+    groups[home] = grower.group(query, &left);
+    groups[away] = grower.group(query, &joined);
     Some(())
 }

@@ -1,0 +1,112 @@
+//! Spreads tied shortest paths evenly over the fibers.
+//!
+//! Every pair of nodes counts as one unit of load, and the aim is the least sum of the fibers' squared
+//! loads. The paths to one target form a tree. Each tree is first laid over the least loaded fibers;
+//! then single branches move for as long as that helps.
+
+use super::links::{Hop, Links};
+use crate::network::NodeId;
+
+/// The first hops of all best ways to one target.
+#[derive(Clone, Default)]
+pub struct Choices {
+    pub target: NodeId,
+    /// The other nodes that reach it, each after all that it can go on to.
+    pub nodes: Vec<NodeId>,
+    /// The hops of `nodes[i]` are `hops[bounds[i]..bounds[i + 1]]`.
+    pub bounds: Vec<u32>,
+    pub hops: Vec<Hop>,
+}
+
+impl Choices {
+    pub fn by_node(&self) -> impl DoubleEndedIterator<Item = (NodeId, &[Hop])> {
+        let ranges = self.bounds.windows(2);
+        let hops = ranges.map(|range| &self.hops[range[0] as usize..range[1] as usize]);
+        self.nodes.iter().copied().zip(hops)
+    }
+
+    pub fn has_ties(&self) -> bool {
+        self.hops.len() > self.nodes.len()
+    }
+}
+
+pub struct Balance<'a> {
+    links: &'a Links,
+    /// The pairs whose paths use each fiber.
+    loads: Vec<u64>,
+    /// For each node, the load along its path to the current target.
+    ahead: Vec<u64>,
+    /// For each node, the paths to that target that start at it or pass it.
+    flows: Vec<u64>,
+}
+
+impl<'a> Balance<'a> {
+    pub fn new(links: &'a Links) -> Self {
+        Self {
+            links,
+            loads: vec![0; links.hop_count()],
+            ahead: vec![0; links.nodes().len()],
+            flows: vec![0; links.nodes().len()],
+        }
+    }
+
+    /// Adds the paths to one more target, and writes each node's first hop to `tree`.
+    pub fn lay(&mut self, choices: &Choices, tree: &mut [Hop]) {
+        let links = self.links;
+        self.ahead[choices.target.index()] = 0;
+        for (node, hops) in choices.by_node() {
+            let load =
+                |hop: Hop| self.loads[links.fiber(hop)] + self.ahead[links.head(hop).index()];
+            let best = self.least_loaded(hops, load);
+            self.ahead[node.index()] = load(best);
+            tree[node.index()] = best;
+        }
+        self.flows.fill(1);
+        for node in choices.nodes.iter().rev() {
+            let hop = tree[node.index()];
+            self.loads[links.fiber(hop)] += self.flows[node.index()];
+            self.flows[links.head(hop).index()] += self.flows[node.index()];
+        }
+    }
+
+    /// Moves each branch of a `tree` that was laid to its least loaded way. Says whether any moved.
+    pub fn improve(&mut self, choices: &Choices, tree: &mut [Hop]) -> bool {
+        let links = self.links;
+        let mut moved = false;
+        self.flows.fill(1);
+        for (node, hops) in choices.by_node().rev() {
+            let flow = self.flows[node.index()];
+            if hops.len() > 1 {
+                let fibers = |first: Hop| {
+                    let next = |&hop: &Hop| {
+                        let head = links.head(hop);
+                        (head != choices.target).then(|| tree[head.index()])
+                    };
+                    std::iter::successors(Some(first), next).map(|hop| links.fiber(hop))
+                };
+                let old = tree[node.index()];
+                for fiber in fibers(old) {
+                    self.loads[fiber] -= flow;
+                }
+                // Of equally loaded ways it takes another, which may open a better move elsewhere.
+                let load = |hop| fibers(hop).map(|fiber| self.loads[fiber]).sum::<u64>();
+                let new = self.least_loaded(hops, |hop| 2 * load(hop) + u64::from(hop == old));
+                for fiber in fibers(new) {
+                    self.loads[fiber] += flow;
+                }
+                moved |= new != old;
+                tree[node.index()] = new;
+            }
+            self.flows[links.head(tree[node.index()]).index()] += flow;
+        }
+        moved
+    }
+
+    fn least_loaded(&self, hops: &[Hop], load: impl Fn(Hop) -> u64) -> Hop {
+        if let [only] = hops {
+            return *only;
+        }
+        let key = |&hop: &Hop| (load(hop), self.links.rank(self.links.head(hop)));
+        hops.iter().copied().min_by_key(key).unwrap_or_default()
+    }
+}

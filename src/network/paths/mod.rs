@@ -1,0 +1,12 @@
+//! Shortest paths: Dijkstra's search, the table of all pairs, and Yen's loop-free alternatives.
+
+mod alternatives;
+mod balance;
+mod links;
+mod search;
+mod table;
+
+pub use alternatives::alternatives;
+pub use links::{Hop, Links, Ties, Weight, mix};
+pub use search::Search;
+pub use table::Table;
