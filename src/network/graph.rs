@@ -173,6 +173,11 @@ impl Graph {
         self.links.weight(hop).cost
     }
 
+    /// The length of the link that `hop` crosses, in km, whatever the cost is.
+    pub fn length(&self, hop: Hop) -> f64 {
+        self.network.links[hop.link()].length
+    }
+
     /// The length (or the number of hops) that one unit of cost stands for.
     pub fn quantum(&self) -> f64 {
         1.0 / self.scale

@@ -37,6 +37,24 @@ pub struct Query<'a> {
     pub k: usize,
 }
 
+impl<'a> Query<'a> {
+    pub(crate) fn new(
+        graph: &'a Graph,
+        spectrum: &'a Spectrum,
+        source: NodeId,
+        destinations: &'a [NodeId],
+        k: usize,
+    ) -> Self {
+        Self {
+            graph,
+            spectrum,
+            source,
+            destinations,
+            k,
+        }
+    }
+}
+
 /// A routing algorithm. Register your own with [`Loader::router`](crate::Loader::router).
 pub trait Router: Send {
     /// Adds trees to the empty `route` until every destination is a drop of exactly one. A route left
@@ -46,6 +64,12 @@ pub trait Router: Send {
     /// Whether routes depend on the graph, the request and k alone, and name no wavelengths.
     /// kdrop then caches them, which is much faster.
     fn is_fixed(&self) -> bool {
+        false
+    }
+
+    /// Whether the router can work on a flexible grid, where a tree needs a block of adjacent slots.
+    /// A scenario with `network.slots` refuses a router that does not say so.
+    fn knows_slots(&self) -> bool {
         false
     }
 }

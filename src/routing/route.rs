@@ -23,6 +23,27 @@ impl LightTree<'_> {
     pub fn cost(&self, graph: &Graph) -> u64 {
         self.hops.iter().map(|&hop| graph.cost(hop)).sum()
     }
+
+    /// The km that the light travels from the source to the farthest drop.
+    pub fn longest_way(&self, graph: &Graph) -> f64 {
+        let mut few = [0.0; 32];
+        let mut many = Vec::new();
+        let ways = few.get_mut(..self.hops.len()).unwrap_or_else(|| {
+            many.resize(self.hops.len(), 0.0);
+            &mut many
+        });
+        let mut longest = 0.0;
+        for (at, &hop) in self.hops.iter().enumerate() {
+            // The latest hop into a node feeds it, also on a k-drop path that comes by twice.
+            let tail = graph.tail(hop);
+            let feeder = self.hops[..at]
+                .iter()
+                .rposition(|&earlier| graph.head(earlier) == tail);
+            ways[at] = feeder.map_or(0.0, |feeder| ways[feeder]) + graph.length(hop);
+            longest = ways[at].max(longest);
+        }
+        longest
+    }
 }
 
 /// Where a tree's hops and drops are.
@@ -98,6 +119,13 @@ impl Route {
         self.hops.truncate(self.finished_hops());
         self.hops.extend(hops);
         self.close(drops, None);
+    }
+
+    /// Adds a tree of another route, with its wavelength.
+    pub(crate) fn append(&mut self, tree: LightTree<'_>) {
+        self.hops.truncate(self.finished_hops());
+        self.hops.extend(tree.hops);
+        self.close(tree.drops, tree.wavelength);
     }
 
     /// Adds one shortest path as a tree.

@@ -21,13 +21,7 @@ fn with_query<T>(
     act: impl FnOnce(&Query<'_>) -> T,
 ) -> T {
     let spectrum = Spectrum::new(graph.capacities(64), Conversion::None);
-    act(&Query {
-        graph,
-        spectrum: &spectrum,
-        source,
-        destinations,
-        k,
-    })
+    act(&Query::new(graph, &spectrum, source, destinations, k))
 }
 
 /// The cost of the algorithm's route, after checking that it obeys the model.
@@ -290,6 +284,20 @@ fn tied_paths_load_the_fibers_of_a_torus_evenly() {
         let mean = f64::from(loads.iter().sum::<u32>()) / loads.len() as f64;
         let busiest = f64::from(loads.into_iter().max().unwrap());
         assert!(busiest <= 1.25 * mean, "{side}: {busiest} against {mean}");
+    }
+}
+
+#[test]
+fn the_longest_way_follows_branches_and_paths_that_double_back() {
+    let graph = testing::parsed_graph("A,B,1\nB,C,10\nB,D,100\n");
+    let nodes: Vec<NodeId> = graph.nodes().collect();
+    for (algorithm, expected) in [(Algorithm::Kmtr, 101.0), (Algorithm::Kmpr, 121.0)] {
+        let mut route = Route::default();
+        with_query(&graph, nodes[0], &nodes[1..], 3, |query| {
+            algorithm.router(1).route(query, &mut route)
+        });
+        let ways: Vec<f64> = route.trees().map(|tree| tree.longest_way(&graph)).collect();
+        assert_eq!(ways, [expected]);
     }
 }
 
