@@ -14,6 +14,8 @@ pub enum ErrorKind {
     Input,
     /// Anything else, such as a full disk. The command exits with status 1.
     Failure,
+    /// A progress callback asked to stop.
+    Canceled,
 }
 
 /// What went wrong, where, and how to fix it.
@@ -56,6 +58,15 @@ impl Error {
 
     pub(crate) fn failure(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::new(ErrorKind::Failure, cause.into(), fix.into())
+    }
+
+    pub(crate) fn canceled() -> Self {
+        let fix = "start it again; with an output folder, what was finished is kept";
+        Self::new(
+            ErrorKind::Canceled,
+            "the work was canceled".into(),
+            fix.into(),
+        )
     }
 
     pub(crate) fn unreadable(path: &Path, cause: impl fmt::Display) -> Self {

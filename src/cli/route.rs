@@ -185,7 +185,8 @@ fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Re
     let requests = match &arguments.requests {
         Some(path) => warnings.about(&path.display().to_string(), |warnings| {
             let text = text::read(path, warnings)?;
-            let entries = trace::table(Lines::of_text(&text), &directory, false, warnings)?;
+            let entries =
+                trace::table(Lines::of_text(&text), Arc::new(directory), false, warnings)?;
             let requests: Vec<Request> = entries
                 .map(|entry| Ok(entry?.request))
                 .collect::<Result<_>>()?;

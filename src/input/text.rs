@@ -157,7 +157,7 @@ fn broken(cause: io::Error) -> Error {
 
 /// The numbered lines of a stream that hold something. `\n`, `\r\n` and `\r` each end a line.
 pub struct Lines<'a> {
-    reader: Box<dyn BufRead + 'a>,
+    reader: Box<dyn BufRead + Send + 'a>,
     number: u32,
     after_return: bool,
 }
@@ -171,7 +171,7 @@ impl<'a> Lines<'a> {
         }
     }
 
-    pub fn of_stream(stream: impl Read + 'a, encoding: &'static Encoding) -> Self {
+    pub fn of_stream(stream: impl Read + Send + 'a, encoding: &'static Encoding) -> Self {
         let decoded = DecodeReaderBytesBuilder::new()
             .encoding(Some(encoding))
             .strip_bom(true)

@@ -1,6 +1,7 @@
 //! Reads a scenario, with overrides and users' own algorithms.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::methods::Registry;
@@ -19,6 +20,31 @@ use crate::routing::Router;
 pub struct Loader {
     registry: Registry,
     overrides: Vec<String>,
+    versions: BTreeMap<String, String>,
+    job: Option<Job>,
+}
+
+impl Clone for Loader {
+    fn clone(&self) -> Self {
+        Self {
+            registry: Registry {
+                routers: self.registry.routers.clone(),
+                assigners: self.registry.assigners.clone(),
+            },
+            overrides: self.overrides.clone(),
+            versions: self.versions.clone(),
+            job: self.job,
+        }
+    }
+}
+
+/// The text of a scenario, with all that is needed to read it for any job.
+pub struct Origin {
+    loader: Loader,
+    text: String,
+    path: PathBuf,
+    /// From decoding the text.
+    warnings: Warnings,
 }
 
 impl Loader {
@@ -60,49 +86,109 @@ impl Loader {
         self
     }
 
+    /// Names the version of your router or assigner `name`. Only then are its results stored in an
+    /// output folder and reused, so change it whenever the algorithm changes.
+    pub fn version(mut self, name: &str, version: &str) -> Self {
+        self.versions.insert(name.to_owned(), version.to_owned());
+        self
+    }
+
+    /// Reads scenarios for this job alone, with the errors and warnings of its command.
+    pub fn job(mut self, job: Job) -> Self {
+        self.job = Some(job);
+        self
+    }
+
     /// Reads a scenario file.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Scenario> {
-        self.load_for(path.as_ref(), Some(Job::Run))
+        self.origin_of_file(path.as_ref())?.read_as_asked()
     }
 
     /// Reads a scenario from text. Paths in it are relative to the working directory.
     pub fn parse(&self, yaml: &str) -> Result<Scenario> {
-        self.parse_for(yaml, Some(Job::Run))
+        self.origin_of_text(yaml)?.read_as_asked()
     }
 
     /// Without a `job`, the scenario's keys tell which it is for.
     pub(crate) fn load_for(&self, path: &Path, job: Option<Job>) -> Result<Scenario> {
+        self.origin_of_file(path)?.read(job)
+    }
+
+    #[cfg(test)]
+    pub(crate) fn parse_for(&self, yaml: &str, job: Option<Job>) -> Result<Scenario> {
+        self.origin_of_text(yaml)?.read(job)
+    }
+
+    fn origin_of_file(&self, path: &Path) -> Result<Arc<Origin>> {
         let mut warnings = Warnings::default();
         let text = warnings.about(&path.display().to_string(), |warnings| {
             text::read(path, warnings)
         })?;
-        self.read(&text, path, job, warnings)
+        Ok(Arc::new(Origin {
+            loader: self.clone(),
+            text,
+            path: path.to_owned(),
+            warnings,
+        }))
     }
 
-    pub(crate) fn parse_for(&self, yaml: &str, job: Option<Job>) -> Result<Scenario> {
-        self.read(
-            &text::decode(yaml.as_bytes(), &mut Warnings::default())?,
-            Path::new("scenario"),
-            job,
-            Warnings::default(),
-        )
+    fn origin_of_text(&self, yaml: &str) -> Result<Arc<Origin>> {
+        Ok(Arc::new(Origin {
+            loader: self.clone(),
+            text: text::decode(yaml.as_bytes(), &mut Warnings::default())?,
+            path: PathBuf::from("scenario"),
+            warnings: Warnings::default(),
+        }))
     }
 
-    fn read(
-        &self,
-        text: &str,
-        path: &Path,
-        job: Option<Job>,
-        mut warnings: Warnings,
-    ) -> Result<Scenario> {
-        let mut root = warnings.about(&path.display().to_string(), |warnings| {
-            yaml::parse(text, warnings)
-        })?;
-        self.overrides
+    fn check_versions(&self) -> Result<()> {
+        let routers = self.registry.routers.iter().map(|(name, _)| name.as_str());
+        let assigners = self
+            .registry
+            .assigners
             .iter()
-            .try_for_each(|assignment| apply(&mut root, assignment))?;
-        resolve::resolve(&root, path, job, &self.registry, warnings)
-            .map_err(|error| error.in_file(path.display()))
+            .map(|(name, _)| name.as_str());
+        let names: Vec<&str> = routers.chain(assigners).collect();
+        match self
+            .versions
+            .keys()
+            .find(|name| !names.contains(&name.as_str()))
+        {
+            Some(name) => Err(Error::input(
+                format!(
+                    "{} has a version, but is no router or assigner of yours",
+                    quote(name)
+                ),
+                "register it under exactly that name",
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Origin {
+    /// For the loader's job; without one, for a run, or else for the job that the keys tell.
+    fn read_as_asked(self: Arc<Self>) -> Result<Scenario> {
+        match self.loader.job {
+            Some(job) => self.read(Some(job)),
+            None => self.read(Some(Job::Run)).or_else(|_| self.read(None)),
+        }
+    }
+
+    pub fn read(self: &Arc<Self>, job: Option<Job>) -> Result<Scenario> {
+        self.loader.check_versions()?;
+        let file = self.path.display().to_string();
+        let mut warnings = self.warnings.clone();
+        let mut root = warnings.about(&file, |warnings| yaml::parse(&self.text, warnings))?;
+        for assignment in &self.loader.overrides {
+            apply(&mut root, assignment)?;
+        }
+        let mut scenario =
+            resolve::resolve(&root, &self.path, job, &self.loader.registry, warnings)
+                .map_err(|error| error.in_file(&file))?;
+        scenario.versions = self.loader.versions.clone();
+        scenario.origin = Some(self.clone());
+        Ok(scenario)
     }
 }
 
@@ -166,11 +252,17 @@ fn put(node: &mut Node, keys: &[&str], value: Node) {
 fn mark(node: &mut Node) {
     node.line = OVERRIDE_LINE;
     match &mut node.value {
-        Value::List(items) => items.iter_mut().for_each(mark),
-        Value::Map(entries) => entries.iter_mut().for_each(|entry| {
-            entry.line = OVERRIDE_LINE;
-            mark(&mut entry.node);
-        }),
+        Value::List(items) => {
+            for item in items {
+                mark(item);
+            }
+        }
+        Value::Map(entries) => {
+            for entry in entries {
+                entry.line = OVERRIDE_LINE;
+                mark(&mut entry.node);
+            }
+        }
         _ => {}
     }
 }

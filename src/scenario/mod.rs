@@ -13,7 +13,9 @@ mod resolve;
 pub(crate) mod spec;
 mod values;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use fit::share_that_cannot_fit;
 pub use labels::Labels;
@@ -31,9 +33,13 @@ pub(crate) const TEMPLATE: &str = include_str!("template.yaml");
 /// What a scenario is loaded for. It decides which keys are required, and which have no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Job {
+#[non_exhaustive]
+pub enum Job {
+    /// Simulating traffic, as `kdrop run` does.
     Run,
+    /// Routing requests on the empty network, as `kdrop study` does.
     Study,
+    /// Searching for a capacity or a load, as `kdrop plan` does.
     Plan,
 }
 
@@ -64,6 +70,9 @@ pub struct Scenario {
     pub(crate) question: Option<Question>,
     pub(crate) warnings: Vec<String>,
     readings: Vec<String>,
+    /// The versions of users' algorithms, by name.
+    pub(crate) versions: BTreeMap<String, String>,
+    origin: Option<Arc<loader::Origin>>,
 }
 
 impl Scenario {
@@ -75,6 +84,12 @@ impl Scenario {
     /// Reads a scenario from text. Paths in it are relative to the working directory.
     pub fn parse(yaml: &str) -> Result<Self> {
         Loader::new().parse(yaml)
+    }
+
+    /// The same text, read again for another job.
+    pub(crate) fn for_job(&self, job: Job) -> Result<Self> {
+        let origin = self.origin.clone().expect("a loader made the scenario");
+        origin.read(Some(job))
     }
 
     /// The scenario's name.

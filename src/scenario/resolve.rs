@@ -111,6 +111,8 @@ pub fn resolve(
         question,
         warnings: warnings.messages,
         readings: warnings.readings,
+        versions: Default::default(),
+        origin: None,
     })
 }
 

@@ -228,9 +228,9 @@ fn matrix_of(text: &str) -> Result<Vec<(u32, u32, f64)>> {
 fn trace_of(text: &str) -> Result<Vec<trace::Entry>> {
     let (lines, directory) = (Lines::of_text(text), abc());
     if text.starts_with('{') {
-        trace::log(lines, &directory)
+        trace::log(lines, Arc::new(directory))
     } else {
-        trace::table(lines, &directory, true, &mut Warnings::default())?
+        trace::table(lines, Arc::new(directory), true, &mut Warnings::default())?
     }
     .collect()
 }

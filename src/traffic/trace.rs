@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
@@ -38,12 +39,12 @@ pub struct Entry {
     pub request: Request,
 }
 
-type Entries<'a> = Box<dyn Iterator<Item = Result<Entry>> + 'a>;
+type Entries<'a> = Box<dyn Iterator<Item = Result<Entry>> + Send + 'a>;
 
 /// The rows of a table of `time,holding,source,destinations`, or of the last two unless `timed`.
 pub fn table<'a>(
     lines: Lines<'a>,
-    directory: &'a Directory,
+    directory: Arc<Directory>,
     timed: bool,
     warnings: &mut Warnings,
 ) -> Result<Entries<'a>> {
@@ -91,7 +92,7 @@ pub fn table<'a>(
             line: row.line,
             time,
             holding,
-            request: Request::from_names(directory, source, names)?,
+            request: Request::from_names(&directory, source, names)?,
         })
     };
     let rows = table.filter(move |row| {
@@ -120,7 +121,7 @@ fn in_decimal(time: f64, mut holding: f64) -> f64 {
 }
 
 /// The arrivals of an event log.
-pub fn log<'a>(lines: Lines<'a>, directory: &'a Directory) -> Entries<'a> {
+pub fn log<'a>(lines: Lines<'a>, directory: Arc<Directory>) -> Entries<'a> {
     #[derive(Deserialize)]
     struct Logged {
         time: f64,
@@ -150,7 +151,7 @@ pub fn log<'a>(lines: Lines<'a>, directory: &'a Directory) -> Entries<'a> {
             return Err(Error::input("a time is negative", fix));
         }
         let request =
-            Request::from_names(directory, &source, destinations.iter().map(String::as_str))?;
+            Request::from_names(&directory, &source, destinations.iter().map(String::as_str))?;
         Ok(Entry {
             line,
             time,
@@ -171,7 +172,7 @@ pub struct Trace {
     #[serde(skip)]
     encoding: &'static Encoding,
     #[serde(skip)]
-    directory: Directory,
+    directory: Arc<Directory>,
     pub survey: Survey,
 }
 
@@ -239,7 +240,7 @@ impl Trace {
             let trace = Self {
                 path: path.to_owned(),
                 encoding,
-                directory,
+                directory: Arc::new(directory),
                 survey: Survey::default(),
             };
             let mut survey = Survey::default();
@@ -256,31 +257,33 @@ impl Trace {
         })
     }
 
-    fn entries(&self, warnings: &mut Warnings) -> Result<Entries<'_>> {
+    fn entries(&self, warnings: &mut Warnings) -> Result<Entries<'static>> {
         let open = || File::open(&self.path).map_err(|error| Error::unreadable(&self.path, error));
         let lines = || open().map(|file| Lines::of_stream(file, self.encoding));
         match lines()?.next().transpose()? {
-            Some((_, first)) if trim(&first).starts_with('{') => Ok(log(lines()?, &self.directory)),
-            _ => table(lines()?, &self.directory, true, warnings),
+            Some((_, first)) if trim(&first).starts_with('{') => {
+                Ok(log(lines()?, self.directory.clone()))
+            }
+            _ => table(lines()?, self.directory.clone(), true, warnings),
         }
     }
 
-    pub fn replay(&self) -> Result<Replay<'_>> {
+    pub fn replay(self: &Arc<Self>) -> Result<Replay> {
         Ok(Replay {
-            trace: self,
+            trace: self.clone(),
             entries: self.entries(&mut Warnings::default())?,
             seen: Survey::default(),
         })
     }
 }
 
-pub struct Replay<'a> {
-    trace: &'a Trace,
-    entries: Entries<'a>,
+pub struct Replay {
+    trace: Arc<Trace>,
+    entries: Entries<'static>,
     seen: Survey,
 }
 
-impl Source for Replay<'_> {
+impl Source for Replay {
     fn fill(&mut self, batch: &mut Batch) -> Result<()> {
         let (survey, file) = (&self.trace.survey, self.trace.path.display());
         for entry in self.entries.by_ref().take(Batch::SIZE) {
