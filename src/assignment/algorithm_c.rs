@@ -10,8 +10,15 @@ pub struct AlgorithmC {
     users: Vec<u64>,
     conflicts: Vec<u64>,
     uncolored: Vec<u64>,
-    /// The uncolored trees, each after its degree among them.
-    open: Vec<(u32, usize)>,
+    open: Vec<Uncolored>,
+}
+
+/// The order of the fields is the order of coloring.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Uncolored {
+    /// Its conflicts with other uncolored trees.
+    degree: u32,
+    tree: usize,
 }
 
 impl AlgorithmC {
@@ -19,9 +26,9 @@ impl AlgorithmC {
     fn find_conflicts(&mut self, claim: &Claim<'_>, words: usize) {
         self.users.resize(claim.spectrum().fiber_count() * words, 0);
         for tree in claim.segments() {
-            claim.padded_fibers(tree).for_each(|fiber| {
-                self.users[fiber.index() * words + tree / 64] |= 1 << (tree % 64)
-            });
+            for fiber in claim.padded_fibers(tree) {
+                self.users[fiber.index() * words + tree / 64] |= 1 << (tree % 64);
+            }
         }
         self.conflicts.clear();
         for tree in claim.segments() {
@@ -33,9 +40,9 @@ impl AlgorithmC {
             self.conflicts.extend((0..words).map(word));
         }
         for tree in claim.segments() {
-            claim
-                .padded_fibers(tree)
-                .for_each(|fiber| self.users[fiber.index() * words + tree / 64] = 0);
+            for fiber in claim.padded_fibers(tree) {
+                self.users[fiber.index() * words + tree / 64] = 0;
+            }
         }
     }
 }
@@ -51,20 +58,21 @@ impl Assigner for AlgorithmC {
         self.uncolored.clear();
         self.uncolored.resize(words, !0);
         self.open.clear();
-        self.open.extend(claim.segments().map(|tree| (0, tree)));
+        self.open
+            .extend(claim.segments().map(|tree| Uncolored { degree: 0, tree }));
         while !self.open.is_empty() {
-            for (degree, tree) in &mut self.open {
+            for Uncolored { degree, tree } in &mut self.open {
                 let row = self.conflicts[*tree * words..].iter().zip(&self.uncolored);
                 *degree = row
                     .map(|(others, uncolored)| (others & uncolored).count_ones())
                     .sum();
             }
             self.open.sort_unstable();
-            let Some(wavelength) = claim.free(self.open[0].1).next() else {
+            let Some(wavelength) = claim.free(self.open[0].tree).next() else {
                 return;
             };
             // A tree that conflicts with one in the set no longer has the wavelength free.
-            self.open.retain(|&(_, tree)| {
+            self.open.retain(|&Uncolored { tree, .. }| {
                 let colored = claim.take(tree, wavelength);
                 self.uncolored[tree / 64] ^= u64::from(colored) << (tree % 64);
                 !colored

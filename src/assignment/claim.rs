@@ -18,10 +18,16 @@ pub struct Claim<'a> {
 }
 
 /// What claims keep from one request to the next.
+#[derive(Clone)]
 pub(crate) struct Ledger {
-    /// Each segment's strands, and whether it has a wavelength.
-    segments: Vec<(Range<usize>, bool)>,
+    segments: Vec<Segment>,
     stream: Stream,
+}
+
+#[derive(Clone)]
+struct Segment {
+    strands: Range<usize>,
+    assigned: bool,
 }
 
 impl Ledger {
@@ -40,26 +46,26 @@ impl Ledger {
         assign: impl FnOnce(&mut Claim<'_>),
     ) -> bool {
         self.segments.clear();
-        for end in (0..strands.len()).filter(|&at| strands[at].last) {
-            self.segments.push((
-                self.segments.last().map_or(0, |before| before.0.end)..end + 1,
-                false,
-            ));
+        let mut start = 0;
+        for segment in Strand::segments(strands) {
+            self.segments.push(Segment {
+                strands: start..start + segment.len(),
+                assigned: false,
+            });
+            start += segment.len();
         }
         assign(&mut Claim {
             spectrum,
             strands,
             ledger: self,
         });
-        let complete = self.segments.iter().all(|segment| segment.1);
-        for (range, _) in self
-            .segments
-            .iter()
-            .filter(|segment| !complete && segment.1)
-        {
-            spectrum.release(&strands[range.clone()]);
+        if self.segments.iter().all(|segment| segment.assigned) {
+            return true;
         }
-        complete
+        for segment in self.segments.iter().filter(|segment| segment.assigned) {
+            spectrum.release(&strands[segment.strands.clone()]);
+        }
+        false
     }
 }
 
@@ -74,9 +80,13 @@ impl Claim<'_> {
         self.spectrum
     }
 
+    fn strands(&self, segment: usize) -> &[Strand] {
+        &self.strands[self.ledger.segments[segment].strands.clone()]
+    }
+
     /// The fibers of `segment`.
     pub fn fibers(&self, segment: usize) -> impl Iterator<Item = FiberId> + Clone {
-        self.strands[self.ledger.segments[segment].0.clone()]
+        self.strands(segment)
             .iter()
             .flat_map(Strand::fibers)
             .copied()
@@ -84,44 +94,42 @@ impl Claim<'_> {
 
     /// The same with some repeated, which is quicker to go through.
     pub(crate) fn padded_fibers(&self, segment: usize) -> impl Iterator<Item = FiberId> {
-        self.strands[self.ledger.segments[segment].0.clone()]
+        self.strands(segment)
             .iter()
             .flat_map(|strand| strand.padded)
     }
 
-    /// The wavelengths that `segment` can take, lowest first.
-    pub fn free(&self, segment: usize) -> impl Iterator<Item = Wavelength> {
-        let strands = &self.strands[self.ledger.segments[segment].0.clone()];
-        (0..self.spectrum.words())
-            .flat_map(move |word| Wavelength::in_word(word, self.spectrum.common(strands, word)))
+    /// The number of adjacent slots that `segment` needs: 1 on a fixed grid.
+    pub fn width(&self, segment: usize) -> usize {
+        self.strands(segment)[0].width.into()
     }
 
-    /// Gives `wavelength` to `segment`. Returns false, and changes nothing, if it is not free on all
-    /// the fibers or the segment already has one.
+    /// The wavelengths that `segment` can take, lowest first. On a flexible grid they are the slots at
+    /// which its block can start.
+    pub fn free(&self, segment: usize) -> impl Iterator<Item = Wavelength> {
+        self.spectrum.starts_for(self.strands(segment))
+    }
+
+    /// Gives `segment` this wavelength, or the block that starts there. Returns false, and changes
+    /// nothing, if that is not free on all the fibers or the segment already has one.
     pub fn take(&mut self, segment: usize, wavelength: Wavelength) -> bool {
-        let (range, assigned) = self.ledger.segments[segment].clone();
-        let (word, bit) = wavelength.place();
-        if assigned
-            || word >= self.spectrum.words()
-            || self.spectrum.common(&self.strands[range.clone()], word) & bit == 0
-        {
+        let segment = &mut self.ledger.segments[segment];
+        let strands = &mut self.strands[segment.strands.clone()];
+        if segment.assigned || !self.spectrum.fits_at(strands, wavelength) {
             return false;
         }
-        for strand in &mut self.strands[range] {
+        for strand in strands {
             strand.wavelength = wavelength;
             self.spectrum.take_strand(strand);
         }
-        self.ledger.segments[segment].1 = true;
+        segment.assigned = true;
         true
     }
 
     /// Gives each segment the wavelength that its router chose.
     pub(crate) fn take_as_marked(&mut self) {
         for segment in self.segments() {
-            self.take(
-                segment,
-                self.strands[self.ledger.segments[segment].0.start].wavelength,
-            );
+            self.take(segment, self.strands(segment)[0].wavelength);
         }
     }
 

@@ -14,6 +14,12 @@ pub trait Assigner {
     /// Gives each segment of `claim` a wavelength, with [`Claim::take`]. If any is left without one,
     /// the request is blocked and kdrop frees what was taken.
     fn assign(&mut self, claim: &mut Claim<'_>);
+
+    /// Whether the policy is meant for a flexible grid too, where a segment needs
+    /// [several slots](Claim::width). A scenario with `network.slots` refuses one that is not.
+    fn knows_slots(&self) -> bool {
+        false
+    }
 }
 
 keywords! {
@@ -29,6 +35,10 @@ keywords! {
         MostUsed = "most-used",
         /// The free wavelength that is busy on the fewest fibers.
         LeastUsed = "least-used",
+        /// The start of the smallest gap that fits.
+        BestFit = "best-fit",
+        /// The highest free wavelength.
+        LastFit = "last-fit",
     }
 }
 
@@ -40,6 +50,8 @@ impl Policy {
             Self::RandomFit => Box::new(one_by_one::RandomFit),
             Self::MostUsed => Box::new(one_by_one::ByUsage { most: true }),
             Self::LeastUsed => Box::new(one_by_one::ByUsage { most: false }),
+            Self::BestFit => Box::new(one_by_one::BestFit),
+            Self::LastFit => Box::new(one_by_one::LastFit),
         }
     }
 }

@@ -31,18 +31,44 @@ impl Assigner for RandomFit {
     }
 }
 
-/// Most-used or least-used. Ties go to the lowest wavelength.
+pub struct LastFit;
+
+impl Assigner for LastFit {
+    fn assign(&mut self, claim: &mut Claim<'_>) {
+        in_order(claim, |claim, segment| claim.free(segment).last());
+    }
+}
+
+/// The start of the smallest gap that fits. Ties go to the lowest.
+pub struct BestFit;
+
+impl Assigner for BestFit {
+    fn assign(&mut self, claim: &mut Claim<'_>) {
+        in_order(claim, |claim, segment| {
+            let gaps = claim.spectrum().gaps_on(claim.fibers(segment));
+            let fitting = gaps.filter(|gap| gap.len() >= claim.width(segment));
+            fitting
+                .min_by_key(|gap| gap.len())
+                .map(|gap| Wavelength(gap.start as u16))
+        });
+    }
+}
+
+/// Most-used or least-used, summed over the slots of a block. Ties go to the lowest wavelength.
 pub struct ByUsage {
     pub most: bool,
 }
 
 impl Assigner for ByUsage {
     fn assign(&mut self, claim: &mut Claim<'_>) {
-        let sign: isize = if self.most { -1 } else { 1 };
+        let sign: i64 = if self.most { -1 } else { 1 };
         in_order(claim, |claim, segment| {
+            let usages = claim.spectrum().usages();
+            let width = claim.width(segment);
+            let usage = |first: &Wavelength| usages[first.index()..][..width].iter().sum::<u32>();
             claim
                 .free(segment)
-                .min_by_key(|&free| sign * claim.spectrum().usage(free) as isize)
+                .min_by_key(|first| sign * i64::from(usage(first)))
         });
     }
 }

@@ -33,6 +33,16 @@ fn plain_one_by_one(
         let chosen = match policy {
             Policy::MostUsed => free.min_by_key(|wavelength| Reverse(usage(wavelength))),
             Policy::LeastUsed => free.min_by_key(usage),
+            Policy::LastFit => free.next_back(),
+            Policy::BestFit => {
+                let gap = |first: &u16| {
+                    (*first..width)
+                        .take_while(|&slot| fits(&busy, tree, slot))
+                        .count()
+                };
+                free.filter(|&slot| slot == 0 || !fits(&busy, tree, slot - 1))
+                    .min_by_key(gap)
+            }
             _ => free.next(),
         }?;
         busy.extend(tree.iter().map(|&fiber| (fiber, chosen)));
@@ -82,7 +92,7 @@ proptest! {
     ) {
         let mut loaded = Spectrum::new(vec![u32::from(width); FIBERS as usize], Conversion::None);
         busy.iter().for_each(|&(fiber, wavelength)| loaded.take(FiberId(fiber), Wavelength(wavelength)));
-        for policy in [Policy::FirstFit, Policy::MostUsed, Policy::LeastUsed, Policy::AlgorithmC] {
+        for policy in [Policy::FirstFit, Policy::MostUsed, Policy::LeastUsed, Policy::BestFit, Policy::LastFit, Policy::AlgorithmC] {
             let (mut spectrum, mut strands) = (loaded.clone(), Vec::new());
             trees.iter().for_each(|tree| Strand::push_segment(&mut strands, &Vec::from_iter(tree), |&fiber| FiberId(fiber)));
             let mut ledger = Ledger::new(Stream::new(1, 0, Purpose::Algorithm));

@@ -1,9 +1,23 @@
-//! Which wavelengths are free on which fiber.
+//! What requests hold: wavelengths or slots on fibers, and transceivers at nodes.
+//!
+//! There is one model. A tree holds a *block* of adjacent slots on each of its fibers, and a fixed grid
+//! is the case in which every block is one slot, called a wavelength.
 
+mod blocks;
+mod grid;
 pub(crate) mod packed;
 mod strand;
+mod transceivers;
+mod wavelength;
 
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use grid::{Bandwidth, Block};
+pub(crate) use grid::{Grid, Modulation};
 pub(crate) use strand::Strand;
+pub use transceivers::Transceivers;
+pub use wavelength::Wavelength;
 
 use crate::input::words::keywords;
 use crate::network::FiberId;
@@ -18,63 +32,84 @@ keywords! {
     }
 }
 
-/// A wavelength, numbered from 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Wavelength(pub(crate) u16);
-
-impl Wavelength {
-    /// The wavelength's number.
-    pub fn index(self) -> usize {
-        usize::from(self.0)
-    }
-
-    /// The word of a fiber's mask that has this wavelength, and its bit there.
-    #[inline(always)]
-    pub(crate) fn place(self) -> (usize, u64) {
-        (self.index() / 64, 1 << (self.0 % 64))
-    }
-
-    /// The wavelengths whose bits are set in the mask word number `word`.
-    pub(crate) fn in_word(word: usize, mut bits: u64) -> impl Iterator<Item = Self> {
-        std::iter::from_fn(move || {
-            let lowest =
-                (bits != 0).then(|| Self((64 * word) as u16 + bits.trailing_zeros() as u16));
-            bits &= bits.wrapping_sub(1);
-            lowest
-        })
-    }
+/// What never changes in a [`Spectrum`], and so is shared by its copies.
+#[derive(Clone, Debug, PartialEq)]
+struct Installed {
+    /// By fiber: its wavelengths, and how many such fibers lie side by side.
+    wavelengths: Vec<u32>,
+    parallel: Vec<u32>,
+    conversion: Conversion,
 }
 
 /// The state of every wavelength on every fiber.
+///
+/// Parallel fibers have one [`FiberId`] between them. A wavelength is free there while any of them has it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spectrum {
+    installed: Arc<Installed>,
     /// A mask of `words` words for each fiber, a set bit for each free wavelength.
     free: Vec<u64>,
     words: usize,
-    capacities: Vec<u32>,
     /// The number of fibers on which each wavelength is busy. [`packed`] does not keep this up.
     usage: Vec<u32>,
-    conversion: Conversion,
+    /// `None` unless some link has parallel fibers.
+    spares: Option<Spares>,
+}
+
+/// How many of its parallel fibers have a wavelength free.
+#[derive(Clone, Debug, PartialEq)]
+struct Spares {
+    /// By fiber and then wavelength.
+    each: Vec<u16>,
+    /// By fiber, over all wavelengths.
+    totals: Vec<u32>,
 }
 
 impl Spectrum {
     /// An empty network whose fibers have these numbers of wavelengths.
-    pub(crate) fn new(capacities: Vec<u32>, conversion: Conversion) -> Self {
-        let widest = capacities.iter().copied().max().unwrap_or(1) as usize;
+    pub(crate) fn new(wavelengths: Vec<u32>, conversion: Conversion) -> Self {
+        let widest = wavelengths.iter().copied().max().unwrap_or(1) as usize;
         let words = widest.div_ceil(64);
-        let word =
-            |count: u32, word: u32| u64::MAX.unbounded_shr((64 * word + 64).saturating_sub(count));
-        let free = capacities
-            .iter()
-            .flat_map(|&count| (0..words as u32).map(move |at| word(count, at)))
-            .collect();
+        let mut free = Vec::with_capacity(words * wavelengths.len());
+        for &count in &wavelengths {
+            free.extend((0..words).map(|word| blocks::bits(0..count as usize, word)));
+        }
         Self {
+            installed: Arc::new(Installed {
+                parallel: vec![1; wavelengths.len()],
+                wavelengths,
+                conversion,
+            }),
             free,
             words,
-            capacities,
             usage: vec![0; widest],
-            conversion,
+            spares: None,
         }
+    }
+
+    /// The same empty network with so many fibers side by side in place of each.
+    pub(crate) fn with_parallel(mut self, parallel: Vec<u32>) -> Self {
+        if parallel.iter().all(|&fibers| fibers == 1) {
+            return self;
+        }
+        let mut spares = Spares {
+            each: Vec::new(),
+            totals: Vec::new(),
+        };
+        for (&wavelengths, &fibers) in self.installed.wavelengths.iter().zip(&parallel) {
+            let spare = |wavelength| {
+                if wavelength < wavelengths {
+                    fibers as u16
+                } else {
+                    0
+                }
+            };
+            spares.each.extend((0..self.usage.len() as u32).map(spare));
+            spares.totals.push(wavelengths * fibers);
+        }
+        self.spares = Some(spares);
+        Arc::make_mut(&mut self.installed).parallel = parallel;
+        self
     }
 
     /// Every wavelength that some fiber has, in order.
@@ -84,7 +119,7 @@ impl Spectrum {
 
     /// Whether a tree may change wavelength at every node.
     pub fn converts(&self) -> bool {
-        self.conversion == Conversion::Full
+        self.installed.conversion == Conversion::Full
     }
 
     /// Whether `fiber` has `wavelength` and nothing holds it.
@@ -95,17 +130,34 @@ impl Spectrum {
             .is_some_and(|bits| bits & bit != 0)
     }
 
-    /// The number of wavelengths of `fiber`.
+    /// The number of wavelengths of `fiber`, summed over its parallel fibers.
     pub fn capacity(&self, fiber: FiberId) -> usize {
-        self.capacities[fiber.index()] as usize
+        self.installed.wavelengths[fiber.index()] as usize * self.parallel(fiber)
     }
 
-    /// The number of free wavelengths on `fiber`.
+    /// The number of fibers side by side that `fiber` stands for.
+    pub fn parallel(&self, fiber: FiberId) -> usize {
+        self.installed.parallel[fiber.index()] as usize
+    }
+
+    /// On how many of the parallel fibers of `fiber` this wavelength is free.
+    pub fn spare(&self, fiber: FiberId, wavelength: Wavelength) -> usize {
+        let free = self.is_free(fiber, wavelength);
+        match &self.spares {
+            Some(spares) if free => {
+                spares.each[fiber.index() * self.usage.len() + wavelength.index()].into()
+            }
+            _ => free.into(),
+        }
+    }
+
+    /// The number of free wavelengths on `fiber`, summed over its parallel fibers.
     #[inline(always)]
     pub fn free_count(&self, fiber: FiberId) -> usize {
-        match self.mask(fiber) {
-            [only] => only.count_ones() as usize,
-            words => words.iter().map(|word| word.count_ones() as usize).sum(),
+        match (&self.spares, self.mask(fiber)) {
+            (Some(spares), _) => spares.totals[fiber.index()] as usize,
+            (None, [only]) => only.count_ones() as usize,
+            (None, words) => words.iter().map(|word| word.count_ones() as usize).sum(),
         }
     }
 
@@ -117,11 +169,20 @@ impl Spectrum {
     }
 
     /// Whether one more tree fits on all of `fibers`.
-    pub fn can_carry(&self, mut fibers: impl Iterator<Item = FiberId> + Clone) -> bool {
+    pub fn can_carry(&self, fibers: impl Iterator<Item = FiberId> + Clone) -> bool {
+        self.can_carry_block(fibers, 1)
+    }
+
+    /// Whether one more tree of `width` slots fits on all of `fibers`.
+    pub fn can_carry_block(
+        &self,
+        mut fibers: impl Iterator<Item = FiberId> + Clone,
+        width: usize,
+    ) -> bool {
         if self.converts() {
-            return fibers.all(|fiber| self.free_count(fiber) > 0);
+            return fibers.all(|fiber| self.starts_on([fiber].into_iter(), width).next().is_some());
         }
-        self.free_on(fibers).next().is_some()
+        self.starts_on(fibers, width).next().is_some()
     }
 
     /// The wavelengths free on all of `fibers`, in order.
@@ -129,11 +190,52 @@ impl Spectrum {
         &self,
         fibers: impl Iterator<Item = FiberId> + Clone,
     ) -> impl Iterator<Item = Wavelength> {
-        (0..self.words).flat_map(move |word| {
-            let each = fibers
-                .clone()
-                .map(|fiber| self.free[fiber.index() * self.words + word]);
-            Wavelength::in_word(word, each.reduce(|all, one| all & one).unwrap_or(0))
+        self.starts_on(fibers, 1)
+    }
+
+    /// The slots at which `width` adjacent ones are free on all of `fibers`, in order.
+    pub fn starts_on(
+        &self,
+        fibers: impl Iterator<Item = FiberId> + Clone,
+        width: usize,
+    ) -> impl Iterator<Item = Wavelength> {
+        blocks::starts(
+            move |word| self.common_to(fibers.clone(), word),
+            self.words,
+            width,
+        )
+    }
+
+    /// The longest runs of slots that are free on all of `fibers`, in order.
+    pub fn gaps_on(
+        &self,
+        fibers: impl Iterator<Item = FiberId> + Clone,
+    ) -> impl Iterator<Item = Range<usize>> {
+        blocks::gaps(move |word| self.common_to(fibers.clone(), word), self.words)
+    }
+
+    /// The wavelengths in one word that are free on all of `fibers`.
+    #[inline(always)]
+    pub(crate) fn common_to(&self, fibers: impl Iterator<Item = FiberId>, word: usize) -> u64 {
+        let each = fibers.map(|fiber| self.free[fiber.index() * self.words + word]);
+        each.reduce(|all, one| all & one).unwrap_or(0)
+    }
+
+    /// The slots at which the block of a segment with these strands can start, in order.
+    #[inline(always)]
+    pub(crate) fn starts_for(&self, segment: &[Strand]) -> impl Iterator<Item = Wavelength> {
+        let common = move |word| packed::common(&self.free, self.words, segment, word);
+        blocks::starts(common, self.words, segment[0].width.into())
+    }
+
+    /// Whether the block of a segment with these strands is free from the slot `first` on.
+    #[inline(always)]
+    pub(crate) fn fits_at(&self, segment: &[Strand], first: Wavelength) -> bool {
+        let block = first.index()..first.index() + usize::from(segment[0].width);
+        blocks::words_of(&block).all(|word| {
+            let wanted = blocks::bits(block.clone(), word);
+            word < self.words
+                && packed::common(&self.free, self.words, segment, word) & wanted == wanted
         })
     }
 
@@ -142,13 +244,22 @@ impl Spectrum {
         &self.free[fiber.index() * self.words..][..self.words]
     }
 
+    pub(crate) fn fibers(&self) -> impl ExactSizeIterator<Item = FiberId> + Clone + use<> {
+        (0..self.fiber_count() as u32).map(FiberId)
+    }
+
+    pub(crate) fn has_parallel(&self) -> bool {
+        self.spares.is_some()
+    }
+
     /// The share of all (fiber, wavelength) pairs that are busy.
-    pub(crate) fn utilization(&self) -> f64 {
-        f64::from(self.usage.iter().sum::<u32>()) / f64::from(self.capacities.iter().sum::<u32>())
+    pub fn utilization(&self) -> f64 {
+        let all: usize = self.fibers().map(|fiber| self.capacity(fiber)).sum();
+        f64::from(self.usage.iter().sum::<u32>()) / all as f64
     }
 
     pub(crate) fn fiber_count(&self) -> usize {
-        self.capacities.len()
+        self.installed.wavelengths.len()
     }
 
     /// The [`usage`](Self::usage) of each wavelength.
@@ -162,19 +273,61 @@ impl Spectrum {
             self.is_free(fiber, wavelength),
             "a wavelength is held twice"
         );
+        self.usage[wavelength.index()] += 1;
+        if let Some(spares) = &mut self.spares {
+            let spare = &mut spares.each[fiber.index() * self.usage.len() + wavelength.index()];
+            *spare -= 1;
+            spares.totals[fiber.index()] -= 1;
+            if *spare > 0 {
+                return;
+            }
+        }
         let (word, bit) = wavelength.place();
         self.free[fiber.index() * self.words + word] ^= bit;
-        self.usage[wavelength.index()] += 1;
     }
 
+    /// Marks a busy wavelength free.
+    pub(crate) fn give_back(&mut self, fiber: FiberId, wavelength: Wavelength) {
+        self.usage[wavelength.index()] -= 1;
+        if let Some(spares) = &mut self.spares {
+            spares.each[fiber.index() * self.usage.len() + wavelength.index()] += 1;
+            spares.totals[fiber.index()] += 1;
+        }
+        let (word, bit) = wavelength.place();
+        self.free[fiber.index() * self.words + word] |= bit;
+    }
+
+    /// Marks `width` free slots busy, from `first` on.
+    pub(crate) fn take_block(&mut self, fiber: FiberId, first: Wavelength, width: usize) {
+        for slot in first.block(width) {
+            self.take(fiber, slot);
+        }
+    }
+
+    /// Takes the strand's block on each of its fibers.
+    #[inline(always)]
     pub(crate) fn take_strand(&mut self, strand: &Strand) {
-        self.packed::<0>().flip(strand);
-        self.usage[strand.wavelength.index()] += u32::from(strand.count);
+        if self.has_parallel() {
+            for &fiber in strand.fibers() {
+                self.take(fiber, strand.wavelength);
+            }
+            return;
+        }
+        self.flip(strand);
+        for usage in &mut self.usage[strand.slots()] {
+            *usage += u32::from(strand.count);
+        }
     }
 
     /// Frees what `strands` hold.
     pub(crate) fn release(&mut self, strands: &[Strand]) {
         for strand in strands {
+            if self.has_parallel() {
+                for &fiber in strand.fibers() {
+                    self.give_back(fiber, strand.wavelength);
+                }
+                continue;
+            }
             debug_assert!(
                 !strand
                     .fibers()
@@ -182,22 +335,33 @@ impl Spectrum {
                     .any(|&fiber| self.is_free(fiber, strand.wavelength)),
                 "freed twice"
             );
-            self.packed::<0>().flip(strand);
-            self.usage[strand.wavelength.index()] -= u32::from(strand.count);
+            self.flip(strand);
+            for usage in &mut self.usage[strand.slots()] {
+                *usage -= u32::from(strand.count);
+            }
         }
     }
 
-    /// The wavelengths in one word that are free on all of `strands`.
+    /// Turns the strand's block from free to busy or back, on fibers that have none beside them.
     #[inline(always)]
-    pub(crate) fn common(&self, strands: &[Strand], word: usize) -> u64 {
-        packed::common(&self.free, self.words, strands, word)
+    fn flip(&mut self, strand: &Strand) {
+        for word in blocks::words_of(&strand.slots()) {
+            self.packed::<0>()
+                .flip_bits(strand, word, blocks::bits(strand.slots(), word));
+        }
     }
 
     /// Becomes a copy of `other` without allocating again.
     pub(crate) fn copy_from(&mut self, other: &Self) {
+        if !Arc::ptr_eq(&self.installed, &other.installed) {
+            *self = other.clone();
+            return;
+        }
         self.free.clone_from(&other.free);
-        self.capacities.clone_from(&other.capacities);
         self.usage.clone_from(&other.usage);
-        (self.words, self.conversion) = (other.words, other.conversion);
+        if let (Some(spares), Some(others)) = (&mut self.spares, &other.spares) {
+            spares.each.clone_from(&others.each);
+            spares.totals.clone_from(&others.totals);
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! First-fit on whole masks at a time: the fast path of the event loop.
+//! First-fit on whole masks at a time: the fast path of the accelerator. It knows
+//! neither parallel fibers nor blocks of several slots.
 
 use super::{Spectrum, Strand, Wavelength};
 
@@ -45,17 +46,23 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
         common(self.free, self.words(), segment, word)
     }
 
-    /// Takes the strand's wavelength if it is free, and frees it if it is not. All four words are read
-    /// before any is written, so a repeated fiber flips once.
+    /// Takes the strand's wavelength if it is free, and frees it if it is not.
     #[inline(always)]
     pub fn flip(&mut self, strand: &Strand) {
         let (word, bit) = strand.wavelength.place();
-        let [a, b, c, d] = strand
+        self.flip_bits(strand, if WORDS == 1 { 0 } else { word }, bit);
+    }
+
+    /// All four words are read before any is written, so a repeated fiber flips once.
+    #[inline(always)]
+    pub(super) fn flip_bits(&mut self, strand: &Strand, word: usize, bits: u64) {
+        let places = strand
             .padded
-            .map(|fiber| fiber.index() * self.words() + if WORDS == 1 { 0 } else { word });
-        let free = &mut *self.free;
-        (free[a], free[b], free[c], free[d]) =
-            (free[a] ^ bit, free[b] ^ bit, free[c] ^ bit, free[d] ^ bit);
+            .map(|fiber| fiber.index() * self.words() + word);
+        let flipped = places.map(|place| self.free[place] ^ bits);
+        for (place, mask) in places.into_iter().zip(flipped) {
+            self.free[place] = mask;
+        }
     }
 
     /// The lowest wavelength free on all of `segment`.
@@ -89,7 +96,8 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
     /// before it if that is free. Takes nothing unless all of them get one.
     #[inline(always)]
     pub fn first_fit(&mut self, strands: &mut [Strand], share: bool) -> bool {
-        let (mut start, mut previous) = (0, Wavelength(0));
+        let mut start = 0;
+        let mut previous = Wavelength(0);
         for end in 0..strands.len() {
             if !strands[end].last {
                 continue;
@@ -111,13 +119,16 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
                 strand.wavelength = wavelength;
                 self.flip(strand);
             }
-            (start, previous) = (end + 1, wavelength);
+            start = end + 1;
+            previous = wavelength;
         }
         true
     }
 
     #[inline(always)]
     pub fn release(&mut self, strands: &[Strand]) {
-        strands.iter().for_each(|strand| self.flip(strand));
+        for strand in strands {
+            self.flip(strand);
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! The flat form in which routes are stored and held.
 
-use super::Wavelength;
+use std::ops::Range;
+
+use super::wavelength::Wavelength;
 use crate::network::FiberId;
 
 /// Up to four fibers of a *segment*: a set of fibers that must have one wavelength.
@@ -10,7 +12,9 @@ use crate::network::FiberId;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Strand {
     pub padded: [FiberId; 4],
+    /// The first slot of the block, and the number of its slots.
     pub wavelength: Wavelength,
+    pub width: u16,
     pub count: u8,
     /// Whether this is the last strand of its segment.
     pub last: bool,
@@ -30,10 +34,20 @@ impl Strand {
             strands.push(Self {
                 padded,
                 wavelength: Wavelength(0),
+                width: 1,
                 count: chunk.len() as u8,
                 last,
             });
         }
+    }
+
+    pub fn slots(&self) -> Range<usize> {
+        self.wavelength.index()..self.wavelength.index() + usize::from(self.width)
+    }
+
+    /// The segments that `strands` make up.
+    pub fn segments(strands: &[Self]) -> impl Iterator<Item = &[Self]> {
+        strands.split_inclusive(|strand| strand.last)
     }
 
     pub fn fibers(&self) -> &[FiberId] {

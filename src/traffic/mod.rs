@@ -63,6 +63,8 @@ pub struct Arrival {
     /// The source in the low six bits, and a bit for each destination above them. In a network of
     /// at most [`Self::CODED_NODES`] no other request has this number.
     pub code: u64,
+    /// The bit rate in Gb/s, or the width in slots: 1 on a fixed grid.
+    pub amount: u32,
     start: u32,
     size: u32,
 }
@@ -83,7 +85,7 @@ impl Arrival {
 
 /// Arrivals in order of time. Making, routing and placing them a batch at a time keeps each of those
 /// loops tight, and lets the processor overlap the memory reads of different requests.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Batch {
     pub arrivals: Vec<Arrival>,
     destinations: Vec<NodeId>,
@@ -112,9 +114,17 @@ impl Batch {
             holding,
             source,
             code,
+            amount: 1,
             start: start as u32,
             size,
         });
+    }
+
+    /// Sets the bit rate or the width of the arrival that was added last.
+    pub fn set_amount(&mut self, amount: u32) {
+        if let Some(arrival) = self.arrivals.last_mut() {
+            arrival.amount = amount;
+        }
     }
 
     /// [`Self::push`] for a whole batch of unicast requests, which needs no loop over destinations.
@@ -130,6 +140,7 @@ impl Batch {
                 holding,
                 source,
                 code,
+                amount: 1,
                 start: at as u32,
                 size: 1,
             });
