@@ -19,6 +19,23 @@
 //! # Ok::<(), kdrop::Error>(())
 //! ```
 //!
+//! # Plans, studies and tables
+//!
+//! [`plan`], [`study`] and [`route`] do what the commands of those names do. [`Results`] has every
+//! table that the command would write, and [`Options`] adds an output folder, threads and progress.
+//!
+//! ```
+//! let scenario = kdrop::Scenario::parse(
+//!     "network: {topology: {links: [[A, B, 1]]}}\n\
+//!      traffic: {load: 10}\n\
+//!      plan: {find: wavelengths, target_blocking: 0.01}",
+//! )?;
+//! let table = kdrop::plan(&scenario)?.table("plan")?;
+//! // Erlang B needs 11 wavelengths for the 5 Erlang in each direction.
+//! assert_eq!(table.numbers("value"), Some(vec![11.0]));
+//! # Ok::<(), kdrop::Error>(())
+//! ```
+//!
 //! # Your own router and assigner
 //!
 //! A [`Router`] turns a request into light-trees, and an [`Assigner`] gives them wavelengths. Register
@@ -77,6 +94,7 @@ mod scenario;
 mod spectrum;
 mod stats;
 mod traffic;
+mod workflow;
 
 #[cfg(test)]
 mod testing;
@@ -85,9 +103,10 @@ pub use assignment::{Assigner, Claim};
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::{Error, ErrorKind, Result};
-pub use experiment::{Results, Summary, run};
+pub use experiment::{Progress, Stage, Summary};
 pub use network::{FiberId, Graph, Hop, NodeId};
 pub use routing::{LightTree, Query, Route, Router, TreeBuilder};
-pub use scenario::{Labels, Loader, Scenario};
+pub use scenario::{Job, Labels, Loader, Scenario};
 pub use spectrum::{Spectrum, Wavelength};
 pub use stats::Estimate;
+pub use workflow::{Options, Results, Routed, RoutedTree, Table, plan, route, run, study};

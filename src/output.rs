@@ -58,7 +58,7 @@ fn temporary(folder: &Path) -> io::Result<NamedTempFile> {
 
 /// A file that takes its name only once it is complete.
 pub struct Draft {
-    path: PathBuf,
+    pub path: PathBuf,
     pub writer: BufWriter<NamedTempFile>,
 }
 
@@ -101,6 +101,21 @@ impl Draft {
             .map(drop)
             .map_err(|failed| Error::unwritable(&self.path, failed.error))
     }
+}
+
+/// Gives all `drafts` their names, and removes the files that are then `stale`.
+pub fn commit_all(drafts: Vec<Draft>, stale: &[PathBuf]) -> Result<()> {
+    for path in stale {
+        fs::remove_file(path).map_err(|cause| Error::unwritable(path, cause))?;
+    }
+    drafts.into_iter().try_for_each(Draft::commit)
+}
+
+/// Bytes in memory that move, once they are many, to a file without a name. No kill leaves it behind.
+pub type Spool = tempfile::SpooledTempFile;
+
+pub fn spool(folder: &Path) -> Spool {
+    tempfile::spooled_tempfile_in(4 << 20, folder)
 }
 
 pub fn write(path: &Path, mark: &str, text: &str) -> Result<()> {

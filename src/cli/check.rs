@@ -9,7 +9,10 @@ use crate::report::phrases::grouped;
 use crate::scenario::{Job, Scenario};
 
 pub fn execute(task: &Task) -> Result<()> {
-    let (scenario, _) = task.load(None)?;
+    let scenario = task.load(None)?;
+    for block in scenario.readings() {
+        console::print(&console::printable(block))?;
+    }
     let points = count(scenario.points.len(), "point");
     let verdict = format!(
         "{} is valid for `kdrop {}`: {points}, {}.",
@@ -19,7 +22,7 @@ pub fn execute(task: &Task) -> Result<()> {
     );
     console::print(&format!(
         "{}\n{}\n",
-        list_points(scenario.points()),
+        list_points(scenario.points.iter().map(|point| &point.labels)),
         console::printable(&verdict)
     ))
 }

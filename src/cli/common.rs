@@ -1,21 +1,20 @@
 //! The options and the steps that several subcommands share.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
-use std::time::Instant;
 
 use clap::Args;
 
+use super::bar::Bar;
 use super::console;
 use crate::error::Result;
-use crate::experiment::outline::Subject;
-use crate::experiment::runner::{Runner, in_pool};
-use crate::experiment::store::Store;
+use crate::experiment::shard::Shard;
+use crate::experiment::slurm::quote;
 use crate::input::words::count;
 use crate::output;
-use crate::report::tables::Rows;
-use crate::report::{self, Data, Timings};
+use crate::report::{self, Timings};
 use crate::scenario::{Job, Loader, Scenario};
+use crate::workflow::{Options, Results};
 
 #[derive(Args)]
 pub struct Effort {
@@ -44,57 +43,37 @@ impl Effort {
         }
     }
 
-    /// Runs `work` on the threads, and times it.
-    pub fn timed<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<(T, Timings)> {
-        let (start, threads) = (Instant::now(), self.threads());
-        let result = in_pool(threads, work)??;
-        Ok((
-            result,
-            Timings {
-                seconds: start.elapsed().as_millis() as f64 / 1e3,
-                threads,
-                ..Timings::default()
-            },
-        ))
+    /// The library's options for work in `folder`, with a bar for its progress.
+    pub fn options(&self, folder: &Path) -> Options<'static> {
+        let mut bar = Bar::new(self.quiet);
+        Options::new()
+            .output(folder)
+            .threads(self.threads())
+            .progress(move |progress| {
+                bar.show(progress);
+                ControlFlow::Continue(())
+            })
     }
 
-    /// Writes the tables and the report, and prints the main table and then the `warnings` about it.
-    pub fn conclude(
-        &self,
-        folder: &Path,
-        mut subject: Subject,
-        timings: Timings,
-        tables: Vec<Rows<'_>>,
-        warnings: &[String],
-    ) -> Result<()> {
-        subject.warnings = [warnings, &subject.warnings].concat();
-        let note = format!(
-            "{} The report is {}",
-            spent(&timings),
-            folder.join(report::PAGE).display()
-        );
-        report::publish(folder, subject, timings, tables)?;
-        let data = Data::read(folder, None)?;
-        console::print(&data.plain())?;
-        console::warn(warnings);
-        console::warn(&data.draw(folder)?);
-        self.note(&note);
+    /// Prints the main table, and then the warnings about it.
+    pub fn conclude(&self, folder: &Path, results: &Results) -> Result<()> {
+        console::print(&results.overview)?;
+        console::warn_once(&results.warnings);
+        let page = folder.join(report::PAGE);
+        let spent = spent(&results.timings);
+        self.note(&format!("{spent} The report is {}", page.display()));
         Ok(())
     }
 }
 
-pub fn spent(timings: &Timings) -> String {
-    let Timings {
-        seconds,
-        computed,
-        reused,
-        ..
-    } = *timings;
-    match computed + reused {
+fn spent(timings: &Timings) -> String {
+    let seconds = timings.seconds;
+    match timings.computed + timings.reused {
         0 => format!("Done in {seconds:.1} s."),
         _ => format!(
-            "Simulated {} and reused {reused} in {seconds:.1} s.",
-            count(computed, "replication")
+            "Simulated {} and reused {} in {seconds:.1} s.",
+            count(timings.computed, "replication"),
+            timings.reused
         ),
     }
 }
@@ -115,55 +94,67 @@ pub struct Task {
 }
 
 impl Task {
-    /// Loads the scenario and shows its warnings. Gives it with its output folder.
-    pub fn load(&self, job: Option<Job>) -> Result<(Scenario, PathBuf)> {
-        let loader = self
-            .set
-            .iter()
-            .fold(Loader::new(), |loader, assignment| loader.set(assignment));
+    /// Loads the scenario and shows its warnings. Without a `job`, its keys tell which it is for.
+    pub fn load(&self, job: Option<Job>) -> Result<Scenario> {
+        let mut loader = Loader::new();
+        for assignment in &self.set {
+            loader = loader.set(assignment);
+        }
         let scenario = loader.load_for(&self.scenario, job)?;
-        console::warn(&scenario.warnings);
-        let folder = self
-            .output
-            .clone()
-            .unwrap_or_else(|| Path::new("outputs").join(output::file_name(&scenario.name)));
-        Ok((scenario, folder))
+        console::warn_once(&scenario.warnings);
+        Ok(scenario)
     }
 
-    /// Has `work` draw on the replications in `store`, of which it needs `total` if that is known.
-    pub fn simulate<T: Send>(
-        &self,
-        scenario: &Scenario,
-        store: Store,
-        total: Option<u64>,
-        work: impl FnOnce(&Runner<'_>) -> Result<T> + Send,
-    ) -> Result<(T, Timings)> {
-        let bar = console::progress(total, "replications", self.effort.quiet);
-        let tick = || bar.inc(1);
-        let runner = Runner::new(scenario, Some(&store), &tick);
-        let (result, timings) = self.effort.timed(|| work(&runner))?;
-        let [computed, reused] =
-            [runner.computed, runner.reused].map(|count| count.load(Ordering::Relaxed));
-        store.close()?;
-        Ok((
-            result,
-            Timings {
-                computed,
-                reused,
-                ..timings
-            },
-        ))
+    pub fn folder(&self, scenario: &Scenario) -> PathBuf {
+        let named = || Path::new("outputs").join(output::file_name(&scenario.name));
+        self.output.clone().unwrap_or_else(named)
+    }
+
+    /// The command for `scenario`, as it can be run from any folder.
+    fn command(&self, scenario: &Scenario) -> String {
+        let absolute = |path: &Path| {
+            let path = std::path::absolute(path).unwrap_or(path.to_owned());
+            quote(&path.to_string_lossy())
+        };
+        let mut command = format!("kdrop {} {}", scenario.job, absolute(&self.scenario));
+        for assignment in &self.set {
+            command += &format!(" --set {}", quote(assignment));
+        }
+        format!("{command} -o {}", absolute(&self.folder(scenario)))
     }
 }
 
-/// Opens the store of `folder`, with those of `others` to read from, and warns of damage.
-pub fn open_store(folder: &Path, others: &[PathBuf], fresh: bool) -> Result<Store> {
-    output::prepare(folder)?;
-    output::prepare(&folder.join("store"))?;
-    let mut store = Store::open(folder, others)?;
-    console::warn(&store.report_damage()?);
-    if fresh {
-        store.forget();
+/// What `run`, `plan` and `study` all take.
+#[derive(Args)]
+pub struct Work {
+    #[command(flatten)]
+    task: Task,
+    /// Recompute results that are already stored
+    #[arg(long)]
+    fresh: bool,
+    /// Do share I of N, counting from 0, for `kdrop merge` to combine
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
+impl Work {
+    pub fn execute(&self, job: Job, events: Option<&Path>) -> Result<()> {
+        let effort = &self.task.effort;
+        let scenario = self.task.load(Some(job))?;
+        let folder = self.task.folder(&scenario);
+        let mut options = effort.options(&folder).fresh(self.fresh);
+        if let Some(file) = events {
+            options = options.events(file);
+        }
+        let Some(shard) = self.shard else {
+            return effort.conclude(&folder, &options.execute(&scenario, job)?);
+        };
+        let timings = options.shard(&scenario, shard, self.task.command(&scenario))?;
+        effort.note(&format!(
+            "{} When all shards are done, run: kdrop merge {1} -o {1}",
+            spent(&timings),
+            quote(&folder.to_string_lossy())
+        ));
+        Ok(())
     }
-    Ok(store)
 }

@@ -1,9 +1,8 @@
 //! Results go to standard output; progress, notes and warnings to standard error.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::time::Duration;
-
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::{Mutex, PoisonError};
 
 use crate::error::{Error, Result};
 
@@ -30,33 +29,18 @@ pub fn tell(message: &str) {
 }
 
 pub fn warn(warnings: &[String]) {
-    warnings
-        .iter()
-        .for_each(|warning| tell(&format!("warning: {warning}")));
+    for warning in warnings {
+        tell(&format!("warning: {warning}"));
+    }
 }
 
-/// A bar of `total` steps, or a counter if that is not known. It shows only on a terminal.
-pub fn progress(total: Option<u64>, steps: &'static str, quiet: bool) -> ProgressBar {
-    if quiet {
-        return ProgressBar::hidden();
+/// Leaves out what it has warned of before.
+pub fn warn_once(warnings: &[String]) {
+    static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let mut told = TOLD.lock().unwrap_or_else(PoisonError::into_inner);
+    for warning in warnings {
+        if told.insert(warning.clone()) {
+            tell(&format!("warning: {warning}"));
+        }
     }
-    let (bar, template) = match total {
-        Some(total) => (
-            ProgressBar::new(total),
-            "{bar:40} {pos}/{len} {msg}, {eta} left",
-        ),
-        None => (
-            ProgressBar::new_spinner(),
-            "{spinner} {pos} {msg} in {elapsed}",
-        ),
-    };
-    let style = ProgressStyle::with_template(template).expect("the templates are valid");
-    let bar = bar
-        .with_style(style)
-        .with_message(steps)
-        .with_finish(ProgressFinish::AndClear);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(200));
-    }
-    bar
 }

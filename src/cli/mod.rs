@@ -1,16 +1,15 @@
-//! The command line: a file for each subcommand. Nothing else in the crate prints.
+//! The command line: its subcommands and their printing. Nothing else in the crate prints.
 
+mod bar;
 mod check;
 mod common;
 mod console;
 mod init;
 mod merge;
-mod plan;
 mod report;
 mod route;
 mod run;
 mod slurm;
-mod study;
 mod topology;
 
 use std::process::ExitCode;
@@ -18,6 +17,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::{ErrorKind, Result};
+use crate::scenario::Job;
 
 /// Simulates multicast traffic in WDM optical networks whose light-trees have at most k drops.
 #[derive(Parser)]
@@ -46,12 +46,12 @@ enum Command {
     #[command(
         after_help = "Example:\n  kdrop study scenario.yaml --set 'routing.k=[1, 2, 4]' --set run.requests=1000"
     )]
-    Study(common::Task),
+    Study(common::Work),
     /// Find the wavelengths needed, or the load carried, at a blocking target
     #[command(
         after_help = "Example:\n  kdrop plan scenario.yaml --set 'plan={find: wavelengths, target_blocking: 0.01}'"
     )]
-    Plan(plan::Arguments),
+    Plan(common::Work),
     /// Describe a network
     #[command(
         after_help = "Example:\n  kdrop topology germany50\n  kdrop topology '{ring: 12}' --json"
@@ -88,8 +88,8 @@ impl Command {
             Self::Check(task) => check::execute(&task),
             Self::Init(arguments) => init::execute(&arguments),
             Self::Route(arguments) => route::execute(&arguments),
-            Self::Study(task) => study::execute(&task),
-            Self::Plan(arguments) => plan::execute(&arguments),
+            Self::Study(work) => work.execute(Job::Study, None),
+            Self::Plan(work) => work.execute(Job::Plan, None),
             Self::Topology(arguments) => topology::execute(&arguments),
             Self::Merge(arguments) => merge::execute(&arguments),
             Self::Slurm(arguments) => slurm::execute(&arguments),

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::process::Command;
 
-use super::common::{self, Task};
+use super::common::Task;
 use super::console;
 use crate::error::{Error, Result};
-use crate::experiment::outline::Outline;
+use crate::experiment::design::Design;
 use crate::experiment::shard::Shard;
 use crate::experiment::slurm::{Jobs, quote};
 use crate::input::words::count;
@@ -51,21 +51,21 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         account,
         ..
     } = arguments;
-    let (scenario, folder) = task.load(Some(Job::Run))?;
-    let outline = Outline::new(&scenario);
-    let tasks = arguments.tasks.min(Shard::units(&outline));
+    let scenario = task.load(Some(Job::Run))?;
+    let folder = task.folder(&scenario);
+    let design = Design::new(&scenario);
+    let tasks = arguments.tasks.min(Shard::units(&design));
     if tasks < arguments.tasks {
         console::warn(&[format!(
             "the scenario has work for only {}",
             count(tasks, "task")
         )]);
     }
-    report::prepare(&folder, Job::Run)?;
-    let store = common::open_store(&folder, &[], false)?;
-    let wanted = task
-        .effort
-        .timed(|| Ok(Shard::unfinished(tasks, &outline, &store)))?
-        .0;
+    report::prepare(&folder, &design)?;
+    let meter = crate::experiment::progress::Meter::new();
+    let store = crate::workflow::open_store(&folder, &[], false, &meter)?;
+    console::warn(&meter.read().warnings);
+    let wanted = Shard::unfinished(tasks, &design, &store);
     let named = [
         ("time", time),
         ("partition", partition),
@@ -87,7 +87,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         program: std::env::current_exe().unwrap_or_else(|_| "kdrop".into()),
         output: std::path::absolute(&folder).map_err(|cause| Error::unwritable(&folder, cause))?,
     };
-    let scripts = jobs.write(&scenario, &outline, &wanted)?;
+    let scripts = jobs.write(&scenario, &design, &wanted)?;
     let submit = quote(&scripts.join("submit.sh").to_string_lossy());
     console::print(&format!(
         "Wrote the scripts in {}; {} of {tasks} to run.\n",

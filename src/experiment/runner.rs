@@ -1,126 +1,166 @@
-//! Supplies replications: from the store when it has them, otherwise by simulating.
+//! Gives a scenario's results: from the store when it has them, otherwise by computing them.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::outline::Outline;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::key::{Keys, digest};
+use super::progress::Meter;
+use super::replication;
 use super::store::Store;
 use crate::engine::Routing;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::scenario::{Point, Scenario};
+use crate::spectrum::Conversion;
 use crate::stats::tally::Tally;
 
-/// Runs `work` on a pool of `threads`.
-pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
-    // A thread that waits for one point's replications starts on other points, which takes stack.
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .stack_size(64 << 20)
-        .build();
-    Ok(pool
-        .map_err(|cause| {
-            Error::failure(
-                format!("cannot start {threads} threads: {cause}"),
-                "use fewer",
-            )
-        })?
-        .install(work))
+/// The names of the user's own algorithms that `point` uses.
+fn own_algorithms(point: &Point) -> Vec<String> {
+    let mut names = Vec::new();
+    if point.method.router.builtin().is_none() {
+        names.push(point.method.router.name());
+    }
+    if let Some(assigner) = &point.method.assigner
+        && assigner.builtin().is_none()
+    {
+        names.push(assigner.name());
+    }
+    names
+}
+
+/// What the replications of `point` are stored under. A user's algorithm counts by its version, so it
+/// is never taken for a built-in one of the same name.
+pub fn key_of(point: &Point, scenario: &Scenario, keys: &mut Keys) -> String {
+    let key = keys.of(point, &scenario.length);
+    let own = own_algorithms(point);
+    if own.is_empty() {
+        return key;
+    }
+    let versions: Vec<_> = own.iter().map(|name| scenario.versions.get(name)).collect();
+    digest(&(key, &own, versions))
+}
+
+/// All that a point's routes depend on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct RouteKind {
+    graph_address: usize,
+    conversion: Conversion,
+    algorithm: String,
+    k: Option<usize>,
+    paths: Option<usize>,
+}
+
+impl RouteKind {
+    pub fn of(point: &Point) -> Self {
+        Self {
+            graph_address: Arc::as_ptr(&point.graph) as usize,
+            conversion: point.conversion,
+            algorithm: point.labels.algorithm.clone(),
+            k: point.labels.k,
+            paths: point.labels.paths,
+        }
+    }
+}
+
+struct IdleRouting {
+    kind: RouteKind,
+    routing: Routing,
+}
+
+/// A result, and whether it came from the store.
+pub struct Fetched<T> {
+    pub value: T,
+    pub reused: bool,
 }
 
 pub struct Runner<'a> {
     pub scenario: &'a Scenario,
+    pub meter: &'a Meter,
     store: Option<&'a Store>,
-    /// Called after each replication.
-    tick: &'a (dyn Fn() + Sync),
     /// Route caches not in use, the most recent last. Points that differ only in load, wavelengths or
     /// assignment share them, so a request is routed once for all of those.
-    idle: Mutex<Vec<(String, Routing)>>,
-    pub computed: AtomicU64,
-    pub reused: AtomicU64,
+    idle: Mutex<Vec<IdleRouting>>,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(
-        scenario: &'a Scenario,
-        store: Option<&'a Store>,
-        tick: &'a (dyn Fn() + Sync),
-    ) -> Self {
+    pub fn new(scenario: &'a Scenario, store: Option<&'a Store>, meter: &'a Meter) -> Self {
         Self {
             scenario,
+            meter,
             store,
-            tick,
             idle: Mutex::default(),
-            computed: AtomicU64::new(0),
-            reused: AtomicU64::new(0),
         }
     }
 
-    /// The replications of the scenario's points, by number of point and of replication.
-    pub fn supply(&self, outline: &Outline) -> impl Fn(usize, u64) -> Result<Tally> + Sync {
-        move |point, number| {
-            self.replication(
-                &self.scenario.points[point],
-                &outline.points[point].key,
-                number,
-            )
+    /// Takes a result for `point` from the store, or computes and stores it. Nothing tells when a
+    /// user's algorithm without a version has changed, so its results pass the store by.
+    pub fn fetch<T: Serialize + DeserializeOwned>(
+        &self,
+        point: &Point,
+        key: &str,
+        number: u64,
+        compute: impl FnOnce() -> Result<T>,
+    ) -> Result<Fetched<T>> {
+        self.meter.check()?;
+        let has_version = |name: &String| self.scenario.versions.contains_key(name);
+        let store = self
+            .store
+            .filter(|_| own_algorithms(point).iter().all(has_version));
+        if let Some(store) = store {
+            if let Some(value) = store.get(key, number)? {
+                return Ok(Fetched {
+                    value,
+                    reused: true,
+                });
+            }
+            store.check_writable()?;
         }
+        let value = compute()?;
+        if let Some(store) = store {
+            store.put(key, number, &value)?;
+        }
+        Ok(Fetched {
+            value,
+            reused: false,
+        })
     }
 
     pub fn replication(&self, point: &Point, key: &str, number: u64) -> Result<Tally> {
-        let stored = self
-            .store
-            .map(|store| store.get(key, number))
-            .transpose()?
-            .flatten();
-        let counter = if stored.is_some() {
-            &self.reused
+        let tally = self.fetch(point, key, number, || self.simulate(point, number))?;
+        if tally.reused {
+            self.meter.counts().reused += 1;
         } else {
-            &self.computed
-        };
-        let tally = stored.map_or_else(|| self.compute(point, key, number), Ok)?;
-        counter.fetch_add(1, Ordering::Relaxed);
-        (self.tick)();
-        Ok(tally)
+            self.meter.counts().computed += 1;
+        }
+        Ok(tally.value)
     }
 
-    fn compute(&self, point: &Point, key: &str, number: u64) -> Result<Tally> {
-        if let Some(store) = self.store {
-            store.check_writable()?;
-        }
-        let labels = &point.labels;
-        let kind = format!(
-            "{:?}",
-            (
-                Arc::as_ptr(&point.graph),
-                point.conversion,
-                &labels.algorithm,
-                labels.k,
-                labels.paths
-            )
-        );
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let warm = {
-            let mut idle = idle();
-            idle.iter()
-                .rposition(|other| other.0 == kind)
-                .map(|at| idle.remove(at).1)
-        };
-        let mut routing = warm.unwrap_or_else(|| point.method.routing());
-        let tally =
-            super::replication::run(point, &self.scenario.length, number, &mut routing, &|_| {
-                Ok(())
-            })?;
+    fn simulate(&self, point: &Point, number: u64) -> Result<Tally> {
+        let kind = RouteKind::of(point);
+        let mut routing = self
+            .take_routing(&kind)
+            .unwrap_or_else(|| point.method.routing());
+        let watcher = |requests| self.meter.serve(requests);
+        let tally = replication::run(point, &self.scenario.length, number, &mut routing, &watcher)?;
         // Any other router may remember earlier requests.
         if routing.is_fixed() || routing.singly {
-            let mut idle = idle();
-            idle.push((kind, routing));
+            let mut idle = self.idle();
+            idle.push(IdleRouting { kind, routing });
             if idle.len() > 4 + 2 * rayon::current_num_threads() {
                 idle.remove(0);
             }
         }
-        self.store
-            .map(|store| store.put(key, number, &tally))
-            .transpose()?;
         Ok(tally)
+    }
+
+    fn take_routing(&self, kind: &RouteKind) -> Option<Routing> {
+        let mut idle = self.idle();
+        let at = idle.iter().rposition(|other| other.kind == *kind)?;
+        Some(idle.remove(at).routing)
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<IdleRouting>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

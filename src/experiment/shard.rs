@@ -6,14 +6,17 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::outline::Outline;
+use super::design::Design;
 use super::store::{self, FORMAT, Store};
-use super::sweep::{self, Supply};
+use super::supply::Supply;
+use super::{study, sweep};
 use crate::error::{Error, Result};
 use crate::input::words::{count, list};
-use crate::stats::tally::Tally;
+use crate::scenario::Job;
 use crate::{limits, output};
 
+/// A message spells out the commands of at most this many shards.
+const COMMANDS: usize = 20;
 const MARK: &str = "\"kdrop_shard\"";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -41,63 +44,103 @@ impl std::str::FromStr for Shard {
     }
 }
 
-impl Shard {
-    /// The number of things to share out: replications, or whole points under a precision.
-    pub fn units(outline: &Outline) -> u64 {
-        outline.points.len() as u64
-            * if outline.rule.precision.is_some() {
-                1
-            } else {
-                outline.rule.replications
+/// The least that a shard is given.
+#[derive(Clone, Copy)]
+enum Unit {
+    Replication {
+        point: usize,
+        number: u64,
+    },
+    /// A whole point, since a precision decides how many replications it has.
+    Point(usize),
+    Answer(usize),
+    Block {
+        point: usize,
+        number: u64,
+    },
+}
+
+impl Unit {
+    fn per_point(design: &Design) -> u64 {
+        match design.job() {
+            Job::Study => study::blocks(design),
+            Job::Run if design.rule.precision.is_none() => design.rule.replications,
+            Job::Run | Job::Plan => 1,
+        }
+    }
+
+    fn numbered(unit: u64, design: &Design) -> Self {
+        let point = (unit / Self::per_point(design)) as usize;
+        let number = unit % Self::per_point(design);
+        match design.job() {
+            Job::Plan => Self::Answer(unit as usize),
+            Job::Study => Self::Block { point, number },
+            Job::Run if design.rule.precision.is_some() => Self::Point(point),
+            Job::Run => Self::Replication { point, number },
+        }
+    }
+
+    fn run(self, supply: &Supply<'_>) -> Result<()> {
+        match self {
+            Self::Replication { point, number } => supply.replication(point, number).map(drop),
+            Self::Point(point) => sweep::settle(supply, &supply.design.points[point]).map(drop),
+            Self::Answer(number) => supply.answer(number).map(drop),
+            Self::Block { point, number } => supply.block(point, number).map(drop),
+        }
+    }
+
+    fn is_stored(self, design: &Design, store: &Store) -> bool {
+        match self {
+            Self::Replication { point, number } | Self::Block { point, number } => {
+                store.has(&design.points[point].key, number)
             }
-    }
-
-    /// Units are dealt out in turn, so that every shard gets both cheap and dear points.
-    pub fn own_units(self, outline: &Outline) -> impl ExactSizeIterator<Item = usize> + use<> {
-        (self.index as usize..Self::units(outline) as usize).step_by(self.count as usize)
-    }
-
-    /// Asks `supply` for each of the shard's replications.
-    pub fn run(self, outline: &Outline, supply: Supply<'_>) -> Result<()> {
-        let replications = outline.rule.replications;
-        self.own_units(outline)
-            .par_bridge()
-            .try_for_each(|unit| match outline.rule.precision {
-                Some(_) => sweep::settle(outline, unit, supply).map(drop),
-                None => supply(unit / replications as usize, unit as u64 % replications).map(drop),
-            })
-    }
-
-    /// The shards out of `count` whose work is not all in `store`.
-    pub fn unfinished(count: u64, outline: &Outline, store: &Store) -> Vec<u64> {
-        let replications = outline.rule.replications as usize;
-        let is_stored = |unit: usize| match outline.rule.precision {
-            Some(_) => sweep::settle(outline, unit, &|point, number| {
-                stored(outline, store, point, number)
-            })
-            .is_ok(),
-            None => store.has(
-                &outline.points[unit / replications].key,
-                (unit % replications) as u64,
-            ),
-        };
-        (0..count)
-            .filter(|&index| !Self { index, count }.own_units(outline).all(is_stored))
-            .collect()
+            Self::Answer(number) => store.has(&design.answers[number], 0),
+            Self::Point(point) => {
+                let point = &design.points[point];
+                sweep::pool(design, point, |number| store.require(&point.key, number)).is_ok()
+            }
+        }
     }
 }
 
-/// A replication that must be in the store.
-pub fn stored(outline: &Outline, store: &Store, point: usize, number: u64) -> Result<Tally> {
-    let missing = || {
-        Error::failure(
-            format!("replication {number} of point {point} is not stored"),
-            "run its shard again",
-        )
-    };
-    store
-        .get(&outline.points[point].key, number)?
-        .ok_or_else(missing)
+impl Shard {
+    /// The number of units to share out.
+    pub fn units(design: &Design) -> u64 {
+        match design.job() {
+            Job::Plan => design.answers.len() as u64,
+            Job::Run | Job::Study => design.points.len() as u64 * Unit::per_point(design),
+        }
+    }
+
+    /// The number of units that are this shard's.
+    pub fn size(self, design: &Design) -> u64 {
+        Self::units(design)
+            .saturating_sub(self.index)
+            .div_ceil(self.count)
+    }
+
+    /// Units are dealt out in turn, so that every shard gets both cheap and dear points.
+    fn own_units(self, design: &Design) -> impl Iterator<Item = Unit> {
+        (self.index..Self::units(design))
+            .step_by(self.count as usize)
+            .map(|unit| Unit::numbered(unit, design))
+    }
+
+    /// Asks `supply` for each of the shard's units.
+    pub fn run(self, supply: &Supply<'_>) -> Result<()> {
+        self.own_units(supply.design)
+            .par_bridge()
+            .try_for_each(|unit| unit.run(supply))
+    }
+
+    /// The shards out of `count` whose work is not all in `store`.
+    pub fn unfinished(count: u64, design: &Design, store: &Store) -> Vec<u64> {
+        let is_finished = |index| {
+            let mut units = Self { index, count }.own_units(design);
+            units.all(|unit| unit.is_stored(design, store))
+        };
+        (0..count).filter(|&index| !is_finished(index)).collect()
+    }
 }
 
 /// What a shard says of itself. It is written first, so that even a killed shard can be named.
@@ -124,7 +167,7 @@ struct OutlineFile<T> {
 }
 
 impl Manifest {
-    pub fn write(output: &Path, outline: &Outline, shard: Shard, command: String) -> Result<()> {
+    pub fn write(output: &Path, outline: &Design, shard: Shard, command: String) -> Result<()> {
         let (id, folder, hash) = (
             outline.id(),
             output.join("shards"),
@@ -212,11 +255,11 @@ impl Manifest {
         Ok(all)
     }
 
-    pub fn outline(&self) -> Result<Outline> {
+    pub fn design(&self) -> Result<Design> {
         let path = self
             .folder
             .join(format!("{}.outline", output::file_name(&self.outline)));
-        let OutlineFile::<Outline> { outline, .. } = read_json(&path)?;
+        let OutlineFile::<Design> { outline, .. } = read_json(&path)?;
         if super::key::digest(&outline) != self.outline
             || self.shard.index >= self.shard.count
             || self.shard.count > limits::SHARDS
@@ -257,4 +300,36 @@ fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
         path,
     )?;
     serde_json::from_slice(&bytes).map_err(corrupt)
+}
+
+/// Names the shards that are `missing`, with the commands that run them.
+pub fn incomplete(manifests: &[Manifest], missing: &[u64]) -> Error {
+    let count = manifests[0].shard.count;
+    let command = |&index: &u64| {
+        let own = manifests
+            .iter()
+            .find(|manifest| manifest.shard == Shard { index, count });
+        format!(
+            "\n    {} --shard {index}/{count}",
+            own.unwrap_or(&manifests[0]).command
+        )
+    };
+    let commands: String = missing.iter().take(COMMANDS).map(command).collect();
+    let more = if missing.len() > COMMANDS {
+        "\n    and so on for the others"
+    } else {
+        ""
+    };
+    let (shards, are) = if missing.len() == 1 {
+        ("shard", "is")
+    } else {
+        ("shards", "are")
+    };
+    Error::failure(
+        format!(
+            "{shards} {} of {count} {are} missing or unfinished",
+            super::slurm::ranges(missing)
+        ),
+        format!("submit the jobs again, or run what follows; then merge again{commands}{more}"),
+    )
 }

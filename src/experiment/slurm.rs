@@ -3,9 +3,10 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::outline::Outline;
+use super::design::Design;
 use super::shard::{Manifest, Shard};
 use crate::error::{Error, Result};
+use crate::input::location::Location;
 use crate::input::yaml;
 use crate::output::{self, Draft};
 use crate::scenario::Scenario;
@@ -45,7 +46,7 @@ pub struct Jobs {
 impl Jobs {
     /// Writes the snapshot and the scripts; `submit.sh` submits the shards in `wanted`. Gives their folder,
     /// which is named after the scenario's content, so that waiting jobs never see it change.
-    pub fn write(&self, scenario: &Scenario, outline: &Outline, wanted: &[u64]) -> Result<PathBuf> {
+    pub fn write(&self, scenario: &Scenario, outline: &Design, wanted: &[u64]) -> Result<PathBuf> {
         let (id, tasks) = (outline.id(), self.tasks);
         let folder = self.output.join("slurm").join(format!("{id}-{tasks}"));
         output::prepare(&folder.join("logs"))?;
@@ -171,14 +172,20 @@ fn preamble(purpose: &str, options: &[String]) -> Result<String> {
 fn snapshot(scenario: &Scenario, folder: &Path) -> Result<PathBuf> {
     let mut spec = scenario.spec.clone();
     for (number, path) in spec.files().into_iter().enumerate() {
-        let source = scenario.folder.join(&*path);
+        let Location {
+            path: source,
+            sheet,
+            ..
+        } = Location::new(&scenario.folder, path);
         // A topology is labeled by its file's name, so each file keeps that in a folder of its own.
-        *path = format!(
-            "{number}/{}",
-            source.file_name().unwrap_or_default().to_string_lossy()
-        );
+        let name = source.file_name().unwrap_or_default().to_string_lossy();
+        let copy = format!("{number}/{name}");
+        *path = match sheet {
+            Some(sheet) => format!("{copy}#{sheet}"),
+            None => copy.clone(),
+        };
         let mut file = File::open(&source).map_err(|cause| Error::unreadable(&source, cause))?;
-        Draft::new(&folder.join(&*path), "")?
+        Draft::new(&folder.join(copy), "")?
             .fill(|writer| std::io::copy(&mut file, writer).map(drop))?
             .commit()?;
     }

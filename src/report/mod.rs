@@ -13,20 +13,21 @@ mod record;
 mod sheet;
 pub(crate) mod tables;
 
+use std::io::{self, Seek};
 use std::path::Path;
 
 pub(crate) use draw::trees::draw as draw_trees;
 pub(crate) use record::Timings;
 
-use self::overview::Overview;
 use self::record::Record;
 use self::sheet::Row;
-use self::tables::Rows;
+use self::tables::form::{POINT_COLUMNS, label_cells, optional_labels};
+use self::tables::rows::Written;
 use crate::error::{Error, Result};
-use crate::experiment::outline::Subject;
+use crate::experiment::design::{Design, Subject};
 use crate::experiment::store::files_in;
 use crate::output::{self, Draft};
-use crate::scenario::Job;
+use crate::scenario::{Job, Labels};
 
 pub const PAGE: &str = "report.html";
 /// How every drawing and page begins.
@@ -34,50 +35,54 @@ pub const MARK: &str = "<!-- Drawn by kdrop";
 /// A report has time series and maps for at most this many points.
 const DETAILED: usize = 1_000;
 
-/// Finds, before any work is done, what would keep the job's files from being written.
-pub fn prepare(folder: &Path, job: Job) -> Result<()> {
+/// Finds, before any work is done, what would keep the experiment's files from being written.
+pub fn prepare(folder: &Path, design: &Design) -> Result<()> {
     output::prepare(folder)?;
-    let tables = tables::forms(job)
-        .iter()
-        .map(|form| (form.file, sheet::MARK));
-    for (file, mark) in tables.chain([(record::FILE, record::MARK), (PAGE, MARK)]) {
-        output::check_ours(&folder.join(file), mark)?;
+    for form in tables::forms(design.job()) {
+        if (form.when)(design) {
+            output::check_ours(&folder.join(form.file), sheet::MARK)?;
+        }
     }
+    output::check_ours(&folder.join(record::FILE), record::MARK)?;
+    output::check_ours(&folder.join(PAGE), MARK)?;
     output::prepare(&folder.join("plots"))
 }
 
-/// Writes the tables and `run.json`. None replaces an older one until all are complete.
+/// Writes the tables and `run.json`. None replaces an older one until all are complete. Tables that
+/// only an earlier experiment of the same job had are removed.
 pub fn publish(
     folder: &Path,
     subject: Subject,
     timings: Timings,
-    mut tables: Vec<Rows<'_>>,
+    tables: &mut [Written],
 ) -> Result<()> {
-    let forms = tables::forms(subject.command);
-    let main: Vec<_> = tables[0].by_ref().collect();
-    let summary = main.iter().map(|row| {
-        forms[0]
-            .columns()
-            .map(str::to_owned)
-            .zip(row.clone())
-            .collect()
-    });
-    let record = Record::new(subject, timings, summary.collect());
-    tables[0] = Box::new(main.into_iter());
-    let mut drafts = Vec::new();
-    for (&form, rows) in forms.iter().zip(tables) {
-        drafts.push(
-            Draft::new(&folder.join(form.file), sheet::MARK)?
-                .fill(|out| sheet::write(out, form, rows))?,
-        );
+    let mut stale = Vec::new();
+    for form in tables::forms(subject.command) {
+        let path = folder.join(form.file);
+        let is_written = tables.iter().any(|table| table.form.file == form.file);
+        if !is_written && output::is_marked(&path, sheet::MARK) {
+            stale.push(path);
+        }
     }
+    let mut drafts = Vec::new();
+    for table in tables.iter_mut() {
+        let draft = Draft::new(&folder.join(table.form.file), sheet::MARK)?;
+        drafts.push(draft.fill(|out| {
+            table.csv.rewind()?;
+            io::copy(
+                &mut io::BufReader::with_capacity(1 << 20, &mut table.csv),
+                out,
+            )
+            .map(drop)
+        })?);
+    }
+    let main_table = tables[0]
+        .json
+        .take()
+        .expect("the main table is kept as JSON");
     let draft = Draft::new(&folder.join(record::FILE), record::MARK)?;
-    drafts.push(
-        draft.fill(|out| {
-            serde_json::to_writer_pretty(&mut *out, &record).map(|()| writeln!(out))?
-        })?,
-    );
-    drafts.into_iter().try_for_each(Draft::commit)
+    drafts.push(draft.fill(|out| record::write(out, subject, timings, main_table))?);
+    output::commit_all(drafts, &stale)
 }
 
 /// The results in an output folder.
@@ -111,38 +116,33 @@ impl Data {
                     .in_file(folder.join(form.file).display())
             })?;
         let stride = rows.len().div_ceil(DETAILED);
-        let further = |form, wanted: bool| {
-            let detailed = |point: usize| {
-                job == Job::Plan || point.is_multiple_of(stride) || point == rows[featured].point
-            };
-            let mut further = if wanted {
-                sheet::read(folder, form, detailed)?
-            } else {
-                Vec::new()
-            };
-            further.sort_by_key(|row| row.point);
-            Ok::<_, Error>(further)
+        let featured_point = rows[featured].point;
+        let is_detailed = |point: usize| {
+            job == Job::Plan || point.is_multiple_of(stride) || point == featured_point
         };
-        let (series, sizes) = (
-            further(tables::TIMESERIES, job == Job::Run)?,
-            further(tables::SIZES, job == Job::Run)?,
-        );
-        let fibers = further(
-            if job == Job::Plan {
-                tables::BOTTLENECKS
-            } else {
-                tables::LINKS
-            },
-            job != Job::Study,
-        )?;
-        Ok(Self {
+        let further = |form| {
+            let mut rows = sheet::read(folder, form, is_detailed)?;
+            rows.sort_by_key(|row| row.point);
+            Ok::<_, Error>(rows)
+        };
+        let mut data = Self {
             record,
             rows,
             featured,
-            series,
-            sizes,
-            fibers,
-        })
+            series: Vec::new(),
+            sizes: Vec::new(),
+            fibers: Vec::new(),
+        };
+        match job {
+            Job::Run => {
+                data.series = further(tables::run::TIMESERIES)?;
+                data.sizes = further(tables::run::SIZES)?;
+                data.fibers = further(tables::run::LINKS)?;
+            }
+            Job::Plan => data.fibers = further(tables::plan::BOTTLENECKS)?,
+            Job::Study => {}
+        }
+        Ok(data)
     }
 
     /// The main table for a terminal, under a line of what its rows share.
@@ -155,13 +155,14 @@ impl Data {
         format!(
             "{}\n\n{}",
             title.replace(char::is_control, " "),
-            Overview::new(self).plain()
+            overview::aligned(&overview::lines(self, usize::MAX))
         )
     }
 
     /// Writes `plots/*.svg` and the page. Gives a warning for each plot whose name another file has.
     pub fn draw(&self, folder: &Path) -> Result<Vec<String>> {
-        let (plots, figures) = (folder.join("plots"), figures::of_sweep(self));
+        let plots = folder.join("plots");
+        let figures = figures::of_sweep(self);
         let details = figures::of_point(self, &self.rows[self.featured]);
         let job = self.record.subject.command;
         // The mark has the file's name, so a copy that a user keeps is not taken for a stale plot.
@@ -171,7 +172,8 @@ impl Data {
                 path.file_name().unwrap_or_default().display()
             )
         };
-        let (mut drawn, mut warnings) = (Vec::new(), Vec::new());
+        let mut drawn = Vec::new();
+        let mut warnings = Vec::new();
         for figure in figures.iter().chain(&details) {
             let path = plots.join(format!("{}.svg", figure.name));
             if output::check_ours(&path, MARK).is_ok() {
@@ -196,15 +198,20 @@ impl Data {
 }
 
 /// A table of `points` for a terminal.
-pub fn list_points<'a>(points: impl Iterator<Item = &'a crate::scenario::Labels>) -> String {
-    let header = sheet::POINT_COLUMNS.map(str::to_owned).to_vec();
-    let rows = points.map(|labels| {
-        sheet::cells(labels, Vec::new())
-            .iter()
-            .map(sheet::text)
-            .collect()
-    });
-    Overview([header].into_iter().chain(rows).collect()).plain()
+pub fn list_points<'a>(points: impl Iterator<Item = &'a Labels> + Clone) -> String {
+    let mut columns = POINT_COLUMNS.to_vec();
+    columns.extend(optional_labels(points.clone()));
+    let mut lines = vec![columns.iter().map(|&column| column.to_owned()).collect()];
+    for labels in points {
+        let cells = label_cells(labels);
+        lines.push(
+            columns
+                .iter()
+                .map(|column| tables::rows::text(&cells[column]))
+                .collect(),
+        );
+    }
+    overview::aligned(&lines)
 }
 
 /// One point's rows of a table that is in order of points.

@@ -3,115 +3,131 @@
 use super::Data;
 use super::phrases::{self, brief, range};
 use super::sheet::Row;
-use crate::scenario::Job;
+use crate::scenario::{Job, Labels};
 
-/// A header and rows of text.
-pub struct Overview(pub Vec<Vec<String>>);
-
-type Column<'a> = (&'static str, Box<dyn Fn(&Row) -> String + 'a>);
-
-fn rounded(title: &'static str, column: &'static str, digits: usize) -> Column<'static> {
-    (
-        title,
-        Box::new(move |row| brief(row.number(column), digits)),
-    )
+struct Column<'a> {
+    title: &'static str,
+    cell: Box<dyn Fn(&Row) -> String + 'a>,
 }
 
-fn verbatim(column: &'static str) -> Column<'static> {
-    (
-        column,
-        Box::new(move |row| {
-            Some(row.text(column))
-                .filter(|text| !text.is_empty())
-                .unwrap_or("-")
-                .to_owned()
-        }),
-    )
-}
-
-impl Overview {
-    pub fn new(data: &Data) -> Self {
-        let (rows, swept) = (&data.rows, phrases::swept(data.rows.iter()));
-        let filled = |column: &str| rows.iter().any(|row| !row.text(column).is_empty());
-        let always = |column: &str| {
-            ["load", "algorithm", "target_blocking"].contains(&column) && filled(column)
-        };
-        let shown = phrases::settings().filter(|column| swept.contains(column) || always(column));
-        let mut columns: Vec<Column<'_>> =
-            ["point"].into_iter().chain(shown).map(verbatim).collect();
-        match data.record.subject.command {
-            Job::Run => {
-                columns.push(("blocking", Box::new(phrases::blocking)));
-                columns.push(("95% interval", Box::new(|row| range(row, "blocking", 3))));
-                columns.extend([verbatim("blocked"), verbatim("requests")]);
-                columns.extend([
-                    rounded("utilization", "utilization", 3),
-                    rounded("mean cost", "mean_cost", 4),
-                ]);
-                columns.extend(filled("precision_met").then(|| verbatim("precision_met")));
-            }
-            Job::Study => {
-                columns.push(rounded("mean cost", "mean_cost", 4));
-                columns.push(("95% interval", Box::new(|row| range(row, "cost", 4))));
-                columns.extend([
-                    rounded("mean wavelengths", "mean_wavelengths", 3),
-                    rounded("mean trees", "mean_trees", 3),
-                ]);
-            }
-            Job::Plan => {
-                let title = if rows[0].text("find") == "load" {
-                    "highest load"
-                } else {
-                    "wavelengths needed"
-                };
-                let answer = |row: &Row| {
-                    if row.text("value").is_empty() {
-                        "unreachable"
-                    } else {
-                        row.text("value")
-                    }
-                    .to_owned()
-                };
-                columns.push((title, Box::new(answer)));
-                columns.push(("range", Box::new(|row| range(row, "value", 4))));
-                columns.push((
-                    "bottleneck fibers (utilization)",
-                    Box::new(|row| bottlenecks(data, row)),
-                ));
-            }
+impl<'a> Column<'a> {
+    fn new(title: &'static str, cell: impl Fn(&Row) -> String + 'a) -> Self {
+        Self {
+            title,
+            cell: Box::new(cell),
         }
-        let header = columns.iter().map(|column| column.0.to_owned()).collect();
-        let cells = rows
-            .iter()
-            .map(|row| columns.iter().map(|column| column.1(row)).collect());
-        Self([header].into_iter().chain(cells).collect())
     }
 
-    /// With aligned columns, and no character that a terminal would act on.
-    pub fn plain(&self) -> String {
-        let width = |at: usize| {
-            self.0
-                .iter()
-                .map(|row| row[at].chars().count())
-                .max()
-                .unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.0[0].len()).map(width).collect();
-        let line = |row: &Vec<String>| {
-            let cells = row
-                .iter()
-                .zip(&widths)
-                .map(|(cell, &width)| format!("{cell:width$}  "));
-            format!(
-                "{}\n",
-                cells
-                    .collect::<String>()
-                    .trim_end()
-                    .replace(char::is_control, " ")
-            )
-        };
-        self.0.iter().map(line).collect()
+    fn rounded(title: &'static str, column: &'static str, digits: usize) -> Self {
+        Self::new(title, move |row| brief(row.number(column), digits))
     }
+
+    /// The cells of `column` as they are, and `missing` for empty ones.
+    fn or_else(title: &'static str, column: &'static str, missing: &'static str) -> Self {
+        Self::new(title, move |row| match row.text(column) {
+            "" => missing.to_owned(),
+            text => text.to_owned(),
+        })
+    }
+
+    fn verbatim(column: &'static str) -> Self {
+        Self::or_else(column, column, "-")
+    }
+}
+
+fn is_filled(data: &Data, column: &str) -> bool {
+    data.rows.iter().any(|row| !row.text(column).is_empty())
+}
+
+/// The columns that tell the rows apart, and those that are always worth seeing.
+fn settings(data: &Data) -> Vec<Column<'_>> {
+    let swept = phrases::swept(data.rows.iter());
+    let is_always_shown = |column: &&str| {
+        ["load", "algorithm", "target_blocking"].contains(column)
+            || Labels::OPTIONAL.contains(column)
+    };
+    let shown = phrases::settings().filter(|column| {
+        swept.contains(column) || (is_always_shown(column) && is_filled(data, column))
+    });
+    ["point"]
+        .into_iter()
+        .chain(shown)
+        .map(Column::verbatim)
+        .collect()
+}
+
+fn measures(data: &Data) -> Vec<Column<'_>> {
+    match data.record.subject.command {
+        Job::Run => {
+            let mut columns = vec![
+                Column::new("blocking", phrases::blocking),
+                Column::new("95% interval", |row| range(row, "blocking", 3)),
+                Column::verbatim("blocked"),
+                Column::verbatim("requests"),
+                Column::rounded("utilization", "utilization", 3),
+                Column::rounded("mean cost", "mean_cost", 4),
+            ];
+            if is_filled(data, "precision_met") {
+                columns.push(Column::verbatim("precision_met"));
+            }
+            columns
+        }
+        Job::Study => vec![
+            Column::rounded("mean cost", "mean_cost", 4),
+            Column::new("95% interval", |row| range(row, "cost", 4)),
+            Column::rounded("mean wavelengths", "mean_wavelengths", 3),
+            Column::rounded("mean trees", "mean_trees", 3),
+        ],
+        Job::Plan => {
+            let title = match data.rows[0].text("find") {
+                "load" => "highest load",
+                _ => "wavelengths needed",
+            };
+            vec![
+                Column::or_else(title, "value", "unreachable"),
+                Column::new("range", |row| range(row, "value", 4)),
+                Column::new("bottleneck fibers (utilization)", |row| {
+                    bottlenecks(data, row)
+                }),
+            ]
+        }
+    }
+}
+
+/// A header, and at most `most` rows.
+pub fn lines(data: &Data, most: usize) -> Vec<Vec<String>> {
+    let mut columns = settings(data);
+    columns.extend(measures(data));
+    let mut lines = vec![
+        columns
+            .iter()
+            .map(|column| column.title.to_owned())
+            .collect(),
+    ];
+    for row in data.rows.iter().take(most) {
+        lines.push(columns.iter().map(|column| (column.cell)(row)).collect());
+    }
+    lines
+}
+
+/// `lines` with aligned columns, and no character that a terminal would act on.
+pub fn aligned(lines: &[Vec<String>]) -> String {
+    let mut widths = vec![0; lines[0].len()];
+    for line in lines {
+        for (width, cell) in widths.iter_mut().zip(line) {
+            *width = cell.chars().count().max(*width);
+        }
+    }
+    let mut text = String::new();
+    for line in lines {
+        let cells = line.iter().zip(&widths);
+        let padded: String = cells
+            .map(|(cell, &width)| format!("{cell:width$}  "))
+            .collect();
+        text += &padded.trim_end().replace(char::is_control, " ");
+        text.push('\n');
+    }
+    text
 }
 
 fn bottlenecks(data: &Data, answer: &Row) -> String {

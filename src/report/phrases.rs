@@ -2,6 +2,7 @@
 
 use super::sheet::{POINT_COLUMNS, Row};
 use crate::input::number::round;
+use crate::scenario::Labels;
 
 /// A number to `digits` significant digits, or to a whole number if that is finer. NaN is a dash.
 pub fn brief(value: f64, digits: usize) -> String {
@@ -29,6 +30,7 @@ pub fn settings() -> impl Iterator<Item = &'static str> {
     POINT_COLUMNS[1..]
         .iter()
         .copied()
+        .chain(Labels::OPTIONAL.iter().copied())
         .chain(["target_blocking"])
 }
 
@@ -55,6 +57,16 @@ fn setting(column: &str, value: &str) -> String {
         "destinations" | "paths" | "fibers" => format!("{value} {column}"),
         "cost" => format!("cost by {value}"),
         "conversion" => format!("{} conversion", if value == "none" { "no" } else { value }),
+        "ties" => format!("{value} ties"),
+        "parallel" if value == "1" => "1 fiber a link".to_owned(),
+        "parallel" => format!("{value} parallel fibers"),
+        "transmitters" | "receivers" if value == "1" => {
+            format!("1 {}", column.trim_end_matches('s'))
+        }
+        "transmitters" | "receivers" => format!("{value} {column}"),
+        "mtbf" | "mttr" => format!("{} {value}", column.to_uppercase()),
+        "recovery" | "cut" if value == "none" => format!("no {column}"),
+        "cut" => format!("{value} cut"),
         "target_blocking" => format!("target {value}"),
         _ => value.to_owned(),
     }

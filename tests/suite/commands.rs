@@ -203,3 +203,75 @@ fn the_schema_and_the_completions_know_the_keys_and_the_flags() {
     assert!(schema["definitions"]["PlanSpec"]["properties"]["target_blocking"].is_object());
     assert!(folder.ok("kdrop completions bash").out.contains("--shard"));
 }
+
+#[test]
+fn an_optional_label_ends_every_table_and_shows_everywhere() {
+    let folder = Folder::with(SMALL);
+    let set = "--set 'routing.ties=[balanced, first]'";
+    for line in ["kdrop check s.yaml", "kdrop run s.yaml -o out"] {
+        let shown = folder.ok(&format!("{line} {set}")).out;
+        assert!(shown.contains("ties") && shown.contains("first"), "{shown}");
+    }
+    for table in folder.tables("out") {
+        assert!(table.lines().next().unwrap().ends_with(",ties"));
+    }
+    let rows = folder.rows("out/summary.csv");
+    let ties: Vec<&str> = rows.iter().map(|row| &*row["ties"]).collect();
+    assert_eq!(ties, ["balanced", "first", ""].repeat(2));
+    let record: Value = serde_json::from_str(&folder.read("out/run.json")).unwrap();
+    assert_eq!(record["summary"][1]["ties"], "first");
+    folder.ok("kdrop report out");
+}
+
+#[test]
+fn points_are_compared_with_the_first_of_their_load_and_no_stale_table_stays() {
+    let folder = Folder::with(SMALL);
+    folder.ok("kdrop run s.yaml -o out");
+    let summary = folder.rows("out/summary.csv");
+    let comparisons = folder.rows("out/comparisons.csv");
+    assert_eq!(comparisons.len(), 2);
+    for (row, baseline) in comparisons.iter().zip([0, 2]) {
+        assert_eq!(number(row, "baseline"), baseline as f64);
+        let blocking = |point: usize| number(&summary[point], "blocking");
+        let difference = blocking(baseline + 1) - blocking(baseline);
+        assert!((number(row, "difference") - difference).abs() < 1e-9);
+        assert!(number(row, "difference_low") < difference);
+    }
+    folder.ok("kdrop run s.yaml -o out --set routing.algorithm=kmtr");
+    assert!(!folder.path("out/comparisons.csv").exists());
+}
+
+/// The two blockings are those of solved Markov chains, in `blocking-exact.csv`.
+#[test]
+fn comparisons_hold_the_exact_difference_and_ratio() {
+    const FIRST_FIT: f64 = 0.142_573_7;
+    const RANDOM_FIT: f64 = 0.145_302_0;
+    const SEEDS: u32 = 300;
+    // Under a precision the two points get different numbers of replications.
+    for rule in ["replications: 10", "precision: 0.06"] {
+        let mut held = [0; 2];
+        for seed in 0..SEEDS {
+            let scenario = kdrop::Scenario::parse(&format!(
+                "network: {{topology: {{links: [[A, B, 1], [B, C, 1]]}}, wavelengths: 3}}\n\
+                 traffic: {{load: 3, destinations: {{min: 1, max: 2}}}}\nrouting: {{algorithm: steiner}}\n\
+                 assignment: [first-fit, random-fit]\nrun: {{requests: 600, samples: 1, seed: {seed}, {rule}}}"
+            ));
+            let results = kdrop::run(&scenario.unwrap()).unwrap();
+            let table = results.table("comparisons").unwrap();
+            let truths = [
+                ("difference", RANDOM_FIT - FIRST_FIT),
+                ("ratio", RANDOM_FIT / FIRST_FIT),
+            ];
+            for (held, (column, truth)) in held.iter_mut().zip(truths) {
+                let end = |end: &str| table.numbers(&format!("{column}_{end}")).unwrap()[0];
+                *held += u32::from(end("low") <= truth && truth <= end("high"));
+            }
+        }
+        println!("{rule}: {held:?} of {SEEDS}");
+        // Three standard errors below 95% is 274.
+        assert!(
+            held.iter().all(|held| (274..SEEDS).contains(held)),
+            "{rule}: {held:?}"
+        );
+    }
+}

@@ -87,3 +87,15 @@ fn the_summary_says_whether_the_precision_was_met() {
             && number(common, "replications") > 10.0
     );
 }
+
+#[test]
+fn an_idle_fiber_is_no_bottleneck() {
+    let (folder, _) = plan(
+        "network: {topology: {links: [[A, B, 1], [B, C, 1]]}}\nrun: {requests: 1000}\n\
+         traffic: {load: 3, source_weights: {B: 0, C: 0}, destination_weights: {A: 0, C: 0}}\n\
+         plan: {find: wavelengths, target_blocking: 0.1}",
+    );
+    let rows = folder.rows("out/bottlenecks.csv");
+    let fibers: Vec<_> = rows.iter().map(|row| [&row["from"], &row["to"]]).collect();
+    assert_eq!(fibers, [["A", "B"]]);
+}

@@ -116,7 +116,16 @@ fn results_in_format_1_open_whole() {
     folder.ok(&format!(
         "cp -r '{ROOT}/tests/data/format-1' old; kdrop report old; kdrop merge old -o merged"
     ));
-    assert_eq!(folder.tables("merged"), folder.tables("old"));
+    for name in folder
+        .names("old")
+        .iter()
+        .filter(|name| name.ends_with(".csv"))
+    {
+        assert_eq!(
+            folder.read(&format!("merged/{name}")),
+            folder.read(&format!("old/{name}"))
+        );
+    }
     // They are of an older model, so a run beside them takes none.
     folder.ok("kdrop run old/scenario.yaml -o merged");
     assert_eq!(folder.work("merged"), [6, 0]);

@@ -44,3 +44,25 @@ fn shards_of_different_scenarios_are_refused() {
     );
     folder.fails("kdrop merge a b -o out", 2, &["different scenarios"]);
 }
+
+#[test]
+fn shards_of_plans_and_studies_give_the_bytes_of_one_run() {
+    // The second target cannot be reached, so its answer has empty cells.
+    let plan = "network: {topology: {links: [[A, B, 1], {from: B, to: C, length: 1, wavelengths: 2}]}}\n\
+                traffic: {load: [2, 3]}\nrun: {requests: 1000, max_requests: 20000}\n\
+                plan: {find: wavelengths, target_blocking: [0.3, 0.01]}";
+    let study = "network: {topology: nsfnet}\ntraffic: {destinations: 3}\nrun: {requests: 9100}";
+    for (job, scenario) in [("plan", plan), ("study", study)] {
+        let folder = Folder::with(scenario);
+        folder.ok(&format!(
+            "kdrop {job} s.yaml -o whole
+             for i in 0 2; do kdrop {job} s.yaml -o part$i --shard $i/3; done"
+        ));
+        let missing = format!("kdrop {job} ");
+        folder.fails("kdrop merge part* -o out", 1, &["shard 1 of 3", &missing]);
+        folder.ok(&format!(
+            "kdrop {job} s.yaml -o part1 --shard 1/3; rm s.yaml; kdrop merge part* -o out
+             diff -r -x store -x run.json whole out"
+        ));
+    }
+}

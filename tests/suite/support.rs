@@ -133,7 +133,7 @@ impl Folder {
         names
     }
 
-    /// The text of the six tables of a run.
+    /// The text of the tables of a run.
     pub fn tables(&self, output: &str) -> Vec<String> {
         let names = self
             .names(output)
@@ -142,7 +142,7 @@ impl Folder {
         let tables: Vec<_> = names
             .map(|name| self.read(&format!("{output}/{name}")))
             .collect();
-        assert_eq!(tables.len(), 6);
+        assert!(tables.len() >= 6);
         tables
     }
 

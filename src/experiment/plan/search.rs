@@ -41,28 +41,41 @@ pub struct Found {
 /// Gives the evidence at a level, after spending at most this share of the budget there in all.
 pub type Prober<'a> = &'a mut dyn FnMut(i32, f64) -> Result<Evidence>;
 
-pub fn search(
-    [lowest, guess, highest]: [i32; 3],
-    mut step: i32,
-    target: f64,
-    prober: Prober<'_>,
-) -> Result<Found> {
+/// The levels that may be tried, and where to begin.
+#[derive(Clone, Copy)]
+pub struct Ladder {
+    pub lowest: i32,
+    pub guess: i32,
+    pub highest: i32,
+    pub first_step: i32,
+}
+
+pub fn search(ladder: Ladder, target: f64, prober: Prober<'_>) -> Result<Found> {
+    let Ladder {
+        lowest, highest, ..
+    } = ladder;
     let mut seen: BTreeMap<i32, Evidence> = BTreeMap::new();
-    let (mut below, mut above, mut level) = (lowest - 1, highest + 1, guess);
+    let mut below = lowest - 1;
+    let mut above = highest + 1;
+    let mut level = ladder.guess;
+    let mut step = ladder.first_step;
     while above - below > 1 {
         let evidence = prober(level, SCOUTING)?;
         seen.insert(level, evidence);
-        *(if evidence.offered.blocking() > target {
-            &mut below
+        if evidence.offered.blocking() > target {
+            below = level;
         } else {
-            &mut above
-        }) = level;
+            above = level;
+        }
         let near = (0.7..1.4).contains(&(evidence.offered.blocking() / target));
-        level = match (below < lowest, above > highest) {
-            (true, _) => (level - step).max(lowest),
-            (_, true) => (level + step).min(highest),
-            _ if evidence.verdict == Verdict::Unclear && near && above - below > 8 => break,
-            _ => below.midpoint(above),
+        level = if below < lowest {
+            (level - step).max(lowest)
+        } else if above > highest {
+            (level + step).min(highest)
+        } else if evidence.verdict == Verdict::Unclear && near && above - below > 8 {
+            break;
+        } else {
+            below.midpoint(above)
         };
         step = step.saturating_mul(2).min(1 << 20);
     }
@@ -94,7 +107,10 @@ pub fn search(
         else {
             break;
         };
-        let tried: Vec<i32> = seen.range(misses..=meets).map(|entry| *entry.0).collect();
+        let tried: Vec<i32> = seen
+            .range(misses..=meets)
+            .map(|(&level, _)| level)
+            .collect();
         let edges = [
             (tried[0], tried[1]),
             (tried[tried.len() - 2], tried[tried.len() - 1]),
@@ -114,15 +130,13 @@ pub fn search(
 fn judge(seen: &BTreeMap<i32, Evidence>, target: f64) -> Found {
     let with = |verdict: Verdict| {
         seen.iter()
-            .filter(move |entry| entry.1.verdict == verdict)
-            .map(|entry| *entry.0)
+            .filter(move |(_, evidence)| evidence.verdict == verdict)
+            .map(|(&level, _)| level)
     };
     let crossing = crossing(seen, target);
     let first_meeting = crossing.map_or(i32::MAX, |level| level.ceil() as i32);
-    let (first_meets, last_misses) = (
-        with(Verdict::Meets).next().unwrap_or(i32::MAX),
-        with(Verdict::Misses).next_back().unwrap_or(i32::MIN),
-    );
+    let first_meets = with(Verdict::Meets).next().unwrap_or(i32::MAX);
+    let last_misses = with(Verdict::Misses).next_back().unwrap_or(i32::MIN);
     Found {
         crossing,
         misses: with(Verdict::Misses).rfind(|&level| level < first_meets.min(first_meeting)),
@@ -131,34 +145,57 @@ fn judge(seen: &BTreeMap<i32, Evidence>, target: f64) -> Found {
     }
 }
 
+/// Neighboring levels that are given the same blocking.
+struct Plateau {
+    first: i32,
+    last: i32,
+    offered: Offered,
+}
+
 /// Fits a falling curve by pooling neighbors that rise, and interpolates it on a log scale.
 fn crossing(seen: &BTreeMap<i32, Evidence>, target: f64) -> Option<f64> {
-    let mut pools: Vec<(i32, i32, Offered)> = Vec::new();
+    let mut curve: Vec<Plateau> = Vec::new();
     for (&level, evidence) in seen {
-        let mut pool = (level, level, evidence.offered);
-        while let Some(before) = pools.pop_if(|before| before.2.blocking() < pool.2.blocking()) {
-            pool.0 = before.0;
-            pool.2 += before.2;
+        let mut plateau = Plateau {
+            first: level,
+            last: level,
+            offered: evidence.offered,
+        };
+        while let Some(before) =
+            curve.pop_if(|before| before.offered.blocking() < plateau.offered.blocking())
+        {
+            plateau.first = before.first;
+            plateau.offered += before.offered;
         }
-        pools.push(pool);
+        curve.push(plateau);
     }
-    let at = pools.iter().position(|pool| pool.2.blocking() <= target)?;
-    let (level, _, meeting) = pools[at];
-    let Some(&(_, last, missing)) = pools[..at].last() else {
-        return Some(level.into());
+    let at = curve
+        .iter()
+        .position(|plateau| plateau.offered.blocking() <= target)?;
+    let meeting = &curve[at];
+    let Some(missing) = curve[..at].last() else {
+        return Some(meeting.first.into());
     };
     // Where nothing was blocked, half a block stands in.
-    let meeting = meeting
-        .blocking()
-        .max(0.5 / meeting.requests as f64)
-        .min(target);
-    let share = libm::log(missing.blocking() / target) / libm::log(missing.blocking() / meeting);
-    Some(f64::from(last) + share * f64::from(level - last))
+    let least = 0.5 / meeting.offered.requests as f64;
+    let lower = meeting.offered.blocking().max(least).min(target);
+    let upper = missing.offered.blocking();
+    let share = libm::log(upper / target) / libm::log(upper / lower);
+    Some(f64::from(missing.last) + share * f64::from(meeting.first - missing.last))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn ladder(guess: i32, first_step: i32) -> Ladder {
+        Ladder {
+            lowest: 1,
+            guess,
+            highest: 4096,
+            first_step,
+        }
+    }
 
     /// Searches a curve whose values are known to within `doubt` of the target 0.01.
     fn found(curve: impl Fn(f64) -> f64, doubt: f64) -> Found {
@@ -177,7 +214,7 @@ mod tests {
                 },
             })
         };
-        search([1, 20, 4096], 5, 0.01, &mut prober).unwrap()
+        search(ladder(20, 5), 0.01, &mut prober).unwrap()
     }
 
     #[test]
@@ -203,7 +240,8 @@ mod tests {
     fn noisy_scouting_beside_a_level_with_no_blocks_does_not_widen_the_range() {
         let mut prober = |level: i32, share: f64| {
             let blocking = (0.01 * (0.08 * (300.5 - f64::from(level))).exp()).min(1.0);
-            let (doubt, requests) = if share < 1.0 { (1.0, 1e4) } else { (0.1, 1e6) };
+            let requests: f64 = if share < 1.0 { 1e4 } else { 1e6 };
+            let doubt = 100.0 / requests.sqrt();
             let verdict = match (blocking / 0.01).ln() {
                 off if off.abs() < doubt => Verdict::Unclear,
                 off if off > 0.0 => Verdict::Misses,
@@ -218,7 +256,7 @@ mod tests {
             })
         };
         for guess in (1..600).step_by(7) {
-            let found = search([1, guess, 4096], 64, 0.01, &mut prober).unwrap();
+            let found = search(ladder(guess, 64), 0.01, &mut prober).unwrap();
             assert!(
                 found.meets.unwrap() - found.misses.unwrap() <= 7,
                 "from {guess}: {found:?}"

@@ -9,24 +9,37 @@ use crate::report::phrases::{describe, swept};
 use crate::report::sheet::Row;
 
 /// Numeric settings, the best for an axis first, with their titles.
-const AXES: [(&str, &str); 6] = [
+const AXES: [(&str, &str); 11] = [
     ("load", "Offered load (Erlang)"),
     ("wavelengths", "Wavelengths per fiber, W"),
     ("k", "Drops per light-tree, k"),
     ("destinations", "Destinations per request"),
     ("paths", "Routes tried per lightpath"),
+    ("parallel", "Parallel fibers per link"),
+    ("transmitters", "Transmitters per node"),
+    ("receivers", "Receivers per node"),
+    ("mtbf", "Mean time between failures"),
+    ("mttr", "Mean time to repair"),
     ("target_blocking", "Target blocking probability"),
 ];
 /// The order in which settings leave the legend for panels of their own.
-const PANEL_ORDER: [&str; 12] = [
+const PANEL_ORDER: [&str; 20] = [
     "topology",
     "cost",
     "fibers",
     "conversion",
     "target_blocking",
     "destinations",
+    "mttr",
+    "mtbf",
+    "receivers",
+    "transmitters",
+    "parallel",
     "wavelengths",
     "load",
+    "cut",
+    "recovery",
+    "ties",
     "assignment",
     "paths",
     "k",
@@ -95,7 +108,7 @@ pub fn axis(rows: &[&Row], column: &str) -> Axis {
     Axis {
         title,
         log,
-        whole: !["load", "target_blocking"].contains(&column),
+        whole: !["load", "mtbf", "mttr", "target_blocking"].contains(&column),
         categories: Vec::new(),
     }
 }

@@ -5,8 +5,7 @@ mod picker;
 
 use super::draw::canvas::Escaped;
 use super::figures::Figure;
-use super::overview::Overview;
-use super::{Data, MARK, tables};
+use super::{Data, MARK, overview, tables};
 use crate::input::yaml;
 
 /// The page's table has at most this many rows.
@@ -72,27 +71,22 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
 }
 
 fn table(data: &Data) -> String {
-    let (Overview(rows), file) = (
-        Overview::new(data),
-        tables::forms(data.record.subject.command)[0].file,
-    );
-    let line = |(at, row): (usize, &Vec<String>)| {
-        let cells = row
-            .iter()
-            .map(|cell| format!("<{}>{}", if at == 0 { "th" } else { "td" }, Escaped(cell)));
-        format!("<tr>{}\n", cells.collect::<String>())
-    };
-    let cut = if rows.len() > ROWS + 1 {
+    let mut markup = String::new();
+    for (number, line) in overview::lines(data, ROWS).iter().enumerate() {
+        let tag = if number == 0 { "th" } else { "td" };
+        markup += "<tr>";
+        for cell in line {
+            markup += &format!("<{tag}>{}", Escaped(cell));
+        }
+        markup.push('\n');
+    }
+    let cut = if data.rows.len() > ROWS {
         format!("These are the first {ROWS} rows. ")
     } else {
         String::new()
     };
+    let file = tables::forms(data.record.subject.command)[0].file;
     format!(
-        r#"<p class="note">{cut}Every row and column is in {file}.</p><div class="scroll"><table id="results">{}</table></div>"#,
-        rows.iter()
-            .take(ROWS + 1)
-            .enumerate()
-            .map(line)
-            .collect::<String>()
+        r#"<p class="note">{cut}Every row and column is in {file}.</p><div class="scroll"><table id="results">{markup}</table></div>"#
     )
 }

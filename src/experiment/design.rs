@@ -1,0 +1,165 @@
+//! The design of an experiment: all that turns stored results into tables, without the scenario or
+//! its files.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::key::{Keys, digest};
+use super::{plan, runner};
+use crate::network::{FiberModel, Network};
+use crate::scenario::{Job, Labels, Rule, Scenario};
+use crate::stats::pool::{Clock, Pool};
+
+/// What a run is about, as `run.json` and the report tell it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Subject {
+    pub name: String,
+    pub command: Job,
+    /// The scenario with its overrides and defaults.
+    pub scenario: Value,
+    pub warnings: Vec<String>,
+    pub networks: Vec<Arc<Network>>,
+}
+
+impl Subject {
+    pub fn new(scenario: &Scenario) -> Self {
+        let mut networks: Vec<Arc<Network>> = scenario
+            .points
+            .iter()
+            .map(|point| point.graph.network.clone())
+            .collect();
+        networks.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        let spec =
+            serde_json::to_value(&scenario.spec).expect("scenario types have text keys only");
+        Self {
+            name: scenario.name.clone(),
+            command: scenario.job,
+            scenario: spec,
+            warnings: scenario.warnings.clone(),
+            networks,
+        }
+    }
+
+    pub fn network(&self, labels: &Labels) -> &Arc<Network> {
+        self.networks
+            .iter()
+            .find(|network| network.name == labels.topology)
+            .expect("each point's network is kept")
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct DesignPoint {
+    pub labels: Labels,
+    /// What the point's replications, or a study's blocks of requests, are stored under.
+    pub key: String,
+    pub fibers: FiberModel,
+    pub quantum: f64,
+    pub clock: Clock,
+}
+
+/// A stored design is checked by hashing it as it serializes, so a further field must be left out
+/// where it has its default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Design {
+    pub subject: Subject,
+    pub rule: Rule,
+    pub points: Vec<DesignPoint>,
+    /// In a plan, what the answer to each inquiry is stored under.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub answers: Vec<String>,
+    /// In a study, the requests of each point.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub study_requests: Option<u64>,
+}
+
+impl Design {
+    pub fn new(scenario: &Scenario) -> Self {
+        let is_study = scenario.job == Job::Study;
+        let mut keys = Keys::default();
+        let mut points = Vec::with_capacity(scenario.points.len());
+        for point in &scenario.points {
+            let key = runner::key_of(point, scenario, &mut keys);
+            let (horizon, _) = point.horizon(&scenario.length);
+            points.push(DesignPoint {
+                labels: point.labels.clone(),
+                key: if is_study {
+                    digest(&("study", key))
+                } else {
+                    key
+                },
+                fibers: point.graph.fiber_model,
+                quantum: point.graph.quantum(),
+                clock: horizon.clock,
+            });
+        }
+        let mut design = Self {
+            subject: Subject::new(scenario),
+            rule: scenario.rule,
+            points,
+            answers: Vec::new(),
+            study_requests: is_study.then_some(scenario.length.requests),
+        };
+        design.answers = design.answer_keys(&plan::inquiries(scenario));
+        design
+    }
+
+    /// A key covers the inquiry's points, its target, and every other key under `plan` and `run`.
+    fn answer_keys(&self, inquiries: &[plan::Inquiry]) -> Vec<String> {
+        if inquiries.is_empty() {
+            return Vec::new();
+        }
+        let mut question = self.subject.scenario["plan"].clone();
+        question["target_blocking"] = Value::Null;
+        let shared = digest(&(
+            plan::SEARCH_VERSION,
+            question,
+            &self.subject.scenario["run"],
+            self.node_names(),
+        ));
+        let key = |inquiry: &plan::Inquiry| {
+            let points: Vec<&DesignPoint> =
+                inquiry.points.iter().map(|&at| &self.points[at]).collect();
+            digest(&(&shared, points, inquiry.target))
+        };
+        inquiries.iter().map(key).collect()
+    }
+
+    fn node_names(&self) -> Vec<Vec<&str>> {
+        let networks = self.subject.networks.iter();
+        networks
+            .map(|network| network.nodes.iter().map(|site| &*site.name).collect())
+            .collect()
+    }
+
+    /// Frees the points.
+    pub fn into_subject(self) -> Subject {
+        self.subject
+    }
+
+    pub fn job(&self) -> Job {
+        self.subject.command
+    }
+
+    /// The same for two scenarios exactly when their tables are.
+    pub fn id(&self) -> String {
+        let hash = match self.job() {
+            Job::Plan => digest(&self.answers),
+            Job::Run | Job::Study => digest(&(&self.points, self.rule, self.node_names())),
+        };
+        hash[..12].to_owned()
+    }
+
+    pub fn labels(&self) -> impl Iterator<Item = &Labels> + Clone {
+        self.points.iter().map(|point| &point.labels)
+    }
+
+    /// A pool with no replications yet.
+    pub fn pool(&self, point: &DesignPoint) -> Pool {
+        let network = self.subject.network(&point.labels);
+        let wavelengths = point.labels.wavelengths.unwrap_or(1);
+        Pool::new(network.capacities(point.fibers, wavelengths), point.clock)
+    }
+}

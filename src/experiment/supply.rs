@@ -1,0 +1,118 @@
+//! Where the records of a design come from: a runner, or what shards have stored.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::design::Design;
+use super::plan::{self, Answer, Inquiry};
+use super::progress::Meter;
+use super::runner::Runner;
+use super::store::Store;
+use super::study::{self, Sums};
+use crate::error::Result;
+use crate::stats::tally::Tally;
+
+enum Source<'a> {
+    Runner {
+        runner: &'a Runner<'a>,
+        inquiries: Vec<Inquiry>,
+    },
+    /// Records in other folders are copied to the store's own, so that a run there can go on from them.
+    Shards(&'a Store),
+}
+
+pub struct Supply<'a> {
+    pub design: &'a Design,
+    pub meter: &'a Meter,
+    source: Source<'a>,
+}
+
+impl<'a> Supply<'a> {
+    pub fn computed(design: &'a Design, runner: &'a Runner<'a>) -> Self {
+        let inquiries = plan::inquiries(runner.scenario);
+        Self {
+            design,
+            meter: runner.meter,
+            source: Source::Runner { runner, inquiries },
+        }
+    }
+
+    pub fn stored(design: &'a Design, store: &'a Store, meter: &'a Meter) -> Self {
+        Self {
+            design,
+            meter,
+            source: Source::Shards(store),
+        }
+    }
+
+    /// A replication of a run.
+    pub fn replication(&self, point: usize, number: u64) -> Result<Tally> {
+        let key = &self.design.points[point].key;
+        let tally = match &self.source {
+            Source::Runner { runner, .. } => {
+                runner.replication(&runner.scenario.points[point], key, number)?
+            }
+            Source::Shards(store) => {
+                let tally = self.collect(store, key, number)?;
+                self.meter.counts().reused += 1;
+                tally
+            }
+        };
+        if self.design.rule.precision.is_none() {
+            self.meter.counts().done += 1;
+        }
+        Ok(tally)
+    }
+
+    /// The answer to an inquiry of a plan.
+    pub fn answer(&self, number: usize) -> Result<Answer> {
+        let key = &self.design.answers[number];
+        let answer = match &self.source {
+            Source::Runner { runner, inquiries } => {
+                let inquiry = &inquiries[number];
+                let point = &runner.scenario.points[inquiry.points[0]];
+                let answer = runner.fetch(point, key, 0, || plan::answer(runner, inquiry))?;
+                if answer.reused {
+                    self.meter.counts().reused += answer.value.replications;
+                }
+                answer.value
+            }
+            Source::Shards(store) => {
+                let answer: Answer = self.collect(store, key, 0)?;
+                self.meter.counts().reused += answer.replications;
+                answer
+            }
+        };
+        self.meter.counts().done += 1;
+        Ok(answer)
+    }
+
+    /// A block of a study's requests.
+    pub fn block(&self, point: usize, number: u64) -> Result<Sums> {
+        let key = &self.design.points[point].key;
+        let sums = match &self.source {
+            Source::Runner { runner, .. } => {
+                let point = &runner.scenario.points[point];
+                let route = || study::route_block(runner, point, number);
+                runner.fetch(point, key, number, route)?.value
+            }
+            Source::Shards(store) => self.collect(store, key, number)?,
+        };
+        self.meter.counts().done += 1;
+        Ok(sums)
+    }
+
+    fn collect<T: Serialize + DeserializeOwned>(
+        &self,
+        store: &Store,
+        key: &str,
+        number: u64,
+    ) -> Result<T> {
+        self.meter.check()?;
+        let record = store.require(key, number)?;
+        if !store.is_local(key, number) {
+            store.put(key, number, &record)?;
+        }
+        Ok(record)
+    }
+}

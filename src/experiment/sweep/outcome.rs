@@ -1,0 +1,22 @@
+//! The whole result of a point.
+
+use std::sync::Arc;
+
+use super::comparison::Comparison;
+use super::summary::Summary;
+use crate::network::{FiberModel, Network};
+use crate::stats::distribution::Distribution;
+use crate::stats::pool::Pool;
+
+/// All that the tables say of one point.
+pub struct Outcome {
+    pub summary: Summary,
+    pub network: Arc<Network>,
+    pub fibers: FiberModel,
+    pub pool: Pool,
+    pub distributions: [Distribution; 4],
+    /// Whether too few requests were blocked for more than a rough bound.
+    pub sparse: bool,
+    /// With its baseline, if it has one.
+    pub comparison: Option<Comparison>,
+}

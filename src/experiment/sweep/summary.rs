@@ -1,0 +1,34 @@
+//! The main result of a point.
+
+use crate::scenario::Labels;
+use crate::stats::Estimate;
+
+/// The result of one point: a row of `summary.csv`. A mean of nothing is NaN.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Which point this is.
+    pub labels: Labels,
+    /// The number of replications.
+    pub replications: u64,
+    /// Requests offered after the warm-up, in all replications.
+    pub requests: u64,
+    /// How many of those were blocked.
+    pub blocked: u64,
+    /// Blocked over offered requests.
+    pub blocking: Estimate,
+    /// The same, with each request weighed by its number of destinations.
+    pub destination_blocking: f64,
+    /// The time average of busy over all (fiber, wavelength) pairs.
+    pub utilization: Estimate,
+    /// The time average of requests in service.
+    pub carried_load: f64,
+    /// The mean cost of an accepted request, as a length or in hops.
+    pub mean_cost: f64,
+    /// The mean number of light-trees of an accepted request.
+    pub mean_trees: f64,
+    /// The mean number of different wavelengths of an accepted request.
+    pub mean_wavelengths: f64,
+    /// Whether `run.precision` was met, if it was asked for.
+    pub precision_met: Option<bool>,
+}

@@ -1,0 +1,144 @@
+//! How to go about a run, a plan or a study.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use super::results::Results;
+use super::stages::{self, Settings};
+use crate::error::{Error, Result};
+use crate::experiment::Progress;
+use crate::experiment::progress::Meter;
+use crate::experiment::shard::{Manifest, Shard};
+use crate::report::Timings;
+use crate::scenario::{Job, Scenario};
+
+type Callback<'a> = Box<dyn FnMut(&Progress) -> ControlFlow<()> + 'a>;
+
+/// The command's options: an output folder, threads and progress.
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// let scenario = kdrop::Scenario::parse(
+///     "{network: {topology: nsfnet, wavelengths: 8}, traffic: {load: 40}, run: {requests: 1000}}",
+/// )?;
+/// let results = kdrop::Options::new()
+///     .output(&folder)
+///     .threads(1)
+///     .progress(|progress| {
+///         eprintln!("{} of {}", progress.done, progress.total);
+///         ControlFlow::Continue(())
+///     })
+///     .run(&scenario)?;
+/// assert_eq!(results.computed(), 10);
+/// assert!(folder.path().join("report.html").exists());
+/// # Ok::<(), kdrop::Error>(())
+/// ```
+#[derive(Default)]
+#[must_use]
+pub struct Options<'a> {
+    settings: Settings,
+    threads: Option<usize>,
+    callback: Option<Callback<'a>>,
+}
+
+impl<'a> Options<'a> {
+    /// No output folder, and as many threads as rayon's current pool has.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Writes the tables, the plots and the report to `folder`, as `-o` does. Results are stored
+    /// there as they finish, and reused. Those of your own algorithms are stored only if you name
+    /// their [version](crate::Loader::version).
+    pub fn output(mut self, folder: impl AsRef<Path>) -> Self {
+        self.settings.output = Some(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Uses from 1 to 4,096 threads. Results do not depend on their number.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Whether to recompute results that are already stored, as `--fresh` does.
+    pub fn fresh(mut self, fresh: bool) -> Self {
+        self.settings.fresh = fresh;
+        self
+    }
+
+    /// Logs the first replication of a run of one point to `file`, as `--events` does.
+    pub fn events(mut self, file: impl AsRef<Path>) -> Self {
+        self.settings.events = Some(file.as_ref().to_owned());
+        self
+    }
+
+    /// Calls `callback` on the calling thread: first, last, and about ten times a second in between.
+    /// If it breaks, the work stops with [`ErrorKind::Canceled`](crate::ErrorKind::Canceled).
+    pub fn progress(mut self, callback: impl FnMut(&Progress) -> ControlFlow<()> + 'a) -> Self {
+        self.callback = Some(Box::new(callback));
+        self
+    }
+
+    /// Simulates every point, as `kdrop run` does.
+    pub fn run(self, scenario: &Scenario) -> Result<Results> {
+        self.execute(scenario, Job::Run)
+    }
+
+    /// Answers the scenario's `plan` section, as `kdrop plan` does.
+    pub fn plan(self, scenario: &Scenario) -> Result<Results> {
+        self.execute(scenario, Job::Plan)
+    }
+
+    /// Routes random requests on an empty network, as `kdrop study` does.
+    pub fn study(self, scenario: &Scenario) -> Result<Results> {
+        self.execute(scenario, Job::Study)
+    }
+
+    pub(crate) fn execute(self, scenario: &Scenario, job: Job) -> Result<Results> {
+        if scenario.job != job {
+            return self.execute(&scenario.for_job(job)?, job);
+        }
+        if job != Job::Run && self.settings.events.is_some() {
+            let cause = format!("a {job} has no log of events");
+            return Err(Error::input(cause, "log a run"));
+        }
+        self.supervise(|settings, meter| stages::whole(scenario, settings, meter))
+    }
+
+    /// Stores a share of the scenario's results. `command` runs any other share, given `--shard`.
+    pub(crate) fn shard(
+        self,
+        scenario: &Scenario,
+        shard: Shard,
+        command: String,
+    ) -> Result<Timings> {
+        self.supervise(|settings, meter| stages::shard(scenario, shard, command, settings, meter))
+    }
+
+    /// Makes the tables from the results that the shards of `manifests` stored in `folders`.
+    pub(crate) fn merge(self, manifests: &[Manifest], folders: &[PathBuf]) -> Result<Results> {
+        self.supervise(|settings, meter| stages::merge(manifests, folders, settings, meter))
+    }
+
+    fn supervise<T: Send>(
+        mut self,
+        work: impl FnOnce(&Settings, &Meter) -> Result<T> + Send,
+    ) -> Result<T> {
+        if let Some(threads) = self.threads
+            && !(1..=4096).contains(&threads)
+        {
+            let cause = format!("{threads} threads cannot be used");
+            return Err(Error::input(cause, "use from 1 to 4096"));
+        }
+        let threads = self.threads.unwrap_or_else(rayon::current_num_threads);
+        let mut listener = |progress: &Progress| match &mut self.callback {
+            Some(callback) => callback(progress),
+            None => ControlFlow::Continue(()),
+        };
+        let meter = Meter::new();
+        meter.supervise(threads, &mut listener, || work(&self.settings, &meter))
+    }
+}

@@ -1,0 +1,198 @@
+//! The way from a scenario, or from shards, to the results: prepare, compute, tabulate, publish.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::events;
+use super::results::Results;
+use crate::error::Result;
+use crate::experiment::design::{Design, Subject};
+use crate::experiment::progress::Meter;
+use crate::experiment::runner::Runner;
+use crate::experiment::shard::{self, Manifest, Shard};
+use crate::experiment::store::Store;
+use crate::experiment::supply::Supply;
+use crate::experiment::{Stage, Summary, study, sweep};
+use crate::output;
+use crate::report::tables::rows::Written;
+use crate::report::tables::writer::Writer;
+use crate::report::{self, Data, Timings, tables};
+use crate::scenario::{Job, Scenario};
+
+/// So many of a plan's answers are in memory at one time.
+const ANSWERS_IN_MEMORY: usize = 4_096;
+
+#[derive(Default)]
+pub struct Settings {
+    pub output: Option<PathBuf>,
+    pub events: Option<PathBuf>,
+    pub fresh: bool,
+}
+
+impl Settings {
+    fn folder(&self) -> &Path {
+        self.output
+            .as_deref()
+            .expect("shards have an output folder")
+    }
+}
+
+pub fn whole(scenario: &Scenario, settings: &Settings, meter: &Meter) -> Result<Results> {
+    let design = Design::new(scenario);
+    let folder = settings.output.as_deref();
+    let log = settings.events.as_deref();
+    let log = log
+        .map(|path| events::prepare(scenario, path))
+        .transpose()?;
+    let mut store = None;
+    if let Some(folder) = folder {
+        report::prepare(folder, &design)?;
+        store = Some(open_store(folder, &[], settings.fresh, meter)?);
+    }
+    if let Some(draft) = log {
+        meter.begin(Stage::Logging)?;
+        events::write(scenario, draft, meter)?;
+    }
+    let tabulated = {
+        let runner = Runner::new(scenario, store.as_ref(), meter);
+        tabulate(&Supply::computed(&design, &runner), folder)?
+    };
+    store.map(Store::close).transpose()?;
+    conclude(design.into_subject(), tabulated, folder, meter)
+}
+
+pub fn shard(
+    scenario: &Scenario,
+    shard: Shard,
+    command: String,
+    settings: &Settings,
+    meter: &Meter,
+) -> Result<Timings> {
+    let design = Design::new(scenario);
+    let store = open_store(settings.folder(), &[], settings.fresh, meter)?;
+    Manifest::write(settings.folder(), &design, shard, command)?;
+    meter.counts().total = shard.size(&design);
+    meter.begin(Stage::Simulating)?;
+    let runner = Runner::new(scenario, Some(&store), meter);
+    shard.run(&Supply::computed(&design, &runner))?;
+    store.close()?;
+    Ok(timings(meter))
+}
+
+pub fn merge(
+    manifests: &[Manifest],
+    folders: &[PathBuf],
+    settings: &Settings,
+    meter: &Meter,
+) -> Result<Results> {
+    let folder = settings.folder();
+    let design = manifests[0].design()?;
+    report::prepare(folder, &design)?;
+    let store = open_store(folder, folders, false, meter)?;
+    let missing = Shard::unfinished(manifests[0].shard.count, &design, &store);
+    if !missing.is_empty() {
+        return Err(shard::incomplete(manifests, &missing));
+    }
+    let tabulated = tabulate(&Supply::stored(&design, &store, meter), Some(folder))?;
+    store.close()?;
+    conclude(design.into_subject(), tabulated, Some(folder), meter)
+}
+
+/// Opens the store of `folder`, with those of `others` to read from, and warns of damage.
+pub fn open_store(folder: &Path, others: &[PathBuf], fresh: bool, meter: &Meter) -> Result<Store> {
+    output::prepare(folder)?;
+    output::prepare(&folder.join("store"))?;
+    let mut store = Store::open(folder, others)?;
+    let damage = store.report_damage()?;
+    meter.counts().warnings.extend(damage);
+    if fresh {
+        store.forget();
+    }
+    Ok(store)
+}
+
+#[derive(Default)]
+struct Tabulated {
+    tables: Vec<Written>,
+    summaries: Vec<Summary>,
+    /// About the numbers.
+    warnings: Vec<String>,
+}
+
+/// Asks for every result, and turns it into rows as soon as those before it are.
+fn tabulate(supply: &Supply<'_>, folder: Option<&Path>) -> Result<Tabulated> {
+    let design = supply.design;
+    supply.meter.counts().total = Shard::units(design);
+    supply.meter.begin(Stage::Simulating)?;
+    let mut found = Tabulated::default();
+    match design.job() {
+        Job::Run => {
+            let mut writer = Writer::new(&tables::run::TABLES, design, folder);
+            found.summaries.reserve(design.points.len());
+            found.warnings = sweep::run(supply, |outcomes| {
+                writer.add(&outcomes)?;
+                let summaries = outcomes.into_iter().map(|outcome| outcome.summary);
+                found.summaries.extend(summaries);
+                Ok(())
+            })?;
+            found.tables = writer.finish()?;
+        }
+        Job::Plan => {
+            let mut writer = Writer::new(&tables::plan::TABLES, design, folder);
+            let count = design.answers.len();
+            for first in (0..count).step_by(ANSWERS_IN_MEMORY) {
+                let numbers = (first..count.min(first + ANSWERS_IN_MEMORY)).into_par_iter();
+                let answers = numbers.with_max_len(1).map(|number| supply.answer(number));
+                let answers: Vec<_> = answers.collect::<Result<_>>()?;
+                writer.add(&answers)?;
+                let warnings = answers.into_iter().filter_map(|answer| answer.warning);
+                found.warnings.extend(warnings);
+            }
+            found.tables = writer.finish()?;
+        }
+        Job::Study => {
+            let mut writer = Writer::new(&tables::study::TABLES, design, folder);
+            let findings = study::findings(design, |point, block| supply.block(point, block))?;
+            writer.add(&findings)?;
+            found.warnings.extend(study::warning(design, &findings));
+            found.tables = writer.finish()?;
+        }
+    }
+    Ok(found)
+}
+
+fn timings(meter: &Meter) -> Timings {
+    let progress = meter.read();
+    Timings {
+        seconds: progress.elapsed.as_millis() as f64 / 1e3,
+        threads: rayon::current_num_threads(),
+        computed: progress.computed,
+        reused: progress.reused,
+    }
+}
+
+/// Gathers the results, and with a `folder` writes the tables and draws the report.
+fn conclude(
+    mut subject: Subject,
+    mut found: Tabulated,
+    folder: Option<&Path>,
+    meter: &Meter,
+) -> Result<Results> {
+    meter.begin(Stage::Writing)?;
+    let mut results = Results::default();
+    results.timings = timings(meter);
+    results.summaries = found.summaries;
+    results.warnings = subject.warnings.clone();
+    results.warnings.extend(meter.read().warnings);
+    results.warnings.extend(found.warnings.iter().cloned());
+    if let Some(folder) = folder {
+        subject.warnings.splice(..0, found.warnings);
+        report::publish(folder, subject, results.timings.clone(), &mut found.tables)?;
+        let data = Data::read(folder, None)?;
+        results.warnings.extend(data.draw(folder)?);
+        results.overview = data.plain();
+    }
+    results.keep(found.tables);
+    Ok(results)
+}
