@@ -43,6 +43,8 @@ pub struct Progress {
     pub reused: u64,
     /// Requests served so far, those of warm-ups included.
     pub requests: u64,
+    /// The value that a plan last began to try, such as `32 wavelengths`.
+    pub trying: Option<String>,
     /// The time since the work began.
     pub elapsed: Duration,
     /// What was found amiss in the output folder.

@@ -8,7 +8,7 @@ pub use self::answer::Answer;
 use self::planner::Planner;
 use super::runner::Runner;
 use crate::error::Result;
-use crate::scenario::Scenario;
+use crate::scenario::{Point, Scenario};
 
 /// Raise this with any change that alters an answer: stored ones then no longer match.
 pub const SEARCH_VERSION: u32 = 1;
@@ -37,9 +37,18 @@ pub fn inquiries(scenario: &Scenario) -> Vec<Inquiry> {
     inquiries
 }
 
-pub fn answer(runner: &Runner<'_>, inquiry: &Inquiry) -> Result<Answer> {
+fn planner<'a>(runner: &'a Runner<'a>, inquiry: &Inquiry) -> Planner<'a> {
     let scenario = runner.scenario;
     let question = scenario.question.as_ref().expect("a plan has a question");
     let point = &scenario.points[inquiry.points[0]];
-    Planner::new(runner, point, question.find, inquiry.target).answer()
+    Planner::new(runner, point, question.find, inquiry.target)
+}
+
+pub fn answer(runner: &Runner<'_>, inquiry: &Inquiry) -> Result<Answer> {
+    planner(runner, inquiry).answer()
+}
+
+/// A point like those that the search will simulate, for timing them.
+pub fn typical_point(runner: &Runner<'_>, inquiry: &Inquiry) -> Point {
+    planner(runner, inquiry).first_guess()
 }

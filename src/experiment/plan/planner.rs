@@ -67,6 +67,19 @@ impl<'a> Planner<'a> {
         point
     }
 
+    /// The point at the value that is tried first.
+    pub fn first_guess(&self) -> Point {
+        self.at(self.ladder().guess)
+    }
+
+    fn describe(&self, level: i32) -> String {
+        let value = self.value(level.into());
+        match self.find {
+            Find::Load => format!("{value} Erlang"),
+            Find::Wavelengths => format!("{value} wavelengths"),
+        }
+    }
+
     /// The guess only saves time: it has a request hold two fibers and one more for each destination,
     /// and the network half full.
     fn ladder(&self) -> Ladder {
@@ -101,6 +114,7 @@ impl<'a> Planner<'a> {
     fn probe(&mut self, level: i32, share: f64) -> Result<Evidence> {
         let point = self.at(level);
         let scenario = self.runner.scenario;
+        self.runner.meter.counts().trying = Some(self.describe(level));
         let key = runner::key_of(&point, scenario, &mut Keys::default());
         let pool = self.pools.entry(level).or_insert_with(|| {
             let (horizon, _) = point.horizon(&scenario.length);
@@ -239,14 +253,10 @@ impl<'a> Planner<'a> {
             ),
             None => format!("that is the limit, so lower the load or add links beside {busiest}"),
         };
-        let unit = match self.find {
-            Find::Load => "Erlang",
-            Find::Wavelengths => "wavelengths",
-        };
-        let value = self.value(level.into());
+        let value = self.describe(level);
         let blocking = round(self.pools[&level].offered.blocking(), 2);
         Ok(format!(
-            "unreachable: at {value} {unit} blocking is still {blocking}; {why}"
+            "unreachable: at {value} blocking is still {blocking}; {why}"
         ))
     }
 }
