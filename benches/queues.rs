@@ -1,8 +1,8 @@
 //! The event queue beside two plain ones, on the same Poisson arrivals and departures.
 
-#[path = "../src/engine/calendar.rs"]
+#[path = "../src/engine/accelerator/calendar.rs"]
 mod calendar;
-#[path = "../src/engine/queue.rs"]
+#[path = "../src/engine/accelerator/queue.rs"]
 mod queue;
 
 use std::cmp::Reverse;
@@ -15,6 +15,7 @@ use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxBuildHasher;
 
+use self::calendar::Departure;
 use self::queue::{ARRIVALS, Queue};
 
 const REQUESTS: usize = 200_000;
@@ -37,7 +38,10 @@ fn calendar(requests: &Requests, load: f64) -> usize {
                 left += 1;
             }
             let slot = vacant.pop().or_else(|| slots.next()).unwrap_or(0);
-            queue.push(queue.gap(until).max(gap + 1), (until, slot));
+            queue.push(
+                queue.gap(until).max(gap + 1),
+                Departure { time: until, slot },
+            );
         }
     }
     left

@@ -38,6 +38,10 @@ impl Ledger {
         }
     }
 
+    pub fn branch(&mut self, seed: u64) {
+        self.stream = self.stream.branch(seed);
+    }
+
     /// Lets `assign` work on `strands`, and undoes its work unless it is complete.
     pub fn settle(
         &mut self,

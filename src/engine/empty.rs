@@ -1,20 +1,21 @@
 //! Routes single requests on an empty network.
 
-use super::cache::Routing;
-use super::place::Desk;
-use crate::assignment::{Ledger, Policy};
+use super::controller::{Assignment, Controller, Resources};
+use super::placement::Incoming;
+use super::routing::Routing;
+use crate::assignment::Policy;
 use crate::error::Result;
 use crate::network::Graph;
 use crate::routing::Route;
-use crate::spectrum::{Conversion, Spectrum, Strand};
+use crate::spectrum::{Bandwidth, Conversion, Spectrum, Strand, Transceivers};
 use crate::stats::distribution::Shape;
 use crate::traffic::Request;
 use crate::traffic::random::{Purpose, Stream};
 
 pub struct EmptyNetwork<'a> {
     graph: &'a Graph,
-    routing: Routing,
-    desk: Desk,
+    controller: Controller,
+    spectrum: Spectrum,
     /// The trees of the last request, and their strands with Algorithm C's wavelengths.
     pub route: Route,
     pub strands: Vec<Strand>,
@@ -39,16 +40,15 @@ impl<'a> EmptyNetwork<'a> {
             || ample.clone(),
             |capacities| Spectrum::new(capacities, conversion),
         );
-        let ledger = Ledger::new(Stream::new(0, 0, Purpose::Algorithm));
-        let desk = Desk {
-            spectrum,
-            assigner: Policy::AlgorithmC.assigner(),
-            ledger,
-        };
+        let stream = Stream::new(0, 0, Purpose::Algorithm);
+        let controller = Controller::new(
+            routing,
+            Assignment::new(Policy::AlgorithmC.assigner(), stream),
+        );
         Self {
             graph,
-            routing,
-            desk,
+            controller,
+            spectrum,
             route: Route::default(),
             strands: Vec::new(),
             ample,
@@ -57,33 +57,30 @@ impl<'a> EmptyNetwork<'a> {
 
     /// The route's shape and the number of wavelengths that Algorithm C gives it, if it fits.
     pub fn route(&mut self, request: &Request) -> Result<Option<(Shape, usize)>> {
-        self.strands.clear();
-        let request = (request.source, &request.destinations[..]);
-        let served = self.desk.serve(
-            self.graph,
-            &mut self.routing,
-            request,
-            &mut self.strands,
-            Some(&mut self.route),
-        )?;
-        let Some(shape) = served else { return Ok(None) };
-        self.desk.spectrum.release(&self.strands);
-        let Desk {
-            assigner, ledger, ..
-        } = &mut self.desk;
-        if !ledger.settle(&mut self.ample, &mut self.strands, |claim| {
-            assigner.assign(claim)
-        }) {
+        let request =
+            Incoming::timeless(request.source, &request.destinations, Bandwidth::WAVELENGTH);
+        let resources = Resources {
+            graph: self.graph,
+            spectrum: &mut self.spectrum,
+            transceivers: Transceivers::unlimited(),
+        };
+        if self.controller.decide(&request, resources)?.is_err() {
+            return Ok(None);
+        }
+        let placement = &mut self.controller.placement;
+        let shape = placement.shape(self.graph);
+        self.spectrum.release(&placement.strands);
+        std::mem::swap(&mut self.route, &mut placement.working);
+        std::mem::swap(&mut self.strands, &mut placement.strands);
+        if !self
+            .controller
+            .assignment
+            .assign(&mut self.ample, &mut self.strands)
+        {
             return Ok(None);
         }
         self.ample.release(&self.strands);
-        Ok(Some((
-            shape,
-            self.strands
-                .iter()
-                .map(|strand| strand.wavelength.index() + 1)
-                .max()
-                .unwrap_or(0),
-        )))
+        let highest = self.strands.iter().map(|strand| strand.slots().end).max();
+        Ok(Some((shape, highest.unwrap_or(0))))
     }
 }

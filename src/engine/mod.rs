@@ -1,72 +1,113 @@
-//! One replication: the event queue, the event loop, and the ways of placing a request.
+//! One replication. Nothing here writes a file or starts a thread.
 //!
-//! Nothing here touches a file or starts a thread.
+//! [`Simulation`] is the plain engine, and defines the model: begin there. The [`accelerator`] gives the
+//! same results more quickly in the cases that it covers.
 
+mod accelerator;
 mod cache;
-mod calendar;
+mod connections;
+mod controller;
 pub(crate) mod empty;
-mod pairs;
-mod place;
-mod queue;
-mod replication;
-mod state;
+mod events;
+mod failures;
+pub(crate) mod measures;
+pub(crate) mod method;
+pub(crate) mod model;
+mod network;
+mod notice;
+mod placement;
+mod routing;
+mod simulation;
+mod stepping;
 
-pub use cache::Routing;
-pub use place::Event;
-pub use replication::simulate;
+pub use self::placement::{Incoming, PlacedTree};
+pub use self::simulation::Simulation;
 
-use serde::Serialize;
+use std::sync::{Arc, mpsc};
 
-use crate::assignment::Assigner;
+use serde_json::Value;
+
+use self::accelerator::StrandCache;
+use self::measures::log::Log;
+use self::method::Method;
+pub(crate) use self::model::{Horizon, Model, Span, Watcher};
+pub(crate) use self::placement::placed_trees;
+pub(crate) use self::routing::Routing;
 use crate::error::Result;
-use crate::network::Graph;
-use crate::spectrum::Conversion;
-use crate::stats::pool::Clock;
+use crate::stats::tally::Tally;
 
-/// A stretch of a replication.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub enum Span {
-    /// Up to and including so many arrivals.
-    Requests(u64),
-    Time(f64),
+/// A router and the routes that it has found, which one replication can hand to the next.
+pub(crate) struct KnownRoutes {
+    pub routing: Routing,
+    strands: StrandCache,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Horizon {
-    pub warmup: Span,
-    pub measured: Span,
-    pub clock: Clock,
+impl KnownRoutes {
+    pub fn new(method: &Method) -> Self {
+        Self {
+            routing: method.routing(),
+            strands: StrandCache::default(),
+        }
+    }
+
+    /// Any other router may remember earlier requests, so each replication needs a new one.
+    pub fn is_reusable(&self) -> bool {
+        self.routing.is_fixed() || self.routing.singly
+    }
 }
 
-/// How a request's trees get their wavelengths, when there is a quicker way than asking the assigner.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shortcut {
-    None,
-    FirstFit,
-    /// First-fit for unicast without conversion, on a network whose arrivals have codes.
-    Pairs,
-    /// Algorithm C on at most two trees: first-fit, except that the second tree takes the wavelength
-    /// of the first if it can.
-    TwoTrees,
+/// Runs one replication, on the accelerator if that covers the model.
+pub(crate) fn simulate(
+    model: &Arc<Model>,
+    replication: u64,
+    known: &mut KnownRoutes,
+    watcher: Watcher<'_>,
+) -> Result<Tally> {
+    if accelerator::covers(model) {
+        return accelerator::simulate(
+            model,
+            replication,
+            &mut known.routing,
+            &mut known.strands,
+            watcher,
+        );
+    }
+    simulate_plainly(model, replication, known, watcher)
 }
 
-pub type Logger<'a> = &'a mut dyn FnMut(&Event<'_>) -> Result<()>;
+/// Runs one replication on the plain engine.
+pub(crate) fn simulate_plainly(
+    model: &Arc<Model>,
+    replication: u64,
+    known: &mut KnownRoutes,
+    watcher: Watcher<'_>,
+) -> Result<Tally> {
+    let mut simulation = Simulation::start(model.clone(), replication, Vec::new())?;
+    std::mem::swap(&mut simulation.controller.routing, &mut known.routing);
+    let tally = simulation.run(watcher);
+    // What is handed on is the router of the intact network.
+    simulation.route_without(Vec::new());
+    std::mem::swap(&mut simulation.controller.routing, &mut known.routing);
+    tally
+}
 
-/// What a replication needs besides its traffic and its router.
-pub struct Setup<'a> {
-    pub graph: &'a Graph,
-    pub capacities: Vec<u32>,
-    pub conversion: Conversion,
-    pub assigner: Box<dyn Assigner>,
-    pub shortcut: Shortcut,
-    pub horizon: Horizon,
-    /// Roughly the offered load and the mean holding time, to size the event queue.
-    pub load: f64,
-    pub holding: f64,
-    /// For each number of destinations up to the largest, whether such requests repeat enough to cache.
-    pub repeats: Vec<bool>,
-    pub seed: u64,
-    pub replication: u64,
+/// Runs the first replication, and gives `write` each line of its event log.
+pub(crate) fn log(
+    model: &Arc<Model>,
+    write: &mut dyn FnMut(&Value) -> Result<()>,
+    watcher: Watcher<'_>,
+) -> Result<()> {
+    let (sender, lines) = mpsc::channel();
+    let log = Log {
+        model: model.clone(),
+        lines: sender,
+    };
+    let mut simulation = Simulation::start(model.clone(), 0, vec![Box::new(log)])?;
+    simulation.run(&mut |requests| {
+        lines.try_iter().try_for_each(|line| write(&line))?;
+        watcher(requests)
+    })?;
+    Ok(())
 }
 
 #[cfg(test)]

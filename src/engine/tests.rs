@@ -1,263 +1,262 @@
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, HashMap};
+//! The plain engine against the model's rules, and the accelerator against the plain engine.
+
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use priority_queue::PriorityQueue;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::queue::Queue;
-use super::replication::Replication;
+use super::method::{Choice, Method};
+use super::model::Recovery;
 use super::*;
 use crate::assignment::Policy;
-use crate::network::FiberModel;
+use crate::network::{CostModel, FiberModel, Graph, Network, Ties};
 use crate::routing::{Algorithm, Query};
-use crate::spectrum::Spectrum;
-use crate::stats::tally::Tally;
+use crate::spectrum::{Conversion, Spectrum, Strand, Transceivers};
+use crate::stats::pool::Clock;
 use crate::testing;
+use crate::traffic::arrivals::Traffic;
 use crate::traffic::pattern::{Pattern, Sizes};
-use crate::traffic::poisson::{Holding, Offer, Poisson, Shape};
+use crate::traffic::poisson::{Holding, Offer, Profile, Shape};
 
 const REQUESTS: u64 = 600;
+const WARMUP: u64 = 100;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Case {
-    graph: Graph,
+    network: Network,
+    shared: bool,
     algorithm: Algorithm,
     policy: Policy,
     conversion: Conversion,
     wavelengths: u32,
+    parallel: u32,
     k: usize,
     paths: usize,
     largest: usize,
+    shape: Shape,
+    /// Whether the load follows a profile, and the replication is measured in time.
+    timed: bool,
 }
 
-fn case() -> impl Strategy<Value = Case> {
-    let algorithm = select(Algorithm::NAMES).prop_map(|name| name.parse().unwrap());
-    let policy = select(Policy::NAMES).prop_map(|name| name.parse().unwrap());
-    let network = prop_oneof![4 => testing::network(2..10), 1 => testing::network(57..70)];
-    let models = (
-        any::<bool>(),
-        select(vec![Conversion::None, Conversion::None, Conversion::Full]),
-    );
-    (
-        network,
-        algorithm,
-        policy,
-        models,
-        select(vec![1, 3, 64, 70, 130, 600]),
-        1..5usize,
-        1..3usize,
-        1..7usize,
-    )
-        .prop_map(
-            |(
-                mut network,
-                algorithm,
-                policy,
-                (shared, conversion),
-                wavelengths,
-                k,
-                paths,
-                largest,
-            )| {
-                let fibers = if shared && algorithm != Algorithm::Kmpr {
-                    FiberModel::Shared
-                } else {
-                    FiberModel::PerDirection
-                };
-                network.links[0].wavelengths = (k == 3).then_some(2);
-                let largest = largest.min(network.nodes.len() - 1);
-                let graph = Graph::new(
-                    Arc::new(network),
-                    fibers,
-                    crate::network::CostModel::Length,
-                    crate::network::Ties::Balanced,
-                );
-                Case {
-                    graph,
-                    algorithm,
-                    policy,
-                    conversion,
-                    wavelengths,
-                    k,
-                    paths,
-                    largest,
-                }
-            },
-        )
+prop_compose! {
+    fn case()(
+        network in prop_oneof![4 => testing::network(2..10), 1 => testing::network(57..70)],
+        algorithm in select(Algorithm::NAMES),
+        policy in prop_oneof![Just("first-fit"), Just("algorithm-c"), select(Policy::NAMES)],
+        (shared, timed) in any::<(bool, bool)>(),
+        conversion in select(vec![Conversion::None, Conversion::None, Conversion::Full]),
+        wavelengths in select(vec![1, 3, 64, 70, 130, 600]),
+        parallel in select(vec![1, 1, 1, 3]),
+        (k, paths, largest) in (1..5usize, 1..3usize, 1..7usize),
+        shape in select(vec![Shape::Exponential, Shape::Deterministic, Shape::Lognormal { cv: 2.0 }]),
+    ) -> Case {
+        let mut network = network;
+        network.links[0].wavelengths = (k == 3).then_some(2);
+        let algorithm = algorithm.parse().unwrap();
+        Case {
+            largest: largest.min(network.nodes.len() - 1),
+            shared: shared && algorithm != Algorithm::Kmpr,
+            policy: policy.parse().unwrap(),
+            network, algorithm, conversion, wavelengths, parallel, k, paths, shape, timed,
+        }
+    }
 }
 
 impl Case {
-    fn load(&self) -> f64 {
-        f64::from(self.wavelengths) * 2.0
-    }
-
-    fn offer(&self) -> Offer {
-        let sizes = Sizes::Range {
-            min: 1,
-            max: self.largest as u32,
+    fn model(&self) -> Arc<Model> {
+        let fibers = if self.shared {
+            FiberModel::Shared
+        } else {
+            FiberModel::PerDirection
         };
-        let pattern = Pattern::Uniform {
-            nodes: self.graph.nodes().len() as u32,
-            sizes,
-        };
-        Offer {
-            pattern,
+        let graph = Graph::new(
+            Arc::new(self.network.clone()),
+            fibers,
+            CostModel::Length,
+            Ties::Balanced,
+        );
+        let load = f64::from(self.wavelengths * self.parallel) * 2.0;
+        let end = REQUESTS as f64 / load;
+        let offer = Offer {
+            pattern: Pattern::Uniform {
+                nodes: graph.nodes().len() as u32,
+                sizes: Sizes::Range {
+                    min: 1,
+                    max: self.largest as u32,
+                },
+            },
             holding: Holding {
                 mean: 1.0,
-                shape: Shape::Exponential,
+                shape: self.shape,
             },
-            profile: None,
-        }
-    }
-
-    fn routing(&self) -> Routing {
-        let mut routing = Routing::new(self.algorithm.router(self.paths), self.k);
-        routing.singly = self.algorithm == Algorithm::Lightpaths && self.paths > 1;
-        routing
-    }
-
-    fn setup(&self, shortcut: Shortcut, cached: bool) -> Setup<'_> {
-        let clock = Clock {
-            origin: 0.0,
-            end: REQUESTS as f64 / self.load(),
-            samples: 7,
+            profile: self
+                .timed
+                .then(|| Profile::new(end / 3.0, &[1.0, 0.0, 2.0])),
         };
-        Setup {
-            graph: &self.graph,
-            capacities: self.graph.capacities(self.wavelengths),
-            conversion: self.conversion,
-            assigner: self.policy.assigner(),
-            shortcut,
-            horizon: Horizon {
-                warmup: Span::Requests(100),
-                measured: Span::Requests(REQUESTS - 100),
-                clock,
+        let span = |requests: u64| {
+            if self.timed {
+                Span::Time(requests as f64 / load)
+            } else {
+                Span::Requests(requests)
+            }
+        };
+        Arc::new(Model {
+            spectrum: Spectrum::new(graph.capacities(self.wavelengths), self.conversion)
+                .with_parallel(vec![self.parallel; graph.fiber_count()]),
+            graph: Arc::new(graph),
+            transceivers: Transceivers::default(),
+            elastic: None,
+            traffic: Traffic::Random(Arc::new(offer)),
+            load,
+            method: Method {
+                paths: (self.algorithm == Algorithm::Lightpaths).then_some(self.paths),
+                assigner: Some(Arc::new(Choice::Builtin(self.policy))),
+                ..Method::builtin(self.algorithm, self.k)
             },
-            load: self.load(),
-            holding: 1.0,
-            repeats: vec![cached; self.largest + 1],
+            failures: None,
+            recovery: Recovery::None,
+            horizon: Horizon {
+                warmup: span(WARMUP),
+                measured: span(REQUESTS - WARMUP),
+                clock: Clock {
+                    origin: 0.0,
+                    end,
+                    samples: 7,
+                },
+                settled: end / 12.0,
+            },
+            detail: false,
             seed: 1,
-            replication: 0,
+        })
+    }
+}
+
+fn start(model: &Arc<Model>) -> Simulation {
+    Simulation::start(model.clone(), 0, Vec::new()).unwrap()
+}
+
+fn plain_tally(model: &Arc<Model>) -> Tally {
+    start(model).run(&mut |_| Ok(())).unwrap()
+}
+
+/// The strands of each of the next `requests`; none for one that is blocked.
+fn decisions(simulation: &mut Simulation, requests: usize) -> Vec<Vec<Strand>> {
+    let decide = |_| {
+        simulation.serve().unwrap();
+        simulation.controller.placement.strands.clone()
+    };
+    (0..requests).map(decide).collect()
+}
+
+/// The integrals of a tally, which depend on the order of their sums, and the tally without them.
+fn split(mut tally: Tally) -> (Vec<f64>, Tally) {
+    let mut integrals = std::mem::take(&mut tally.fibers);
+    integrals.push(std::mem::take(&mut tally.service));
+    integrals.extend(
+        tally
+            .series
+            .iter_mut()
+            .map(|sample| std::mem::take(&mut sample.busy)),
+    );
+    (integrals, tally)
+}
+
+/// One wavelength of one fiber, held for a time.
+struct Hold {
+    fiber: usize,
+    from: f64,
+    until: f64,
+}
+
+proptest! {
+    #![proptest_config(testing::cases(400))]
+
+    #[test]
+    fn the_accelerator_decides_and_measures_as_the_plain_engine_does(case in case()) {
+        let model = case.model();
+        prop_assert!(accelerator::covers(&model));
+        let quick = accelerator::decisions(&model).unwrap();
+        prop_assert_eq!(&quick, &decisions(&mut start(&model), quick.len()));
+
+        let quick = simulate(&model, 0, &mut KnownRoutes::new(&model.method), &mut |_| Ok(())).unwrap();
+        let (quick_integrals, quick) = split(quick);
+        let (plain_integrals, plain) = split(plain_tally(&model));
+        prop_assert_eq!(quick, plain);
+        for (quick, plain) in quick_integrals.iter().zip(plain_integrals) {
+            prop_assert!((quick - plain).abs() < 1e-9 * (1.0 + plain), "{} against {}", quick, plain);
         }
     }
 
-    fn run(&self, shortcut: Shortcut, cached: bool, logger: Option<Logger<'_>>) -> Tally {
-        let offer = self.offer();
-        simulate(
-            self.setup(shortcut, cached),
-            &mut Poisson::new(&offer, self.load(), 1, 0),
-            &mut self.routing(),
-            logger,
-        )
-        .unwrap()
+    #[test]
+    fn the_decisions_obey_the_model_and_give_the_tally(case in case()) {
+        let case = Case { timed: false, ..case };
+        let model = case.model();
+        let graph = &*model.graph;
+        let mut simulation = start(&model);
+        let mut held_until: HashMap<_, Vec<f64>> = HashMap::new();
+        let mut holds = Vec::new();
+        let mut blocked = 0;
+        for number in 0..REQUESTS {
+            let request = simulation.next_request().unwrap().unwrap();
+            let Incoming { time, holding, source, .. } = request;
+            let destinations = request.destinations.to_vec();
+            if !simulation.serve().unwrap() {
+                blocked += u64::from(number >= WARMUP);
+                continue;
+            }
+            let query = Query::new(graph, &model.spectrum, source, &destinations, model.method.k.unwrap_or(usize::MAX));
+            testing::assert_valid(&query, &simulation.controller.placement.working, case.algorithm == Algorithm::Kmpr);
+            for tree in simulation.last_trees() {
+                for (&hop, &wavelength) in tree.hops.iter().zip(&tree.wavelengths) {
+                    let fiber = graph.fiber(hop);
+                    prop_assert!(model.spectrum.is_free(fiber, wavelength), "no such wavelength");
+                    prop_assert!(case.conversion == Conversion::Full || wavelength == tree.wavelengths[0]);
+                    let others = held_until.entry((fiber, wavelength)).or_default();
+                    others.retain(|&until| until > time);
+                    prop_assert!(others.len() < case.parallel as usize, "held twice");
+                    others.push(time + holding);
+                    holds.push(Hold { fiber: fiber.index(), from: time, until: time + holding });
+                }
+            }
+        }
+
+        let tally = plain_tally(&model);
+        prop_assert_eq!(tally.sizes.iter().map(|size| size.blocked).sum::<u64>(), blocked);
+        let within = |hold: &Hold, from: f64, to: f64| (hold.until.min(to) - hold.from.max(from)).max(0.0);
+        for (fiber, busy) in tally.fibers.iter().enumerate() {
+            let own = holds.iter().filter(|hold| hold.fiber == fiber);
+            prop_assert!((busy - own.map(|hold| within(hold, tally.start, tally.end)).sum::<f64>()).abs() < 1e-8);
+        }
+        let clock = model.horizon.clock;
+        for (index, sample) in tally.series.iter().enumerate() {
+            let to = clock.boundary(index + 1).min(tally.end);
+            let expected: f64 = holds.iter().map(|hold| within(hold, clock.boundary(index), to)).sum();
+            prop_assert!((sample.busy - expected).abs() < 1e-7);
+        }
+
+        simulation.events.cancel(events::Event::Arrival);
+        simulation.advance(f64::INFINITY).unwrap();
+        prop_assert_eq!(simulation.spectrum(), &model.spectrum, "the network is not empty at the end");
     }
 }
 
 proptest! {
-    #![proptest_config(testing::cases(500))]
+    #![proptest_config(testing::cases(60))]
 
     #[test]
-    fn the_log_obeys_the_model_and_gives_the_tally(case in case()) {
-        let (graph, capacities) = (&case.graph, case.graph.capacities(case.wavelengths));
-        let spectrum = Spectrum::new(capacities.clone(), case.conversion);
-        let (mut free_at, mut holds, mut blocked) = (HashMap::new(), Vec::new(), Vec::new());
-        let tally = case.run(Shortcut::None, false, Some(&mut |event| {
-            let (time, until) = (event.arrival.time, event.arrival.time + event.arrival.holding);
-            blocked.push(event.route.trees().len() == 0);
-            if event.route.trees().len() > 0 {
-                let k = if case.algorithm == Algorithm::Steiner { usize::MAX } else { case.k };
-                let query = Query { graph, spectrum: &spectrum, source: event.arrival.source, destinations: event.destinations, k };
-                testing::assert_valid(&query, event.route, case.algorithm == Algorithm::Kmpr);
-            }
-            let mut colors = event.held.iter().flat_map(|strand| strand.fibers().iter().map(|&fiber| (fiber, strand.wavelength)));
-            for tree in event.route.trees() {
-                let pairs: Vec<_> = colors.by_ref().take(tree.hops.len()).collect();
-                for (&hop, &(fiber, wavelength)) in tree.hops.iter().zip(&pairs) {
-                    assert!(fiber == graph.fiber(hop) && wavelength.index() < capacities[fiber.index()] as usize);
-                    assert!(case.conversion == Conversion::Full || wavelength == pairs[0].1);
-                    assert!(free_at.insert((fiber, wavelength), until).unwrap_or(0.0) <= time, "held twice");
-                    holds.push((fiber.index(), time, until));
-                }
-            }
-            Ok(())
-        }));
-        prop_assert_eq!(blocked.len() as u64, REQUESTS);
-        prop_assert_eq!(tally.sizes.iter().map(|size| size.blocked).sum::<u64>(), blocked[100..].iter().map(|&b| u64::from(b)).sum::<u64>());
-        let within = |hold: &(usize, f64, f64), from: f64, to: f64| (hold.2.min(to) - hold.1.max(from)).max(0.0);
-        for (fiber, busy) in tally.fibers.iter().enumerate() {
-            let expected: f64 = holds.iter().filter(|hold| hold.0 == fiber).map(|hold| within(hold, tally.start, tally.end)).sum();
-            prop_assert!((busy - expected).abs() < 1e-8);
+    fn a_clone_goes_the_same_way_and_a_fork_its_own(case in case()) {
+        let mut original = start(&case.model());
+        decisions(&mut original, 150);
+        let mut clone = original.clone();
+        let mut forks = [1, 1, 2].map(|seed| original.fork(seed));
+        let next = original.next_request().unwrap().unwrap().time;
+        prop_assert_eq!(decisions(&mut clone, 200), decisions(&mut original, 200));
+        for fork in &mut forks {
+            prop_assert_eq!(fork.next_request().unwrap().unwrap().time, next);
+            decisions(fork, 200);
         }
-        let clock = case.setup(Shortcut::None, false).horizon.clock;
-        for (index, sample) in tally.series.iter().enumerate() {
-            let expected: f64 = holds.iter().map(|hold| within(hold, clock.boundary(index), clock.boundary(index + 1).min(tally.end))).sum();
-            prop_assert!((sample.busy - expected).abs() < 1e-7);
-        }
-    }
-
-    #[test]
-    fn caches_and_shortcuts_change_nothing(case in case()) {
-        let plain = case.run(Shortcut::None, false, Some(&mut |_| Ok(())));
-        let two_trees = case.algorithm == Algorithm::Kmtr && case.largest <= 2 * case.k && case.conversion == Conversion::None;
-        let shortcut = match case.policy {
-            Policy::FirstFit => Shortcut::FirstFit,
-            Policy::AlgorithmC if two_trees => Shortcut::TwoTrees,
-            _ => Shortcut::None,
-        };
-        for (shortcut, cached) in [(Shortcut::None, true), (shortcut, false), (shortcut, true)] {
-            prop_assert_eq!(&case.run(shortcut, cached, None), &plain);
-        }
-    }
-
-    #[test]
-    fn the_table_of_pairs_changes_only_the_order_of_sums(case in case()) {
-        prop_assume!(case.graph.nodes().len() <= crate::traffic::Arrival::CODED_NODES);
-        let case = Case { largest: 1, policy: Policy::FirstFit, conversion: Conversion::None, ..case };
-        let (quick, plain) = (case.run(Shortcut::Pairs, true, None), case.run(Shortcut::None, false, Some(&mut |_| Ok(()))));
-        let sums = |tally: &Tally| [&tally.fibers[..], &[tally.service]].concat();
-        prop_assert!(sums(&quick).iter().zip(sums(&plain)).all(|(quick, plain)| (quick - plain).abs() < 1e-10));
-        prop_assert_eq!(Tally { fibers: plain.fibers.clone(), service: plain.service, ..quick }, plain);
-    }
-
-    #[test]
-    fn the_network_is_empty_after_the_last_departure(case in case(), direct: bool) {
-        let (offer, mut routing) = (case.offer(), case.routing());
-        let mut source = Poisson::new(&offer, case.load(), 1, 0);
-        let setup = case.setup(if direct { Shortcut::FirstFit } else { Shortcut::None }, true);
-        let mut replication = Replication::new(setup, &mut source, &mut routing, None);
-        let empty = replication.desk.spectrum.clone();
-        replication.pass(Span::Requests(REQUESTS)).unwrap();
-        replication.serve(0..0, Some(1e9)).unwrap();
-        prop_assert_eq!(replication.desk.spectrum, empty);
-    }
-
-    #[test]
-    fn the_queue_agrees_with_a_priority_queue(
-        steps in prop::collection::vec((0..4u32, prop_oneof![9 => 0..40u32, 1 => 0..5_000u32]), 1..500),
-        holding in select(vec![1e-30, 0.3, 20.0, 1e6]),
-        load in select(vec![1.0, 500.0]),
-        batch in 1..=126usize,
-    ) {
-        let (mut queue, mut plain, mut now) = (Queue::new(load, holding), PriorityQueue::new(), 0);
-        let arrivals: Vec<(u32, u32, u32)> = steps.into_iter().chain([(9_999, 0)]).zip(0..).map(|((gap, stay), slot)| {
-            now += gap;
-            (now, now + stay, slot)
-        }).collect();
-        for arrivals in arrivals.chunks(batch) {
-            let end = arrivals[arrivals.len() - 1].0;
-            queue.open(arrivals.iter().map(|arrival| f64::from(arrival.0)), f64::from(end));
-            for gap in 0..=arrivals.len() {
-                let now = arrivals.get(gap).map_or(end, |arrival| arrival.0);
-                let left: BTreeSet<u32> = std::iter::from_fn(|| queue.pop(gap)).collect();
-                let due = std::iter::from_fn(|| plain.pop_if(|_, Reverse(time): &mut Reverse<u32>| *time <= now));
-                prop_assert_eq!(left, due.map(|event| event.0).collect::<BTreeSet<u32>>());
-                if let Some(&(_, until, slot)) = arrivals.get(gap) {
-                    queue.push(queue.gap(until.into()).max(gap + 1), (until.into(), slot));
-                    plain.push(slot, Reverse(until));
-                }
-            }
-        }
+        let [one, same, other] = forks.map(|fork| fork.time());
+        prop_assert!(one == same && one != other && one != original.time() && one > next);
     }
 }

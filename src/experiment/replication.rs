@@ -1,23 +1,95 @@
 //! Starts the engine on a point of a scenario.
 
-use crate::assignment::Policy;
-use crate::engine::{self, Logger, Routing, Setup, Shortcut};
-use crate::error::Result;
-use crate::routing::Algorithm;
-use crate::scenario::{Length, Point, Traffic};
-use crate::spectrum::Conversion;
-use crate::stats::tally::Tally;
-use crate::traffic::Arrival;
-use crate::traffic::pattern::Pattern;
-use crate::traffic::poisson::Poisson;
+use std::sync::Arc;
 
-/// Routes are cached for request sizes with at most this many different requests.
-const REPEATING: f64 = 100_000.0;
+use crate::engine::model::Recovery;
+use crate::engine::{self, KnownRoutes, Model, Routing, Simulation};
+use crate::error::{Error, Result};
+use crate::scenario::{Job, Length, Point, Scenario};
+use crate::spectrum::{Spectrum, Transceivers};
+use crate::stats::tally::Tally;
 
 /// Hears how many further requests a replication has served. An error stops the replication.
 pub type Watcher<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
 
-/// Runs replication `number` of `point`. `routing` must come from the point's method.
+/// A watcher hears of requests about this many at a time, unless they are large.
+const WATCHED: u64 = 1_024;
+
+pub fn model(point: &Point, length: &Length) -> Arc<Model> {
+    Arc::new(Model {
+        graph: point.graph.clone(),
+        spectrum: Spectrum::new(point.capacities(), point.conversion),
+        transceivers: Transceivers::default(),
+        elastic: None,
+        traffic: point.traffic.clone(),
+        load: point.labels.load.unwrap_or(1.0),
+        method: point.method.clone(),
+        failures: None,
+        recovery: Recovery::None,
+        horizon: point.horizon(length).0,
+        detail: false,
+        seed: length.seed,
+    })
+}
+
+/// A router with the routes that it has found, for the replications of points of one kind.
+pub struct Routers {
+    known: KnownRoutes,
+}
+
+impl Routers {
+    pub fn new(point: &Point) -> Self {
+        Self {
+            known: KnownRoutes::new(&point.method),
+        }
+    }
+
+    /// The same for points that differ only in load, equipment or assignment.
+    pub fn kind(point: &Point) -> String {
+        let Point {
+            graph,
+            conversion,
+            labels,
+            ..
+        } = point;
+        format!(
+            "{:p} {conversion} {:?} {:?} {:?}",
+            Arc::as_ptr(graph),
+            labels.algorithm,
+            labels.k,
+            labels.paths
+        )
+    }
+
+    /// Whether another replication may use these too.
+    pub fn is_reusable(&self) -> bool {
+        self.known.is_reusable()
+    }
+
+    /// Runs replication `number` of `point`.
+    pub fn run(
+        &mut self,
+        point: &Point,
+        length: &Length,
+        number: u64,
+        watcher: Watcher<'_>,
+    ) -> Result<Tally> {
+        let at_a_time = WATCHED / point.traffic.largest_request() as u64;
+        let mut unheard = 0;
+        let mut gather = |requests| {
+            unheard += requests;
+            if unheard >= at_a_time {
+                watcher(std::mem::take(&mut unheard))
+            } else {
+                Ok(())
+            }
+        };
+        let tally = engine::simulate(&model(point, length), number, &mut self.known, &mut gather)?;
+        watcher(unheard)?;
+        Ok(tally)
+    }
+}
+
 pub fn run(
     point: &Point,
     length: &Length,
@@ -25,9 +97,11 @@ pub fn run(
     routing: &mut Routing,
     watcher: Watcher<'_>,
 ) -> Result<Tally> {
-    let tally = point.simulate(length, number, routing, None)?;
-    watcher(point.horizon(length).1.iter().sum::<f64>() as u64)?;
-    Ok(tally)
+    let mut routers = Routers::new(point);
+    std::mem::swap(routing, &mut routers.known.routing);
+    let tally = routers.run(point, length, number, watcher);
+    std::mem::swap(routing, &mut routers.known.routing);
+    tally
 }
 
 /// Runs the first replication of `point`, and gives `write` each line of its event log.
@@ -37,97 +111,29 @@ pub fn log(
     write: &mut dyn FnMut(&serde_json::Value) -> Result<()>,
     watcher: Watcher<'_>,
 ) -> Result<()> {
-    let converts = point.conversion == Conversion::Full;
-    let mut logger = |event: &engine::Event<'_>| {
-        watcher(1)?;
-        write(&crate::report::json::event(&point.graph, event, converts))
-    };
-    point.simulate(length, 0, &mut point.method.routing(), Some(&mut logger))?;
-    Ok(())
+    engine::log(&model(point, length), write, &mut |requests| {
+        watcher(requests)
+    })
 }
 
-impl Point {
-    /// Runs one replication. `routing` must come from this point's method.
-    fn simulate(
-        &self,
-        length: &Length,
-        replication: u64,
-        routing: &mut Routing,
-        logger: Option<Logger<'_>>,
-    ) -> Result<Tally> {
-        let setup = |load: f64, holding: f64| Setup {
-            graph: &self.graph,
-            capacities: self.capacities(),
-            conversion: self.conversion,
-            assigner: self.method.assigner(),
-            shortcut: self.shortcut(),
-            horizon: self.horizon(length).0,
-            load,
-            holding,
-            repeats: self.repeats(),
-            seed: length.seed,
-            replication,
+impl Simulation {
+    /// The empty network of a scenario's `point`, which meets the requests of its `replication`. Both
+    /// count from 0.
+    pub fn new(scenario: &Scenario, point: usize, replication: u64) -> Result<Self> {
+        let Some(found) = scenario.points.get(point) else {
+            let fix = format!("pick one from 0 to {}", scenario.points.len() - 1);
+            return Err(Error::input(
+                format!("the scenario has no point {point}"),
+                fix,
+            ));
         };
-        match &self.traffic {
-            Traffic::Random(offer) => {
-                let load = self.labels.load.unwrap_or(1.0);
-                let mut source = Poisson::new(offer, load, length.seed, replication);
-                engine::simulate(
-                    setup(load, offer.holding.mean),
-                    &mut source,
-                    routing,
-                    logger,
-                )
-            }
-            Traffic::Trace(trace) => {
-                let (survey, requests) = (&trace.survey, trace.survey.requests as f64);
-                let load = (survey.total_holding / (survey.last - survey.first)).min(requests);
-                engine::simulate(
-                    setup(load, (survey.total_holding / requests).max(1e-100)),
-                    &mut trace.replay()?,
-                    routing,
-                    logger,
-                )
-            }
+        if scenario.job != Job::Run {
+            let cause = format!(
+                "this scenario is for `kdrop {}`, and leaves the load or the wavelengths open",
+                scenario.job
+            );
+            return Err(Error::input(cause, "give both, and no `plan`"));
         }
-    }
-
-    fn shortcut(&self) -> Shortcut {
-        let largest = self.traffic.largest_request();
-        let in_runs =
-            self.method.is(Algorithm::Kmtr) && self.method.k.is_some_and(|k| largest <= 2 * k);
-        let by_pair = largest == 1
-            && self.conversion == Conversion::None
-            && self.graph.nodes().len() <= Arrival::CODED_NODES;
-        match self
-            .method
-            .assigner
-            .as_ref()
-            .and_then(|assigner| assigner.builtin())
-        {
-            Some(Policy::FirstFit | Policy::AlgorithmC) if by_pair => Shortcut::Pairs,
-            Some(Policy::FirstFit) => Shortcut::FirstFit,
-            Some(Policy::AlgorithmC)
-                if self.conversion == Conversion::Full || self.method.is(Algorithm::Steiner) =>
-            {
-                Shortcut::FirstFit
-            }
-            Some(Policy::AlgorithmC) if in_runs || largest <= 2 => Shortcut::TwoTrees,
-            _ => Shortcut::None,
-        }
-    }
-
-    fn repeats(&self) -> Vec<bool> {
-        let grouped = matches!(&self.traffic, Traffic::Random(offer) if matches!(offer.pattern, Pattern::Groups(_)));
-        let nodes = self.graph.nodes().len() as f64;
-        let mut different = nodes;
-        let repeats = (0..=self.traffic.largest_request() as u32)
-            .map(f64::from)
-            .map(|size| {
-                let few = different <= REPEATING;
-                different *= (nodes - 1.0 - size) / (size + 1.0);
-                grouped || few
-            });
-        repeats.collect()
+        Self::start(model(found, &scenario.length), replication, Vec::new())
     }
 }

@@ -13,6 +13,8 @@ use crate::stats::pool::Clock;
 
 /// An automatic warm-up lasts this many mean holding times.
 const WARMUP_HOLDINGS: f64 = 20.0;
+/// Holding times are exponential for this many mean ones, or for half the warm-up if that is less.
+const SETTLING_HOLDINGS: f64 = 10.0;
 /// A stopping rule that looks at fewer replications than this stops too often by chance.
 const LEAST_SEQUENTIAL: u64 = 10;
 
@@ -155,6 +157,7 @@ impl Length {
                         warmup,
                         measured,
                         clock,
+                        settled: 0.0,
                     },
                     counts.map(|count| count as f64),
                 );
@@ -190,6 +193,7 @@ impl Length {
                 warmup,
                 measured,
                 clock,
+                settled: (time(warmup) / 2.0).min(SETTLING_HOLDINGS * offer.holding.mean),
             },
             [time(warmup) / gap, time(measured) / gap],
         )

@@ -7,120 +7,18 @@ use super::context::Context;
 use super::spec::RoutingSpec;
 use super::values::{Count, Name, Sweep};
 use crate::assignment::{Assigner, Policy};
-use crate::engine::Routing;
+pub use crate::engine::method::Method;
+use crate::engine::method::{Choice, Maker};
 use crate::error::{Error, Result};
-use crate::input::words::{choose, count, quote};
+use crate::input::words::{choose, quote};
 use crate::limits;
-use crate::network::{FiberModel, Graph, Ties};
-use crate::routing::{Algorithm, Router, largest_optimal_request};
-
-type Maker<T> = Arc<dyn Fn() -> Box<T> + Send + Sync>;
+use crate::routing::{Algorithm, Router};
 
 /// Users' own algorithms, by name.
 #[derive(Default)]
 pub struct Registry {
     pub routers: Vec<(String, Maker<dyn Router>)>,
     pub assigners: Vec<(String, Maker<dyn Assigner>)>,
-}
-
-/// A built-in algorithm `B`, or a user's own `T`.
-pub enum Choice<B, T: ?Sized> {
-    Builtin(B),
-    Own(String, Maker<T>),
-}
-
-impl<B: Copy + ToString, T: ?Sized> Choice<B, T> {
-    pub fn name(&self) -> String {
-        match self {
-            Self::Builtin(builtin) => builtin.to_string(),
-            Self::Own(name, _) => name.clone(),
-        }
-    }
-
-    pub fn builtin(&self) -> Option<B> {
-        if let Self::Builtin(builtin) = self {
-            Some(*builtin)
-        } else {
-            None
-        }
-    }
-}
-
-/// How a point routes and assigns. What its algorithm ignores is `None`.
-#[derive(Clone)]
-pub struct Method {
-    pub router: Arc<Choice<Algorithm, dyn Router>>,
-    pub k: Option<usize>,
-    pub paths: Option<usize>,
-    pub assigner: Option<Arc<Choice<Policy, dyn Assigner>>>,
-    /// `None` also where the scenario leaves it at the default.
-    pub ties: Option<Ties>,
-}
-
-impl Method {
-    pub fn builtin(algorithm: Algorithm, k: usize) -> Self {
-        Self {
-            router: Arc::new(Choice::Builtin(algorithm)),
-            k: algorithm.uses_k().then_some(k),
-            paths: None,
-            assigner: None,
-            ties: None,
-        }
-    }
-
-    pub fn is(&self, algorithm: Algorithm) -> bool {
-        self.router.builtin() == Some(algorithm)
-    }
-
-    /// Whether routes depend on the free wavelengths.
-    pub fn sees_wavelengths(&self) -> bool {
-        self.is(Algorithm::Adaptive) || self.paths > Some(1)
-    }
-
-    pub fn routing(&self) -> Routing {
-        let (router, checked) = match &*self.router {
-            Choice::Builtin(algorithm) => (algorithm.router(self.paths.unwrap_or(1)), None),
-            Choice::Own(name, make) => (make(), Some(name.clone())),
-        };
-        let mut routing = Routing::new(router, self.k.unwrap_or(usize::MAX));
-        (routing.singly, routing.checked) = (self.paths > Some(1), checked);
-        routing
-    }
-
-    pub fn assigner(&self) -> Box<dyn Assigner> {
-        match self.assigner.as_deref() {
-            Some(Choice::Own(_, make)) => make(),
-            Some(Choice::Builtin(policy)) => policy.assigner(),
-            None => Policy::FirstFit.assigner(),
-        }
-    }
-
-    /// Refuses what the algorithm cannot do.
-    pub fn check(&self, graph: &Graph, largest_request: usize) -> Result<()> {
-        if self.is(Algorithm::Kmpr) && graph.fiber_model == FiberModel::Shared {
-            let cause =
-                "a `kmpr` path may double back over a link, which a shared fiber cannot carry";
-            return Err(Error::input(
-                cause,
-                "use per-direction fibers, or another algorithm",
-            ));
-        }
-        let (nodes, most) = (
-            graph.nodes().len(),
-            largest_optimal_request(graph.nodes().len()),
-        );
-        if self.is(Algorithm::Optimal) && largest_request > most {
-            let cause = format!(
-                "`optimal` takes at most {most} destinations on {}, not {largest_request}",
-                count(nodes, "node")
-            );
-            return Err(Error::input(
-                cause,
-                "use `refined`, which comes close at any size",
-            ));
-        }
-        Ok(())
-    }
 }
 
 fn choices<B: std::str::FromStr<Err = Error> + Copy + ToString, T: ?Sized>(

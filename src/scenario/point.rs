@@ -2,30 +2,11 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
-
 use super::{Labels, Length, Method};
 use crate::engine;
 use crate::network::Graph;
 use crate::spectrum::Conversion;
-use crate::traffic::poisson::Offer;
-use crate::traffic::trace::Trace;
-
-#[derive(Clone, Debug, Serialize)]
-pub enum Traffic {
-    Random(Arc<Offer>),
-    Trace(Arc<Trace>),
-}
-
-impl Traffic {
-    pub fn largest_request(&self) -> usize {
-        match self {
-            Self::Random(offer) => offer.pattern.sizes().pop(),
-            Self::Trace(trace) => trace.survey.sizes.last().copied(),
-        }
-        .unwrap_or(1)
-    }
-}
+pub use crate::traffic::arrivals::Traffic;
 
 #[derive(Clone)]
 pub struct Point {

@@ -6,7 +6,7 @@ use hdrhistogram::Histogram;
 use hdrhistogram::serialization::{Deserializer, Serializer, V2DeflateSerializer};
 use serde::{Deserialize, Serialize};
 
-use super::tally::add_each;
+use super::counts::add_each;
 
 /// The size of one route.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,6 +15,34 @@ pub struct Shape {
     pub cost: u64,
     pub fibers: u32,
     pub trees: u32,
+}
+
+/// Counts the different wavelengths of one request after another, without clearing anything between them.
+#[derive(Clone)]
+pub struct WavelengthCounter {
+    /// The last request to use each wavelength.
+    last_user: Vec<u64>,
+    requests: u64,
+}
+
+impl WavelengthCounter {
+    pub fn new(wavelengths: usize) -> Self {
+        Self {
+            last_user: vec![0; wavelengths],
+            requests: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn different(&mut self, wavelengths: impl Iterator<Item = usize>) -> u32 {
+        self.requests += 1;
+        let mut count = 0;
+        for wavelength in wavelengths {
+            let last_user = std::mem::replace(&mut self.last_user[wavelength], self.requests);
+            count += u32::from(last_user != self.requests);
+        }
+        count
+    }
 }
 
 /// Values are counted in plain arrays, which is quicker, and become histograms at the end.

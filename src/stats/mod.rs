@@ -1,8 +1,12 @@
 //! What a replication measures, and the estimates and intervals that replications give together.
 
+pub(crate) mod counts;
+pub(crate) mod detail;
 pub(crate) mod distribution;
 pub(crate) mod interval;
+pub(crate) mod outages;
 pub(crate) mod pool;
 pub(crate) mod tally;
+pub(crate) mod weighted;
 
 pub use interval::Estimate;

@@ -1,8 +1,9 @@
 //! The replications of one point, pooled in order.
 
+use super::counts::{Offered, add_each};
 use super::distribution::Shapes;
 use super::interval::{self, Confidence, Estimate};
-use super::tally::{Offered, Tally, add_each};
+use super::tally::Tally;
 
 /// The equal intervals of a time series.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
@@ -20,6 +21,21 @@ impl Clock {
         } else {
             self.origin + (self.end - self.origin) * sample as f64 / self.samples as f64
         }
+    }
+
+    /// The end of interval `sample`; infinite beyond the last.
+    pub fn end_of(&self, sample: usize) -> f64 {
+        if sample < self.samples {
+            self.boundary(sample + 1)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// The interval in which `time` falls, which may be beyond the last.
+    pub fn interval_of(&self, time: f64) -> usize {
+        let place = (time - self.origin) / (self.end - self.origin) * self.samples as f64;
+        (place.ceil() as usize).saturating_sub(1)
     }
 }
 

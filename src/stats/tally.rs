@@ -1,45 +1,12 @@
 //! The raw measurements of one replication. This is what the store keeps.
 
-use std::ops::AddAssign;
-
 use serde::{Deserialize, Serialize};
 
+pub use super::counts::{Offered, Ratio};
+use super::detail::Detail;
 use super::distribution::Shapes;
-
-/// Requests offered, and how many of them were blocked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(from = "(u64, u64)", into = "(u64, u64)")]
-pub struct Offered {
-    pub requests: u64,
-    pub blocked: u64,
-}
-
-/// The store keeps the two counts as a pair.
-impl From<(u64, u64)> for Offered {
-    fn from((requests, blocked): (u64, u64)) -> Self {
-        Self { requests, blocked }
-    }
-}
-
-impl From<Offered> for (u64, u64) {
-    fn from(offered: Offered) -> Self {
-        (offered.requests, offered.blocked)
-    }
-}
-
-impl Offered {
-    /// NaN without requests.
-    pub fn blocking(self) -> f64 {
-        self.blocked as f64 / self.requests as f64
-    }
-}
-
-impl AddAssign for Offered {
-    fn add_assign(&mut self, other: Self) {
-        self.requests += other.requests;
-        self.blocked += other.blocked;
-    }
-}
+use super::outages::Losses;
+use super::weighted::Weighted;
 
 /// One interval of the time series.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -77,13 +44,18 @@ pub struct Tally {
     /// From the beginning, warm-up included, as far as the replication got.
     pub series: Vec<Sample>,
     pub shapes: Shapes,
-}
-
-/// Adds `more` to `totals`, place by place.
-pub fn add_each<T: Copy + Default + AddAssign>(totals: &mut Vec<T>, more: &[T]) {
-    totals.resize(totals.len().max(more.len()), T::default());
-    totals
-        .iter_mut()
-        .zip(more)
-        .for_each(|(total, &more)| *total += more);
+    /// On a flexible grid: requests weighed by bit rate or width, and the fragmentation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bandwidth: Option<Offered>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fragmentation: Option<Ratio>,
+    /// Where links fail at random.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub losses: Option<Losses>,
+    /// Under `run.detail`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detail: Option<Detail>,
+    /// The blocking by splitting. All else is then from a direct run beside it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weighted: Option<Weighted>,
 }

@@ -1,5 +1,6 @@
 //! Requests and where they come from.
 
+pub(crate) mod arrivals;
 pub(crate) mod matrix;
 pub(crate) mod pattern;
 pub(crate) mod poisson;
@@ -72,6 +73,14 @@ pub struct Arrival {
 impl Arrival {
     pub const CODED_NODES: usize = 58;
 
+    /// The [`code`](Self::code) of a request.
+    #[inline(always)]
+    pub fn code(source: NodeId, destinations: &[NodeId]) -> u64 {
+        destinations.iter().fold(u64::from(source.0), |code, node| {
+            code | 64u64.wrapping_shl(node.0)
+        })
+    }
+
     /// Only in a network of at most [`Self::CODED_NODES`].
     #[inline(always)]
     pub fn first_destination(&self) -> NodeId {
@@ -81,6 +90,13 @@ impl Arrival {
     pub fn size(&self) -> usize {
         self.size as usize
     }
+}
+
+/// When a request arrives, and how long it stays.
+#[derive(Clone, Copy, Default)]
+struct Stay {
+    time: f64,
+    holding: f64,
 }
 
 /// Arrivals in order of time. Making, routing and placing them a batch at a time keeps each of those
@@ -104,11 +120,7 @@ impl Batch {
         let start = self.destinations.len();
         let source = draw(&mut self.destinations);
         let size = (self.destinations.len() - start) as u32;
-        let code = self.destinations[start..]
-            .iter()
-            .fold(u64::from(source.0), |code, node| {
-                code | 64u64.wrapping_shl(node.0)
-            });
+        let code = Arrival::code(source, &self.destinations[start..]);
         self.arrivals.push(Arrival {
             time,
             holding,
@@ -129,12 +141,14 @@ impl Batch {
 
     /// [`Self::push`] for a whole batch of unicast requests, which needs no loop over destinations.
     #[inline(always)]
-    fn fill_with_pairs(&mut self, times: &[[f64; 2]], mut draw: impl FnMut() -> [NodeId; 2]) {
-        self.destinations.resize(times.len(), NodeId(0));
-        for (at, (place, &[time, holding])) in self.destinations.iter_mut().zip(times).enumerate() {
+    fn fill_with_pairs(&mut self, stays: &[Stay], mut draw: impl FnMut() -> [NodeId; 2]) {
+        self.destinations.resize(stays.len(), NodeId(0));
+        for (at, (place, &Stay { time, holding })) in
+            self.destinations.iter_mut().zip(stays).enumerate()
+        {
             let [source, destination] = draw();
             *place = destination;
-            let code = u64::from(source.0) | 64u64.wrapping_shl(destination.0);
+            let code = Arrival::code(source, &[destination]);
             self.arrivals.push(Arrival {
                 time,
                 holding,

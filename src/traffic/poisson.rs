@@ -1,10 +1,12 @@
 //! Poisson arrivals, steady or following a profile, with their holding times.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use super::pattern::{Pattern, Sizes, uniform_pair};
-use super::random::{Purpose, Stream};
-use super::{Batch, Source};
+use super::random::{Purpose, Stream, Urn};
+use super::{Batch, Source, Stay};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -29,6 +31,20 @@ impl Holding {
             _ => self.mean,
         }
     }
+
+    /// The time that a request in service has left, in a stationary network: a uniform part of a holding
+    /// time that is drawn in proportion to its length.
+    fn draw_residual(&self, stream: &mut Stream) -> f64 {
+        let whole = match self.shape {
+            Shape::Exponential => stream.exponential() + stream.exponential(),
+            Shape::Deterministic => 1.0,
+            Shape::Lognormal { cv } => {
+                let variance = libm::log1p(cv * cv);
+                libm::exp(variance.sqrt() * stream.normal() + variance / 2.0)
+            }
+        };
+        self.mean * whole * stream.unit()
+    }
 }
 
 /// A load that repeats in equal steps.
@@ -43,9 +59,9 @@ impl Profile {
     /// Some factor must be positive.
     pub fn new(period: f64, factors: &[f64]) -> Self {
         let mut shares = vec![0.0];
-        factors
-            .iter()
-            .for_each(|factor| shares.push(shares[shares.len() - 1] + factor));
+        for factor in factors {
+            shares.push(shares[shares.len() - 1] + factor);
+        }
         let total = shares[factors.len()];
         Self {
             period,
@@ -53,11 +69,25 @@ impl Profile {
         }
     }
 
+    /// The number of steps in a period.
+    pub fn steps(&self) -> usize {
+        self.shares.len() - 1
+    }
+
+    /// The inverse of [`Self::warp`].
+    fn unwarp(&self, time: f64) -> f64 {
+        let periods = time / self.period;
+        let place = periods.fract() * self.steps() as f64;
+        let step = (place as usize).min(self.steps() - 1);
+        let within = (place - step as f64) * (self.shares[step + 1] - self.shares[step]);
+        (periods.floor() + self.shares[step] + within) * self.period
+    }
+
     /// The time by which as many arrivals are expected as a steady load has by `steady`. Mapping a
     /// Poisson process through this inverse of the cumulative rate is exact.
     fn warp(&self, steady: f64) -> f64 {
         let periods = steady / self.period;
-        let steps = self.shares.len() - 1;
+        let steps = self.steps();
         let step = self.shares[1..steps].partition_point(|&share| share <= periods.fract());
         let within =
             (periods.fract() - self.shares[step]) / (self.shares[step + 1] - self.shares[step]);
@@ -73,68 +103,139 @@ pub struct Offer {
     pub profile: Option<Profile>,
 }
 
-pub struct Poisson<'a> {
-    offer: &'a Offer,
+#[derive(Clone)]
+pub struct Poisson {
+    offer: Arc<Offer>,
     /// The mean time between arrivals.
     gap: f64,
+    /// The time of the last arrival, were the load steady.
     steady: f64,
+    /// See [`Self::settling_until`].
+    settled: f64,
+    amounts: Option<Arc<Urn<u32>>>,
+    streams: Streams,
+}
+
+#[derive(Clone)]
+struct Streams {
     times: Stream,
     requests: Stream,
+    settling: Stream,
+    amounts: Stream,
 }
 
-impl<'a> Poisson<'a> {
-    pub fn new(offer: &'a Offer, load: f64, seed: u64, replication: u64) -> Self {
-        let [times, requests] = [Purpose::Times, Purpose::Requests]
-            .map(|purpose| Stream::new(seed, replication, purpose));
+impl Poisson {
+    pub fn new(offer: &Offer, load: f64, seed: u64, replication: u64) -> Self {
+        let stream = |purpose| Stream::new(seed, replication, purpose);
         Self {
-            offer,
+            offer: Arc::new(offer.clone()),
             gap: offer.holding.mean / load,
             steady: 0.0,
-            times,
-            requests,
+            settled: 0.0,
+            amounts: None,
+            streams: Streams {
+                times: stream(Purpose::Times),
+                requests: stream(Purpose::Requests),
+                settling: stream(Purpose::Settling),
+                amounts: stream(Purpose::Amounts),
+            },
         }
     }
 
-    /// The arrival and holding times of the next batch, at a steady load.
-    #[inline(always)]
-    fn draw_times(&mut self, holding: impl Fn(&mut Stream) -> f64) -> [[f64; 2]; Batch::SIZE] {
-        // Local copies stay in registers.
-        let (mut stream, mut steady, mut times) =
-            (self.times.clone(), self.steady, [[0.0; 2]; Batch::SIZE]);
-        for pair in &mut times {
-            steady += self.gap * stream.exponential();
-            *pair = [steady, self.offer.holding.mean * holding(&mut stream)];
+    /// Brings the network near its stationary state by `time`, whatever the holding times are.
+    ///
+    /// From an empty start, equal holding times leave a wave, and heavy-tailed ones a lack of long
+    /// requests; both outlast any warm-up. Exponential ones forget the start quickly, and who is in service
+    /// hardly depends on the distribution. So holding times are exponential until `time`, and the requests
+    /// then in service stay on for what they would have left in a stationary network.
+    pub fn settling_until(mut self, time: f64) -> Self {
+        if self.offer.holding.shape != Shape::Exponential {
+            self.settled = time;
         }
-        (self.times, self.steady) = (stream, steady);
-        times
+        self
+    }
+
+    /// Gives each request a bit rate or a width.
+    pub fn with_amounts(self, amounts: Option<Arc<Urn<u32>>>) -> Self {
+        Self { amounts, ..self }
+    }
+
+    /// Goes on from `time` with other random streams.
+    pub fn branch(&mut self, seed: u64, time: f64) {
+        let Streams {
+            times,
+            requests,
+            settling,
+            amounts,
+        } = &mut self.streams;
+        for stream in [times, requests, settling, amounts] {
+            *stream = stream.branch(seed);
+        }
+        self.steady = self
+            .offer
+            .profile
+            .as_ref()
+            .map_or(time, |profile| profile.unwarp(time));
+    }
+
+    /// The times of the next batch, at a steady load.
+    #[inline(always)]
+    fn draw_stays(&mut self, holding: impl Fn(&mut Stream) -> f64) -> [Stay; Batch::SIZE] {
+        // Local copies stay in registers.
+        let mut stream = self.streams.times.clone();
+        let mut steady = self.steady;
+        let mean = self.offer.holding.mean;
+        let mut stays = [Stay::default(); Batch::SIZE];
+        for stay in &mut stays {
+            steady += self.gap * stream.exponential();
+            *stay = Stay {
+                time: steady,
+                holding: mean * holding(&mut stream),
+            };
+        }
+        self.streams.times = stream;
+        self.steady = steady;
+        stays
+    }
+
+    fn settle(&mut self, stays: &mut [Stay]) {
+        let holding = self.offer.holding;
+        let stream = &mut self.streams.settling;
+        for stay in stays.iter_mut().take_while(|stay| stay.time < self.settled) {
+            stay.holding = holding.mean * stream.exponential();
+            if stay.time + stay.holding > self.settled {
+                stay.holding = self.settled - stay.time + holding.draw_residual(stream);
+            }
+        }
     }
 }
 
-impl Source for Poisson<'_> {
+impl Source for Poisson {
     fn fill(&mut self, batch: &mut Batch) -> Result<()> {
-        let mut times = match self.offer.holding.shape {
-            Shape::Exponential => self.draw_times(Stream::exponential),
-            Shape::Deterministic => self.draw_times(|_| 1.0),
+        let mut stays = match self.offer.holding.shape {
+            Shape::Exponential => self.draw_stays(Stream::exponential),
+            Shape::Deterministic => self.draw_stays(|_| 1.0),
             Shape::Lognormal { cv } => {
                 let variance = libm::log1p(cv * cv);
-                self.draw_times(|stream| {
+                self.draw_stays(|stream| {
                     libm::exp(variance.sqrt() * stream.normal() - variance / 2.0)
                 })
             }
         };
         if let Some(profile) = &self.offer.profile {
-            times
-                .iter_mut()
-                .for_each(|pair| pair[0] = profile.warp(pair[0]));
+            for stay in &mut stays {
+                stay.time = profile.warp(stay.time);
+            }
         }
-        let mut stream = self.requests.clone();
+        self.settle(&mut stays);
+        let mut stream = self.streams.requests.clone();
         match &self.offer.pattern {
             Pattern::Uniform {
                 nodes,
                 sizes: Sizes::Range { min: 1, max: 1 },
-            } => batch.fill_with_pairs(&times, || uniform_pair(*nodes, &mut stream)),
+            } => batch.fill_with_pairs(&stays, || uniform_pair(*nodes, &mut stream)),
             pattern => {
-                for [time, holding] in times {
+                for Stay { time, holding } in stays {
                     batch.push(
                         time,
                         holding,
@@ -144,7 +245,12 @@ impl Source for Poisson<'_> {
                 }
             }
         }
-        self.requests = stream;
+        self.streams.requests = stream;
+        if let Some(amounts) = &self.amounts {
+            for arrival in &mut batch.arrivals {
+                arrival.amount = *amounts.draw(&mut self.streams.amounts);
+            }
+        }
         Ok(())
     }
 }

@@ -13,6 +13,12 @@ pub enum Purpose {
     Times = 1,
     Requests = 2,
     Algorithm = 3,
+    /// Holding times early in the warm-up.
+    Settling = 4,
+    /// Bit rates or widths.
+    Amounts = 5,
+    Failures = 6,
+    Splitting = 7,
 }
 
 #[derive(Clone, Debug)]
@@ -24,6 +30,11 @@ impl Stream {
         Self(Xoshiro256PlusPlus::from_seed(
             Sha256::digest(words.as_flattened()).into(),
         ))
+    }
+
+    /// A stream that is independent of this one, and of those branched with another seed or elsewhere.
+    pub fn branch(&self, seed: u64) -> Self {
+        Self::new(seed, self.0.clone().random(), Purpose::Splitting)
     }
 
     /// Uniform on `0..bound`, without bias (Lemire's method on 64 bits leaves less than 2^-32).

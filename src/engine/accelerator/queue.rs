@@ -13,6 +13,13 @@ pub const ARRIVALS: usize = 126;
 const CELLS: usize = 256;
 const NONE: u32 = u32::MAX;
 
+/// A slot in the list of a gap.
+#[derive(Clone, Copy)]
+struct Listed {
+    time: f64,
+    next: u32,
+}
+
 pub struct Queue {
     calendar: Calendar,
     /// The time that ends each gap: the arrivals, the end of the batch, and then infinity.
@@ -24,21 +31,20 @@ pub struct Queue {
     beyond: usize,
     /// The first slot in each gap, and each slot's time and successor.
     firsts: [u32; ARRIVALS + 2],
-    events: Vec<Departure>,
+    events: Vec<Listed>,
     due: Vec<Departure>,
 }
 
 impl Queue {
     /// Any events will do, but the queue is quickest with about `load` that last about `holding`.
     pub fn new(load: f64, holding: f64) -> Self {
-        let (ends, firsts) = ([f64::INFINITY; ARRIVALS + 2], [NONE; ARRIVALS + 2]);
         Self {
             calendar: Calendar::new(load, holding),
-            ends,
+            ends: [f64::INFINITY; ARRIVALS + 2],
             cells_per_time: 0.0,
             cells: [0; CELLS],
             beyond: 0,
-            firsts,
+            firsts: [NONE; ARRIVALS + 2],
             events: Vec::new(),
             due: Vec::new(),
         }
@@ -49,26 +55,30 @@ impl Queue {
     #[inline(always)]
     pub fn open(&mut self, times: impl ExactSizeIterator<Item = f64>, end: f64) -> &[Departure] {
         while let Some(slot) = self.pop(self.beyond) {
-            self.calendar.push((self.time(slot), slot));
+            self.calendar.push(Departure {
+                time: self.time(slot),
+                slot,
+            });
         }
         self.beyond = times.len() + 1;
-        self.ends
-            .iter_mut()
-            .zip(times)
-            .for_each(|(place, time)| *place = time);
+        for (place, time) in self.ends.iter_mut().zip(times) {
+            *place = time;
+        }
         self.ends[self.beyond - 1] = end;
         self.ends[self.beyond..].fill(f64::INFINITY);
         self.cells_per_time = ((CELLS - 2) as f64 / (end - self.ends[0])).min(f64::MAX);
-        let (mut counts, mut earlier) = ([0; CELLS], 0);
-        self.ends[..self.beyond]
-            .iter()
-            .for_each(|&time| counts[self.cell(time)] += 1);
+        let mut counts = [0; CELLS];
+        for &time in &self.ends[..self.beyond] {
+            counts[self.cell(time)] += 1;
+        }
+        let mut earlier = 0;
         for (cell, count) in self.cells.iter_mut().zip(counts) {
-            (*cell, earlier) = (earlier, earlier + count);
+            *cell = earlier;
+            earlier += count;
         }
         self.calendar.take_due(end, &mut self.due);
         for at in 0..self.due.len() {
-            self.push(self.gap(self.due[at].0), self.due[at]);
+            self.push(self.gap(self.due[at].time), self.due[at]);
         }
         &self.due
     }
@@ -92,23 +102,33 @@ impl Queue {
 
     /// Queues a departure in a gap that is still to come. Its slot is a small number not now in the queue.
     #[inline(always)]
-    pub fn push(&mut self, gap: usize, (time, slot): Departure) {
+    pub fn push(&mut self, gap: usize, Departure { time, slot }: Departure) {
         if slot as usize >= self.events.len() {
-            self.events.resize(slot as usize + 1, (0.0, NONE));
+            self.events.resize(
+                slot as usize + 1,
+                Listed {
+                    time: 0.0,
+                    next: NONE,
+                },
+            );
         }
-        self.events[slot as usize] = (time, std::mem::replace(&mut self.firsts[gap], slot));
+        self.events[slot as usize] = Listed {
+            time,
+            next: self.firsts[gap],
+        };
+        self.firsts[gap] = slot;
     }
 
     /// Removes one of the departures in `gap`.
     #[inline(always)]
     pub fn pop(&mut self, gap: usize) -> Option<u32> {
         let slot = self.firsts[gap];
-        self.firsts[gap] = self.events.get(slot as usize)?.1;
+        self.firsts[gap] = self.events.get(slot as usize)?.next;
         Some(slot)
     }
 
     /// The time at which a queued slot is due.
     pub fn time(&self, slot: u32) -> f64 {
-        self.events[slot as usize].0
+        self.events[slot as usize].time
     }
 }

@@ -3,12 +3,13 @@
 //! A request then costs one lookup and two additions. They are spread over the fibers and the
 //! distributions once, at the end.
 
-use super::cache::Routing;
-use super::place::{Held, Placer};
+use super::cache::StrandCache;
+use super::place::{HeldStrands, Placer};
+use crate::engine::model::Model;
+use crate::engine::routing::Routing;
 use crate::error::Result;
-use crate::network::Graph;
+use crate::spectrum::Strand;
 use crate::spectrum::packed::Packed;
-use crate::spectrum::{Spectrum, Strand};
 use crate::stats::distribution::Shape;
 use crate::stats::tally::Tally;
 use crate::traffic::Arrival;
@@ -31,22 +32,24 @@ pub struct Pairs {
 
 impl Pairs {
     /// The router must be fixed, and the network without conversion.
-    pub fn new(graph: &Graph, spectrum: &Spectrum, routing: &mut Routing) -> Result<Self> {
-        let pair = |(source, destination)| {
-            let mut pair = Pair::default();
-            if source != destination {
-                pair.shape =
-                    routing.route(graph, spectrum, source, &[destination], &mut pair.strands)?;
-                pair.only = pair.strands.first().copied().filter(|strand| strand.last);
+    pub fn new(model: &Model, routing: &mut Routing) -> Result<Self> {
+        let mut cache = StrandCache::default();
+        let mut table = Vec::new();
+        for source in model.graph.nodes() {
+            for destination in model.graph.nodes() {
+                let mut pair = Pair::default();
+                if source != destination {
+                    let route = cache.find(model, routing, source, &[destination], None)?;
+                    pair.shape = route.shape;
+                    pair.strands = cache.strands(&route).to_vec();
+                    pair.only = pair.strands.first().copied().filter(|strand| strand.last);
+                }
+                table.push(pair);
             }
-            Ok(pair)
-        };
-        let pairs = graph
-            .nodes()
-            .flat_map(|source| graph.nodes().map(move |destination| (source, destination)));
+        }
         Ok(Self {
-            table: pairs.map(pair).collect::<Result<_>>()?,
-            nodes: graph.nodes().len(),
+            table,
+            nodes: model.graph.nodes().len(),
         })
     }
 
@@ -54,10 +57,9 @@ impl Pairs {
     pub fn settle(&mut self, tally: &mut Tally) {
         for pair in self.table.iter_mut().filter(|pair| pair.accepted > 0) {
             let time = std::mem::take(&mut pair.held_time);
-            pair.strands
-                .iter()
-                .flat_map(Strand::fibers)
-                .for_each(|fiber| tally.fibers[fiber.index()] += time);
+            for fiber in pair.strands.iter().flat_map(Strand::fibers) {
+                tally.fibers[fiber.index()] += time;
+            }
             tally.service += time;
             tally
                 .shapes
@@ -77,7 +79,7 @@ pub struct ByPair<'a, const WORDS: usize> {
 
 impl<const WORDS: usize> Placer for ByPair<'_, WORDS> {
     #[inline(always)]
-    fn place(&mut self, index: usize, held: &mut Held) -> Result<Option<Shape>> {
+    fn place(&mut self, index: usize, held: &mut HeldStrands) -> Result<Option<Shape>> {
         let arrival = &self.arrivals[index];
         self.last = arrival.source.index() * self.pairs.nodes + arrival.first_destination().index();
         let pair = &self.pairs.table[self.last];
@@ -96,7 +98,7 @@ impl<const WORDS: usize> Placer for ByPair<'_, WORDS> {
     }
 
     #[inline(always)]
-    fn release(&mut self, held: &Held) {
+    fn release(&mut self, held: &HeldStrands) {
         if held.many.is_empty() {
             self.packed.flip(&held.one)
         } else {
@@ -107,7 +109,8 @@ impl<const WORDS: usize> Placer for ByPair<'_, WORDS> {
     #[inline(always)]
     fn book(&mut self, time: f64) -> bool {
         let pair = &mut self.pairs.table[self.last];
-        (pair.accepted, pair.held_time) = (pair.accepted + 1, pair.held_time + time);
+        pair.accepted += 1;
+        pair.held_time += time;
         true
     }
 }

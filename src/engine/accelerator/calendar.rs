@@ -6,7 +6,11 @@ const EVENTS: f64 = 32.0;
 const HOLDINGS: f64 = 8.0;
 
 /// A time, and the slot of the request that leaves then.
-pub type Departure = (f64, u32);
+#[derive(Clone, Copy, Default)]
+pub struct Departure {
+    pub time: f64,
+    pub slot: u32,
+}
 
 /// A ring of unsorted buckets, each for a stretch of time. An event beyond the ring shares a bucket
 /// with earlier ones, and waits there for its lap.
@@ -39,26 +43,27 @@ impl Calendar {
     /// The time must be later than any that events were taken up to.
     #[inline(always)]
     pub fn push(&mut self, departure: Departure) {
-        let bucket = self.stretch(departure.0) as usize & (self.buckets.len() - 1);
+        let bucket = self.stretch(departure.time) as usize & (self.buckets.len() - 1);
         self.buckets[bucket].push(departure);
     }
 
     /// Moves the events due by `time` into `due`, in no particular order.
     pub fn take_due(&mut self, time: f64, due: &mut Vec<Departure>) {
-        let (last, count) = (self.stretch(time), self.buckets.len());
+        let last = self.stretch(time);
+        let count = self.buckets.len();
         due.clear();
         for stretch in (self.cursor..last + 1).take(count) {
             let bucket = &mut self.buckets[stretch as usize & (count - 1)];
-            let (mut taken, mut kept) = (due.len(), 0);
-            due.resize(taken + bucket.len(), (0.0, 0));
+            let mut taken = due.len();
+            let mut kept = 0;
+            due.resize(taken + bucket.len(), Departure::default());
             // Each event is written to both lists and counted in one, which leaves no branch to mispredict.
             for at in 0..bucket.len() {
                 let event = bucket[at];
-                (due[taken], bucket[kept]) = (event, event);
-                (taken, kept) = (
-                    taken + usize::from(event.0 <= time),
-                    kept + usize::from(event.0 > time),
-                );
+                due[taken] = event;
+                bucket[kept] = event;
+                taken += usize::from(event.time <= time);
+                kept += usize::from(event.time > time);
             }
             due.truncate(taken);
             bucket.truncate(kept);

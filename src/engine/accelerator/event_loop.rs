@@ -2,28 +2,31 @@
 
 use std::ops::Range;
 
-use super::place::{Held, Placer};
+use super::calendar::Departure;
+use super::place::{HeldStrands, Placer};
 use super::queue::{ARRIVALS, Queue};
+use crate::engine::model::Model;
 use crate::error::Result;
 use crate::spectrum::Strand;
-use crate::stats::distribution::{Shape, Shapes};
+use crate::stats::distribution::{Shape, Shapes, WavelengthCounter};
 use crate::stats::tally::{Offered, Sample, Tally};
+use crate::traffic::arrivals::Traffic;
 use crate::traffic::{Arrival, Batch};
 
 const _: () = assert!(Batch::SIZE <= ARRIVALS);
 
-/// A request in service.
+/// A request in service. Its place in the list of them is its *slot*.
 #[derive(Default)]
-struct Slot {
-    held: Held,
+struct InService {
+    held: HeldStrands,
     /// The number of fibers; none while the slot is vacant.
     fibers: f64,
 }
 
-pub struct State {
+pub struct EventLoop {
     pub now: f64,
     departures: Queue,
-    slots: Vec<Slot>,
+    slots: Vec<InService>,
     vacant: Vec<u32>,
     /// The (fiber, wavelength) pairs that stay busy beyond the batch.
     busy: f64,
@@ -34,37 +37,43 @@ pub struct State {
     pub tally: Tally,
     /// No time after this is booked, lest a huge holding time swamp the sums.
     last_booked: f64,
-    /// The last request to use each wavelength, for counting those of one request.
-    last_user: Vec<u64>,
-    accepted: u64,
+    wavelengths: WavelengthCounter,
+    #[cfg(test)]
+    pub decisions: Vec<Vec<Strand>>,
 }
 
-impl State {
-    pub fn new(
-        departures: Queue,
-        capacities: &[u32],
-        largest_request: usize,
-        times: Range<f64>,
-    ) -> Self {
-        let (sizes, fibers) = (
-            vec![Offered::default(); largest_request + 1],
-            vec![0.0; capacities.len()],
-        );
+impl EventLoop {
+    pub fn new(model: &Model) -> Self {
+        let departures = match &model.traffic {
+            Traffic::Random(offer) => Queue::new(model.load, offer.holding.mean),
+            Traffic::Trace(trace) => {
+                let survey = &trace.survey;
+                let requests = survey.requests as f64;
+                let load = survey.total_holding / (survey.last - survey.first);
+                Queue::new(
+                    load.min(requests),
+                    (survey.total_holding / requests).max(1e-100),
+                )
+            }
+        };
+        let clock = model.horizon.clock;
         Self {
-            now: times.start,
+            now: clock.origin,
             departures,
             slots: Vec::new(),
             vacant: Vec::new(),
             busy: 0.0,
             sample: Sample::default(),
             tally: Tally {
-                sizes,
-                fibers,
+                sizes: vec![Offered::default(); model.traffic.largest_request() + 1],
+                fibers: vec![0.0; model.spectrum.fiber_count()],
                 ..Tally::default()
             },
-            last_booked: times.end,
-            last_user: vec![0; capacities.iter().copied().max().unwrap_or(0) as usize],
-            accepted: 0,
+            // No replication runs a million times as long as expected.
+            last_booked: clock.end + 1e6 * (clock.end - clock.origin),
+            wavelengths: WavelengthCounter::new(model.spectrum.wavelengths().len()),
+            #[cfg(test)]
+            decisions: Vec::new(),
         }
     }
 
@@ -78,7 +87,8 @@ impl State {
         range: Range<usize>,
         stop: Option<f64>,
     ) -> Result<()> {
-        let (first, arrivals) = (range.start, &arrivals[range]);
+        let first = range.start;
+        let arrivals = &arrivals[range];
         let end = stop
             .or(arrivals.last().map(|last| last.time))
             .unwrap_or(self.now);
@@ -86,15 +96,22 @@ impl State {
         for (at, arrival) in arrivals.iter().enumerate() {
             self.depart(placer, at);
             let slot = self.vacant.pop().unwrap_or_else(|| {
-                self.slots.push(Slot::default());
+                self.slots.push(InService::default());
                 self.slots.len() as u32 - 1
             });
             let placed = placer.place(first + at, &mut self.slots[slot as usize].held)?;
+            #[cfg(test)]
+            self.decisions.push(placed.map_or(Vec::new(), |_| {
+                self.slots[slot as usize].held.strands().to_vec()
+            }));
             self.tally.sizes[arrival.size()].requests += 1;
             if let Some(shape) = placed {
                 self.departures.push(
                     usize::from(gaps[at]).max(at + 1),
-                    (arrival.time + arrival.holding, slot),
+                    Departure {
+                        time: arrival.time + arrival.holding,
+                        slot,
+                    },
                 );
                 self.accept(placer, slot, arrival, shape, end);
             } else {
@@ -113,13 +130,15 @@ impl State {
     /// gap in which each arrival would depart; finding them side by side is quicker than one by one.
     #[inline(always)]
     fn open(&mut self, arrivals: &[Arrival], end: f64) -> [u8; ARRIVALS] {
-        let (mut busy, mut integral) = (self.busy, 0.0);
-        for &(due, slot) in self
+        let mut busy = self.busy;
+        let mut integral = 0.0;
+        for &Departure { time: due, slot } in self
             .departures
             .open(arrivals.iter().map(|arrival| arrival.time), end)
         {
             let fibers = self.slots[slot as usize].fibers;
-            (busy, integral) = (busy - fibers, integral + fibers * (due - self.now));
+            busy -= fibers;
+            integral += fibers * (due - self.now);
         }
         self.busy = busy;
         self.sample.busy += integral + busy * (end - self.now);
@@ -154,27 +173,22 @@ impl State {
         shape: Shape,
         end: f64,
     ) {
-        let (slot, until) = (
-            &mut self.slots[slot as usize],
-            arrival.time + arrival.holding,
-        );
+        let slot = &mut self.slots[slot as usize];
+        let until = arrival.time + arrival.holding;
         let held_by = |time: f64| if until < time { until } else { time } - arrival.time;
         slot.fibers = f64::from(shape.fibers);
         self.busy += f64::from(shape.fibers * u32::from(until > end));
         self.sample.busy += slot.fibers * held_by(end);
-        let (booked, mut wavelengths) = (held_by(self.last_booked), 0);
+        let booked = held_by(self.last_booked);
         if placer.book(booked) {
             return;
         }
-        self.accepted += 1;
-        for strand in &slot.held.many {
-            book(&mut self.tally.fibers, strand, booked);
-            let last_user = std::mem::replace(
-                &mut self.last_user[strand.wavelength.index()],
-                self.accepted,
-            );
-            wavelengths += u32::from(last_user != self.accepted);
-        }
+        let wavelengths = self
+            .wavelengths
+            .different(slot.held.many.iter().map(|strand| {
+                book(&mut self.tally.fibers, strand, booked);
+                strand.wavelength.index()
+            }));
         self.tally.service += booked;
         self.tally.shapes.record(shape, wavelengths, 1);
     }
@@ -187,8 +201,9 @@ impl State {
     pub fn start_measuring(&mut self) {
         self.tally.sizes.fill(Offered::default());
         self.tally.fibers.fill(0.0);
-        (self.tally.start, self.tally.service, self.tally.shapes) =
-            (self.now, 0.0, Shapes::default());
+        self.tally.start = self.now;
+        self.tally.service = 0.0;
+        self.tally.shapes = Shapes::default();
         self.book_remainders(1.0);
     }
 
@@ -216,10 +231,9 @@ impl State {
             .filter(|(slot, _)| slot.fibers > 0.0)
         {
             let left = sign * (self.departures.time(number).min(self.last_booked) - self.now);
-            slot.held
-                .strands()
-                .iter()
-                .for_each(|strand| book(&mut self.tally.fibers, strand, left));
+            for strand in slot.held.strands() {
+                book(&mut self.tally.fibers, strand, left);
+            }
             self.tally.service += left;
         }
     }
@@ -228,11 +242,8 @@ impl State {
 /// All four sums are read before any is written, so a repeated fiber gets the time once.
 #[inline(always)]
 fn book(fibers: &mut [f64], strand: &Strand, time: f64) {
-    let [a, b, c, d] = strand.padded.map(|fiber| fiber.index());
-    (fibers[a], fibers[b], fibers[c], fibers[d]) = (
-        fibers[a] + time,
-        fibers[b] + time,
-        fibers[c] + time,
-        fibers[d] + time,
-    );
+    let sums = strand.padded.map(|fiber| fibers[fiber.index()] + time);
+    for (fiber, sum) in strand.padded.into_iter().zip(sums) {
+        fibers[fiber.index()] = sum;
+    }
 }

@@ -1,0 +1,270 @@
+//! Decides a request: routes it, gives its trees wavelengths, and checks the transceivers.
+
+use std::sync::Arc;
+
+use super::method::Method;
+use super::model::{Model, Recovery};
+use super::placement::{self, Decision, Incoming, Placement, Refusal};
+use super::routing::Routing;
+use crate::assignment::{Assigner, Ledger};
+use crate::error::Result;
+use crate::network::Graph;
+use crate::routing::{Query, Route};
+use crate::spectrum::{Bandwidth, Spectrum, Strand, Transceivers};
+use crate::traffic::random::{Purpose, Stream};
+
+/// Where a request is to be placed.
+pub struct Resources<'a> {
+    /// The links that are up.
+    pub graph: &'a Graph,
+    pub spectrum: &'a mut Spectrum,
+    pub transceivers: &'a Transceivers,
+}
+
+impl Resources<'_> {
+    pub fn query<'a>(&'a self, request: &Incoming<'a>, k: usize) -> Query<'a> {
+        query(self.graph, self.spectrum, self.transceivers, request, k)
+    }
+}
+
+/// What a router is asked about `request`.
+pub fn query<'a>(
+    graph: &'a Graph,
+    spectrum: &'a Spectrum,
+    transceivers: &'a Transceivers,
+    request: &Incoming<'a>,
+    k: usize,
+) -> Query<'a> {
+    let _ = transceivers;
+    Query::new(graph, spectrum, request.source, request.destinations, k)
+}
+
+/// The assignment policy, with its random stream.
+pub struct Assignment {
+    assigner: Box<dyn Assigner>,
+    ledger: Ledger,
+}
+
+impl Assignment {
+    pub fn new(assigner: Box<dyn Assigner>, stream: Stream) -> Self {
+        Self {
+            assigner,
+            ledger: Ledger::new(stream),
+        }
+    }
+
+    /// Gives every segment of `strands` a wavelength, or none.
+    pub fn assign(&mut self, spectrum: &mut Spectrum, strands: &mut [Strand]) -> bool {
+        self.ledger
+            .settle(spectrum, strands, |claim| self.assigner.assign(claim))
+    }
+
+    /// Takes wavelengths for the trees of `route`, and appends their strands to `held`.
+    fn place(
+        &mut self,
+        route: &Route,
+        bandwidth: Bandwidth<'_>,
+        resources: &mut Resources<'_>,
+        held: &mut Vec<Strand>,
+    ) -> Decision {
+        let before = held.len();
+        let Resources {
+            graph, spectrum, ..
+        } = resources;
+        let decision =
+            placement::push_strands(route, graph, spectrum, bandwidth, held).and_then(|()| {
+                let strands = &mut held[before..];
+                let placed = match route.trees().next().ok_or(Refusal::NoRoute)?.wavelength {
+                    Some(_) => self
+                        .ledger
+                        .settle(spectrum, strands, |claim| claim.take_as_marked()),
+                    None => self.assign(spectrum, strands),
+                };
+                placed.then_some(()).ok_or(Refusal::Wavelengths)
+            });
+        if decision.is_err() {
+            held.truncate(before);
+        }
+        decision
+    }
+}
+
+pub struct Controller {
+    pub routing: Routing,
+    pub assignment: Assignment,
+    protects: bool,
+    /// By number of destinations, whether routes are worth caching.
+    repeats: Arc<[bool]>,
+    /// The trees of the last request: those that it holds, or those that failed.
+    pub placement: Placement,
+    /// The tree of one destination, when they are placed one at a time.
+    part: Route,
+}
+
+impl Controller {
+    pub fn new(routing: Routing, assignment: Assignment) -> Self {
+        Self {
+            routing,
+            assignment,
+            protects: false,
+            repeats: Arc::default(),
+            placement: Placement::default(),
+            part: Route::default(),
+        }
+    }
+
+    pub fn of(model: &Model, replication: u64) -> Self {
+        let stream = Stream::new(model.seed, replication, Purpose::Algorithm);
+        let assignment = Assignment::new(model.method.assigner(), stream);
+        Self {
+            protects: model.recovery == Recovery::Protection,
+            repeats: model.repeats().into(),
+            ..Self::new(model.method.routing(), assignment)
+        }
+    }
+
+    /// Routers and assigners cannot be copied, so a copy has new ones. The built-in ones remember nothing.
+    pub fn duplicate(&self, method: &Method) -> Self {
+        let assignment = Assignment {
+            assigner: method.assigner(),
+            ledger: self.assignment.ledger.clone(),
+        };
+        Self {
+            protects: self.protects,
+            repeats: self.repeats.clone(),
+            placement: self.placement.clone(),
+            ..Self::new(method.routing(), assignment)
+        }
+    }
+
+    /// Draws the policy's random numbers from another stream.
+    pub fn branch(&mut self, seed: u64) {
+        self.assignment.ledger.branch(seed);
+    }
+
+    /// Routes a request on the network as it is, and takes its wavelengths.
+    pub fn decide(
+        &mut self,
+        request: &Incoming<'_>,
+        mut resources: Resources<'_>,
+    ) -> Result<Decision> {
+        self.placement.clear();
+        if let Err(refusal) = check_ends(request, &resources) {
+            return Ok(Err(refusal));
+        }
+        let working = if self.routing.singly {
+            self.place_singly(request, &mut resources)?
+        } else {
+            let query = resources.query(request, self.routing.k);
+            if self.repeats.get(request.destinations.len()) == Some(&true) {
+                self.routing
+                    .route_repeated(&query, &mut self.placement.working)?;
+            } else {
+                self.routing.route(&query, &mut self.placement.working)?;
+            }
+            self.place_working(request, &mut resources)
+        };
+        Ok(self.conclude(working, request, resources))
+    }
+
+    /// The same with a route that is given.
+    pub fn decide_on(
+        &mut self,
+        route: &Route,
+        request: &Incoming<'_>,
+        mut resources: Resources<'_>,
+    ) -> Decision {
+        self.placement.clear();
+        check_ends(request, &resources)?;
+        for tree in route.trees() {
+            self.placement.working.append(tree);
+        }
+        let working = self.place_working(request, &mut resources);
+        self.conclude(working, request, resources)
+    }
+
+    fn place_working(&mut self, request: &Incoming<'_>, resources: &mut Resources<'_>) -> Decision {
+        let Placement {
+            working, strands, ..
+        } = &mut self.placement;
+        check_transmitters(working.trees().len(), request, resources)?;
+        self.assignment
+            .place(working, request.bandwidth, resources, strands)
+    }
+
+    /// Each destination's route is chosen in view of those before it.
+    fn place_singly(
+        &mut self,
+        request: &Incoming<'_>,
+        resources: &mut Resources<'_>,
+    ) -> Result<Decision> {
+        if let Err(refusal) = check_transmitters(request.destinations.len(), request, resources) {
+            return Ok(Err(refusal));
+        }
+        for destinations in request.destinations.chunks(1) {
+            let query = resources.query(
+                &Incoming {
+                    destinations,
+                    ..*request
+                },
+                self.routing.k,
+            );
+            self.routing.route(&query, &mut self.part)?;
+            if self.part.trees().len() == 0 {
+                // No route has room. The shortest stands for them all, and shows why.
+                self.part.push_lightpath(&query, destinations[0]);
+            }
+            for tree in self.part.trees() {
+                self.placement.working.append(tree);
+            }
+            let decision = self.assignment.place(
+                &self.part,
+                request.bandwidth,
+                resources,
+                &mut self.placement.strands,
+            );
+            if decision.is_err() {
+                return Ok(decision);
+            }
+        }
+        Ok(Ok(()))
+    }
+
+    /// Adds any backups to the `working` trees, and frees everything if the request is refused after all.
+    fn conclude(
+        &mut self,
+        working: Decision,
+        request: &Incoming<'_>,
+        resources: Resources<'_>,
+    ) -> Decision {
+        let decision = working;
+        let _ = request;
+        if decision.is_err() {
+            resources.spectrum.release(&self.placement.strands);
+            self.placement.strands.clear();
+        }
+        decision
+    }
+}
+
+/// Refuses a request that no route could serve.
+fn check_ends(request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
+    for &node in request.destinations {
+        if !resources.graph.connects(request.source, node) {
+            return Err(Refusal::Cut(node));
+        }
+    }
+    check_transmitters(1, request, resources)?;
+    let deaf = |node: &&_| resources.transceivers.receivers(**node) == Some(0);
+    match request.destinations.iter().find(deaf) {
+        Some(&node) => Err(Refusal::Receivers(node)),
+        None => Ok(()),
+    }
+}
+
+fn check_transmitters(trees: usize, request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
+    match resources.transceivers.transmitters(request.source) {
+        Some(free) if free < trees => Err(Refusal::Transmitters),
+        _ => Ok(()),
+    }
+}

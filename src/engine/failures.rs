@@ -1,0 +1,271 @@
+//! Cuts and repairs, and what they do to the requests in service.
+
+use std::sync::Arc;
+
+use super::connections::{Connection, ConnectionId, Terms};
+use super::controller::Resources;
+use super::events::Event;
+use super::model::{Model, Recovery};
+use super::notice::Notice;
+use super::placement::{Incoming, Placement};
+use super::routing::Routing;
+use super::simulation::Simulation;
+use crate::error::Result;
+use crate::network::{Graph, Hop, NodeId};
+use crate::traffic::random::{Purpose, Stream};
+
+/// The graphs and routers kept for sets of cuts that may come again take at most this memory.
+const KEPT_BYTES: usize = 64 << 20;
+const KEPT_SETS: usize = 256;
+
+/// Which links are down at random.
+#[derive(Clone)]
+pub struct Outages {
+    /// In order.
+    down: Vec<usize>,
+    stream: Stream,
+    /// By connection, the trees of protected requests; `None` where nothing can cut them.
+    protected: Option<Vec<Option<Arc<Placement>>>>,
+    kept: Remnants,
+}
+
+/// What is left of the network with some links down, and its router.
+struct Remnant {
+    down: Vec<usize>,
+    graph: Arc<Graph>,
+    routing: Routing,
+}
+
+/// Those not in use, the most recent last. They only save time, so a copy starts without any.
+#[derive(Default)]
+struct Remnants {
+    idle: Vec<Remnant>,
+}
+
+impl Clone for Remnants {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Remnants {
+    fn take(&mut self, down: &[usize]) -> Option<Remnant> {
+        let at = self.idle.iter().rposition(|remnant| remnant.down == down)?;
+        Some(self.idle.remove(at))
+    }
+
+    fn keep(&mut self, remnant: Remnant) {
+        let bytes = |remnant: &Remnant| {
+            remnant.routing.cache.bytes() + 8 * remnant.graph.nodes().len().pow(2)
+        };
+        self.idle.push(remnant);
+        while self.idle.len() > KEPT_SETS || self.idle.iter().map(bytes).sum::<usize>() > KEPT_BYTES
+        {
+            // The intact network comes again for sure.
+            let Some(oldest) = self
+                .idle
+                .iter()
+                .position(|remnant| !remnant.down.is_empty())
+            else {
+                break;
+            };
+            self.idle.remove(oldest);
+        }
+    }
+}
+
+impl Outages {
+    pub fn new(model: &Model, replication: u64) -> Self {
+        let protects = model.failures.is_some() && model.recovery == Recovery::Protection;
+        Self {
+            down: Vec::new(),
+            stream: Stream::new(model.seed, replication, Purpose::Failures),
+            protected: protects.then(Vec::new),
+            kept: Remnants::default(),
+        }
+    }
+
+    pub fn branch(&mut self, seed: u64) {
+        self.stream = self.stream.branch(seed);
+    }
+
+    /// Keeps the trees of a protected connection, to tell later whom they still feed.
+    pub fn remember(&mut self, id: ConnectionId, placement: &Placement) {
+        if let Some(protected) = &mut self.protected {
+            protected.resize(protected.len().max(id.0 as usize + 1), None);
+            protected[id.0 as usize] = Some(Arc::new(placement.clone()));
+        }
+    }
+
+    /// Whether the cut of `link` has left a destination of `connection` unfed.
+    fn is_unfed(&self, connection: &Connection<'_>, link: usize, graph: &Graph) -> bool {
+        let fibers = [2 * link, 2 * link + 1].map(|hop| graph.fiber(Hop(hop as u32)));
+        let mut held = connection.strands.iter().flat_map(|strand| strand.padded);
+        if !held.any(|fiber| fibers.contains(&fiber)) {
+            return false;
+        }
+        // Without backups, every link of a tree leads to a destination that has no other tree.
+        let Some(protected) = &self.protected else {
+            return true;
+        };
+        let Some(placement) = &protected[connection.id.0 as usize] else {
+            return true;
+        };
+        let mut fed = Vec::new();
+        for tree in placement.trees() {
+            let mut lit = vec![connection.terms.source];
+            for &hop in tree.hops {
+                if lit.contains(&graph.tail(hop)) && !self.down.contains(&(hop.index() / 2)) {
+                    lit.push(graph.head(hop));
+                }
+            }
+            fed.extend(tree.drops.iter().filter(|drop| lit.contains(drop)));
+        }
+        !connection.drops.iter().all(|drop| fed.contains(drop))
+    }
+}
+
+/// A request that a cut has put out of service.
+struct Victim {
+    terms: Terms,
+    destinations: Vec<NodeId>,
+}
+
+impl Simulation {
+    /// Starts each link up or down with its stationary chances.
+    pub(super) fn schedule_first_cuts(&mut self) {
+        let Some(failures) = &self.model.failures else {
+            return;
+        };
+        // The log of a run begins just after time 0, and its replay must meet the same cuts. A trace that
+        // begins at a date has no such past.
+        let start = if (0.0..=1e6 * failures.mttr).contains(&self.now) {
+            0.0
+        } else {
+            self.now
+        };
+        let stream = &mut self.outages.stream;
+        for (link, &mtbf) in (0..).zip(&failures.mtbf) {
+            let is_down = stream.unit() < failures.mttr / (mtbf + failures.mttr);
+            let wait = if is_down {
+                0.0
+            } else {
+                mtbf * stream.exponential()
+            };
+            if wait.is_finite() {
+                self.events.schedule(start + wait, Event::Cut(link));
+            }
+        }
+    }
+
+    pub(super) fn cut(&mut self, link: u32, time: f64) -> Result<()> {
+        let Some(failures) = &self.model.failures else {
+            return Ok(());
+        };
+        let repaired = time + failures.mttr * self.outages.stream.exponential();
+        self.events.schedule(repaired, Event::Repair(link));
+        let link = link as usize;
+        let mut down = self.outages.down.clone();
+        down.insert(down.partition_point(|&other| other < link), link);
+        self.route_without(down);
+        self.tell(Notice::Cut { link, time });
+        for victim in self.free_unfed(link) {
+            if self.model.recovery != Recovery::Restoration || !self.restore(&victim)? {
+                self.tell(Notice::Dropped(victim.terms));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn repair(&mut self, link: u32, time: f64) {
+        let Some(failures) = &self.model.failures else {
+            return;
+        };
+        let next_cut = time + failures.mtbf[link as usize] * self.outages.stream.exponential();
+        self.events.schedule(next_cut, Event::Cut(link));
+        let link = link as usize;
+        let mut down = self.outages.down.clone();
+        down.retain(|&other| other != link);
+        self.route_without(down);
+        self.tell(Notice::Repaired { link, time });
+    }
+
+    /// Takes out of service the requests that the cut of `link` has left unfed. Gives the oldest first.
+    fn free_unfed(&mut self, link: usize) -> Vec<Victim> {
+        let mut ids = Vec::new();
+        let mut victims = Vec::new();
+        for connection in self.network.connections.iter() {
+            if self.outages.is_unfed(&connection, link, &self.graph) {
+                ids.push(connection.id);
+                victims.push(Victim {
+                    terms: connection.terms,
+                    destinations: connection.drops.to_vec(),
+                });
+            }
+        }
+        for id in ids {
+            self.events.cancel(Event::Departure(id));
+            self.depart(id);
+        }
+        victims.sort_by_key(|victim| victim.terms.request);
+        victims
+    }
+
+    /// Routes a request again for the rest of its holding time. Says whether it found room.
+    fn restore(
+        &mut self,
+        Victim {
+            terms,
+            destinations,
+        }: &Victim,
+    ) -> Result<bool> {
+        let request = Incoming {
+            number: terms.request,
+            time: self.now,
+            holding: terms.until - self.now,
+            source: terms.source,
+            destinations,
+            bandwidth: self.model.bandwidth(terms.amount),
+        };
+        let resources = Resources {
+            graph: &self.graph,
+            spectrum: &mut self.network.spectrum,
+            transceivers: &self.network.transceivers,
+        };
+        if self.controller.decide(&request, resources)?.is_err() {
+            return Ok(false);
+        }
+        let placement = &self.controller.placement;
+        self.measures.tell(
+            self.now,
+            &Notice::Restored {
+                request: &request,
+                placement,
+            },
+            &self.network,
+        );
+        let connection = self.network.connect(&request, placement);
+        self.begin_service(connection);
+        Ok(true)
+    }
+
+    /// Switches to the graph and the router for the network with these links down.
+    pub(super) fn route_without(&mut self, down: Vec<usize>) {
+        if down == self.outages.down {
+            return;
+        }
+        let mut remnant = self.outages.kept.take(&down).unwrap_or_else(|| Remnant {
+            graph: if down.is_empty() {
+                self.model.graph.clone()
+            } else {
+                Arc::new(self.model.graph.without(&down))
+            },
+            routing: self.model.method.routing(),
+            down,
+        });
+        std::mem::swap(&mut remnant.down, &mut self.outages.down);
+        std::mem::swap(&mut remnant.graph, &mut self.graph);
+        std::mem::swap(&mut remnant.routing, &mut self.controller.routing);
+        self.outages.kept.keep(remnant);
+    }
+}

@@ -1,0 +1,77 @@
+//! How broken up the free spectrum is: the mean over time and fibers of 1 − largest gap / free slots.
+
+use crate::engine::model::Model;
+use crate::engine::network::NetworkState;
+use crate::engine::notice::{Measure, Notice};
+use crate::spectrum::Spectrum;
+use crate::stats::tally::{Ratio, Tally};
+use crate::traffic::arrivals::Traffic;
+
+/// Random traffic has its fibers looked at once for about this many requests a fiber.
+const REQUESTS_A_FIBER: f64 = 4.0;
+
+#[derive(Clone)]
+pub struct Fragmentation {
+    /// The time between two looks. A trace has none, and is integrated exactly.
+    step: Option<f64>,
+    next_look: f64,
+    mean: Ratio,
+}
+
+impl Fragmentation {
+    pub fn new(model: &Model) -> Self {
+        let clock = model.horizon.clock;
+        let step = match &model.traffic {
+            Traffic::Trace(_) => None,
+            Traffic::Random(offer) => {
+                let requests = REQUESTS_A_FIBER * model.spectrum.fiber_count() as f64;
+                Some(
+                    (requests * offer.holding.mean / model.load)
+                        .min((clock.end - clock.origin) / 1e3),
+                )
+            }
+        };
+        Self {
+            step,
+            next_look: clock.origin,
+            mean: Ratio::default(),
+        }
+    }
+}
+
+/// A full fiber counts as 0.
+fn mean_over_fibers(spectrum: &Spectrum) -> f64 {
+    let mut sum = 0.0;
+    for fiber in spectrum.fibers() {
+        let largest = spectrum
+            .gaps_on([fiber].into_iter())
+            .map(|gap| gap.len())
+            .max();
+        if let Some(largest) = largest {
+            sum += 1.0 - largest as f64 / spectrum.free_count(fiber) as f64;
+        }
+    }
+    sum / spectrum.fiber_count() as f64
+}
+
+impl Measure for Fragmentation {
+    fn hear(&mut self, now: f64, notice: &Notice<'_>, network: &NetworkState) {
+        match (notice, self.step) {
+            (Notice::WarmedUp, _) => self.mean = Ratio::default(),
+            (Notice::Elapsing { until }, None) => self
+                .mean
+                .weigh_in(mean_over_fibers(&network.spectrum), until - now),
+            (&Notice::Elapsing { until }, Some(step)) if self.next_look < until => {
+                let looks = ((until - self.next_look) / step).ceil();
+                self.next_look += looks * step;
+                self.mean
+                    .weigh_in(mean_over_fibers(&network.spectrum), looks);
+            }
+            _ => {}
+        }
+    }
+
+    fn report(&self, _now: f64, _network: &NetworkState, tally: &mut Tally) {
+        tally.fragmentation = Some(self.mean);
+    }
+}

@@ -1,0 +1,68 @@
+//! What a simulation measures. A measure is a file that listens to [`Notice`]s and fills in its part of
+//! the [`Tally`]; none can change what happens.
+
+mod causes;
+mod dropping;
+mod fragmentation;
+pub(crate) mod log;
+mod occupancy;
+mod pairs;
+mod requests;
+mod series;
+
+use std::sync::Arc;
+
+use super::model::Model;
+use super::network::NetworkState;
+use super::notice::{Measure, Notice};
+use crate::stats::tally::Tally;
+
+pub struct Measures {
+    listeners: Vec<Box<dyn Measure>>,
+}
+
+impl Measures {
+    /// The measures that apply to `model`, after any other `listeners`.
+    pub fn new(model: &Arc<Model>, mut listeners: Vec<Box<dyn Measure>>) -> Self {
+        listeners.push(Box::new(requests::Requests::new(model)));
+        listeners.push(Box::new(occupancy::Occupancy::new(model)));
+        listeners.push(Box::new(series::Series::new(model)));
+        if model.elastic.is_some() {
+            listeners.push(Box::new(fragmentation::Fragmentation::new(model)));
+        }
+        if model.failures.is_some() {
+            listeners.push(Box::new(dropping::Dropping::new(model)));
+        }
+        if model.detail {
+            listeners.push(Box::new(pairs::Pairs::new(model)));
+            listeners.push(Box::new(causes::Causes::new(model)));
+        }
+        Self { listeners }
+    }
+
+    pub fn tell(&mut self, now: f64, notice: &Notice<'_>, network: &NetworkState) {
+        for listener in &mut self.listeners {
+            listener.hear(now, notice, network);
+        }
+    }
+
+    pub fn tally(&self, now: f64, network: &NetworkState) -> Tally {
+        let mut tally = Tally::default();
+        for listener in &self.listeners {
+            listener.report(now, network, &mut tally);
+        }
+        tally
+    }
+}
+
+impl Clone for Measures {
+    fn clone(&self) -> Self {
+        Self {
+            listeners: self
+                .listeners
+                .iter()
+                .map(|listener| listener.boxed_clone())
+                .collect(),
+        }
+    }
+}

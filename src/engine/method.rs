@@ -1,0 +1,119 @@
+//! Which router and which assigner serve a point.
+
+use std::sync::Arc;
+
+use super::routing::Routing;
+use crate::assignment::{Assigner, Policy};
+use crate::error::{Error, Result};
+use crate::input::words::count;
+use crate::network::{FiberModel, Graph, Ties};
+use crate::routing::{Algorithm, Router, largest_optimal_request};
+
+pub type Maker<T> = Arc<dyn Fn() -> Box<T> + Send + Sync>;
+
+/// A built-in algorithm `B`, or a user's own `T`.
+pub enum Choice<B, T: ?Sized> {
+    Builtin(B),
+    Own(String, Maker<T>),
+}
+
+impl<B: Copy + ToString, T: ?Sized> Choice<B, T> {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Builtin(builtin) => builtin.to_string(),
+            Self::Own(name, _) => name.clone(),
+        }
+    }
+
+    pub fn builtin(&self) -> Option<B> {
+        if let Self::Builtin(builtin) = self {
+            Some(*builtin)
+        } else {
+            None
+        }
+    }
+}
+
+/// How a point routes and assigns. What its algorithm ignores is `None`.
+#[derive(Clone)]
+pub struct Method {
+    pub router: Arc<Choice<Algorithm, dyn Router>>,
+    pub k: Option<usize>,
+    pub paths: Option<usize>,
+    pub assigner: Option<Arc<Choice<Policy, dyn Assigner>>>,
+    /// `None` also where the scenario leaves it at the default.
+    pub ties: Option<Ties>,
+}
+
+impl Method {
+    pub fn builtin(algorithm: Algorithm, k: usize) -> Self {
+        Self {
+            router: Arc::new(Choice::Builtin(algorithm)),
+            k: algorithm.uses_k().then_some(k),
+            paths: None,
+            assigner: None,
+            ties: None,
+        }
+    }
+
+    pub fn is(&self, algorithm: Algorithm) -> bool {
+        self.router.builtin() == Some(algorithm)
+    }
+
+    /// Whether routes depend on the free wavelengths.
+    pub fn sees_wavelengths(&self) -> bool {
+        self.is(Algorithm::Adaptive) || self.paths > Some(1)
+    }
+
+    /// The built-in policy that assigns wavelengths, if one does.
+    pub fn policy(&self) -> Option<Policy> {
+        self.assigner.as_ref()?.builtin()
+    }
+
+    pub fn routing(&self) -> Routing {
+        let mut routing = match &*self.router {
+            Choice::Builtin(algorithm) => {
+                Routing::new(algorithm.router(self.paths.unwrap_or(1)), None)
+            }
+            Choice::Own(name, make) => Routing::new(make(), Some(name.clone())),
+        };
+        routing.k = self.k.unwrap_or(usize::MAX);
+        routing.singly = self.paths > Some(1);
+        routing
+    }
+
+    pub fn assigner(&self) -> Box<dyn Assigner> {
+        match self.assigner.as_deref() {
+            Some(Choice::Own(_, make)) => make(),
+            Some(Choice::Builtin(policy)) => policy.assigner(),
+            None => Policy::FirstFit.assigner(),
+        }
+    }
+
+    /// Refuses what the algorithm cannot do.
+    pub fn check(&self, graph: &Graph, largest_request: usize) -> Result<()> {
+        if self.is(Algorithm::Kmpr) && graph.fiber_model == FiberModel::Shared {
+            let cause =
+                "a `kmpr` path may double back over a link, which a shared fiber cannot carry";
+            return Err(Error::input(
+                cause,
+                "use per-direction fibers, or another algorithm",
+            ));
+        }
+        let (nodes, most) = (
+            graph.nodes().len(),
+            largest_optimal_request(graph.nodes().len()),
+        );
+        if self.is(Algorithm::Optimal) && largest_request > most {
+            let cause = format!(
+                "`optimal` takes at most {most} destinations on {}, not {largest_request}",
+                count(nodes, "node")
+            );
+            return Err(Error::input(
+                cause,
+                "use `refined`, which comes close at any size",
+            ));
+        }
+        Ok(())
+    }
+}

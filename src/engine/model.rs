@@ -1,0 +1,145 @@
+//! What is simulated: all that stays the same through a point's replications.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::method::Method;
+use super::placement::Incoming;
+use crate::error::Result;
+use crate::input::words::keywords;
+use crate::network::{Graph, NodeId};
+use crate::spectrum::{Bandwidth, Grid, Spectrum, Transceivers};
+use crate::stats::pool::Clock;
+use crate::traffic::Arrival;
+use crate::traffic::arrivals::{Origin, Reader, Traffic};
+use crate::traffic::pattern::Pattern;
+use crate::traffic::poisson::Poisson;
+use crate::traffic::random::Urn;
+
+/// Routes are cached for request sizes with at most this many different requests.
+const REPEATING: f64 = 100_000.0;
+
+/// Hears how many further requests a replication has served. An error stops the replication.
+pub type Watcher<'a> = &'a mut dyn FnMut(u64) -> Result<()>;
+
+/// A stretch of a replication.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub enum Span {
+    /// Up to and including so many arrivals.
+    Requests(u64),
+    Time(f64),
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Horizon {
+    pub warmup: Span,
+    pub measured: Span,
+    pub clock: Clock,
+    /// The time in the warm-up from which holding times follow their own distribution.
+    pub settled: f64,
+}
+
+keywords! {
+    /// What becomes of a request when a cut leaves one of its destinations unfed.
+    pub enum Recovery as "recovery" {
+        /// It is dropped.
+        None = "none",
+        /// It is routed again, or dropped.
+        Restoration = "restoration",
+        /// It has had backup trees from the start, so that one cut alone cannot do that.
+        Protection = "protection",
+    }
+}
+
+/// Links that fail and are repaired at random.
+#[derive(Clone, Debug, Serialize)]
+pub struct Failures {
+    /// The mean time that each link is up; infinite for one that never fails.
+    pub mtbf: Vec<f64>,
+    pub mttr: f64,
+}
+
+/// What requests ask of a flexible grid.
+#[derive(Clone, Debug, Serialize)]
+pub struct Elastic {
+    /// `None` if requests have widths, and not bit rates.
+    pub grid: Option<Grid>,
+    /// The bit rates or widths; `None` for a trace, which has its own.
+    pub amounts: Option<Arc<Urn<u32>>>,
+}
+
+pub struct Model {
+    /// Without the links that are down throughout.
+    pub graph: Arc<Graph>,
+    /// The empty network.
+    pub spectrum: Spectrum,
+    pub transceivers: Transceivers,
+    /// `None` on a fixed grid.
+    pub elastic: Option<Arc<Elastic>>,
+    pub traffic: Traffic,
+    /// In Erlang; a trace has its own.
+    pub load: f64,
+    pub method: Method,
+    pub failures: Option<Failures>,
+    pub recovery: Recovery,
+    pub horizon: Horizon,
+    /// Whether to measure who is blocked, and why.
+    pub detail: bool,
+    pub seed: u64,
+}
+
+impl Model {
+    pub fn origin(&self, replication: u64) -> Origin {
+        match &self.traffic {
+            Traffic::Trace(trace) => Origin::Trace(Reader::new(trace.clone())),
+            Traffic::Random(offer) => Origin::Random(
+                Poisson::new(offer, self.load, self.seed, replication)
+                    .settling_until(self.horizon.settled)
+                    .with_amounts(
+                        self.elastic
+                            .as_ref()
+                            .and_then(|elastic| elastic.amounts.clone()),
+                    ),
+            ),
+        }
+    }
+
+    /// What a request with this bit rate or width asks of each tree.
+    pub fn bandwidth(&self, amount: u32) -> Bandwidth<'_> {
+        let grid = self
+            .elastic
+            .as_ref()
+            .and_then(|elastic| elastic.grid.as_ref());
+        Bandwidth { amount, grid }
+    }
+
+    pub fn incoming<'a>(
+        &'a self,
+        number: u64,
+        arrival: &Arrival,
+        destinations: &'a [NodeId],
+    ) -> Incoming<'a> {
+        Incoming {
+            number,
+            time: arrival.time,
+            holding: arrival.holding,
+            source: arrival.source,
+            destinations,
+            bandwidth: self.bandwidth(arrival.amount),
+        }
+    }
+
+    /// For each number of destinations up to the largest, whether such requests repeat enough to cache.
+    pub fn repeats(&self) -> Vec<bool> {
+        let grouped = matches!(&self.traffic, Traffic::Random(offer) if matches!(offer.pattern, Pattern::Groups(_)));
+        let nodes = self.graph.nodes().len() as f64;
+        let mut different = nodes;
+        let mut repeats = Vec::new();
+        for size in 0..=self.traffic.largest_request() {
+            repeats.push(grouped || different <= REPEATING);
+            different *= (nodes - 1.0 - size as f64) / (size as f64 + 1.0);
+        }
+        repeats
+    }
+}

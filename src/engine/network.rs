@@ -1,0 +1,54 @@
+//! The network's state: what is free, and who holds the rest.
+
+use super::connections::{Connection, ConnectionId, Connections};
+use super::model::Model;
+use super::placement::{Incoming, Placement};
+use crate::spectrum::{Spectrum, Transceivers};
+
+#[derive(Clone)]
+pub struct NetworkState {
+    pub spectrum: Spectrum,
+    pub transceivers: Transceivers,
+    pub connections: Connections,
+}
+
+impl NetworkState {
+    pub fn empty(model: &Model) -> Self {
+        Self {
+            spectrum: model.spectrum.clone(),
+            transceivers: model.transceivers.clone(),
+            connections: Connections::default(),
+        }
+    }
+
+    /// Puts a request into service on a placement that has taken its wavelengths.
+    pub fn connect(&mut self, request: &Incoming<'_>, placement: &Placement) -> ConnectionId {
+        let Connection {
+            id, terms, drops, ..
+        } = self.connections.insert(request, placement);
+        self.transceivers.take(terms.source, terms.trees, drops);
+        id
+    }
+
+    /// Frees all that a connection holds.
+    pub fn disconnect(&mut self, id: ConnectionId) {
+        if let Some(Connection {
+            terms,
+            strands,
+            drops,
+            ..
+        }) = self.connections.get(id)
+        {
+            self.spectrum.release(strands);
+            self.transceivers.release(terms.source, terms.trees, drops);
+        }
+        self.connections.remove(id);
+    }
+
+    /// Becomes a copy of `other` without allocating again.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.spectrum.copy_from(&other.spectrum);
+        self.transceivers.copy_from(&other.transceivers);
+        self.connections.copy_from(&other.connections);
+    }
+}

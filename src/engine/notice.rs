@@ -1,0 +1,59 @@
+//! What a simulation tells those that listen.
+
+use super::connections::{Connection, Terms};
+use super::network::NetworkState;
+use super::placement::{Decision, Incoming, Placement};
+use crate::network::Graph;
+use crate::stats::tally::Tally;
+
+pub enum Notice<'a> {
+    /// The network stays as it is from now `until` then.
+    Elapsing {
+        until: f64,
+    },
+    /// What came before is not to be measured.
+    WarmedUp,
+    /// An arrival was accepted or blocked, on the links of `graph`.
+    Decided {
+        request: &'a Incoming<'a>,
+        decision: Decision,
+        placement: &'a Placement,
+        graph: &'a Graph,
+    },
+    /// An accepted or restored request begins to hold its trees.
+    Connected(Connection<'a>),
+    /// A request is about to free them, since it departs or is cut.
+    Disconnected(Connection<'a>),
+    /// The time is before the clock's for what precedes a trace.
+    Cut {
+        link: usize,
+        time: f64,
+    },
+    Repaired {
+        link: usize,
+        time: f64,
+    },
+    Dropped(Terms),
+    Restored {
+        request: &'a Incoming<'a>,
+        placement: &'a Placement,
+    },
+}
+
+pub trait Measure: BoxedClone {
+    fn hear(&mut self, now: f64, notice: &Notice<'_>, network: &NetworkState);
+
+    /// Enters what was measured up to `now`.
+    fn report(&self, now: f64, network: &NetworkState, tally: &mut Tally);
+}
+
+/// Lets a simulation be cloned with its measures. Deriving `Clone` is all that a measure has to do.
+pub trait BoxedClone {
+    fn boxed_clone(&self) -> Box<dyn Measure>;
+}
+
+impl<M: Measure + Clone + 'static> BoxedClone for M {
+    fn boxed_clone(&self) -> Box<dyn Measure> {
+        Box::new(self.clone())
+    }
+}

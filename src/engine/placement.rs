@@ -1,0 +1,188 @@
+//! A request as it arrives, and the answer that it gets: trees with wavelengths, or a refusal.
+
+use crate::network::{Graph, Hop, NodeId};
+use crate::routing::{LightTree, Route};
+use crate::spectrum::{Bandwidth, Spectrum, Strand, Wavelength};
+use crate::stats::distribution::Shape;
+
+/// A request as it arrives.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Incoming<'a> {
+    /// The number of arrivals before it.
+    pub number: u64,
+    /// When it arrives.
+    pub time: f64,
+    /// How long it will stay.
+    pub holding: f64,
+    /// Where its trees start.
+    pub source: NodeId,
+    /// Distinct, in order, and without the source.
+    pub destinations: &'a [NodeId],
+    /// What each of its trees must carry: one wavelength, unless the grid is flexible.
+    pub bandwidth: Bandwidth<'a>,
+}
+
+impl<'a> Incoming<'a> {
+    /// A request whose times do not matter.
+    pub(crate) fn timeless(
+        source: NodeId,
+        destinations: &'a [NodeId],
+        bandwidth: Bandwidth<'a>,
+    ) -> Self {
+        Self {
+            number: 0,
+            time: 0.0,
+            holding: 0.0,
+            source,
+            destinations,
+            bandwidth,
+        }
+    }
+}
+
+/// Accepted, with the wavelengths taken; or refused, with nothing taken.
+pub type Decision = Result<(), Refusal>;
+
+/// Why a request was blocked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Refusal {
+    /// Links that are down part this destination from the source.
+    Cut(NodeId),
+    Transmitters,
+    Receivers(NodeId),
+    /// No format reaches as far as this drop's tree.
+    Reach(NodeId),
+    /// The trees of the placement found no wavelengths.
+    Wavelengths,
+    /// The router gave no trees.
+    NoRoute,
+    /// No backups were found for the working trees.
+    NoBackup,
+}
+
+/// The trees of one request. Its memory is used again from request to request.
+#[derive(Clone, Default)]
+pub struct Placement {
+    pub working: Route,
+    pub backup: Route,
+    /// The fibers and wavelengths of the working trees, and then of the backups.
+    pub strands: Vec<Strand>,
+}
+
+/// A light-tree with the wavelengths that it got.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PlacedTree {
+    /// Directed away from the source.
+    pub hops: Vec<Hop>,
+    /// The destinations that it feeds.
+    pub drops: Vec<NodeId>,
+    /// The wavelength, or the first slot, on each hop. They differ only under conversion.
+    pub wavelengths: Vec<Wavelength>,
+    /// The number of adjacent slots: 1 on a fixed grid.
+    pub slots: usize,
+    /// Whether it stands by in case of a cut.
+    pub backup: bool,
+}
+
+impl PlacedTree {
+    pub(crate) fn light_tree(&self) -> LightTree<'_> {
+        LightTree {
+            hops: &self.hops,
+            drops: &self.drops,
+            wavelength: None,
+        }
+    }
+}
+
+impl Placement {
+    pub fn clear(&mut self) {
+        self.working.clear();
+        self.backup.clear();
+        self.strands.clear();
+    }
+
+    /// The working trees, and then the backups.
+    pub fn trees(&self) -> impl Iterator<Item = LightTree<'_>> {
+        self.working.trees().chain(self.backup.trees())
+    }
+
+    pub fn tree_count(&self) -> usize {
+        self.working.trees().len() + self.backup.trees().len()
+    }
+
+    pub fn backup_drops(&self) -> impl Iterator<Item = NodeId> {
+        self.backup.trees().flat_map(|tree| tree.drops).copied()
+    }
+
+    /// Of all trees, backups included.
+    pub fn shape(&self, graph: &Graph) -> Shape {
+        Shape {
+            cost: self.working.cost(graph) + self.backup.cost(graph),
+            fibers: self
+                .strands
+                .iter()
+                .map(|strand| u32::from(strand.count))
+                .sum(),
+            trees: self.tree_count() as u32,
+        }
+    }
+
+    /// None if the request was refused.
+    pub fn placed_trees(&self) -> Vec<PlacedTree> {
+        if self.strands.is_empty() {
+            return Vec::new();
+        }
+        let mut trees = placed_trees(self.trees(), &self.strands);
+        for tree in &mut trees[self.working.trees().len()..] {
+            tree.backup = true;
+        }
+        trees
+    }
+}
+
+/// Pairs `trees` with the `strands` that were made of them.
+pub fn placed_trees<'a>(
+    trees: impl Iterator<Item = LightTree<'a>>,
+    strands: &[Strand],
+) -> Vec<PlacedTree> {
+    let mut by_hop = strands
+        .iter()
+        .flat_map(|strand| std::iter::repeat_n(strand, strand.count.into()));
+    let place = |tree: LightTree<'_>| {
+        let own: Vec<&Strand> = by_hop.by_ref().take(tree.hops.len()).collect();
+        PlacedTree {
+            hops: tree.hops.to_vec(),
+            drops: tree.drops.to_vec(),
+            wavelengths: own.iter().map(|strand| strand.wavelength).collect(),
+            slots: own.first().map_or(1, |strand| strand.width.into()),
+            backup: false,
+        }
+    };
+    trees.map(place).collect()
+}
+
+/// Appends the strands of each tree of `route`: one segment a tree, or one a hop under conversion.
+pub fn push_strands(
+    route: &Route,
+    graph: &Graph,
+    spectrum: &Spectrum,
+    bandwidth: Bandwidth<'_>,
+    strands: &mut Vec<Strand>,
+) -> Decision {
+    let hops_a_segment = if spectrum.converts() { 1 } else { usize::MAX };
+    for tree in route.trees() {
+        let first = strands.len();
+        for segment in tree.hops.chunks(hops_a_segment) {
+            Strand::push_segment(strands, segment, |hop| graph.fiber(hop));
+        }
+        let km = bandwidth.bitrate().map_or(0.0, |_| tree.longest_way(graph));
+        let block = bandwidth.block(km).ok_or(Refusal::Reach(tree.drops[0]))?;
+        for strand in &mut strands[first..] {
+            strand.wavelength = tree.wavelength.unwrap_or_default();
+            strand.width = block.slots as u16;
+        }
+    }
+    Ok(())
+}

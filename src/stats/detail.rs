@@ -1,0 +1,66 @@
+//! Who was blocked, and why.
+
+use serde::{Deserialize, Serialize};
+
+use super::counts::Offered;
+use crate::network::NodeId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "[NodeId; 2]", into = "[NodeId; 2]")]
+pub struct Pair {
+    pub source: NodeId,
+    pub destination: NodeId,
+}
+
+/// A replication may store millions of pairs, so they go without the names of their fields.
+impl From<[NodeId; 2]> for Pair {
+    fn from([source, destination]: [NodeId; 2]) -> Self {
+        Self {
+            source,
+            destination,
+        }
+    }
+}
+
+impl From<Pair> for [NodeId; 2] {
+    fn from(pair: Pair) -> Self {
+        [pair.source, pair.destination]
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Group {
+    pub source: NodeId,
+    pub destinations: Vec<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Reason {
+    /// The fiber had nothing free.
+    Full,
+    /// Each fiber had something, but nothing in common. The fullest is named.
+    Continuity,
+    Transmitters,
+    Receivers,
+    Cut,
+    Reach,
+    /// By the router's own rule.
+    Refused,
+}
+
+/// A reason, with the fiber or the nodes that it is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Cause {
+    pub reason: Reason,
+    pub from: Option<NodeId>,
+    pub to: Option<NodeId>,
+}
+
+/// One replication's counts, in order and for what occurred only.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Detail {
+    pub pairs: Vec<(Pair, Offered)>,
+    pub groups: Vec<(Group, Offered)>,
+    pub causes: Vec<(Cause, u64)>,
+}
