@@ -16,9 +16,6 @@ use crate::routing::Route;
 use crate::stats::tally::{Offered, Tally};
 use crate::traffic::arrivals::Arrivals;
 
-/// A watcher hears of requests this many at a time.
-const WATCHED: u64 = 64;
-
 /// One replication of one point, which you can step through a request at a time. See the
 /// [crate page](crate#stepping).
 ///
@@ -83,14 +80,12 @@ impl Simulation {
         while served < requests && self.advance(end)? {
             self.arrive(None)?;
             served += 1;
-            if served % WATCHED == 0 {
-                watcher(WATCHED)?;
-            }
+            watcher(1)?;
         }
         if end.is_finite() {
             self.move_clock(end);
         }
-        watcher(served % WATCHED)
+        watcher(0)
     }
 
     pub(super) fn start_measuring(&mut self) {

@@ -74,15 +74,16 @@ impl Routers {
         number: u64,
         watcher: Watcher<'_>,
     ) -> Result<Tally> {
-        let at_a_time = WATCHED / point.traffic.largest_request() as u64;
+        let most = WATCHED / point.traffic.largest_request() as u64;
+        let mut at_a_time = 1;
         let mut unheard = 0;
         let mut gather = |requests| {
             unheard += requests;
-            if unheard >= at_a_time {
-                watcher(std::mem::take(&mut unheard))
-            } else {
-                Ok(())
+            if unheard < at_a_time {
+                return Ok(());
             }
+            at_a_time = (2 * at_a_time).min(most);
+            watcher(std::mem::take(&mut unheard))
         };
         let tally = engine::simulate(&model(point, length), number, &mut self.known, &mut gather)?;
         watcher(unheard)?;

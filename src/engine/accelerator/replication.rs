@@ -149,7 +149,7 @@ impl<'a> Replication<'a> {
                 .clock
                 .end_of(self.events.tally.series.len());
             let waiting = &self.batch.arrivals[self.next..];
-            let waiting = &waiting[..waiting.len().min(requests.try_into().unwrap_or(usize::MAX))];
+            let waiting = &waiting[..requests.min(waiting.len() as u64) as usize];
             let due = waiting.partition_point(|arrival| arrival.time <= boundary.min(end));
             let stop = (due < waiting.len()).then_some(boundary.min(end));
             self.serve(self.next..self.next + due, stop)?;
