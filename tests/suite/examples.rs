@@ -33,6 +33,7 @@ fn every_help_has_an_example_that_runs() {
             .next()
             .unwrap();
         assert!(example.contains(&format!("kdrop {command}")));
+        let example = format!("PATH='{ROOT}/tests/data/no-slurm':$PATH\n{example}");
         folder.ok(&example.replacen(
             "kdrop init\n",
             "kdrop init; sed -i.bak s/100_000/2000/ scenario.yaml\n",
