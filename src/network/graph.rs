@@ -115,6 +115,12 @@ impl Graph {
         }
     }
 
+    /// Whether the link with this number is not cut.
+    pub(crate) fn is_up(&self, link: usize) -> bool {
+        let hop = Hop(2 * link as u32);
+        self.hops_from(self.tail(hop)).contains(&hop)
+    }
+
     /// Whether links that are up lead from one node to the other.
     pub fn connects(&self, from: NodeId, to: NodeId) -> bool {
         self.components[from.index()] == self.components[to.index()]

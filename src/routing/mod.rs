@@ -19,7 +19,7 @@ pub use route::{LightTree, Route, TreeBuilder};
 use self::ties::Spread;
 use crate::input::words::keywords;
 use crate::network::{Graph, NodeId};
-use crate::spectrum::Spectrum;
+use crate::spectrum::{Bandwidth, Spectrum, Transceivers};
 
 /// A request to route, and the network it meets.
 #[derive(Clone, Copy, Debug)]
@@ -35,9 +35,14 @@ pub struct Query<'a> {
     pub destinations: &'a [NodeId],
     /// The most drops that a tree may have.
     pub k: usize,
+    /// The transmitters and receivers that are free now. Each tree needs a transmitter.
+    pub transceivers: &'a Transceivers,
+    /// The slots that each tree needs: one on a fixed grid.
+    pub bandwidth: Bandwidth<'a>,
 }
 
 impl<'a> Query<'a> {
+    /// For one wavelength a tree, with no limit on transceivers.
     pub(crate) fn new(
         graph: &'a Graph,
         spectrum: &'a Spectrum,
@@ -51,6 +56,8 @@ impl<'a> Query<'a> {
             source,
             destinations,
             k,
+            transceivers: Transceivers::unlimited(),
+            bandwidth: Bandwidth::WAVELENGTH,
         }
     }
 }
