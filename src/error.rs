@@ -87,6 +87,18 @@ impl Error {
         self.details.kind
     }
 
+    /// Adds another way to fix it.
+    pub(crate) fn or_else(mut self, fix: &str) -> Self {
+        self.details.fix = format!("{}; {fix}", self.details.fix);
+        self
+    }
+
+    /// Replaces a part of the fix that does not suit the caller.
+    pub(crate) fn reworded(mut self, part: &str, with: &str) -> Self {
+        self.details.fix = self.details.fix.replace(part, with);
+        self
+    }
+
     /// Names the file. The first one named stays, and its line and key are then final.
     pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.details.file.get_or_insert_with(|| file.to_string());
@@ -153,7 +165,15 @@ impl Warnings {
         let mut own = Self::default();
         let result = read(&mut own).map_err(|error| error.in_file(file));
         for warning in own.messages {
-            self.push(format!("{file}: {warning}"));
+            // One about a sheet already names its workbook.
+            let named = warning
+                .strip_prefix(file)
+                .is_some_and(|rest| rest.starts_with(['#', ':']));
+            self.push(if named {
+                warning
+            } else {
+                format!("{file}: {warning}")
+            });
         }
         if !own.facts.is_empty() {
             let block = format!("{file} was read as:\n{}", own.facts.concat());

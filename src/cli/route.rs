@@ -1,15 +1,16 @@
 //! `kdrop route`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
 use super::console;
+use super::topology::Reading;
 use crate::engine::empty::EmptyNetwork;
 use crate::error::{Error, Result, Warnings};
-use crate::input::text::{self, Lines};
+use crate::input::location::Location;
 use crate::input::words::count;
 use crate::network::{CostModel, FiberModel, Graph, Ties};
 use crate::report::json::{self, Tree};
@@ -42,7 +43,7 @@ pub struct Arguments {
     /// A node that receives; repeatable
     #[arg(long, value_name = "NODE", requires = "source")]
     destination: Vec<String>,
-    /// A CSV file of source,destinations, with | between the destinations
+    /// A CSV file or a workbook of source,destinations, with | between the destinations
     #[arg(long, value_name = "FILE", conflicts_with_all = ["source", "destination"])]
     requests: Option<PathBuf>,
     /// What routing minimizes
@@ -57,9 +58,8 @@ pub struct Arguments {
     /// Wavelengths a fiber, which `adaptive` needs [default: as many as it takes]
     #[arg(long, value_name = "W", value_parser = clap::value_parser!(u32).range(1..=limits::WAVELENGTHS as i64))]
     wavelengths: Option<u32>,
-    /// The link attribute that holds lengths, in place of the usual names
-    #[arg(long, value_name = "NAME")]
-    length_attribute: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
     /// Use the largest part of a disconnected network
     #[arg(long)]
     largest_component: bool,
@@ -130,10 +130,8 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         let (cost, wavelengths) = found
             .map(|(shape, wavelengths)| (graph.in_units(shape.cost as f64), wavelengths))
             .unzip();
-        let (source, destinations) = (
-            graph.name(request.source),
-            json::names(&graph, &request.destinations),
-        );
+        let source = graph.name(request.source);
+        let destinations = json::names(&graph, &request.destinations);
         if found.is_none() {
             console::warn(&[format!(
                 "a request from {source} does not fit even on the empty network; add wavelengths or raise k"
@@ -157,8 +155,8 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         } else {
             let outcome = cost
                 .zip(wavelengths)
-                .map_or("blocked\n".to_owned(), |totals| {
-                    describe(&graph, totals, &trees)
+                .map_or("blocked\n".to_owned(), |(cost, wavelengths)| {
+                    describe(&graph, cost, wavelengths, &trees)
                 });
             console::printable(&format!(
                 "{source} to {}: {outcome}",
@@ -170,11 +168,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
 }
 
 fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Request>)> {
-    let network = networks::from_argument(
-        &arguments.topology,
-        arguments.length_attribute.clone(),
-        warnings,
-    )?;
+    let network = arguments.reading.network(&arguments.topology, warnings)?;
     let network = networks::connect(
         network,
         arguments.largest_component,
@@ -183,23 +177,14 @@ fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Re
     )?;
     let directory = network.directory();
     let requests = match &arguments.requests {
-        Some(path) => warnings.about(&path.display().to_string(), |warnings| {
-            let text = text::read(path, warnings)?;
-            let entries =
-                trace::table(Lines::of_text(&text), Arc::new(directory), false, warnings)?;
-            let requests: Vec<Request> = entries
-                .map(|entry| Ok(entry?.request))
-                .collect::<Result<_>>()?;
-            let empty = || Error::input("there are no requests", "add rows of source,destinations");
-            Some(requests)
-                .filter(|requests| !requests.is_empty())
-                .ok_or_else(empty)
-        })?,
+        Some(path) => trace::requests(
+            &Location::new(Path::new(""), &path.to_string_lossy()),
+            directory,
+            warnings,
+        )?,
         None => {
-            let (source, names) = (
-                arguments.source.as_deref().unwrap_or_default(),
-                arguments.destination.iter(),
-            );
+            let source = arguments.source.as_deref().unwrap_or_default();
+            let names = arguments.destination.iter();
             vec![Request::from_names(
                 &directory,
                 source,
@@ -218,7 +203,7 @@ fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Re
     ))
 }
 
-fn describe(graph: &Graph, (cost, wavelengths): (f64, usize), trees: &[Tree<'_>]) -> String {
+fn describe(graph: &Graph, cost: f64, wavelengths: usize, trees: &[Tree<'_>]) -> String {
     let unit = cost_unit(&graph.network.name, &graph.cost_model.to_string());
     let mut text = format!(
         "{cost} {unit}, {}, {}\n",

@@ -1,10 +1,21 @@
-//! Reads text as people save it: encodings, tables, numbers, and nested documents with line numbers.
+//! Reads files as people save them: encodings, tables and their headings, workbooks, numbers, and
+//! nested documents with line numbers.
 
+pub mod columns;
+pub mod content;
+pub mod ends;
+pub mod heading;
 pub mod json;
 pub mod location;
 pub mod number;
+pub mod row;
+mod separator;
 pub mod table;
 pub mod text;
 pub mod tree;
+pub mod units;
+mod unpacked;
 pub mod words;
+pub mod workbook;
+pub mod xml;
 pub mod yaml;

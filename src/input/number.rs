@@ -48,9 +48,31 @@ fn with_mark(text: &str, mark: char) -> Option<f64> {
 
 /// Whether `text` is a finite number in some notation.
 pub fn is_number(text: &str) -> bool {
-    ['.', ',']
-        .into_iter()
-        .any(|mark| with_mark(text, mark).is_some_and(f64::is_finite))
+    if let Ok(value) = text.parse::<f64>() {
+        return value.is_finite();
+    }
+    text.contains(|c: char| c.is_ascii_digit())
+        && ['.', ',']
+            .into_iter()
+            .any(|mark| with_mark(text, mark).is_some_and(f64::is_finite))
+}
+
+/// The whole number that NumPy or pandas wrote as `1.000e+00` or `1.0`, or that `text` plainly is.
+pub fn whole(text: &str) -> Option<i64> {
+    if let Ok(number) = text.parse() {
+        return Some(number);
+    }
+    let is_float = text.contains('.') || text.contains("e+") || text.contains("E+");
+    let value: f64 = text.parse().ok()?;
+    (is_float && value.fract() == 0.0 && value.abs() < 1e15).then_some(value as i64)
+}
+
+/// Whether `text` is how an exporter writes a value that it does not have.
+pub fn is_missing(text: &str) -> bool {
+    let spellings = ["nan", "none", "null", "na", "n/a", "-"];
+    spellings
+        .iter()
+        .any(|spelling| text.eq_ignore_ascii_case(spelling))
 }
 
 impl Notation {
@@ -114,6 +136,11 @@ impl Notation {
             value => Ok(value.abs()),
         }
     }
+}
+
+/// `part` of `total` in percent, to three digits.
+pub fn percent(part: f64, total: f64) -> String {
+    format!("{}%", round(100.0 * part / total, 3))
 }
 
 /// Rounds to `digits` significant digits, the same way on every platform.

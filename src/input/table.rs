@@ -1,164 +1,203 @@
-//! Streams the rows of a table separated by commas, semicolons, tabs or spaces.
-//!
-//! The `csv` crate cannot split on runs of spaces, nor see a quote after a stray space, and both are
-//! common in typed files; so rows are split here.
+//! Streams the rows of a table, from text or from a sheet, and finds its header.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::number::Notation;
-use super::text::Lines;
-use super::words::{self, fold, trim};
+use super::row::Row;
+use super::separator::{self, split};
+use super::text::{Line, Lines};
+use super::units::{self, Unit};
+use super::words::{quote, trim};
 use crate::error::{Error, Result, Warnings};
 use crate::limits;
 
 /// The separator and the notation of numbers are judged on this many lines, or bytes if fewer.
-const SAMPLE: (usize, usize) = (2_000, 1 << 20);
+const SAMPLE_LINES: usize = 2_000;
+const SAMPLE_BYTES: usize = 1 << 20;
 /// A header is looked for among this many rows.
-const TITLE_ROWS: usize = 20;
-
-/// The trimmed cells of one row, without empty ones at its end.
-#[derive(Clone, Debug)]
-pub struct Row {
-    pub line: u32,
-    pub cells: Vec<String>,
-}
-
-impl Row {
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-
-    /// The column headed by one of the folded `names`, with or without a unit in brackets.
-    pub fn column(&self, names: &[&str]) -> Option<usize> {
-        names
-            .iter()
-            .find_map(|name| self.cells.iter().position(|cell| heading(cell) == *name))
-    }
-
-    /// Refuses cells beyond the `width` of the table: they would be lost.
-    pub fn check_width(&self, width: usize) -> Result<()> {
-        if self.cells.len() <= width {
-            return Ok(());
-        }
-        let cause = format!(
-            "the row has {} cells but the table has {width} columns",
-            self.cells.len()
-        );
-        let fix = "put quotes around names and numbers that contain the separator";
-        Err(Error::input(cause, fix).at_line(self.line))
-    }
-}
-
-/// A column's name, folded and without its unit: `Length (km)` gives `length`.
-pub fn heading(cell: &str) -> String {
-    fold(cell.split(['(', '[']).next().unwrap_or(cell))
-}
+pub const HEAD_ROWS: usize = 20;
 
 pub struct Table<'a> {
-    lines: Lines<'a>,
-    sample: VecDeque<(u32, String)>,
+    rows: Box<dyn Iterator<Item = Result<Row>> + Send + 'a>,
     ahead: VecDeque<Row>,
-    separator: char,
+    /// The comments above the first row, without their marks.
+    comments: Vec<Line>,
+    /// Those comments and the titles skipped so far.
+    pub preamble: Vec<String>,
+    /// Whether cells are separated by spaces, so that any sentence looks like a row.
+    pub spaced: bool,
+    /// What the table is, for a reading.
+    pub form: String,
     pub notation: Notation,
 }
 
 impl<'a> Table<'a> {
     pub fn new(mut lines: Lines<'a>) -> Result<Self> {
-        let (mut sample, mut bytes) = (VecDeque::new(), 0);
-        while sample.len() < SAMPLE.0 && bytes < SAMPLE.1 {
+        let mut sample = VecDeque::new();
+        let mut bytes = 0;
+        while sample.len() < SAMPLE_LINES && bytes < SAMPLE_BYTES {
             let Some(line) = lines.next().transpose()? else {
                 break;
             };
-            bytes += line.1.len();
+            bytes += line.text.len();
             sample.push_back(line);
         }
         let stated = sample
             .front()
-            .and_then(|line| trim(&line.1).strip_prefix("sep=")?.chars().next());
+            .and_then(|line| trim(&line.text).strip_prefix("sep=")?.chars().next());
         if stated.is_some() {
             sample.pop_front();
         }
-        let separator = stated.unwrap_or_else(|| guess_separator(&sample));
+        let mut comments = Vec::new();
+        while let Some(line) = sample.pop_front_if(|line| is_opening_comment(&line.text)) {
+            let text = trim(&line.text)
+                .trim_start_matches(['#', '%', '/'])
+                .to_owned();
+            comments.push(Line { text, ..line });
+        }
+        let texts: Vec<&str> = sample
+            .iter()
+            .map(|line| line.text.as_str())
+            .filter(|text| !is_comment(text))
+            .collect();
+        let separator = stated.unwrap_or_else(|| separator::guess(&texts));
         let mut notation = Notation::default();
         notation.semicolons = separator == ';';
-        for (_, text) in sample.iter().filter(|line| !is_comment(&line.1)) {
-            split(text, separator)
-                .iter()
-                .flatten()
-                .for_each(|cell| notation.learn(cell));
+        for cell in texts
+            .iter()
+            .filter_map(|text| split(text, separator))
+            .flatten()
+        {
+            notation.learn(&cell);
         }
+        let mut lines = sample.into_iter().map(Ok).chain(lines);
         Ok(Self {
-            lines,
-            sample,
+            rows: Box::new(std::iter::from_fn(move || {
+                read_row(&mut lines, separator).transpose()
+            })),
             ahead: VecDeque::new(),
-            separator,
+            preamble: comments.iter().map(|line| line.text.clone()).collect(),
+            comments,
+            spaced: separator == ' ',
+            form: format!("text separated by {}", separator::name(separator)),
             notation,
         })
     }
 
+    pub fn of_rows(form: String, rows: Arc<[Row]>) -> Self {
+        Self {
+            rows: Box::new((0..rows.len()).map(move |index| Ok(rows[index].clone()))),
+            ahead: VecDeque::new(),
+            comments: Vec::new(),
+            preamble: Vec::new(),
+            spaced: false,
+            form,
+            notation: Notation::default(),
+        }
+    }
+
     /// The first rows, which stay to be read.
     pub fn head(&mut self) -> Result<&[Row]> {
-        while self.ahead.len() < TITLE_ROWS {
-            let Some(row) = self.read_row()? else { break };
+        while self.ahead.len() < HEAD_ROWS {
+            let Some(row) = self.rows.next() else { break };
+            self.ahead.push_back(row?);
+        }
+        Ok(self.ahead.make_contiguous())
+    }
+
+    /// All the rows, which stay to be read. They may have at most [`limits::VALUES`] cells.
+    pub fn all(&mut self) -> Result<&[Row]> {
+        let mut cells = 0;
+        for row in self.rows.by_ref() {
+            let row = row?;
+            cells += row.cells.len();
+            limits::check(cells, limits::VALUES, "cells")?;
             self.ahead.push_back(row);
         }
         Ok(self.ahead.make_contiguous())
     }
 
-    /// Takes the first row that `is_header`, and skips the title above it.
+    /// Takes the first row that `is_header`, given the rows below it, and skips the title above it.
+    /// Failing that, a comment on top is the header if it is as wide as the table.
     pub fn header(
         &mut self,
-        is_header: impl Fn(&Row) -> bool,
+        is_header: impl Fn(&Row, &[Row]) -> bool,
         warnings: &mut Warnings,
     ) -> Result<Option<Row>> {
-        let Some(position) = self.head()?.iter().position(is_header) else {
-            return Ok(None);
+        self.head()?;
+        let rows = &*self.ahead.make_contiguous();
+        for (position, row) in rows.iter().enumerate().take(HEAD_ROWS) {
+            let mut header = row.clone();
+            if self.spaced {
+                header.cells = separator::join_units(header.cells);
+            }
+            if is_header(&header, &rows[position + 1..]) {
+                self.skip_title(position, warnings);
+                self.ahead.pop_front();
+                self.add_units(&mut header);
+                return Ok(Some(header));
+            }
+        }
+        let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let mut commented = self
+            .comments
+            .iter()
+            .rev()
+            .take(HEAD_ROWS)
+            .flat_map(as_headers);
+        Ok(commented.find(|header| header.cells.len() == width && is_header(header, rows)))
+    }
+
+    /// Moves a row that has only units into the header above it.
+    fn add_units(&mut self, header: &mut Row) {
+        let is_unit = |cell: &String| {
+            [units::LENGTH, units::TIME, units::BITRATE]
+                .iter()
+                .any(|units| Unit::named(cell, units).is_some())
         };
-        self.skip_title(position, warnings);
-        Ok(self.ahead.pop_front())
+        let only_units = |row: &mut Row| {
+            row.filled() + 2 <= header.cells.len()
+                && row
+                    .cells
+                    .iter()
+                    .all(|cell| cell.is_empty() || is_unit(cell))
+        };
+        let Some(row) = self.ahead.pop_front_if(only_units) else {
+            return;
+        };
+        for (heading, unit) in header.cells.iter_mut().zip(&row.cells) {
+            if !unit.is_empty() {
+                *heading = format!("{heading} ({})", unit.trim_matches(['(', ')', '[', ']']));
+            }
+        }
     }
 
     /// Skips the first `rows` of [`Table::head`], and says so.
     pub fn skip_title(&mut self, rows: usize, warnings: &mut Warnings) {
         for row in self.ahead.drain(..rows) {
-            let title = words::quote(&row.cells.join(" "));
+            let filled: Vec<String> = row
+                .cells
+                .into_iter()
+                .filter(|cell| !cell.is_empty())
+                .collect();
+            let title = filled.join(" ");
             warnings.push(format!(
-                "line {}: {title} was taken as a title and skipped",
-                row.line
+                "line {}: {} was taken as a title and skipped",
+                row.line,
+                quote(&title)
             ));
+            self.preamble.push(title);
         }
     }
 
-    fn next_line(&mut self) -> Result<Option<(u32, String)>> {
-        self.sample
-            .pop_front()
-            .map_or_else(|| self.lines.next().transpose(), |line| Ok(Some(line)))
-    }
-
-    fn read_row(&mut self) -> Result<Option<Row>> {
-        while let Some((line, mut text)) = self.next_line()? {
-            if is_comment(&text) {
-                continue;
-            }
-            let mut cells = split(&text, self.separator);
-            for _ in 0..TITLE_ROWS {
-                if cells.is_some() || text.len() > limits::LINE_BYTES {
-                    break;
-                }
-                let Some((_, more)) = self.next_line()? else {
-                    break;
-                };
-                text = format!("{text} {more}");
-                cells = split(&text, self.separator);
-            }
-            let unclosed =
-                || Error::input("a quote is never closed", "close it, or remove it").at_line(line);
-            let cells = cells.ok_or_else(unclosed)?;
-            if !cells.is_empty() {
-                return Ok(Some(Row { line, cells }));
-            }
+    /// Whether `row`, which is no data, is rather a header than a title for the `data` below it.
+    pub fn looks_like_header(&self, row: &Row, data: &Row) -> bool {
+        if self.spaced {
+            row.cells.len() == data.cells.len() && data.line == row.line + 1
+        } else {
+            row.filled() > 1 && row.cells.len() >= data.cells.len()
         }
-        Ok(None)
     }
 }
 
@@ -166,11 +205,53 @@ impl Iterator for Table<'_> {
     type Item = Result<Row>;
 
     fn next(&mut self) -> Option<Result<Row>> {
-        self.ahead
-            .pop_front()
-            .map(Ok)
-            .or_else(|| self.read_row().transpose())
+        self.ahead.pop_front().map(Ok).or_else(|| self.rows.next())
     }
+}
+
+/// The headers that a comment could be, such as `src dst km` or `Format: src, dst, km`.
+fn as_headers(comment: &Line) -> impl Iterator<Item = Row> {
+    let text = comment
+        .text
+        .split_once(':')
+        .map_or(comment.text.as_str(), |(_, rest)| rest);
+    separator::split_every_way(text).map(|cells| Row {
+        line: comment.number,
+        cells,
+    })
+}
+
+fn read_row(
+    lines: &mut impl Iterator<Item = Result<Line>>,
+    separator: char,
+) -> Result<Option<Row>> {
+    while let Some(Line { number, mut text }) = lines.next().transpose()? {
+        if is_comment(&text) {
+            continue;
+        }
+        // A quoted cell may run over several lines.
+        let mut cells = split(&text, separator);
+        for _ in 0..HEAD_ROWS {
+            if cells.is_some() || text.len() > limits::LINE_BYTES {
+                break;
+            }
+            let Some(more) = lines.next().transpose()? else {
+                break;
+            };
+            text = format!("{text} {}", more.text);
+            cells = split(&text, separator);
+        }
+        let unclosed =
+            || Error::input("a quote is never closed", "close it, or remove it").at_line(number);
+        let cells = cells.ok_or_else(unclosed)?;
+        if !cells.is_empty() {
+            return Ok(Some(Row {
+                line: number,
+                cells,
+            }));
+        }
+    }
+    Ok(None)
 }
 
 fn is_comment(line: &str) -> bool {
@@ -181,59 +262,9 @@ fn is_comment(line: &str) -> bool {
     trim(line).starts_with('#') && !errors.iter().any(|error| trim(line).starts_with(error))
 }
 
-/// The first separator that splits most lines. Commas come after tabs and semicolons, and give way to
-/// spaces when they only stand inside numbers, because they may be decimal commas.
-fn guess_separator(sample: &VecDeque<(u32, String)>) -> char {
-    let lines = || {
-        sample
-            .iter()
-            .map(|line| line.1.as_str())
-            .filter(|line| !is_comment(line))
-    };
-    let splits = |separator: char| {
-        let decimal = |line: &str| {
-            let words: Vec<&str> = line.split_whitespace().collect();
-            let whole = |word: &&str| !word.contains(',') || super::number::is_number(word);
-            separator == ',' && words.len() > 2 && words.iter().all(whole)
-        };
-        lines()
-            .filter(|line| {
-                split(line, separator).is_some_and(|cells| cells.len() > 1) && !decimal(line)
-            })
-            .count()
-    };
-    let counts = ['\t', ';', ',', ' '].map(|separator| (separator, splits(separator)));
-    let most = counts.iter().map(|count| count.1).max().unwrap_or(0);
-    counts
-        .into_iter()
-        .find(|&(_, count)| count > 0 && count * 2 >= most)
-        .map_or(',', |found| found.0)
-}
-
-/// The cells of a line, or `None` if it ends inside quotes.
-fn split(line: &str, separator: char) -> Option<Vec<String>> {
-    let (mut cells, mut cell) = (Vec::new(), String::new());
-    let mut chars = line.chars().peekable();
-    while let Some(c) = chars.next() {
-        if c == separator || (separator == ' ' && c == '\t') {
-            if separator != ' ' || !cell.is_empty() {
-                cells.push(trim(&cell).to_owned());
-            }
-            cell.clear();
-        } else if c == '"' && trim(&cell).is_empty() {
-            loop {
-                match chars.next()? {
-                    '"' if chars.next_if_eq(&'"').is_none() => break,
-                    quoted => cell.push(quoted),
-                }
-            }
-        } else {
-            cell.push(c);
-        }
-    }
-    cells.push(trim(&cell).to_owned());
-    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-    Some(cells)
+/// Above the first row, MATLAB's and C's marks start a comment too.
+fn is_opening_comment(line: &str) -> bool {
+    is_comment(line) || trim(line).starts_with('%') || trim(line).starts_with("//")
 }
 
 #[cfg(test)]

@@ -11,8 +11,13 @@ use super::words;
 use crate::error::{Error, Result, Warnings};
 use crate::limits;
 
-/// Reads a whole file of at most [`limits::FILE_BYTES`].
+/// Reads a whole text file.
 pub fn read(path: &Path, warnings: &mut Warnings) -> Result<String> {
+    decode(&read_bytes(path)?, warnings)
+}
+
+/// Reads a whole file of at most [`limits::FILE_BYTES`].
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |cause: io::Error| Error::unreadable(path, cause);
     let file = File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
@@ -29,7 +34,7 @@ pub fn read(path: &Path, warnings: &mut Warnings) -> Result<String> {
         );
         return Err(Error::input(cause, "check that it is the right file").in_file(path.display()));
     }
-    decode(&bytes, warnings)
+    Ok(bytes)
 }
 
 /// Decodes a file held in memory.
@@ -85,7 +90,9 @@ fn survey(stream: impl Read, encoding: &'static Encoding) -> Result<Survey> {
     let mut stream = BufReader::new(stream);
     let mut decoder = encoding.new_decoder();
     let mut text = String::with_capacity(1 << 15);
-    let (mut line, mut malformed, mut accents) = (1u32, 0usize, 0usize);
+    let mut line = 1u32;
+    let mut malformed = 0usize;
+    let mut accents = 0usize;
     let mut first_malformed = None;
     loop {
         let bytes = stream.fill_buf().map_err(broken)?;
@@ -124,10 +131,13 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
             .filter(|&&byte| byte == 0)
             .count()
     };
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|&(from, _)| zeros(from) * 4 > head.len())
-        .map(|found| found.1)
+    if zeros(1) * 4 > head.len() {
+        Some(UTF_16LE)
+    } else if zeros(0) * 4 > head.len() {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 /// The encoding that an XML declaration names.
@@ -138,14 +148,8 @@ fn declared(head: &[u8]) -> Option<&'static Encoding> {
         .strip_prefix("<?xml")?
         .split("?>")
         .next()?;
-    Encoding::for_label(
-        declaration
-            .split_once("encoding")?
-            .1
-            .split(['"', '\''])
-            .nth(1)?
-            .as_bytes(),
-    )
+    let (_, value) = declaration.split_once("encoding")?;
+    Encoding::for_label(value.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
 fn broken(cause: io::Error) -> Error {
@@ -153,6 +157,13 @@ fn broken(cause: io::Error) -> Error {
         format!("cannot be read: {cause}"),
         "check the path and its permissions",
     )
+}
+
+#[derive(Clone, Debug)]
+pub struct Line {
+    /// From 1.
+    pub number: u32,
+    pub text: String,
 }
 
 /// The numbered lines of a stream that hold something. `\n`, `\r\n` and `\r` each end a line.
@@ -209,13 +220,20 @@ impl<'a> Lines<'a> {
 }
 
 impl Iterator for Lines<'_> {
-    type Item = Result<(u32, String)>;
+    type Item = Result<Line>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.read_line() {
                 Ok(Some(line)) if words::trim(&line).is_empty() => {}
-                Ok(line) => return line.map(|line| Ok((self.number, line))),
+                Ok(text) => {
+                    return text.map(|text| {
+                        Ok(Line {
+                            number: self.number,
+                            text,
+                        })
+                    });
+                }
                 Err(error) => return Some(Err(error.at_line(self.number))),
             }
         }
@@ -223,15 +241,19 @@ impl Iterator for Lines<'_> {
 }
 
 /// Finds the line of a byte offset.
-pub struct LineIndex(Vec<usize>);
+pub struct LineIndex {
+    line_ends: Vec<usize>,
+}
 
 impl LineIndex {
     pub fn new(text: &str) -> Self {
-        Self(text.match_indices('\n').map(|(offset, _)| offset).collect())
+        Self {
+            line_ends: text.match_indices('\n').map(|(offset, _)| offset).collect(),
+        }
     }
 
     pub fn line(&self, offset: usize) -> u32 {
-        self.0.partition_point(|&end| end < offset) as u32 + 1
+        self.line_ends.partition_point(|&end| end < offset) as u32 + 1
     }
 }
 
@@ -268,6 +290,7 @@ mod tests {
             let encoding = detect(bytes.as_slice(), &mut Warnings::default()).unwrap();
             let lines: Vec<_> = Lines::of_stream(bytes.as_slice(), encoding)
                 .map(Result::unwrap)
+                .map(|line| (line.number, line.text))
                 .collect();
             assert_eq!(
                 lines,

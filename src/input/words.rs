@@ -78,11 +78,13 @@ pub fn nearest<'a>(word: &str, choices: &[&'a str]) -> Option<&'a str> {
             && (choice.starts_with(&word) || word.starts_with(&choice));
         if prefix { edits.max(0.7) } else { edits }
     };
-    let scored = choices.iter().rev().map(|&choice| (score(choice), choice));
-    scored
+    let likeliest = choices
+        .iter()
+        .rev()
+        .map(|&choice| (score(choice), choice))
         .filter(|&(score, _)| score >= 0.5)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, choice)| choice)
+        .max_by(|(first, _), (second, _)| first.total_cmp(second));
+    likeliest.map(|(_, choice)| choice)
 }
 
 /// The error for a `word` that is none of the `choices`.

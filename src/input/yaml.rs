@@ -156,13 +156,17 @@ fn charge(copied: &mut usize, node: &Node, depth: usize) -> Result<()> {
     match &node.value {
         Value::Null => {}
         Value::Text(text) => *copied += text.len(),
-        Value::List(items) => items
-            .iter()
-            .try_for_each(|item| charge(copied, item, depth + 1))?,
-        Value::Map(entries) => entries.iter().try_for_each(|entry| {
-            *copied += entry.key.len();
-            charge(copied, &entry.node, depth + 1)
-        })?,
+        Value::List(items) => {
+            for item in items {
+                charge(copied, item, depth + 1)?;
+            }
+        }
+        Value::Map(entries) => {
+            for entry in entries {
+                *copied += entry.key.len();
+                charge(copied, &entry.node, depth + 1)?;
+            }
+        }
     }
     limits::check(
         *copied,
@@ -173,7 +177,8 @@ fn charge(copied: &mut usize, node: &Node, depth: usize) -> Result<()> {
 
 /// Pairs keys with values. The mappings under a merge key `<<` add the keys not given beside it.
 fn mapping(children: Vec<Node>) -> Result<Value> {
-    let (mut entries, mut merged) = (Vec::new(), Vec::new());
+    let mut entries = Vec::new();
+    let mut merged = Vec::new();
     let mut children = children.into_iter();
     while let (Some(key), Some(mut node)) = (children.next(), children.next()) {
         match (key.text()?, &node.value) {

@@ -36,9 +36,7 @@ fn assemble(
         name,
         nodes,
         links: links.map(link).collect(),
-        geographic: false,
-        has_lengths: false,
-        demands: Vec::new(),
+        ..Network::default()
     }
 }
 
@@ -110,6 +108,13 @@ pub enum Density {
     Lambda(f64),
 }
 
+/// Two nodes that Waxman's model may link. There are millions, so the fields are small.
+struct RankedPair {
+    /// The logarithm of the least `lambda` that links them.
+    rank: f32,
+    ends: [u16; 2],
+}
+
 /// Random nodes, two of which are linked with probability `lambda * exp(-distance / (gamma * longest))`.
 ///
 /// A pair is linked when its uniform draw over the exponential is below lambda. Pairs are ranked by
@@ -134,20 +139,18 @@ pub fn waxman(
     let apart = |a: usize, b: usize| geometry::distance(positions[a], positions[b], false);
     let pairs = || (0..nodes).flat_map(|a| (a + 1..nodes).map(move |b| (a, b)));
     let reach = gamma * pairs().map(|(a, b)| apart(a, b)).fold(0.0, f64::max);
-    let rank = |(a, b)| {
-        (
-            (libm::log(rng.random()) + apart(a, b) / reach) as f32,
-            a as u16,
-            b as u16,
-        )
-    };
-    let mut ranked: Vec<(f32, u16, u16)> = pairs().map(rank).collect();
-    ranked.sort_unstable_by(|x, y| x.0.total_cmp(&y.0).then((x.1, x.2).cmp(&(y.1, y.2))));
+    let mut ranked: Vec<RankedPair> = pairs()
+        .map(|(a, b)| RankedPair {
+            rank: (libm::log(rng.random()) + apart(a, b) / reach) as f32,
+            ends: [a as u16, b as u16],
+        })
+        .collect();
+    ranked.sort_unstable_by(|x, y| x.rank.total_cmp(&y.rank).then(x.ends.cmp(&y.ends)));
 
     let drawn = match density {
         Density::MeanDegree(degree) => links_for(degree, nodes)?,
         Density::Lambda(lambda) => {
-            ranked.partition_point(|pair| f64::from(pair.0) < libm::log(lambda))
+            ranked.partition_point(|pair| f64::from(pair.rank) < libm::log(lambda))
         }
     };
     limits::check(drawn + nodes, limits::LINKS, "links")?;
@@ -158,14 +161,14 @@ pub fn waxman(
     };
     let mut component: Vec<usize> = (0..nodes).collect();
     let mut links = Vec::new();
-    for (position, &(_, a, b)) in ranked.iter().enumerate() {
-        let (a, b) = (usize::from(a), usize::from(b));
-        let (kept, merged) = (component[a], component[b]);
+    for (position, pair) in ranked.iter().enumerate() {
+        let [a, b] = pair.ends.map(usize::from);
+        let kept = component[a];
+        let merged = component[b];
         if kept != merged {
-            component
-                .iter_mut()
-                .filter(|label| **label == merged)
-                .for_each(|label| *label = kept);
+            for label in component.iter_mut().filter(|label| **label == merged) {
+                *label = kept;
+            }
         } else if position < drawn && spare > 0 {
             spare -= 1;
         } else {

@@ -34,7 +34,8 @@ pub fn place_among_neighbors(
                 .iter()
                 .filter_map(|&other| positions[other])
                 .collect();
-            let (first, count) = (placed.first()?[0], placed.len() as f64);
+            let first = placed.first()?[0];
+            let count = placed.len() as f64;
             let near = |x: f64, anchor: f64| {
                 if geographic {
                     unwrap_longitude(x, anchor)

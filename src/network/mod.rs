@@ -1,23 +1,32 @@
 //! Nodes, links and fibers, where they come from, and the shortest paths between them.
 
 pub(crate) mod builtin;
+mod coordinates;
+mod draft;
 pub(crate) mod export;
 pub(crate) mod formats;
 pub(crate) mod generate;
 pub(crate) mod geometry;
 mod graph;
+mod lengths;
+mod link_keys;
+pub(crate) mod load;
+mod merge;
+mod options;
 pub(crate) mod paths;
+mod sites;
 mod tidy;
+pub(crate) mod vocabulary;
 
 use std::collections::HashMap;
 
 pub(crate) use graph::{CostModel, FiberModel, Ties};
 pub use graph::{FiberId, Graph, Hop};
+pub(crate) use options::{Options, ParallelLinks};
 use serde::{Deserialize, Serialize};
-pub(crate) use tidy::Options;
 
 use crate::error::{Error, Result};
-use crate::input::words;
+use crate::input::{number, words};
 
 /// A node, numbered from 0 in the order of the topology.
 #[derive(
@@ -63,8 +72,16 @@ pub(crate) struct Demand {
     pub amount: f64,
 }
 
-/// A topology: no self-loops, no parallel links, distinct names. It may be disconnected.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// Traffic from one node to several at once, in any unit.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Group {
+    pub from: NodeId,
+    pub to: Vec<NodeId>,
+    pub amount: f64,
+}
+
+/// A topology: no self-loops, one link between two nodes, distinct names. It may be disconnected.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Network {
     pub name: String,
     pub nodes: Vec<Site>,
@@ -76,6 +93,11 @@ pub(crate) struct Network {
     pub has_lengths: bool,
     #[serde(skip)]
     pub demands: Vec<Demand>,
+    #[serde(skip)]
+    pub groups: Vec<Group>,
+    /// Whether a demand runs only the way that it is listed, even if none is listed both ways.
+    #[serde(skip)]
+    pub directed_demands: bool,
 }
 
 impl Network {
@@ -115,7 +137,8 @@ impl Network {
         let mut seen = vec![false; self.nodes.len()];
         let mut components = Vec::new();
         for start in 0..self.nodes.len() {
-            let (mut members, mut open) = (Vec::new(), vec![start]);
+            let mut members = Vec::new();
+            let mut open = vec![start];
             while let Some(node) = open.pop() {
                 if !std::mem::replace(&mut seen[node], true) {
                     members.push(node);
@@ -137,12 +160,27 @@ impl Network {
     }
 
     pub fn largest_component(&self) -> Self {
-        let members = self.components().swap_remove(0);
-        let renumber = |node: NodeId| {
-            members
-                .binary_search(&node.index())
-                .ok()
-                .map(|at| NodeId(at as u32))
+        self.restricted_to(&self.components().swap_remove(0))
+    }
+
+    /// The network of only these nodes, numbered in this order.
+    fn restricted_to(&self, members: &[usize]) -> Self {
+        let mut numbers = vec![None; self.nodes.len()];
+        for (number, &node) in members.iter().enumerate() {
+            numbers[node] = Some(NodeId(number as u32));
+        }
+        let renumber = |node: NodeId| numbers[node.index()];
+        let group = |old: &Group| {
+            Some(Group {
+                from: renumber(old.from)?,
+                to: old
+                    .to
+                    .iter()
+                    .copied()
+                    .map(renumber)
+                    .collect::<Option<_>>()?,
+                amount: old.amount,
+            })
         };
         let link = |link: &Link| {
             Some(Link {
@@ -168,7 +206,17 @@ impl Network {
             geographic: self.geographic,
             has_lengths: self.has_lengths,
             demands: self.demands.iter().filter_map(demand).collect(),
+            groups: self.groups.iter().filter_map(group).collect(),
+            directed_demands: self.directed_demands,
         }
+    }
+
+    /// The sum of all demands, to one node or to several.
+    pub fn total_demand(&self) -> f64 {
+        let unicast = self.demands.iter().map(|demand| demand.amount);
+        unicast
+            .chain(self.groups.iter().map(|group| group.amount))
+            .sum()
     }
 
     pub fn directory(&self) -> Directory {
@@ -204,11 +252,22 @@ impl Directory {
         node
     }
 
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
     pub fn exact(&self, name: &str) -> Option<NodeId> {
         self.exact.get(name).copied()
     }
 
+    /// Also finds the node `1` as `1.0`, which is how NumPy and pandas write it.
     pub fn get(&self, name: &str) -> Option<NodeId> {
+        let float = || number::whole(name).filter(|_| name.parse::<i64>().is_err());
+        self.spelled(name)
+            .or_else(|| self.exact(&float()?.to_string()))
+    }
+
+    pub fn spelled(&self, name: &str) -> Option<NodeId> {
         self.exact(name)
             .or_else(|| *self.loose.get(&words::loose(name))?)
     }

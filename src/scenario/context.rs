@@ -19,10 +19,12 @@ pub struct Context<'a> {
 impl Context<'_> {
     /// Puts the key at `path` on an error, with its line or that of the nearest key above it.
     pub fn blame(&self, path: &str, error: Error) -> Error {
-        let (mut node, mut line) = (self.root, self.root.line);
+        let mut node = self.root;
+        let mut line = self.root.line;
         for key in path.split('.') {
             let Some(entry) = node.entry(key) else { break };
-            (node, line) = (&entry.node, entry.line);
+            node = &entry.node;
+            line = entry.line;
         }
         error.at_line(line).under(path)
     }

@@ -4,24 +4,34 @@ use std::sync::Arc;
 
 use super::Job;
 use super::context::Context;
+use super::pattern::{self, WEIGHTS};
 use super::point::Traffic;
-use super::spec::{
-    Destinations, Distribution, GroupSpec, HoldingSpec, HoldingTime, Nodes, ProfileSpec, SizesSpec,
-    TrafficSpec,
-};
-use super::values::{Count, Positive, Sweep, Weights, needed};
+use super::spec::{Destinations, Distribution, HoldingSpec, HoldingTime, ProfileSpec, TrafficSpec};
+use super::values::{Count, Positive, Sweep, needed};
 use crate::error::{Error, Result};
-use crate::input::text;
-use crate::input::tree::{Node, Value};
-use crate::input::words::{count, quote};
-use crate::network::{Directory, Network};
-use crate::traffic::pattern::{Pairs, Pattern, Sizes};
+use crate::input::content::Content;
+use crate::input::location::Location;
+use crate::input::number::percent;
+use crate::input::units::Unit;
+use crate::network::Network;
+use crate::traffic::matrix::Matrix;
 use crate::traffic::poisson::{Holding, Offer, Profile, Shape};
-use crate::traffic::random::Urn;
 use crate::traffic::trace::Trace;
-use crate::traffic::{Request, matrix};
 
-const WEIGHTS: [&str; 2] = ["traffic.source_weights", "traffic.destination_weights"];
+/// The traffic of one network.
+pub struct Offered {
+    /// One for each value of `destinations`.
+    pub variants: Vec<Variant>,
+    /// The sum of the matrix, if there is one, and its unit if that is a bit rate.
+    pub matrix_total: Option<f64>,
+    pub matrix_unit: Option<Unit>,
+}
+
+pub struct Variant {
+    /// The label in the `destinations` column.
+    pub destinations: Option<String>,
+    pub traffic: Traffic,
+}
 
 /// Whether the value of `traffic.matrix` means the demands in the topology file.
 pub fn means_topology(matrix: &str) -> bool {
@@ -54,10 +64,7 @@ pub fn prepare(spec: &mut TrafficSpec, context: &mut Context<'_>) -> Result<()> 
             "use `kdrop run` for a trace",
         ));
     }
-    if spec.trace.is_none() && spec.groups.is_none() {
-        spec.destinations
-            .get_or_insert(Sweep::of_one(Destinations::Exactly(Count::new(1))));
-    }
+    check_columns(spec, context)?;
     if spec.trace.is_none() && context.job != Job::Study {
         spec.holding_time
             .get_or_insert(HoldingTime::Mean(Positive { value: 1.0 }));
@@ -65,16 +72,58 @@ pub fn prepare(spec: &mut TrafficSpec, context: &mut Context<'_>) -> Result<()> 
     Ok(())
 }
 
-/// The traffic for each value of `destinations`, with its label.
+fn check_columns(spec: &TrafficSpec, context: &mut Context<'_>) -> Result<()> {
+    let [from, source, to, destination, destinations] =
+        ["from", "source", "to", "destination", "destinations"]
+            .map(|role| format!("traffic.columns.{role}"));
+    context.exclusive(&from, &[&source])?;
+    context.exclusive(&to, &[&destination, &destinations])?;
+    context.exclusive(&destination, &[&destinations])?;
+    if spec.trace.is_some() {
+        context.unused(&["traffic.columns.demand"], "on a trace");
+    } else if spec
+        .matrix
+        .as_ref()
+        .is_none_or(|matrix| means_topology(matrix))
+    {
+        context.unused(
+            &["traffic.columns"],
+            "without a matrix or a trace in a file of its own",
+        );
+    } else {
+        context.unused(
+            &[
+                "traffic.columns.time",
+                "traffic.columns.holding",
+                "traffic.columns.bitrate",
+                "traffic.columns.slots",
+            ],
+            "on a matrix",
+        );
+    }
+    Ok(())
+}
+
+/// The default of `destinations`.
+pub fn unicast() -> Sweep<Destinations> {
+    Sweep::of_one(Destinations::Exactly(Count::new(1)))
+}
+
 pub fn resolve(
     spec: &TrafficSpec,
     network: &Network,
     context: &mut Context<'_>,
-) -> Result<Vec<(Option<String>, Traffic)>> {
-    let directory = network.directory();
+) -> Result<Offered> {
     if let Some(path) = &spec.trace {
-        let trace = Trace::open(&context.folder.join(path), directory, context.warnings)?;
-        return Ok(vec![(None, Traffic::Trace(Arc::new(trace)))]);
+        let variants = vec![Variant {
+            destinations: None,
+            traffic: trace(path, spec, network, context)?,
+        }];
+        return Ok(Offered {
+            variants,
+            matrix_total: None,
+            matrix_unit: None,
+        });
     }
     let holding = holding(spec.holding_time.as_ref())
         .map_err(|error| context.blame("traffic.holding_time", error))?;
@@ -84,45 +133,102 @@ pub fn resolve(
         .map(profile)
         .transpose()
         .map_err(|error| context.blame("traffic.profile", error))?;
-    let random = |pattern| {
-        Traffic::Random(Arc::new(Offer {
-            pattern,
+    let matrix = matrix(spec, network, context)?;
+    let multicast = matrix.as_ref().filter(|matrix| !matrix.groups.is_empty());
+    let patterns = if let Some(groups) = &spec.groups {
+        vec![
+            pattern::listed_groups(groups, network)
+                .map_err(|error| context.blame("traffic.groups", error))?,
+        ]
+    } else if let Some(matrix) = multicast {
+        vec![
+            pattern::groups_of(matrix, network)
+                .map_err(|error| context.blame("traffic.matrix", error))?,
+        ]
+    } else {
+        let sizes = spec.destinations.clone().unwrap_or_else(unicast);
+        pattern::sized(spec, &sizes.values, matrix.as_ref(), network, context)?
+    };
+    let variants = patterns.into_iter().map(|labeled| Variant {
+        destinations: labeled.destinations,
+        traffic: Traffic::Random(Arc::new(Offer {
+            pattern: labeled.pattern,
             holding,
             profile: profile.clone(),
-        }))
-    };
-    if let Some(specs) = &spec.groups {
-        return Ok(vec![(
-            None,
-            random(
-                groups(specs, &directory)
-                    .map_err(|error| context.blame("traffic.groups", error))?,
-            ),
-        )]);
-    }
-    let pairs = pairs(spec, network, &directory, context)?.map(Arc::new);
-    let (mut all, mut labels) = (Vec::new(), std::collections::HashSet::new());
-    for destinations in spec.destinations.iter().flat_map(|sweep| &sweep.values) {
-        let (label, sizes) =
-            sizes(destinations).map_err(|error| context.blame("traffic.destinations", error))?;
-        if !labels.insert(label.clone()) {
-            return Err(context.error(
-                "traffic.destinations",
-                format!("{label} is listed twice"),
-                "list it once",
-            ));
+        })),
+    });
+    Ok(Offered {
+        variants: variants.collect(),
+        matrix_total: matrix.as_ref().map(Matrix::total),
+        matrix_unit: matrix.and_then(|matrix| matrix.bitrate_unit),
+    })
+}
+
+fn trace(
+    path: &str,
+    spec: &TrafficSpec,
+    network: &Network,
+    context: &mut Context<'_>,
+) -> Result<Traffic> {
+    let location = Location::new(context.folder, path);
+    let trace = Trace::open(
+        &location,
+        network.directory(),
+        &spec.columns(),
+        context.warnings,
+    )?;
+    for (column, range) in [
+        ("bitrate", &trace.survey.bitrates),
+        ("slots", &trace.survey.slots),
+    ] {
+        if range.is_some() && !context.has("network.slots") {
+            context.warnings.push(format!("{location}: `{column}` is ignored without `network.slots`; a tree takes one wavelength"));
         }
-        check_room(&sizes, network, pairs.as_deref(), context)?;
-        let pattern = match pairs.clone() {
-            Some(pairs) => Pattern::Weighted { pairs, sizes },
-            None => Pattern::Uniform {
-                nodes: network.nodes.len() as u32,
-                sizes,
-            },
-        };
-        all.push((Some(label), random(pattern)));
     }
-    Ok(all)
+    Ok(Traffic::Trace(Arc::new(trace)))
+}
+
+/// Where the scenario says how many destinations requests have, the file's own groups are left out.
+fn matrix(
+    spec: &TrafficSpec,
+    network: &Network,
+    context: &mut Context<'_>,
+) -> Result<Option<Matrix>> {
+    let Some(name) = &spec.matrix else {
+        return Ok(None);
+    };
+    let mut matrix = if !means_topology(name) {
+        let location = Location::new(context.folder, name);
+        context.warnings.about(&location.to_string(), |warnings| {
+            Matrix::read(
+                &Content::read(&location, warnings)?,
+                network,
+                &spec.columns(),
+                warnings,
+            )
+        })?
+    } else if network.demands.is_empty() && network.groups.is_empty() {
+        let cause = format!("the topology {} has no demands", network.name);
+        let fix = "name a CSV file or a workbook, or use an SNDlib, TopoHub or Net2Plan file that has them";
+        return Err(context.error("traffic.matrix", cause, fix));
+    } else {
+        context.warnings.about(&network.name, |warnings| {
+            Matrix::of_topology(network, warnings)
+        })?
+    };
+    if spec.destinations.is_some() && !matrix.groups.is_empty() {
+        if matrix.demands.is_empty() {
+            let cause = "the matrix has only multicast demands, which name their own destinations";
+            return Err(context.error("traffic.destinations", cause, "remove this key"));
+        }
+        let share = percent(
+            matrix.groups.iter().map(|group| group.amount).sum(),
+            matrix.total(),
+        );
+        context.warnings.push(format!("{share} of the demand is multicast, and was left out because `traffic.destinations` is set"));
+        matrix.groups.clear();
+    }
+    Ok(Some(matrix))
 }
 
 fn holding(spec: Option<&HoldingTime>) -> Result<Holding> {
@@ -169,219 +275,4 @@ fn profile(spec: &ProfileSpec) -> Result<Profile> {
         ));
     }
     Ok(Profile::new(needed(spec.period, "period")?.value, &factors))
-}
-
-fn groups(specs: &[GroupSpec], directory: &Directory) -> Result<Pattern> {
-    let group = |spec: &GroupSpec| {
-        let source = needed(spec.source.as_ref(), "source")?;
-        let request = needed(spec.destinations.as_ref(), "destinations").and_then(|names| {
-            Request::from_names(
-                directory,
-                &source.text,
-                names.iter().map(|name| name.text.as_str()),
-            )
-        });
-        Ok((
-            request.map_err(|error| error.at_line(source.line))?,
-            spec.weight.map_or(1.0, |weight| weight.value),
-        ))
-    };
-    let urn = Urn::new(specs.iter().map(group).collect::<Result<Vec<_>>>()?);
-    if urn.items().is_empty() {
-        return Err(Error::input(
-            "no group has a weight above 0",
-            "add one, such as {source: A, destinations: [B, C]}",
-        ));
-    }
-    Ok(Pattern::Groups(urn))
-}
-
-fn pairs(
-    spec: &TrafficSpec,
-    network: &Network,
-    directory: &Directory,
-    context: &mut Context<'_>,
-) -> Result<Option<Pairs>> {
-    let nodes = network.nodes.len();
-    let demands = match &spec.matrix {
-        Some(word) if means_topology(word) && network.demands.is_empty() => {
-            let cause = format!("the topology {} has no demands", network.name);
-            return Err(context.error(
-                "traffic.matrix",
-                cause,
-                "name a CSV file, or use an SNDlib, TopoHub or Net2Plan file that has them",
-            ));
-        }
-        Some(word) if means_topology(word) => {
-            context.warnings.about(&network.name, |warnings| {
-                matrix::tidy(&network.demands, true, warnings)
-            })?
-        }
-        Some(path) => {
-            let path = context.folder.join(path);
-            context
-                .warnings
-                .about(&path.display().to_string(), |warnings| {
-                    matrix::tidy(
-                        &matrix::parse(&text::read(&path, warnings)?, directory, nodes, warnings)?,
-                        false,
-                        warnings,
-                    )
-                })?
-        }
-        None if spec.source_weights.is_none() && spec.destination_weights.is_none() => {
-            return Ok(None);
-        }
-        None => {
-            let read = |given: &Option<Weights>, path| {
-                node_weights(given.as_ref(), directory, nodes)
-                    .map_err(|error| context.blame(path, error))
-            };
-            let (sources, destinations) = (
-                read(&spec.source_weights, WEIGHTS[0])?,
-                read(&spec.destination_weights, WEIGHTS[1])?,
-            );
-            return Ok(Some(Pairs::from_weights(&sources, &destinations)));
-        }
-    };
-    Ok(Some(Pairs::from_demands(nodes, &demands)))
-}
-
-fn node_weights(given: Option<&Weights>, directory: &Directory, nodes: usize) -> Result<Vec<f64>> {
-    let mut weights = vec![None; nodes];
-    for (name, weight) in given.iter().flat_map(|given| &given.entries) {
-        let node = directory
-            .find(&name.text)
-            .map_err(|error| error.at_line(name.line))?;
-        if weights[node.index()].replace(*weight).is_some() {
-            return Err(
-                Error::input(format!("{} is listed twice", quote(&name.text)), "keep one")
-                    .at_line(name.line),
-            );
-        }
-    }
-    if weights.iter().all(|weight| *weight == Some(0.0)) {
-        return Err(Error::input(
-            "every node weighs 0",
-            "give some node a weight above 0",
-        ));
-    }
-    Ok(weights
-        .into_iter()
-        .map(|weight| weight.unwrap_or(1.0))
-        .collect())
-}
-
-fn sizes(spec: &Destinations) -> Result<(String, Sizes)> {
-    let (min, max) = match spec {
-        Destinations::Exactly(size) => (size.value, size.value),
-        Destinations::Varied(SizesSpec {
-            weights: Some(weights),
-            min: None,
-            max: None,
-        }) => {
-            return weighted_sizes(weights);
-        }
-        Destinations::Varied(SizesSpec {
-            weights: Some(_), ..
-        }) => {
-            return Err(Error::input(
-                "`weights` contradicts `min` and `max`",
-                "keep the weights or the range",
-            ));
-        }
-        Destinations::Varied(range) => (
-            needed(range.min, "min")?.value,
-            needed(range.max, "max")?.value,
-        ),
-    };
-    if min > max {
-        return Err(Error::input(
-            format!("`min` ({min}) is above `max` ({max})"),
-            "swap them",
-        ));
-    }
-    Ok((
-        if min == max {
-            min.to_string()
-        } else {
-            format!("{min}..{max}")
-        },
-        Sizes::Range {
-            min: min as u32,
-            max: max as u32,
-        },
-    ))
-}
-
-fn weighted_sizes(weights: &Weights) -> Result<(String, Sizes)> {
-    let mut by_size = std::collections::BTreeMap::new();
-    for (name, weight) in &weights.entries {
-        let size: Nodes = Node {
-            line: name.line,
-            value: Value::Text(name.text.clone()),
-        }
-        .read()?;
-        if by_size.insert(size.value as u32, *weight).is_some() {
-            return Err(Error::input(
-                format!("the size {} is listed twice", size.value),
-                "keep one",
-            )
-            .at_line(name.line));
-        }
-    }
-    let urn = Urn::new(by_size);
-    if urn.items().is_empty() {
-        return Err(Error::input(
-            "no size has a weight above 0",
-            "write, for example, {weights: {1: 0.7, 4: 0.3}}",
-        ));
-    }
-    let label: Vec<String> = urn
-        .items()
-        .iter()
-        .map(|(size, weight)| format!("{size}:{weight}"))
-        .collect();
-    Ok((label.join("|"), Sizes::Weighted(urn)))
-}
-
-/// Checks that some source has as many possible destinations as the largest request.
-fn check_room(
-    sizes: &Sizes,
-    network: &Network,
-    pairs: Option<&Pairs>,
-    context: &mut Context<'_>,
-) -> Result<()> {
-    let (largest, others) = (sizes.all().pop().unwrap_or(1), network.nodes.len() - 1);
-    let wanted = count(largest, "destination");
-    if largest > others {
-        let cause = format!(
-            "a request has up to {wanted}, but {} has only {}",
-            network.name,
-            count(others, "other node")
-        );
-        return Err(context.error(
-            "traffic.destinations",
-            cause,
-            format!("use at most {others}"),
-        ));
-    }
-    match pairs.map(|pairs| (pairs.sources_for(largest), pairs.sources_for(0))) {
-        Some((0, _)) => {
-            let cause = format!("no source has {wanted} with a weight or demand above 0");
-            return Err(context.error(
-                "traffic.destinations",
-                cause,
-                "use fewer destinations, or give more nodes a weight",
-            ));
-        }
-        Some((able, all)) if able < all => {
-            let unable = count(all - able, "source");
-            context.warnings.push(format!(
-                "{unable} cannot have {wanted} with a weight above 0, and will send only requests that fit"
-            ));
-        }
-        _ => {}
-    }
-    Ok(())
 }

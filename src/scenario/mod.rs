@@ -1,5 +1,6 @@
 //! YAML in, validated points out.
 
+mod axes;
 mod context;
 mod demand;
 mod fit;
@@ -8,7 +9,9 @@ mod length;
 mod loader;
 mod methods;
 pub(crate) mod networks;
+mod pattern;
 mod point;
+mod range;
 mod resolve;
 pub(crate) mod spec;
 mod values;
@@ -26,6 +29,7 @@ pub(crate) use point::{Point, Traffic};
 
 use self::spec::{Find, Spec, Topology};
 use crate::error::Result;
+use crate::network::builtin;
 
 /// The scenario that `kdrop init` writes.
 pub(crate) const TEMPLATE: &str = include_str!("template.yaml");
@@ -125,25 +129,32 @@ impl std::fmt::Debug for Scenario {
 impl Spec {
     /// The paths of the files that the scenario reads, as written.
     pub(crate) fn files(&mut self) -> Vec<&mut String> {
-        let topologies = self
-            .network
-            .iter_mut()
-            .flat_map(|network| &mut network.topology)
-            .flat_map(|sweep| &mut sweep.values);
-        let named = topologies.filter_map(|topology| match topology {
-            Topology::Named(name) if !crate::network::builtin::is_named(&name.text) => {
-                Some(&mut name.text)
-            }
-            _ => None,
-        });
-        let traffic = self.traffic.iter_mut().flat_map(|traffic| {
-            traffic
-                .matrix
+        let mut files = Vec::new();
+        if let Some(network) = &mut self.network {
+            for topology in network
+                .topology
                 .iter_mut()
-                .filter(|matrix| !demand::means_topology(matrix))
-                .chain(&mut traffic.trace)
-        });
-        named.chain(traffic).collect()
+                .flat_map(|sweep| &mut sweep.values)
+            {
+                match topology {
+                    Topology::Named(name) if !builtin::is_named(&name.text) => {
+                        files.push(&mut name.text)
+                    }
+                    _ => {}
+                }
+            }
+            files.extend(&mut network.nodes);
+        }
+        if let Some(traffic) = &mut self.traffic {
+            files.extend(
+                traffic
+                    .matrix
+                    .as_mut()
+                    .filter(|matrix| !demand::means_topology(matrix)),
+            );
+            files.extend(&mut traffic.trace);
+        }
+        files
     }
 }
 

@@ -7,11 +7,13 @@ use super::context::Context;
 use super::spec::{Described, NetworkSpec, Nodes, Topology, Waxman};
 use super::values::{Name, needed};
 use crate::error::{Error, Result, Warnings};
+use crate::input::location::Location;
+use crate::input::number::percent;
 use crate::input::tree::{Entry, Node, Value};
 use crate::input::words::count;
 use crate::input::yaml;
 use crate::network::generate::{self, Density};
-use crate::network::{Network, Options, builtin, formats};
+use crate::network::{Network, Options, builtin, load};
 
 /// Each topology of the sweep, connected and under a distinct name.
 pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Network>> {
@@ -19,10 +21,10 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
         .topology
         .as_ref()
         .ok_or_else(|| context.missing("network.topology", "nsfnet"))?;
-    let options = Options {
-        length_attribute: spec.length_attribute.clone(),
-    };
-    let (mut networks, mut names) = (Vec::new(), HashSet::new());
+    context.exclusive("network.columns.length", &["network.length_attribute"])?;
+    let options = spec.options(context.folder);
+    let mut networks = Vec::new();
+    let mut names = HashSet::new();
     for topology in &topologies.values {
         let network =
             build(topology, context.folder, &options, context.warnings).and_then(|network| {
@@ -34,6 +36,15 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
                 )
             });
         let mut network = network.map_err(|error| context.blame("network.topology", error))?;
+        if let Topology::Named(name) = topology
+            && topologies.values.len() > 1
+            && let Some(sheet) = Location::new(context.folder, &name.text).sheet
+        {
+            network.name = format!("{}-{sheet}", network.name);
+        }
+        if !context.has("network.slots") {
+            warn_of_slots(&network, context.warnings);
+        }
         let numbered = (2..).map(|number| format!("{}-{number}", network.name));
         let name = std::iter::once(network.name.clone())
             .chain(numbered)
@@ -47,7 +58,12 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
     };
     if !topologies.values.iter().any(has_attributes) {
         context.unused(
-            &["network.length_attribute"],
+            &[
+                "network.length_attribute",
+                "network.columns",
+                "network.nodes",
+                "network.parallel_links",
+            ],
             "on a built-in or generated network",
         );
     }
@@ -57,21 +73,31 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
 /// The topology that a command's argument names: a built-in, a file, or a mapping such as `{ring: 12}`.
 pub fn from_argument(
     argument: &str,
-    length_attribute: Option<String>,
+    options: &Options,
     warnings: &mut Warnings,
 ) -> Result<Network> {
-    let options = Options { length_attribute };
-    if (argument.starts_with('{') || argument.contains(": ")) && !Path::new(argument).exists() {
-        return warnings.about("the topology argument", |warnings| {
+    let here = Path::new("");
+    let is_mapping = argument.starts_with('{') || argument.contains(": ");
+    let network = if is_mapping && !Location::new(here, argument).path.exists() {
+        warnings.about("the topology argument", |warnings| {
             build(
                 &yaml::parse(argument, warnings)?.read()?,
-                Path::new(""),
-                &options,
+                here,
+                options,
                 warnings,
             )
-        });
+        })?
+    } else {
+        load::named(argument, here, options, warnings)?
+    };
+    warn_of_slots(&network, warnings);
+    Ok(network)
+}
+
+fn warn_of_slots(network: &Network, warnings: &mut Warnings) {
+    if network.links.iter().any(|link| link.slots.is_some()) {
+        warnings.push(format!("{}: `slots` counts spectrum slots, not wavelengths, and is ignored without `network.slots`", network.name));
     }
-    formats::load(argument, Path::new(""), &options, warnings)
 }
 
 /// Refuses a disconnected network, unless its largest component may stand for it.
@@ -93,8 +119,17 @@ pub fn connect(
     }
     let kept = network.largest_component();
     let dropped = count(network.nodes.len() - kept.nodes.len(), "node");
+    let total = network.total_demand();
+    let demands = if total > 0.0 {
+        format!(
+            ", with {} of the file's demand",
+            percent(total - kept.total_demand(), total)
+        )
+    } else {
+        String::new()
+    };
     warnings.push(format!(
-        "{}: {dropped} outside the largest component left out, with any demands: {cut_off}",
+        "{}: {dropped} outside the largest component left out{demands}: {cut_off}",
         kept.name
     ));
     Ok(kept)
@@ -108,7 +143,7 @@ fn build(
 ) -> Result<Network> {
     let described = match topology {
         Topology::Named(Name { text, line, .. }) => {
-            return formats::load(text, folder, options, warnings)
+            return load::named(text, folder, options, warnings)
                 .map_err(|error| error.at_line(*line));
         }
         Topology::Described(described) => described,
@@ -139,7 +174,7 @@ fn build(
                     node: list.node.clone(),
                 })
             });
-            formats::inline(
+            load::inline(
                 &Node {
                     line: links.node.line,
                     value: Value::Map(entries.collect()),
@@ -178,10 +213,8 @@ fn random(spec: &Waxman, warnings: &mut Warnings) -> Result<Network> {
             ));
         }
     };
-    let (gamma, seed) = (
-        spec.gamma.map_or(0.9, |gamma| gamma.value),
-        spec.seed.map_or(1, |seed| seed.value),
-    );
+    let gamma = spec.gamma.map_or(0.9, |gamma| gamma.value);
+    let seed = spec.seed.map_or(1, |seed| seed.value);
     generate::waxman(
         needed(spec.nodes, "nodes")?.value as usize,
         density,

@@ -7,8 +7,8 @@ use std::marker::PhantomData;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 
+use super::range;
 use crate::error::{Error, Result};
-use crate::input::number::round;
 use crate::input::tree::{FromNode, Node, Value};
 use crate::input::words::quote;
 use crate::limits;
@@ -168,6 +168,9 @@ pub struct Name<T = NodeName> {
 #[derive(Clone, Debug)]
 pub struct NodeName;
 
+/// A heading, or the number of a column.
+pub type Column = Name;
+
 impl<T> Name<T> {
     pub fn new(text: impl ToString, line: u32) -> Self {
         Self {
@@ -224,7 +227,7 @@ inline_schema!([] Weights, |generator| {
     json_schema!({"type": "object", "additionalProperties": generator.subschema_for::<Weight>()})
 });
 
-/// One value, a list of them, or for numbers `{from, to, step}`.
+/// One value, a list of them, or for numbers `{from, to, step}` or `{from, to, points, scale}`.
 #[derive(Clone, Debug)]
 pub struct Sweep<T> {
     pub values: Vec<T>,
@@ -242,17 +245,18 @@ impl<T: FromNode + Serialize> FromNode for Sweep<T> {
     fn from_node(node: &Node) -> Result<Self> {
         let mut items = Vec::new();
         for item in node.items().unwrap_or(std::slice::from_ref(node)) {
-            let is_range = ["from", "to", "step"]
+            let is_range = ["from", "to", "step", "points", "scale"]
                 .iter()
                 .any(|key| item.get(key).is_some());
-            items.extend(if is_range {
-                expand(item)?
+            if is_range {
+                items.extend(range::expand(item, |value| value.read::<T>().is_ok())?);
             } else {
-                vec![item.clone()]
-            });
+                items.push(item.clone());
+            }
             limits::check(items.len(), limits::POINTS, "points")?;
         }
-        let (mut values, mut seen) = (Vec::new(), HashSet::new());
+        let mut values = Vec::new();
+        let mut seen = HashSet::new();
         for item in &items {
             let listed = |text: &&str| {
                 text.contains(',')
@@ -287,30 +291,6 @@ impl<T: FromNode + Serialize> FromNode for Sweep<T> {
     }
 }
 
-fn expand(range: &Node) -> Result<Vec<Node>> {
-    range.check_keys(&["from", "to", "step"])?;
-    let (from, to): (f64, f64) = (range.required("from")?, range.required("to")?);
-    let step = range.field("step")?.unwrap_or(1.0);
-    let steps = ((to - from) / step + 1e-9).floor();
-    if step == 0.0 || steps < 0.0 {
-        let fix = "use a `step` above 0, and a `to` no less than `from`";
-        let line = range.get("step").unwrap_or(range).line;
-        return Err(Error::input(
-            format!("a step of {step} does not lead from {from} to {to}"),
-            fix,
-        )
-        .at_line(line));
-    }
-    limits::check((steps + 1.0) as usize, limits::POINTS, "points")?;
-    let value = |index: u32| Value::Text(round(from + step * f64::from(index), 13).to_string());
-    Ok((0..=steps as u32)
-        .map(|index| Node {
-            line: range.line,
-            value: value(index),
-        })
-        .collect())
-}
-
 impl<T: Serialize> Serialize for Sweep<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match &self.values[..] {
@@ -322,9 +302,11 @@ impl<T: Serialize> Serialize for Sweep<T> {
 
 inline_schema!([T: JsonSchema] Sweep<T>, |generator| {
     let number = json_schema!({"type": "number"});
+    let points = json_schema!({"type": "integer", "minimum": 2});
+    let scale = json_schema!({"enum": range::Scale::NAMES});
     let range = json_schema!({
         "type": "object",
-        "properties": {"from": number, "to": number, "step": number},
+        "properties": {"from": number, "to": number, "step": number, "points": points, "scale": scale},
         "required": ["from", "to"],
         "additionalProperties": false,
     });

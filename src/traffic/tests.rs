@@ -3,12 +3,18 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
+use super::matrix::Matrix;
 use super::pattern::{Pairs, Pattern, Sizes};
 use super::poisson::{Holding, Offer, Poisson, Profile, Shape};
 use super::random::{Purpose, Stream};
+use super::trace::Fields;
 use super::*;
 use crate::error::Warnings;
+use crate::input::columns::Columns;
+use crate::input::content::Content;
+use crate::input::table::Table;
 use crate::input::text::Lines;
+use crate::network::{Network, Options, formats};
 use crate::testing;
 
 const DRAWS: usize = 200_000;
@@ -212,26 +218,40 @@ const TRACES: [&str; 3] = [
     r#"{"time":0.5,"holding":2,"source":"A","destinations":["B","C"],"blocked":true,"trees":[]}"#,
 ];
 
-fn abc() -> Directory {
-    Directory::new(["A", "B", "C"].into_iter())
+fn abc() -> Network {
+    let text = "A,B\nB,C\n";
+    formats::parse("abc", text, &Options::default(), &mut Warnings::default()).unwrap()
 }
 
 fn matrix_of(text: &str) -> Result<Vec<(u32, u32, f64)>> {
-    let warnings = &mut Warnings::default();
-    let demands = matrix::tidy(&matrix::parse(text, &abc(), 3, warnings)?, false, warnings)?;
-    Ok(demands
+    let content = Content::Text(text.to_owned());
+    let matrix = Matrix::read(
+        &content,
+        &abc(),
+        &Columns::default(),
+        &mut Warnings::default(),
+    )?;
+    Ok(matrix
+        .demands
         .iter()
         .map(|demand| (demand.from.0, demand.to.0, demand.amount))
         .collect())
 }
 
 fn trace_of(text: &str) -> Result<Vec<trace::Entry>> {
-    let (lines, directory) = (Lines::of_text(text), abc());
+    let lines = Lines::of_text(text);
+    let directory = Arc::new(abc().directory());
     if text.starts_with('{') {
-        trace::log(lines, Arc::new(directory))
-    } else {
-        trace::table(lines, Arc::new(directory), true, &mut Warnings::default())?
+        return trace::log::entries(lines, directory, Fields::All).collect();
     }
+    let warnings = &mut Warnings::default();
+    trace::table::entries(
+        Table::new(lines)?,
+        directory,
+        &Columns::default(),
+        Fields::All,
+        warnings,
+    )?
     .collect()
 }
 

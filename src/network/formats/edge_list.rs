@@ -1,136 +1,281 @@
-//! Edge lists and CSV: a link a row, with or without a header.
+//! Tables of links: a link a row, with or without a header.
 
-use super::{Draft, FROM, LENGTH, Record, TO};
+use std::collections::HashSet;
+
+use super::{dict, headerless, square};
 use crate::error::{Error, Result, Warnings};
-use crate::input::number::is_number;
-use crate::input::table::{Row, Table};
-use crate::input::text::Lines;
-use crate::input::words::{self, quote};
+use crate::input::columns::{self, Columns};
+use crate::input::ends::{self, Ends, Evidence};
+use crate::input::heading::{Heading, quoted};
+use crate::input::row::{Row, is_numeric};
+use crate::input::table::{HEAD_ROWS, Table};
+use crate::input::units;
+use crate::input::words::fold;
+use crate::input::workbook::Sheet;
 use crate::limits;
+use crate::network::draft::{Draft, Layout, Record};
+use crate::network::options::LINK_ROLES;
+use crate::network::{sites, vocabulary};
 
-/// Whether the text has a title such as `Links: 22`, which is not the YAML key it looks like.
-pub fn has_count_titles(text: &str) -> bool {
-    let mut titles = text.lines().filter_map(|line| line.split_once(':'));
-    titles.any(|(key, value)| {
-        matches!(&*words::fold(key), "links" | "edges") && is_number(words::trim(value))
+/// Words in the name of a sheet of links, and of one of traffic.
+const LINK_SHEETS: &[&str] = &[
+    "link", "edge", "span", "fiber", "fibre", "topolog", "dist", "adjacen", "km",
+];
+const TRAFFIC_SHEETS: &[&str] = &["demand", "traffic", "erlang", "trace", "request", "service"];
+
+/// How well a sheet fits as the links of a network; 0 if not at all.
+pub fn fit(sheet: &Sheet, columns: &Columns) -> u32 {
+    let by_name = 1 + u32::from(sheet.is_called(LINK_SHEETS));
+    let of_traffic = sheet.is_called(TRAFFIC_SHEETS);
+    if square::find(&sheet.rows).is_some() {
+        return if of_traffic { 0 } else { by_name };
+    }
+    let Ok(Some(header)) = header(&mut sheet.table(), columns, &mut Warnings::default()) else {
+        return 0;
+    };
+    let headings = Heading::all(&header.cells);
+    let has_traffic = |heading: &Heading| {
+        TRAFFIC_SHEETS
+            .iter()
+            .chain(&["holding"])
+            .any(|word| heading.name.contains(word))
+    };
+    let is_equipment = |heading: &Heading| {
+        heading.rank(&["weight", "cost"]).is_none() && vocabulary::role(heading).is_some()
+    };
+    if columns.is_header(LINK_ROLES, &header) {
+        4 + u32::from(columns.taken(LINK_ROLES, &headings).is_ok())
+    } else if headings.iter().any(is_equipment) && !of_traffic {
+        3
+    } else if of_traffic || headings.iter().any(has_traffic) {
+        0
+    } else {
+        by_name
+    }
+}
+
+pub fn read(mut table: Table<'_>, columns: &Columns, warnings: &mut Warnings) -> Result<Draft> {
+    let matrix = square::find(table.all()?).filter(|_| columns.get("from").is_none());
+    if let Some(matrix) = matrix {
+        return square::read(table, &matrix, warnings);
+    }
+    let mut announced = None;
+    let mut header = header(&mut table, columns, warnings)?;
+    if header.is_none() {
+        refuse_sites(table.head()?)?;
+        let opening = headerless::skip_opening(&mut table, columns, warnings)?;
+        announced = opening.announced_links;
+        header = opening.header;
+    }
+    let mut rows = table.all()?.to_vec();
+    rows.retain(|row| {
+        header
+            .as_ref()
+            .is_none_or(|header| header.cells != row.cells)
+    });
+    limits::check(rows.len(), 2 * limits::LINKS, "listed links")?;
+    let layout = match &header {
+        Some(header) => named_layout(header, &rows, columns, warnings)
+            .map_err(|error| error.at_line(header.line))?,
+        None => headerless::layout(&rows, columns)?,
+    };
+    let links = rows
+        .into_iter()
+        .map(|row| link(row, &layout))
+        .collect::<Result<Vec<_>>>()?;
+    if let Some(announced) =
+        announced.filter(|&count| count != links.len() && count.saturating_mul(2) != links.len())
+    {
+        warnings.push(format!(
+            "the file announces {announced} links but lists {}",
+            links.len()
+        ));
+    }
+    let header_line = header.map_or("with no header".to_owned(), |header| {
+        format!("with the header on line {}", header.line)
+    });
+    Ok(Draft {
+        format: format!("links, as {}, {header_line}", table.form),
+        links,
+        length_unit: units::length_stated_in(&table.preamble),
+        notation: table.notation,
+        layout: Some(layout),
+        ..Draft::default()
     })
 }
 
-pub fn read(text: &str, warnings: &mut Warnings) -> Result<Draft> {
-    let mut table = Table::new(Lines::of_text(text))?;
-    let named = |row: &Row| row.column(FROM).is_some() && row.column(TO).is_some();
-    let (columns, stated) = match table.header(named, warnings)? {
-        Some(header) => (header.cells, None),
-        None => unnamed_columns(&mut table, warnings)?,
+fn header(
+    table: &mut Table<'_>,
+    columns: &Columns,
+    warnings: &mut Warnings,
+) -> Result<Option<Row>> {
+    let is_header = |row: &Row, below: &[Row]| {
+        columns.is_header(LINK_ROLES, row)
+            || (!ends::in_header(row, below).is_empty()
+                && !headerless::is_lettered_link(row, below))
+            || (names_only_attributes(row, below) && !sites::has_coordinates(row))
     };
-    let mut draft = Draft {
-        notation: table.notation,
-        ..Draft::default()
-    };
-    for row in table {
-        let mut row = row?;
-        limits::check(draft.links.len(), 2 * limits::LINKS, "listed links")?;
-        let attributes = python_attributes(&mut row);
-        row.check_width(columns.len())?;
-        if row.cells == columns {
-            continue;
-        }
-        let mut link = Record::new(
-            row.line,
-            columns
-                .iter()
-                .zip(&row.cells)
-                .map(|(key, cell)| (&**key, &**cell)),
-        );
-        attributes
-            .split(',')
-            .filter_map(|pair| pair.split_once(':'))
-            .for_each(|(key, value)| link.add(key, value));
-        draft.links.push(link);
-    }
-    if let Some(stated) =
-        stated.filter(|&links| links != draft.links.len() && 2 * links != draft.links.len())
-    {
-        warnings.push(format!(
-            "the file announces {stated} links but lists {}",
-            draft.links.len()
-        ));
-    }
-    Ok(draft)
+    table.header(is_header, warnings)
 }
 
-/// Takes the `{'weight': 3}` that NetworkX writes off the end of a row, and gives its inside.
-fn python_attributes(row: &mut Row) -> String {
-    let opens = row
-        .cells
+/// Whether `row` heads a column of lengths or wavelengths, though it may name the ends in other words.
+fn names_only_attributes(row: &Row, below: &[Row]) -> bool {
+    let head = &below[..below.len().min(HEAD_ROWS)];
+    let width = head.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let heads = |column: usize| {
+        vocabulary::role(&Heading::new(row.cell(column))).is_some() && is_numeric(head, column)
+    };
+    let has_header_below = head
+        .iter()
+        .enumerate()
+        .any(|(at, row)| !ends::in_header(row, &head[at + 1..]).is_empty() && !row.has_number());
+    row.cells.len() == width
+        && row.filled() > 2
+        && !row.has_number()
+        && (2..width).any(heads)
+        && !has_header_below
+}
+
+fn refuse_sites(head: &[Row]) -> Result<()> {
+    match head.iter().find(|row| sites::has_coordinates(row)) {
+        Some(header) => Err(headerless::sites_error().at_line(header.line)),
+        None => Ok(()),
+    }
+}
+
+fn named_layout(
+    header: &Row,
+    rows: &[Row],
+    columns: &Columns,
+    warnings: &mut Warnings,
+) -> Result<Layout> {
+    let texts = distinct(&header.cells);
+    let headings = Heading::all(&texts);
+    let found = ends::find(&Heading::all(&header.cells));
+    let ends = match columns.ends(&headings, found.first())? {
+        Some(ends) => ends,
+        None if found.is_empty() => first_two(header, &headings, rows, warnings)?,
+        None => choose_ends(found, &headings, rows, warnings)?,
+    };
+    Ok(Layout {
+        headings: texts,
+        ends,
+        length: None,
+    })
+}
+
+/// Gives each empty or repeated heading its column's number.
+fn distinct(headings: &[String]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let mut distinct = Vec::new();
+    for (index, heading) in headings.iter().enumerate() {
+        let mut text = if fold(heading).is_empty() {
+            format!("column {}", index + 1)
+        } else {
+            heading.clone()
+        };
+        while !seen.insert(fold(&text)) {
+            text = format!("{text} [column {}]", index + 1);
+        }
+        distinct.push(text);
+    }
+    distinct
+}
+
+fn names(rows: &[Row], column: usize) -> HashSet<&str> {
+    rows.iter().map(|row| row.cell(column)).collect()
+}
+
+/// Whether some name stands at both ends, as in any network but a star.
+fn shares_names(rows: &[Row], ends: &Ends) -> bool {
+    !names(rows, ends.from).is_disjoint(&names(rows, ends.to))
+}
+
+/// Ends under unknown headings are accepted where nothing else could be them.
+fn first_two(
+    header: &Row,
+    headings: &[Heading],
+    rows: &[Row],
+    warnings: &mut Warnings,
+) -> Result<Ends> {
+    let ends = Ends {
+        from: 0,
+        to: 1,
+        evidence: Evidence::Alike,
+    };
+    let others_understood = headings
         .iter()
         .skip(2)
-        .position(|cell| cell.starts_with('{'));
-    let text = opens
-        .map(|at| row.cells.split_off(at + 2).join(" "))
-        .unwrap_or_default();
-    text.trim_matches(['{', '}']).to_owned()
+        .all(|heading| vocabulary::role(heading).is_some());
+    let ends_understood = headings
+        .iter()
+        .take(2)
+        .any(|heading| heading.is_identifier() || vocabulary::role(heading).is_some());
+    let named_alike = shares_names(rows, &ends) && is_numeric(rows, 0) == is_numeric(rows, 1);
+    if headings.len() < 3 || ends_understood || !(others_understood || named_alike) {
+        return Err(headerless::unknown_headings(header, rows));
+    }
+    warnings.push(format!(
+        "{} were taken as the two ends; `network.columns` picks others",
+        quoted(&headings[..2])
+    ));
+    Ok(ends)
 }
 
-/// Skips what stands above the first link. Gives the columns, and the link count if one is announced.
-fn unnamed_columns(
-    table: &mut Table<'_>,
+/// Of several pairs, such as sites and years, the one that makes a network.
+fn choose_ends(
+    mut found: Vec<Ends>,
+    headings: &[Heading],
+    rows: &[Row],
     warnings: &mut Warnings,
-) -> Result<(Vec<String>, Option<usize>)> {
-    let mut columns: Vec<String> = ["from", "to", "length"].map(str::to_owned).into();
-    let head = table.head()?.to_vec();
-    let measured = |row: &Row| {
-        row.cells.len() >= 3 && (is_number(row.cell(2)) || row.cell(2).starts_with('{'))
+) -> Result<Ends> {
+    if found.len() > 1 && found.iter().any(|ends| shares_names(rows, ends)) {
+        found.retain(|ends| shares_names(rows, ends));
+    }
+    let best = found[0];
+    let nodes = |ends: &Ends| names(rows, ends.from).union(&names(rows, ends.to)).count();
+    let is_rival = |other: &&Ends| {
+        let likelier = is_numeric(rows, best.from) && !is_numeric(rows, other.from);
+        nodes(other) != nodes(&best) && (other.evidence == best.evidence || likelier)
     };
-    let mostly_measured = 2 * head.iter().filter(|row| measured(row)).count() >= head.len();
-    let is_link = |row: &Row| measured(row) || (!mostly_measured && row.cells.len() == 2);
-    let above = &head[..head.iter().position(is_link).unwrap_or(0)];
-    let mut counts = Vec::new();
-    for row in above {
-        let numbers: Option<Vec<usize>> = row.cells.iter().map(|cell| cell.parse().ok()).collect();
-        let is_node = |cell: &String| {
-            head[above.len()..]
-                .iter()
-                .any(|link| link.cells.iter().take(2).any(|end| end == cell))
-        };
-        match numbers {
-            Some(numbers) if numbers.len() == 1 || !row.cells.iter().all(is_node) => {
-                counts.extend(numbers)
-            }
-            // A faulty first link is left to be refused, not taken for a title.
-            _ if row.cells.len() > 1 && row.cells.iter().take(2).any(is_node) => break,
-            _ if is_number(row.cell(row.cells.len() - 1))
-                && row
-                    .cells
-                    .iter()
-                    .any(|cell| !is_number(cell) && is_node(cell)) =>
-            {
-                break;
-            }
-            _ if row.cells.len() >= 3 && row.column(LENGTH).is_some_and(|column| column >= 2) => {
-                columns.splice(2.., row.cells[2..].iter().cloned());
-            }
-            _ => {
-                table.skip_title(1, warnings);
-                continue;
-            }
-        }
-        table.next();
+    let Some(rival) = found[1..].iter().find(is_rival) else {
+        return Ok(best);
+    };
+    let pair = |ends: &Ends| quoted([&headings[ends.from], &headings[ends.to]]);
+    if best.evidence == Evidence::Plain && !is_numeric(rows, best.from) {
+        warnings.push(format!(
+            "{} were taken as the two ends, not {}",
+            pair(&best),
+            pair(rival)
+        ));
+        return Ok(best);
     }
-    if let Some(wide) = table
-        .head()?
-        .first()
-        .filter(|row| row.cells.len() > columns.len() && !row.cell(2).starts_with('{'))
-    {
-        let cause = format!(
-            "nothing says what the columns of {} mean",
-            quote(&wide.cells.join(" "))
-        );
-        return Err(Error::input(
-            cause,
-            "add a header, such as from,to,length,wavelengths, or put quotes around names with spaces",
-        )
-        .at_line(wide.line));
+    let cause = format!("the ends could be {} or {}", pair(&best), pair(rival));
+    Err(columns::doubt(
+        &cause,
+        "network",
+        &[
+            ("from", &headings[best.from].text),
+            ("to", &headings[best.to].text),
+        ],
+    ))
+}
+
+fn link(mut row: Row, layout: &Layout) -> Result<Record> {
+    let attributes = if row.cells.len() > 2 {
+        row.cells.pop_if(|cell| dict::is_dict(cell))
+    } else {
+        None
+    };
+    row.check_width(layout.headings.len())?;
+    let fields = layout.headings.iter().zip(&row.cells);
+    let mut link = Record::new(
+        row.line,
+        fields.map(|(heading, cell)| (heading.as_str(), cell.as_str())),
+    );
+    if let Some(attributes) = attributes {
+        dict::add_entries(&attributes, &mut link)
+            .map_err(|error: Error| error.at_line(row.line))?;
     }
-    Ok((columns, counts.get(1).copied()))
+    Ok(link)
 }

@@ -1,10 +1,11 @@
 //! GML, as the Topology Zoo, NetworkX, igraph and yEd write it.
 
-use super::{Draft, node_link};
+use super::node_link;
 use crate::error::{Error, Result};
 use crate::input::tree::{Entry, Node, Value};
 use crate::input::words::quote;
 use crate::limits;
+use crate::network::draft::Draft;
 
 pub fn recognize(text: &str) -> bool {
     let mut tokens = Tokens {
@@ -27,39 +28,28 @@ pub fn read(text: &str) -> Result<Draft> {
         }
         .list(0, &mut 0)?,
     };
-    let named = |node: &'_ Node, key: &'static str| -> Vec<usize> {
-        let entries = node.entries().iter().enumerate();
-        entries
-            .filter(|(_, entry)| entry.key.eq_ignore_ascii_case(key))
-            .map(|(index, _)| index)
-            .collect()
-    };
-    let graph = match named(&root, "graph")[..] {
-        [only] => &root.entries()[only].node,
-        _ => {
-            return Err(Error::input(
-                "the file must hold exactly one `graph [ ... ]`",
-                "keep one graph a file",
-            ));
-        }
-    };
-    let records = |key| {
-        let items = named(graph, key)
-            .into_iter()
-            .map(|index| &graph.entries()[index].node);
-        items.map(|item| {
-            let mut record = node_link::record(item);
-            for entry in item.get("graphics").map(Node::entries).unwrap_or_default() {
-                record.add(&entry.key, entry.node.as_text().unwrap_or_default());
-            }
-            record
-        })
+    let [graph] = named(&root, "graph").collect::<Vec<_>>()[..] else {
+        return Err(Error::input(
+            "the file must hold exactly one `graph [ ... ]`",
+            "keep one graph a file",
+        ));
     };
     Ok(Draft {
-        nodes: records("node").collect(),
-        links: records("edge").collect(),
+        format: "GML".to_owned(),
+        nodes: named(graph, "node").map(node_link::node).collect(),
+        links: named(graph, "edge").map(node_link::record).collect(),
+        directed_links: node_link::is_directed(graph),
+        length_unit: node_link::length_unit(graph),
         ..Draft::default()
     })
+}
+
+/// The values of a key, which GML repeats to make a list.
+fn named<'a>(list: &'a Node, key: &'a str) -> impl Iterator<Item = &'a Node> {
+    let entries = list.entries().iter();
+    entries
+        .filter(move |entry| entry.key.eq_ignore_ascii_case(key))
+        .map(|entry| &entry.node)
 }
 
 enum Token<'a> {
@@ -82,39 +72,39 @@ impl<'a> Tokens<'a> {
         taken
     }
 
+    /// Takes the text up to the first character that `ends` it.
+    fn take_until(&mut self, ends: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest.find(ends).unwrap_or(self.rest.len()))
+    }
+
     fn next(&mut self) -> Result<Option<Token<'a>>> {
-        loop {
-            self.take(
-                self.rest.len()
-                    - self
-                        .rest
-                        .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1a}')
-                        .len(),
-            );
-            let until = |end: fn(char) -> bool| self.rest.find(end).unwrap_or(self.rest.len());
-            let (bytes, token): (usize, fn(&'a str) -> Option<Token<'a>>) =
-                match self.rest.chars().next() {
-                    None => return Ok(None),
-                    Some('#') => (until(|c| c == '\n'), |_| None),
-                    Some('[') => (1, |_| Some(Token::Open)),
-                    Some(']') => (1, |_| Some(Token::Close)),
-                    Some('"') => {
-                        let inside = self.rest[1..]
-                            .find('"')
-                            .ok_or_else(|| self.error("a quote is never closed"))?;
-                        (inside + 2, |text| {
-                            Some(Token::Quoted(&text[1..text.len() - 1]))
-                        })
-                    }
-                    Some(_) => (
-                        until(|c| c.is_whitespace() || matches!(c, '[' | ']')),
-                        |text| Some(Token::Word(text)),
-                    ),
-                };
-            if let Some(token) = token(self.take(bytes)) {
-                return Ok(Some(token));
-            }
+        let is_space = |c: char| c.is_whitespace() || c == '\u{1a}';
+        self.take_until(|c| !is_space(c));
+        while self.rest.starts_with('#') {
+            self.take_until(|c| c == '\n');
+            self.take_until(|c| !is_space(c));
         }
+        let token = match self.rest.chars().next() {
+            None => return Ok(None),
+            Some('[') => {
+                self.take(1);
+                Token::Open
+            }
+            Some(']') => {
+                self.take(1);
+                Token::Close
+            }
+            Some('"') => {
+                let inside = self.rest[1..]
+                    .find('"')
+                    .ok_or_else(|| self.error("a quote is never closed"))?;
+                Token::Quoted(&self.take(inside + 2)[1..inside + 1])
+            }
+            Some(_) => {
+                Token::Word(self.take_until(|c| c.is_whitespace() || matches!(c, '[' | ']')))
+            }
+        };
+        Ok(Some(token))
     }
 
     /// Reads `key value` pairs up to the closing bracket, or to the end at depth 0.
@@ -139,7 +129,9 @@ impl<'a> Tokens<'a> {
             let value = match self.next()? {
                 Some(Token::Open) => self.list(depth + 1, values)?,
                 Some(Token::Word(text)) => Value::Text(text.to_owned()),
-                Some(Token::Quoted(text)) => Value::Text(unescape(text)),
+                Some(Token::Quoted(text)) => {
+                    Value::Text(html_escape::decode_html_entities(text).into_owned())
+                }
                 _ => return Err(self.error(&format!("the key {} has no value", quote(key)))),
             };
             entries.push(Entry {
@@ -154,37 +146,4 @@ impl<'a> Tokens<'a> {
         let fix = "check the brackets and quotes here and above; text with spaces needs quotes";
         Error::input(format!("this is not valid GML: {cause}"), fix).at_line(self.line)
     }
-}
-
-/// Resolves the character entities that GML writers use.
-fn unescape(text: &str) -> String {
-    let entity = |name: &str| match name.strip_prefix('#') {
-        Some(code) => {
-            let hex = code
-                .strip_prefix('x')
-                .map(|hex| u32::from_str_radix(hex, 16));
-            char::from_u32(hex.unwrap_or_else(|| code.parse()).ok()?)
-        }
-        None => [
-            ("amp", '&'),
-            ("quot", '"'),
-            ("lt", '<'),
-            ("gt", '>'),
-            ("apos", '\''),
-        ]
-        .iter()
-        .find(|known| known.0 == name)
-        .map(|known| known.1),
-    };
-    let mut parts = text.split('&');
-    let mut plain = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let (first, rest) = part
-            .split_once(';')
-            .and_then(|(name, rest)| Some((entity(name)?, rest)))
-            .unwrap_or(('&', part));
-        plain.push(first);
-        plain.push_str(rest);
-    }
-    plain
 }

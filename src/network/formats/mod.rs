@@ -1,217 +1,130 @@
 //! Topology files. Each format gives a [`Draft`] of loose records, which `tidy` makes a network of.
 
+mod dict;
 mod edge_list;
+mod foreign;
 mod gml;
+mod gnpy;
 mod graphml;
+mod headerless;
 mod net2plan;
-pub mod node_link;
+mod node_link;
 mod sndlib;
-mod xml;
+mod square;
 
-use std::path::Path;
+pub use edge_list::{fit, read as read_table};
+pub use node_link::read_inline;
 
-use super::tidy::{Options, tidy};
-use super::{Network, builtin};
+use super::draft::Draft;
+use super::options::Options;
+use super::{Network, tidy};
 use crate::error::{Error, Result, Warnings};
-use crate::input::number::Notation;
-use crate::input::table::heading;
-use crate::input::tree::Node;
-use crate::input::{json, text, words, yaml};
+use crate::input::number::is_number;
+use crate::input::table::Table;
+use crate::input::text::Lines;
+use crate::input::words::{fold, quote, trim};
+use crate::input::xml::{self, Element};
+use crate::input::{json, yaml};
 
-/// The names that the ends and the length of a link go by, folded.
-pub const FROM: &[&str] = &[
-    "from",
-    "source",
-    "src",
-    "originnodeid",
-    "ingressnodeid",
-    "origin",
-    "node1",
-    "nodea",
-    "fromnode",
-    "sourcenode",
-];
-pub const TO: &[&str] = &[
-    "to",
-    "target",
-    "dst",
-    "destination",
-    "destinationnodeid",
-    "egressnodeid",
-    "dest",
-    "node2",
-    "nodeb",
-    "tonode",
-    "targetnode",
-    "destinationnode",
-];
-pub const LENGTH: &[&str] = &[
-    "length",
-    "lengthinkm",
-    "lengthkm",
-    "distance",
-    "distancekm",
-    "dist",
-    "km",
-    "len",
-    "weight",
-    "cost",
-];
-
-/// A node, link or demand as its file gives it: text under folded keys.
-#[derive(Clone, Debug, Default)]
-pub struct Record {
-    pub line: u32,
-    fields: Vec<(String, String)>,
-}
-
-impl Record {
-    fn new<'a>(line: u32, fields: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
-        let mut record = Self {
-            line,
-            fields: Vec::new(),
-        };
-        fields
-            .into_iter()
-            .for_each(|(key, value)| record.add(key, value));
-        record
-    }
-
-    fn add(&mut self, key: &str, value: &str) {
-        if !words::trim(value).is_empty() {
-            self.fields
-                .push((heading(key), words::trim(value).to_owned()));
-        }
-    }
-
-    pub fn keys(&self) -> impl Iterator<Item = &str> {
-        self.fields.iter().map(|field| field.0.as_str())
-    }
-
-    /// The value of the first of `keys` that has one.
-    pub fn get(&self, keys: &[&str]) -> Option<&str> {
-        keys.iter()
-            .find_map(|key| self.fields.iter().find(|field| field.0 == *key))
-            .map(|field| field.1.as_str())
-    }
-
-    pub fn require(&self, keys: &[&str], what: &str) -> Result<&str> {
-        let missing = || {
-            Error::input(
-                format!("this {what} has no `{}` or `{}`", keys[0], keys[1]),
-                "add one",
-            )
-        };
-        self.get(keys).ok_or_else(missing)
-    }
-}
-
-#[derive(Debug, Default)]
-pub struct Draft {
-    /// When empty, the links name the nodes.
-    pub nodes: Vec<Record>,
-    pub links: Vec<Record>,
-    pub demands: Vec<Record>,
-    /// Whether the format says that x and y are degrees, if it says.
-    pub geographic: Option<bool>,
-    pub notation: Notation,
-}
-
-/// A built-in network, or the file at `name` relative to `folder`.
-pub fn load(
-    name: &str,
-    folder: &Path,
-    options: &Options,
-    warnings: &mut Warnings,
-) -> Result<Network> {
-    let path = folder.join(name);
-    if let Some(network) = builtin::get(name) {
-        return Ok(network);
-    }
-    if !path.exists() {
-        let hint =
-            words::nearest(name, &builtin::NAMES).map(|near| format!("did you mean `{near}`? "));
-        let fix = format!(
-            "{}Name a file, or one of {}",
-            hint.unwrap_or_default(),
-            builtin::NAMES.join(", ")
-        );
-        let cause = format!(
-            "{} is no built-in network, and there is no file {}",
-            words::quote(name),
-            path.display()
-        );
-        return Err(Error::input(cause, fix));
-    }
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    warnings.about(&path.display().to_string(), |warnings| {
-        parse(&stem, &text::read(&path, warnings)?, options, warnings)
-    })
-}
-
-/// Reads a topology in any format. The content alone tells which: extensions are often wrong.
+/// Reads a topology from text in any format.
 pub fn parse(
     name: &str,
     text: &str,
     options: &Options,
     warnings: &mut Warnings,
 ) -> Result<Network> {
+    tidy::tidy(
+        name,
+        &read(text, options, warnings)?,
+        None,
+        options,
+        warnings,
+    )
+}
+
+/// The nodes and the demands of a file such as SNDlib's or Net2Plan's; `None` for a table.
+pub fn parse_demands(text: &str, warnings: &mut Warnings) -> Result<Option<Network>> {
+    let draft = read_document(text, warnings)?;
+    draft
+        .map(|draft| tidy::demands_only(&draft, warnings))
+        .transpose()
+}
+
+/// The content alone tells the format: extensions are often wrong.
+pub fn read(text: &str, options: &Options, warnings: &mut Warnings) -> Result<Draft> {
+    foreign::refuse(text)?;
+    match read_document(text, warnings)? {
+        Some(draft) => Ok(draft),
+        None => edge_list::read(
+            Table::new(Lines::of_text(text))?,
+            &options.columns,
+            warnings,
+        ),
+    }
+}
+
+/// Reads any format but a table.
+fn read_document(text: &str, warnings: &mut Warnings) -> Result<Option<Draft>> {
     let lines = || {
         text.lines()
-            .map(words::trim)
+            .map(trim)
             .filter(|line| !line.is_empty() && !line.starts_with('#'))
     };
     let first = lines().next().unwrap_or_default();
-    let opens = |keys: &[&str], mark: char| {
-        lines().any(|line| {
-            line.split_once(mark)
-                .is_some_and(|(key, _)| keys.contains(&words::fold(key).as_str()))
-        })
+    // What follows `mark` on the lines that start with one of `keys`.
+    let after = |keys: &'static [&str], mark: char| {
+        let parts = lines().filter_map(move |line| line.split_once(mark));
+        parts
+            .filter(move |(key, _)| keys.contains(&fold(key).as_str()))
+            .map(|(_, rest)| trim(rest))
+    };
+    let is_sndlib = || {
+        first.starts_with("?SNDlib")
+            || (after(&["nodes"], '(').next().is_some() && after(&["links"], '(').next().is_some())
+            || after(&["demands"], '(').any(str::is_empty)
+    };
+    // `Links: 22` is a title, not the YAML key it looks like.
+    let is_yaml = || {
+        after(&["links", "edges"], ':').next().is_some()
+            && !after(&["links", "edges"], ':').any(is_number)
     };
     let draft = if first.starts_with('<') {
-        xml::read(text)?
+        xml::parse(text, |root| read_xml(root, warnings))?
     } else if first.starts_with('{') {
-        node_link::read(&json::parse(text)?)?
+        let root = json::parse(text)?;
+        match gnpy::topology(&root) {
+            Some(topology) => gnpy::read(topology, warnings)?,
+            None => node_link::read(&root, "node-link JSON")?,
+        }
     } else if gml::recognize(text) {
         gml::read(text)?
-    } else if first.starts_with("?SNDlib") || (opens(&["nodes"], '(') && opens(&["links"], '(')) {
+    } else if is_sndlib() {
         sndlib::read_native(text)?
-    } else if opens(&["links", "edges"], ':') && !edge_list::has_count_titles(text) {
-        node_link::read(&yaml::parse(text, warnings)?)?
+    } else if is_yaml() {
+        node_link::read(&yaml::parse(text, warnings)?, "YAML")?
     } else {
-        edge_list::read(text, warnings)?
+        return Ok(None);
     };
-    tidy(name, &draft, options, warnings)
+    Ok(Some(draft))
 }
 
-/// Reads `{links: [...], nodes: [...]}` written in a scenario, where a stray key is a slip.
-pub fn inline(node: &Node, options: &Options, warnings: &mut Warnings) -> Result<Network> {
-    let mut keys = vec![
-        "from",
-        "to",
-        "length",
-        "wavelengths",
-        "parallel",
-        "slots",
-        "source",
-        "target",
-    ];
-    keys.extend(options.length_attribute.as_deref());
-    for (list, keys) in [
-        ("links", keys.as_slice()),
-        ("nodes", &["name", "lon", "lat", "x", "y"]),
-    ] {
-        let items = node
-            .get(list)
-            .map(Node::items)
-            .transpose()?
-            .unwrap_or_default();
-        let mut mappings = items.iter().filter(|item| !item.entries().is_empty());
-        mappings
-            .try_for_each(|item| item.check_keys(keys))
-            .map_err(|error| error.under(list))?;
+fn read_xml(root: Element<'_>, warnings: &mut Warnings) -> Result<Draft> {
+    let has = |name| root.all(name).next().is_some();
+    match root.name().to_lowercase().as_str() {
+        "graphml" => graphml::read(root),
+        "network" if has("networkStructure") || has("demandValue") => Ok(sndlib::read_xml(root)),
+        "network" => net2plan::read(root, warnings),
+        other => {
+            let cause = format!(
+                "XML that starts with {} is no topology that kdrop reads",
+                quote(other)
+            );
+            Err(
+                Error::input(cause, "export it as GraphML, SNDlib XML or Net2Plan")
+                    .at_line(root.line()),
+            )
+        }
     }
-    tidy("inline", &node_link::read(node)?, options, warnings).map_err(|error| error.under("links"))
 }
 
 #[cfg(test)]

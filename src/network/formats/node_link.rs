@@ -1,10 +1,17 @@
 //! Lists of nodes and links: kdrop's YAML, and the JSON of NetworkX, TopoHub, XLRON and Flex Net Sim.
 
-use super::{Draft, Record};
 use crate::error::{Error, Result};
+use crate::input::columns::Columns;
+use crate::input::heading::Heading;
+use crate::input::number::is_number;
 use crate::input::tree::{Node, Value};
+use crate::input::units::{self, Unit};
+use crate::input::words::fold;
+use crate::network::draft::{Draft, ListedDemand, Record};
+use crate::network::options::{LINK_ROLES, SITE_ROLES};
+use crate::network::vocabulary;
 
-pub fn read(root: &Node) -> Result<Draft> {
+pub fn read(root: &Node, format: &str) -> Result<Draft> {
     let links = root
         .get("links")
         .or_else(|| root.get("edges"))
@@ -15,70 +22,147 @@ pub fn read(root: &Node) -> Result<Draft> {
             )
             .at_line(root.line)
         })?;
-    let nodes = root
-        .get("nodes")
-        .map(Node::items)
-        .transpose()?
-        .unwrap_or_default();
-    let demands = root
-        .get("graph")
-        .and_then(|graph| graph.get("demands"))
-        .map(Node::entries)
-        .unwrap_or_default();
-    let demands = demands.iter().flat_map(|from| {
-        from.node.entries().iter().map(|to| {
-            let value = to.node.as_text().unwrap_or_default();
-            Record::new(
-                to.line,
-                [
-                    ("from", from.key.as_str()),
-                    ("to", &to.key),
-                    ("value", value),
-                ],
-            )
-        })
-    });
+    let graph = root.get("graph");
+    let demands = graph.and_then(|graph| graph.get("demands"));
     Ok(Draft {
-        nodes: nodes.iter().map(node).collect(),
+        format: format.to_owned(),
+        nodes: items(root.get("nodes"))?.iter().map(node).collect(),
         links: links.items()?.iter().map(link).collect::<Result<_>>()?,
-        demands: demands.collect(),
+        demands: demands.map(demands_by_source).unwrap_or_default(),
+        directed_links: is_directed(root),
         // TopoHub, the one source that has `demands` or `stats`, puts degrees in `pos`.
-        geographic: root
-            .get("graph")
-            .and_then(|graph| graph.get("demands").or(graph.get("stats")))
+        geographic: demands
+            .or(graph.and_then(|graph| graph.get("stats")))
             .map(|_| true),
+        length_unit: length_unit(root).or_else(|| length_unit(graph?)),
         ..Draft::default()
     })
+}
+
+/// Reads `{links: [...], nodes: [...]}` written in a scenario, where a stray key is a slip.
+pub fn read_inline(root: &Node, columns: &Columns) -> Result<Draft> {
+    for (list, roles) in [("links", LINK_ROLES), ("nodes", SITE_ROLES)] {
+        let mut keys = roles.to_vec();
+        if list == "links" {
+            keys.extend(["source", "target"]);
+        }
+        keys.extend(roles.iter().filter_map(|role| columns.get(role)));
+        for item in items(root.get(list))?
+            .iter()
+            .filter(|item| !item.entries().is_empty())
+        {
+            item.check_keys(&keys).map_err(|error| error.under(list))?;
+        }
+    }
+    read(root, "inline links")
+}
+
+/// The items of a list that may be absent or null.
+fn items(list: Option<&Node>) -> Result<&[Node]> {
+    match list {
+        Some(list) if !matches!(list.value, Value::Null) && list.as_text() != Some("null") => {
+            list.items()
+        }
+        _ => Ok(&[]),
+    }
+}
+
+pub fn is_directed(graph: &Node) -> bool {
+    let flag = graph.get("directed").and_then(Node::as_text);
+    flag.is_some_and(|flag| ["true", "1", "yes"].contains(&fold(flag).as_str()))
+}
+
+/// The unit that a graph states for all of its lengths.
+pub fn length_unit(graph: &Node) -> Option<Unit> {
+    let mut stated = graph.entries().iter().filter(|entry| {
+        entry.node.as_text().is_some() && vocabulary::is_length_unit(&Heading::new(&entry.key))
+    });
+    stated.find_map(|entry| Unit::named(entry.node.as_text()?, units::LENGTH))
+}
+
+fn demands_by_source(sources: &Node) -> Vec<ListedDemand> {
+    let mut demands = Vec::new();
+    for from in sources.entries() {
+        for to in from.node.entries() {
+            demands.push(ListedDemand::between(
+                to.line,
+                &from.key,
+                &to.key,
+                to.node.as_text().unwrap_or_default(),
+            ));
+        }
+    }
+    demands
 }
 
 /// A scalar, or a list of them: NetworkX names the nodes of a grid `[0, 1]`.
 fn flat_text(node: &Node) -> Option<String> {
     match &node.value {
-        Value::List(parts) => parts
-            .iter()
-            .map(Node::as_text)
-            .collect::<Option<Vec<_>>>()
-            .map(|parts| parts.join("-")),
+        Value::List(parts) => Some(
+            parts
+                .iter()
+                .map(Node::as_text)
+                .collect::<Option<Vec<_>>>()?
+                .join("-"),
+        ),
         _ => node.as_text().map(str::to_owned),
     }
 }
 
-/// The plain values of a mapping.
+/// The values of a mapping. Those one level down get keys such as `data.length`.
 pub fn record(item: &Node) -> Record {
     let mut record = Record::new(item.line, []);
-    for entry in item.entries() {
+    for entry in item
+        .entries()
+        .iter()
+        .filter(|entry| !is_position(&entry.key))
+    {
         record.add(&entry.key, &flat_text(&entry.node).unwrap_or_default());
+    }
+    for entry in item.entries() {
+        for inner in entry.node.entries() {
+            // Of a drawing, only the place matters.
+            if !fold(&entry.key).contains("graphics")
+                || ["x", "y"].contains(&fold(&inner.key).as_str())
+            {
+                record.add(
+                    &format!("{}.{}", entry.key, inner.key),
+                    inner.node.as_text().unwrap_or_default(),
+                );
+            }
+        }
     }
     record
 }
 
-fn node(item: &Node) -> Record {
+pub fn is_position(key: &str) -> bool {
+    ["pos", "position"].contains(&fold(key).as_str())
+}
+
+/// Adds `x` and `y` from the first two numbers in texts such as `(3.5, 4)`.
+pub fn add_position<'a>(record: &mut Record, texts: impl Iterator<Item = &'a str>) {
+    let parts = texts.flat_map(|text| text.split([',', ' ', '(', ')', '[', ']', '!']));
+    if let [x, y, ..] = parts.filter(|part| is_number(part)).collect::<Vec<_>>()[..] {
+        record.add("x", x);
+        record.add("y", y);
+    }
+}
+
+/// A node, whose `pos` may be a list, a text, or in GML a repeated key.
+pub fn node(item: &Node) -> Record {
     let mut record = record(item);
     record.add("id", item.as_text().unwrap_or_default());
-    if let Some(Ok([x, y, ..])) = item.get("pos").map(Node::items) {
-        record.add("x", x.as_text().unwrap_or_default());
-        record.add("y", y.as_text().unwrap_or_default());
-    }
+    let positions = item
+        .entries()
+        .iter()
+        .filter(|entry| is_position(&entry.key));
+    let parts = positions.flat_map(|entry| {
+        entry
+            .node
+            .items()
+            .unwrap_or(std::slice::from_ref(&entry.node))
+    });
+    add_position(&mut record, parts.filter_map(Node::as_text));
     record
 }
 
@@ -86,10 +170,16 @@ fn link(item: &Node) -> Result<Record> {
     match &item.value {
         Value::Map(_) => Ok(record(item)),
         Value::List(cells) if (2..=3).contains(&cells.len()) => {
-            let cells = cells.iter().map(Node::text).collect::<Result<Vec<_>>>()?;
+            let given = cells
+                .iter()
+                .enumerate()
+                .filter(|(at, cell)| *at < 2 || !matches!(cell.value, Value::Null));
+            let texts = given
+                .map(|(_, cell)| cell.text())
+                .collect::<Result<Vec<_>>>()?;
             Ok(Record::new(
                 item.line,
-                ["from", "to", "length"].into_iter().zip(cells),
+                ["from", "to", "length"].into_iter().zip(texts),
             ))
         }
         _ => Err(item

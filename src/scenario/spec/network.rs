@@ -1,14 +1,18 @@
 //! The `network` section.
 
+use std::path::Path;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Nodes, either};
 use crate::error::Result;
+use crate::input::columns::Columns;
+use crate::input::location::Location;
 use crate::input::tree::{FromNode, Node};
 use crate::limits;
-use crate::network::{CostModel, FiberModel};
-use crate::scenario::values::{Count, Name, Positive, Raw, Sweep, section};
+use crate::network::{CostModel, FiberModel, Options, ParallelLinks};
+use crate::scenario::values::{Column, Count, Name, Positive, Raw, Sweep, section};
 use crate::spectrum::Conversion;
 
 section! {
@@ -26,8 +30,66 @@ section! {
         conversion: Sweep<Conversion>,
         /// The link attribute that holds lengths, in place of the usual names.
         length_attribute: String,
+        /// Which column or attribute is which, where kdrop does not understand the headings.
+        columns: NetworkColumns,
+        /// A table of sites with coordinates, for a file of links that has none.
+        nodes: String,
+        /// Whether links that a file repeats are merged, or add up to parallel fibers. Default: merge.
+        parallel_links: ParallelLinks,
         /// Simulate the largest part of a disconnected network.
         largest_component: bool,
+    }
+}
+
+section! {
+    /// Each is a heading, a column's number from 1, or `none`.
+    pub struct NetworkColumns {
+        from: Column,
+        to: Column,
+        /// A unit may follow in brackets, as in `Span (miles)`.
+        length: Column,
+        wavelengths: Column,
+        parallel: Column,
+        slots: Column,
+        /// The names in a table of sites.
+        name: Column,
+        lon: Column,
+        lat: Column,
+        x: Column,
+        y: Column,
+    }
+}
+
+impl NetworkSpec {
+    /// How to read the topology. Paths are relative to `folder`.
+    pub fn options(&self, folder: &Path) -> Options {
+        let mut columns = Columns::default();
+        columns.set("length", self.length_attribute.as_ref());
+        if let Some(given) = &self.columns {
+            for (role, column) in [
+                ("from", &given.from),
+                ("to", &given.to),
+                ("length", &given.length),
+                ("wavelengths", &given.wavelengths),
+                ("parallel", &given.parallel),
+                ("slots", &given.slots),
+                ("name", &given.name),
+                ("lon", &given.lon),
+                ("lat", &given.lat),
+                ("x", &given.x),
+                ("y", &given.y),
+            ] {
+                columns.set(role, column.as_ref().map(|column| &column.text));
+            }
+        }
+        Options {
+            columns,
+            nodes: self
+                .nodes
+                .as_ref()
+                .map(|nodes| Location::new(folder, nodes)),
+            parallel_links: self.parallel_links.unwrap_or_default(),
+        }
     }
 }
 
@@ -46,7 +108,7 @@ section! {
         name: String,
         /// Each {name, lon, lat} or {name, x, y}.
         nodes: Raw,
-        /// Each [A, B, 120] or {from: A, to: B, length: 120, wavelengths: 96}.
+        /// Each [A, B, 120] or {from: A, to: B, length: 120, wavelengths: 96, parallel: 2}.
         links: Raw,
         /// The number of nodes.
         ring: Nodes,

@@ -5,16 +5,17 @@ use serde::Serialize;
 
 use super::{Nodes, either};
 use crate::error::Result;
+use crate::input::columns::Columns;
 use crate::input::tree::{FromNode, Node};
-use crate::input::words::keywords;
+use crate::input::words::{keywords, nearest};
 use crate::limits;
-use crate::scenario::values::{Name, Positive, Sweep, Weight, Weights, section};
+use crate::scenario::values::{Column, Name, Positive, Sweep, Weight, Weights, section};
 
 section! {
     /// The requests.
     pub struct TrafficSpec {
-        /// Network-wide, in Erlang.
-        load: Sweep<Positive<{ limits::LOAD }>>,
+        /// Network-wide, in Erlang; or `matrix` for the sum of a matrix that is in Erlang.
+        load: Sweep<Load>,
         /// Default: exponential with mean 1.
         holding_time: HoldingTime,
         /// The number of destinations of a request. Default: 1.
@@ -23,13 +24,84 @@ section! {
         source_weights: Weights,
         /// Unlisted nodes weigh 1.
         destination_weights: Weights,
-        /// A CSV file, or `topology` for the demands in the topology file.
+        /// A table, a workbook, an SNDlib or Net2Plan file, or `topology` for the demands in the topology file.
         matrix: String,
         /// Fixed multicast groups.
         groups: Vec<GroupSpec>,
         profile: ProfileSpec,
-        /// A CSV file or an event log to replay.
+        /// A table, a workbook or an event log to replay.
         trace: String,
+        /// Which column of the matrix or the trace is which, where kdrop does not understand the headings.
+        columns: TrafficColumns,
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline)]
+pub enum Load {
+    Erlang(Positive<{ limits::LOAD }>),
+    SumOf(LoadSource),
+}
+
+keywords! {
+    pub enum LoadSource as "load" {
+        Matrix = "matrix",
+    }
+}
+
+impl FromNode for Load {
+    fn from_node(node: &Node) -> Result<Self> {
+        let word = node
+            .as_text()
+            .filter(|text| nearest(text, LoadSource::NAMES).is_some());
+        match word {
+            Some(word) => word.parse().map(Self::SumOf),
+            None => node.read().map(Self::Erlang),
+        }
+    }
+}
+
+section! {
+    /// Each is a heading, a column's number from 1, or `none`.
+    pub struct TrafficColumns {
+        from: Column,
+        to: Column,
+        /// The same as `from`.
+        source: Column,
+        /// The same as `to`.
+        destination: Column,
+        /// The same as `to`.
+        destinations: Column,
+        demand: Column,
+        /// A unit may follow in brackets, as in `Start (s)`.
+        time: Column,
+        holding: Column,
+        bitrate: Column,
+        slots: Column,
+    }
+}
+
+impl TrafficSpec {
+    pub fn columns(&self) -> Columns {
+        let mut columns = Columns::default();
+        if let Some(given) = &self.columns {
+            for (role, column) in [
+                ("from", &given.from),
+                ("from", &given.source),
+                ("to", &given.to),
+                ("to", &given.destination),
+                ("to", &given.destinations),
+                ("demand", &given.demand),
+                ("time", &given.time),
+                ("holding", &given.holding),
+                ("bitrate", &given.bitrate),
+                ("slots", &given.slots),
+            ] {
+                columns.set(role, column.as_ref().map(|column| &column.text));
+            }
+        }
+        columns
     }
 }
 

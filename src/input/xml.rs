@@ -1,15 +1,15 @@
-//! Parses XML within the limits, and tells its topology formats apart.
+//! Parses XML within the limits, into elements that know their lines.
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::{Draft, Record, graphml, net2plan, sndlib};
+use super::text::LineIndex;
 use crate::error::{Error, Result};
-use crate::input::text::LineIndex;
-use crate::input::words::quote;
 use crate::limits;
 
-pub fn read(text: &str) -> Result<Draft> {
-    let (lines, start) = (LineIndex::new(text), text.len() - text.trim_start().len());
+/// Parses `text`, and gives its root to `read`.
+pub fn parse<T>(text: &str, read: impl FnOnce(Element<'_>) -> Result<T>) -> Result<T> {
+    let lines = LineIndex::new(text);
+    let start = text.len() - text.trim_start().len();
     check_shape(text, &lines)?;
     let options = ParsingOptions {
         allow_dtd: true,
@@ -23,31 +23,17 @@ pub fn read(text: &str) -> Result<Draft> {
         )
         .at_line(error.pos().row + lines.line(start) - 1)
     })?;
-    let root = Element {
+    read(Element {
         node: document.root_element(),
         lines: &lines,
         start,
-    };
-    match root.node.tag_name().name().to_lowercase().as_str() {
-        "graphml" => graphml::read(root),
-        "network" if root.all("networkStructure").next().is_some() => Ok(sndlib::read_xml(root)),
-        "network" => Ok(net2plan::read(root)),
-        other => {
-            let cause = format!(
-                "XML that starts with {} is no topology that kdrop reads",
-                quote(other)
-            );
-            Err(
-                Error::input(cause, "export it as GraphML, SNDlib XML or Net2Plan")
-                    .at_line(root.line()),
-            )
-        }
-    }
+    })
 }
 
 /// Refuses deep nesting before the recursive parser meets it, and entities, which can expand hugely.
 fn check_shape(text: &str, lines: &LineIndex) -> Result<()> {
-    let (mut depth, mut at) = (0usize, 0);
+    let mut depth = 0usize;
+    let mut at = 0;
     while let Some(open) = text[at..].find('<').map(|offset| at + offset) {
         let rest = &text[open..];
         if rest.starts_with("<!ENTITY") {
@@ -90,7 +76,7 @@ fn check_shape(text: &str, lines: &LineIndex) -> Result<()> {
 
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
-    pub node: Node<'a, 'a>,
+    node: Node<'a, 'a>,
     lines: &'a LineIndex,
     start: usize,
 }
@@ -100,21 +86,46 @@ impl<'a> Element<'a> {
         self.lines.line(self.start + self.node.range().start)
     }
 
-    /// The elements called `name` at any depth.
-    pub fn all(self, name: &'a str) -> impl Iterator<Item = Self> {
-        let named = self
-            .node
-            .descendants()
-            .filter(move |node| node.tag_name().name().eq_ignore_ascii_case(name));
-        named.map(move |node| Self { node, ..self })
+    pub fn name(self) -> &'a str {
+        self.node.tag_name().name()
     }
 
-    pub fn attributes(self) -> Record {
-        Record::new(
-            self.line(),
-            self.node
-                .attributes()
-                .map(|attribute| (attribute.name(), attribute.value())),
-        )
+    /// The text that the element starts with.
+    pub fn text(self) -> &'a str {
+        self.node.text().unwrap_or_default()
+    }
+
+    /// The bytes that the element takes up in the document.
+    pub fn size(self) -> usize {
+        self.node.range().len()
+    }
+
+    /// The elements called `name` at any depth.
+    pub fn all(self, name: &'a str) -> impl Iterator<Item = Self> {
+        let elements = self
+            .node
+            .descendants()
+            .map(move |node| Self { node, ..self });
+        elements.filter(move |element| element.name().eq_ignore_ascii_case(name))
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.node
+            .children()
+            .filter(Node::is_element)
+            .map(move |node| Self { node, ..self })
+    }
+
+    /// Each attribute's name and value.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.node
+            .attributes()
+            .map(|attribute| (attribute.name(), attribute.value()))
+    }
+
+    /// The value of an attribute, in any letter case and namespace.
+    pub fn attribute(self, wanted: &str) -> Option<&'a str> {
+        self.attributes()
+            .find_map(|(name, value)| name.eq_ignore_ascii_case(wanted).then_some(value))
     }
 }

@@ -1,0 +1,49 @@
+//! One row of a table, from text or from a sheet.
+
+use super::number::is_number;
+use crate::error::{Error, Result};
+
+/// The trimmed cells of one row, without empty ones at its end.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub line: u32,
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub fn has_number(&self) -> bool {
+        self.cells.iter().any(|cell| is_number(cell))
+    }
+
+    /// The number of cells that hold something.
+    pub fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// Refuses cells beyond the `width` of the table: they would be lost.
+    pub fn check_width(&self, width: usize) -> Result<()> {
+        if self.cells.len() <= width {
+            return Ok(());
+        }
+        let cause = format!(
+            "the row has {} cells but the table has {width} columns",
+            self.cells.len()
+        );
+        let fix = "give every column a heading, and put quotes around names and numbers that contain the separator";
+        Err(Error::input(cause, fix).at_line(self.line))
+    }
+}
+
+/// Whether most of what `rows` have in `column` is numbers.
+pub fn is_numeric(rows: &[Row], column: usize) -> bool {
+    let cells = || {
+        rows.iter()
+            .map(|row| row.cell(column))
+            .filter(|cell| !cell.is_empty())
+    };
+    2 * cells().filter(|cell| is_number(cell)).count() > cells().count()
+}

@@ -1,0 +1,111 @@
+//! Splits lines of text into cells.
+//!
+//! The `csv` crate cannot split on runs of spaces, nor see a quote after a stray space, and both are
+//! common in typed files.
+
+use super::number::is_number;
+use super::words::trim;
+
+const SEPARATORS: [char; 4] = ['\t', ';', ',', ' '];
+
+/// The first separator that splits most lines. Commas come after tabs and semicolons, and give way to
+/// spaces when they only stand inside numbers, because they may be decimal commas.
+pub fn guess(lines: &[&str]) -> char {
+    let split_lines = |separator: char| {
+        let splits = |line: &str| {
+            // The commas of a NetworkX dict say nothing about the cells before it.
+            let before_dict = line.split_once('{').map_or(line, |(before, _)| before);
+            let line = if trim(line).ends_with('}') {
+                before_dict
+            } else {
+                line
+            };
+            split(line, separator).is_some_and(|cells| cells.len() > 1)
+                && !(separator == ',' && has_only_decimal_commas(line))
+        };
+        lines.iter().filter(|line| splits(line)).count()
+    };
+    let counts = SEPARATORS.map(split_lines);
+    let most = counts.iter().copied().max().unwrap_or(0);
+    let found = counts
+        .iter()
+        .position(|&count| count > 0 && count * 2 >= most);
+    found.map_or(',', |index| SEPARATORS[index])
+}
+
+fn has_only_decimal_commas(line: &str) -> bool {
+    let words: Vec<&str> = line.split_whitespace().collect();
+    words.len() > 2
+        && words
+            .iter()
+            .all(|word| !word.contains(',') || is_number(word))
+}
+
+pub fn name(separator: char) -> String {
+    match separator {
+        '\t' => "tabs".to_owned(),
+        ';' => "semicolons".to_owned(),
+        ',' => "commas".to_owned(),
+        ' ' => "spaces".to_owned(),
+        other => format!("`{other}`"),
+    }
+}
+
+/// The cells of a line, or `None` if it ends inside quotes. A `{...}` that ends the line is one cell.
+pub fn split(line: &str, separator: char) -> Option<Vec<String>> {
+    let ends_with_dict = trim(line).ends_with('}');
+    let mut cells = Vec::new();
+    let mut cell = String::new();
+    // Whether the cell has only spaces so far.
+    let mut blank = true;
+    let mut chars = line.chars().peekable();
+    while let Some(c) = chars.next() {
+        if c == separator || (separator == ' ' && c == '\t') {
+            if separator != ' ' || !cell.is_empty() {
+                cells.push(trim(&cell).to_owned());
+            }
+            cell.clear();
+            blank = true;
+        } else if c == '"' && blank {
+            loop {
+                match chars.next()? {
+                    '"' if chars.next_if_eq(&'"').is_none() => break,
+                    quoted => cell.push(quoted),
+                }
+            }
+            blank = false;
+        } else if c == '{' && blank && ends_with_dict && cells.len() >= 2 {
+            cell.push(c);
+            cell.extend(chars.by_ref());
+        } else {
+            cell.push(c);
+            blank = blank && trim(&cell[cell.len() - c.len_utf8()..]).is_empty();
+        }
+    }
+    cells.push(trim(&cell).to_owned());
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    Some(cells)
+}
+
+/// The ways to split a comment that may be a header, whose separator need not be the table's.
+pub fn split_every_way(line: &str) -> impl Iterator<Item = Vec<String>> {
+    SEPARATORS
+        .into_iter()
+        .filter_map(move |separator| split(line, separator))
+        .map(join_units)
+}
+
+/// Puts `length` and `(km)` together again, where a space has split them.
+pub fn join_units(cells: Vec<String>) -> Vec<String> {
+    let mut joined: Vec<String> = Vec::new();
+    for cell in cells {
+        match joined.last_mut() {
+            Some(last) if cell.starts_with(['(', '[']) && cell.ends_with([')', ']']) => {
+                last.push(' ');
+                last.push_str(&cell);
+            }
+            _ => joined.push(cell),
+        }
+    }
+    joined
+}

@@ -1,0 +1,401 @@
+//! Decides which attribute of a file's links is what, and reads each link accordingly.
+
+use super::draft::{Attributes, Draft, Record};
+use super::options::{LINK_ROLES, Options};
+use super::vocabulary::{self, LengthName};
+use super::{Link, NodeId};
+use crate::error::{Error, Result, Warnings};
+use crate::input::columns::{self, Columns, Said};
+use crate::input::ends::{self, Ends, Evidence};
+use crate::input::heading::{Heading, quoted};
+use crate::input::number::is_missing;
+use crate::input::units::{self, KM, Unit};
+use crate::input::words::{fold, quote};
+use crate::limits;
+
+pub struct LinkKeys<'a> {
+    draft: &'a Draft,
+    attributes: Attributes,
+    /// The pairs that may hold a link's ends, the surest first.
+    ends: Vec<Ends>,
+    length: Option<usize>,
+    /// The unit of lengths, if it is stated for all of them, and the column that states it for each.
+    unit: Option<Unit>,
+    unit_column: Option<usize>,
+    wavelengths: Option<usize>,
+    parallel: Option<usize>,
+    slots: Option<usize>,
+}
+
+impl<'a> LinkKeys<'a> {
+    /// Also reports the choices, and the attributes that are left over.
+    pub fn new(draft: &'a Draft, options: &Options, warnings: &mut Warnings) -> Result<Self> {
+        let columns = &options.columns;
+        let first = draft.layout.as_ref().map(|layout| &layout.headings[..]);
+        let attributes = Attributes::of(&draft.links, first.unwrap_or_default())?;
+        let ends = match &draft.layout {
+            Some(layout) => vec![layout.ends],
+            None => ends_in_document(&attributes.headings, columns)?,
+        };
+        let mut keys = Self {
+            draft,
+            attributes,
+            ends,
+            length: None,
+            unit: None,
+            unit_column: None,
+            wavelengths: None,
+            parallel: None,
+            slots: None,
+        };
+        let mut used_ends: Vec<Ends> = Vec::new();
+        for ends in draft.links.iter().filter_map(|link| keys.ends_of(link)) {
+            if !used_ends.contains(&ends) {
+                used_ends.push(ends);
+            }
+        }
+        let taken = columns.taken(LINK_ROLES, &keys.attributes.headings)?;
+        let mut free: Vec<usize> = keys
+            .attributes
+            .columns()
+            .filter(|column| {
+                !taken.contains(column) && !used_ends.iter().any(|ends| ends.has(*column))
+            })
+            .filter(|&column| keys.attributes.has_values(column))
+            .collect();
+        keys.wavelengths = keys.choose_count("wavelengths", columns, &free)?;
+        keys.parallel = keys.choose_count("parallel", columns, &free)?;
+        keys.slots = keys.choose_count("slots", columns, &free)?;
+        keys.length = keys.choose_length(columns, &free, warnings)?;
+        keys.choose_unit(columns, &free, warnings);
+        let chosen = [
+            keys.length,
+            keys.unit_column,
+            keys.wavelengths,
+            keys.parallel,
+            keys.slots,
+        ];
+        free.retain(|&column| !chosen.contains(&Some(column)));
+        keys.report(&used_ends, &free, warnings);
+        Ok(keys)
+    }
+
+    fn heading(&self, column: usize) -> &Heading {
+        &self.attributes.headings[column]
+    }
+
+    fn choose_count(&self, role: &str, columns: &Columns, free: &[usize]) -> Result<Option<usize>> {
+        match columns.find(role, &self.attributes.headings)? {
+            Said::Column(column) => return Ok(Some(column)),
+            Said::Absent => return Ok(None),
+            Said::Nothing => {}
+        }
+        if let Some(&column) = free
+            .iter()
+            .find(|&&column| self.heading(column).name == role)
+        {
+            return Ok(Some(column));
+        }
+        // A cable's 96 `fibers` are strands, not fibers that are lit side by side.
+        let strands = |column: usize| {
+            let mut values = self
+                .draft
+                .links
+                .iter()
+                .filter_map(|link| self.attributes.value(link, column));
+            role == "parallel"
+                && values.any(|value| {
+                    value
+                        .parse()
+                        .is_ok_and(|count: f64| count > limits::PARALLEL as f64)
+                })
+        };
+        let fits = |&column: &usize| {
+            vocabulary::counts(role, self.heading(column))
+                && self.attributes.is_numeric(column)
+                && !strands(column)
+        };
+        let candidates: Vec<usize> = free.iter().copied().filter(fits).collect();
+        self.only(role, &candidates)
+    }
+
+    /// Refuses several `candidates` for one role.
+    fn only(&self, role: &str, candidates: &[usize]) -> Result<Option<usize>> {
+        if let [first, _, ..] = *candidates {
+            let headings = quoted(candidates.iter().map(|&column| self.heading(column)));
+            let cause = format!("each of {headings} could be the {role}");
+            return Err(columns::doubt(
+                &cause,
+                "network",
+                &[(role, &self.heading(first).text)],
+            ));
+        }
+        Ok(candidates.first().copied())
+    }
+
+    fn choose_length(
+        &self,
+        columns: &Columns,
+        free: &[usize],
+        warnings: &mut Warnings,
+    ) -> Result<Option<usize>> {
+        match columns.find("length", &self.attributes.headings)? {
+            Said::Column(column) => return Ok(Some(column)),
+            Said::Absent => return Ok(None),
+            Said::Nothing => {}
+        }
+        let by_position = self.draft.layout.as_ref().and_then(|layout| layout.length);
+        if let Some(column) = by_position.filter(|column| free.contains(column)) {
+            return Ok(Some(column));
+        }
+        let name = |column: usize| match vocabulary::length_name(self.heading(column)) {
+            Some(name @ LengthName::Customary(_)) => Some(name),
+            // In the first column, `Span` numbers the links.
+            Some(LengthName::Vague(_)) if column == 0 && self.heading(column).name == "span" => {
+                None
+            }
+            None if self.is_letter_for_weight(column) => Some(LengthName::Vague(usize::MAX)),
+            name => name.filter(|_| self.attributes.is_numeric(column)),
+        };
+        let Some(best) = free.iter().filter_map(|&column| name(column)).min() else {
+            return Ok(None);
+        };
+        let mut candidates: Vec<usize> = free
+            .iter()
+            .copied()
+            .filter(|&column| name(column) == Some(best))
+            .collect();
+        // Of the same lengths in several units, those in km need no conversion.
+        let unit = |column: usize| Unit::of(self.heading(column), units::LENGTH);
+        if candidates.iter().all(|&column| unit(column).is_some())
+            && candidates.iter().any(|&column| unit(column) == Some(KM))
+        {
+            candidates.retain(|&column| unit(column) == Some(KM));
+        }
+        if best == LengthName::Worded {
+            return self.only("length", &candidates);
+        }
+        if matches!(best, LengthName::Vague(_)) {
+            let vague = quote(&self.heading(candidates[0]).text);
+            warnings.push(format!("{vague} was taken as the length; `network.columns` or `network.length_attribute` picks another"));
+        }
+        Ok(Some(candidates[0]))
+    }
+
+    /// Whether the column is the `w` of `u,v,w`.
+    fn is_letter_for_weight(&self, column: usize) -> bool {
+        let lettered = |ends: &Ends| self.heading(ends.from).name.len() == 1;
+        self.ends.first().is_some_and(lettered)
+            && self.heading(column).rank(&["w", "d", "l"]).is_some()
+    }
+
+    fn choose_unit(&mut self, columns: &Columns, free: &[usize], warnings: &mut Warnings) {
+        let Some(length) = self.length else { return };
+        let said = Heading::new(columns.get("length").unwrap_or_default());
+        self.unit = Unit::of(&said, units::LENGTH)
+            .or_else(|| Unit::of(self.heading(length), units::LENGTH));
+        let holds_units = |&column: &usize| {
+            let heading = self.heading(column);
+            let mut values = self
+                .draft
+                .links
+                .iter()
+                .filter_map(|link| self.attributes.value(link, column));
+            // A bare `unit` may be that of a capacity.
+            vocabulary::is_length_unit(heading)
+                && values.any(|value| Unit::named(value, units::LENGTH).is_some())
+        };
+        self.unit_column = free.iter().copied().find(holds_units);
+        let heading = self.heading(length);
+        if self.unit.is_some() || self.unit_column.is_some() {
+            return;
+        }
+        if let Some(unit) = self.draft.length_unit {
+            if unit != KM {
+                warnings.push(format!(
+                    "the file says that lengths are in {}, so they were converted to km",
+                    unit.name
+                ));
+            }
+            self.unit = Some(unit);
+        } else if !heading.note.is_empty() {
+            warnings.push(format!(
+                "{} is no unit of length that kdrop knows, so {} was taken as km",
+                quote(&heading.note),
+                quote(&heading.text)
+            ));
+        }
+    }
+
+    fn report(&self, ends: &[Ends], unused: &[usize], warnings: &mut Warnings) {
+        let name = |column: usize| quote(&self.heading(column).text);
+        for ends in ends {
+            warnings.understood(
+                "ends",
+                format!("from {}, to {}", name(ends.from), name(ends.to)),
+            );
+        }
+        if let Some(column) = self.length {
+            let suffixed = |link: &Record| {
+                let (_, unit) =
+                    units::split_length(self.attributes.value(link, column).unwrap_or_default());
+                unit.is_some()
+            };
+            let unit = match (self.unit_column, self.unit) {
+                (Some(units), _) => format!("converted to km from the unit in {}", name(units)),
+                _ if self.draft.links.iter().any(suffixed) => {
+                    "converted to km from the unit after each number".to_owned()
+                }
+                (None, None) => "with no unit stated, so in km".to_owned(),
+                (None, Some(unit)) if unit == KM => "in km".to_owned(),
+                (None, Some(unit)) => format!("converted to km from {}", unit.name),
+            };
+            warnings.understood("length", format!("{}, {unit}", name(column)));
+        }
+        for (role, column) in [
+            ("wavelengths", self.wavelengths),
+            ("parallel", self.parallel),
+            ("slots", self.slots),
+        ] {
+            if let Some(column) = column {
+                warnings.understood(role, name(column));
+            }
+        }
+        if !unused.is_empty() {
+            warnings.understood(
+                "unused",
+                quoted(unused.iter().map(|&column| self.heading(column))),
+            );
+        }
+        let numeric: Vec<&Heading> = unused
+            .iter()
+            .filter(|&&column| self.attributes.could_matter(column))
+            .map(|&column| self.heading(column))
+            .collect();
+        let hint = match numeric.first() {
+            Some(first) if self.length.is_none() => {
+                format!(
+                    "; for lengths, put {} under `network:`",
+                    columns::line([("length", &*first.text)])
+                )
+            }
+            _ => "; `network.columns` gives a column a role".to_owned(),
+        };
+        columns::warn_unused(&numeric, "links", &hint, warnings);
+    }
+
+    fn ends_of(&self, link: &Record) -> Option<Ends> {
+        let has = |column: &usize| self.attributes.value(link, *column).is_some();
+        let whole = self
+            .ends
+            .iter()
+            .find(|ends| has(&ends.from) && has(&ends.to));
+        whole.copied().or_else(|| {
+            Some(Ends {
+                from: self.ends.iter().map(|ends| ends.from).find(has)?,
+                to: self.ends.iter().map(|ends| ends.to).find(has)?,
+                evidence: Evidence::Plain,
+            })
+        })
+    }
+
+    /// The names of a link's two ends.
+    pub fn names<'r>(&self, link: &'r Record) -> Result<[&'r str; 2]> {
+        let missing = || {
+            let fix = "give it `from` and `to`, or say in `network.columns` what they are called";
+            Error::input("this link lacks an end", fix).at_line(link.line)
+        };
+        let ends = self.ends_of(link).ok_or_else(missing)?;
+        Ok([ends.from, ends.to]
+            .map(|column| self.attributes.value(link, column).unwrap_or_default()))
+    }
+
+    /// A link without a length gets NaN.
+    pub fn read(&self, link: &Record, from: NodeId, to: NodeId) -> Result<Link> {
+        Ok(Link {
+            from,
+            to,
+            length: self.read_length(link)?.unwrap_or(f64::NAN),
+            wavelengths: self.read_count(
+                link,
+                self.wavelengths,
+                "wavelengths",
+                limits::WAVELENGTHS,
+            )?,
+            parallel: self.read_count(link, self.parallel, "parallel fibers", limits::PARALLEL)?,
+            slots: self.read_count(link, self.slots, "slots", limits::WAVELENGTHS)?,
+        })
+    }
+
+    fn read_length(&self, link: &Record) -> Result<Option<f64>> {
+        let value = |column: Option<usize>| self.attributes.value(link, column?);
+        let is_null = |text: &str| ["null", "none"].contains(&fold(text).as_str());
+        let Some(text) = value(self.length).filter(|text| !is_null(text)) else {
+            return Ok(None);
+        };
+        let (number, suffix) = units::split_length(text);
+        let unit = match (suffix, value(self.unit_column)) {
+            (Some(unit), _) => unit,
+            (None, None) => self.unit.unwrap_or(KM),
+            (None, Some(word)) => Unit::named(word, units::LENGTH).ok_or_else(|| {
+                Error::input(
+                    format!("{} is no unit of length", quote(word)),
+                    "use km, m or miles",
+                )
+            })?,
+        };
+        Ok(Some(unit.convert(
+            self.draft.notation.non_negative(number, "length")?,
+            KM,
+        )))
+    }
+
+    fn read_count(
+        &self,
+        link: &Record,
+        column: Option<usize>,
+        things: &str,
+        most: u64,
+    ) -> Result<Option<u32>> {
+        let Some(column) = column else {
+            return Ok(None);
+        };
+        let Some(text) = self
+            .attributes
+            .value(link, column)
+            .filter(|text| !is_missing(text))
+        else {
+            return Ok(None);
+        };
+        let count = self
+            .draft
+            .notation
+            .non_negative(text, &self.heading(column).text)?;
+        if count.fract() != 0.0 || !(1.0..=most as f64).contains(&count) {
+            return Err(Error::input(
+                format!("a link cannot have {count} {things}"),
+                format!("use a whole number from 1 to the limit of {most}"),
+            ));
+        }
+        Ok(Some(count as u32))
+    }
+}
+
+/// `source` and `target` are an edge's own ends in GML, GraphML and NetworkX, whatever else it has.
+fn ends_in_document(headings: &[Heading], columns: &Columns) -> Result<Vec<Ends>> {
+    let mut found = ends::find(headings);
+    let named = |name: &str| headings.iter().position(|heading| heading.name == name);
+    if let (Some(from), Some(to)) = (named("source"), named("target")) {
+        found.insert(
+            0,
+            Ends {
+                from,
+                to,
+                evidence: Evidence::Plain,
+            },
+        );
+    }
+    Ok(columns
+        .ends(headings, found.first())?
+        .map_or(found, |said| vec![said]))
+}

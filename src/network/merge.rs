@@ -1,0 +1,212 @@
+//! Makes one link of all that a file lists between two nodes.
+
+use std::collections::HashMap;
+
+use super::options::ParallelLinks;
+use super::{Link, Network};
+use crate::error::{Error, Result, Warnings};
+use crate::input::words::{count, list};
+use crate::limits;
+
+/// The links that are listed between one pair of nodes.
+struct Bundle {
+    /// The shortest, in the direction of the first.
+    link: Link,
+    forward: Direction,
+    backward: Direction,
+    /// Whether the first links of the two directions differ.
+    unequal: bool,
+}
+
+#[derive(Default)]
+struct Direction {
+    links: usize,
+    fibers: u32,
+}
+
+impl Bundle {
+    fn add(&mut self, link: &Link) {
+        let kept = &mut self.link;
+        let direction = if link.from == kept.from {
+            &mut self.forward
+        } else {
+            &mut self.backward
+        };
+        let same = kept.length == link.length
+            && kept.wavelengths == link.wavelengths
+            && kept.parallel == link.parallel
+            && kept.slots == link.slots;
+        self.unequal |= direction.links == 0 && !same;
+        direction.links += 1;
+        direction.fibers += link.parallel.unwrap_or(1);
+        let shorter = link.length < kept.length;
+        let prefer = |kept: Option<u32>, other: Option<u32>| {
+            if shorter {
+                other.or(kept)
+            } else {
+                kept.or(other)
+            }
+        };
+        kept.length = kept.length.min(link.length);
+        kept.wavelengths = prefer(kept.wavelengths, link.wavelengths);
+        kept.parallel = prefer(kept.parallel, link.parallel);
+        kept.slots = prefer(kept.slots, link.slots);
+    }
+
+    /// The links beyond the first in each direction.
+    fn repeats(&self) -> usize {
+        self.forward.links - 1 + self.backward.links.saturating_sub(1)
+    }
+}
+
+/// Drops self-loops, and merges directions and parallel links. `directed` is what the format says.
+pub fn merge_links(
+    network: &mut Network,
+    directed: bool,
+    parallel_links: ParallelLinks,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let mut bundles: Vec<Bundle> = Vec::new();
+    let mut positions = HashMap::new();
+    let mut loops = 0usize;
+    for link in std::mem::take(&mut network.links) {
+        if link.from == link.to {
+            loops += 1;
+            continue;
+        }
+        let pair = (link.from.min(link.to), link.from.max(link.to));
+        let position = *positions.entry(pair).or_insert(bundles.len());
+        if position == bundles.len() {
+            bundles.push(Bundle {
+                link: link.clone(),
+                forward: Direction::default(),
+                backward: Direction::default(),
+                unequal: false,
+            });
+        }
+        bundles[position].add(&link);
+    }
+    if bundles.is_empty() {
+        return Err(Error::input(
+            "every link is a self-loop",
+            "link two different nodes",
+        ));
+    }
+    limits::check(bundles.len(), limits::LINKS, "links")?;
+    if loops > 0 {
+        warnings.push(format!("{} dropped", count(loops, "self-loop")));
+    }
+    warn_of_repeats(&bundles, parallel_links, warnings);
+    warn_of_one_way_links(network, &bundles, directed, warnings);
+    for mut bundle in bundles {
+        if parallel_links == ParallelLinks::Add && bundle.repeats() > 0 {
+            let fibers = bundle.forward.fibers.max(bundle.backward.fibers);
+            limits::check(
+                fibers as usize,
+                limits::PARALLEL as usize,
+                "parallel fibers on a link",
+            )?;
+            bundle.link.parallel = Some(fibers);
+        }
+        network.links.push(bundle.link);
+    }
+    Ok(())
+}
+
+fn warn_of_repeats(bundles: &[Bundle], parallel_links: ParallelLinks, warnings: &mut Warnings) {
+    let repeats: usize = bundles.iter().map(Bundle::repeats).sum();
+    if repeats > 0 {
+        let fate = match parallel_links {
+            ParallelLinks::Merge => {
+                "merged into the shortest; `network.parallel_links: add` keeps their fibers"
+            }
+            ParallelLinks::Add => {
+                "added as fibers, with the length and the wavelengths of the shortest"
+            }
+        };
+        warnings.push(format!("{} {fate}", count(repeats, "parallel link")));
+    }
+    let unequal = bundles.iter().filter(|bundle| bundle.unequal).count();
+    if unequal > 0 {
+        warnings.push(format!(
+            "{} listed differently in the two directions; the shorter was kept, or else the first",
+            count(unequal, "link")
+        ));
+    }
+}
+
+/// A file that lists at least half of its links both ways is directed, whatever its format.
+fn warn_of_one_way_links(
+    network: &Network,
+    bundles: &[Bundle],
+    directed: bool,
+    warnings: &mut Warnings,
+) {
+    let one_way: Vec<&Link> = bundles
+        .iter()
+        .filter(|bundle| bundle.backward.links == 0)
+        .map(|bundle| &bundle.link)
+        .collect();
+    if one_way.is_empty() || !(directed || 2 * one_way.len() <= bundles.len()) {
+        return;
+    }
+    let names = one_way.iter().map(|link| {
+        format!(
+            "{} to {}",
+            network.name_of(link.from),
+            network.name_of(link.to)
+        )
+    });
+    warnings.push(format!(
+        "{} of {} taken to run both ways: {}",
+        count(one_way.len(), "one-way link"),
+        bundles.len(),
+        list(names, 4)
+    ));
+}
+
+/// Joins the two links at each node that is `in_line` and has no others. Gives the nodes that remain.
+pub fn join_spans(network: &mut Network, in_line: &[bool]) -> Vec<bool> {
+    let mut touching = vec![Vec::new(); network.nodes.len()];
+    for (index, link) in network.links.iter().enumerate() {
+        touching[link.from.index()].push(index);
+        touching[link.to.index()].push(index);
+    }
+    let mut remains = vec![true; network.nodes.len()];
+    let mut joined = vec![false; network.links.len()];
+    for node in (0..network.nodes.len()).filter(|&node| in_line[node]) {
+        let [first, second] = touching[node][..] else {
+            continue;
+        };
+        if first == second {
+            continue;
+        }
+        let span = network.links[second].clone();
+        let far = if span.from.index() == node {
+            span.to
+        } else {
+            span.from
+        };
+        let link = &mut network.links[first];
+        if link.from.index() == node {
+            link.from = far
+        } else {
+            link.to = far
+        }
+        link.length += span.length;
+        let fewer = |own: Option<u32>, other: Option<u32>| own.into_iter().chain(other).min();
+        link.wavelengths = fewer(link.wavelengths, span.wavelengths);
+        link.parallel = fewer(link.parallel, span.parallel);
+        link.slots = fewer(link.slots, span.slots);
+        for index in &mut touching[far.index()] {
+            if *index == second {
+                *index = first;
+            }
+        }
+        joined[second] = true;
+        remains[node] = false;
+    }
+    let mut joined = joined.into_iter();
+    network.links.retain(|_| joined.next() == Some(false));
+    remains
+}

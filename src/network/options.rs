@@ -1,0 +1,27 @@
+//! What the user says about how to read a topology.
+
+use crate::input::columns::Columns;
+use crate::input::location::Location;
+use crate::input::words::keywords;
+
+keywords! {
+    /// What becomes of a link that a file repeats.
+    #[derive(Default)]
+    pub enum ParallelLinks as "treatment of parallel links" {
+        #[default]
+        Merge = "merge",
+        Add = "add",
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub columns: Columns,
+    /// A table of sites with coordinates.
+    pub nodes: Option<Location>,
+    pub parallel_links: ParallelLinks,
+}
+
+/// The roles that `columns` can give in a table of links, and in one of sites.
+pub const LINK_ROLES: &[&str] = &["from", "to", "length", "wavelengths", "parallel", "slots"];
+pub const SITE_ROLES: &[&str] = &["name", "lon", "lat", "x", "y"];

@@ -1,0 +1,190 @@
+//! The words that people use for a link's length and its equipment.
+
+use crate::input::heading::Heading;
+use crate::input::units::{self, Unit};
+
+/// Folded, in order of preference.
+const CUSTOMARY_LENGTHS: &[&str] = &[
+    "length",
+    "lengthinkm",
+    "lengthkm",
+    "distance",
+    "distancekm",
+    "dist",
+    "km",
+    "len",
+    "linklengthinkm",
+];
+const VAGUE_LENGTHS: &[&str] = &["weight", "cost", "span"];
+/// Parts of a heading that make it a length.
+const LENGTH_PARTS: &[&str] = &[
+    "length",
+    "distan",
+    "entfernung",
+    "länge",
+    "laenge",
+    "longueur",
+    "lunghezza",
+    "comprimento",
+    "distân",
+];
+/// Words that make it something else, as in `cost per km`.
+const NO_LENGTH: &[&str] = &[
+    "per",
+    "loss",
+    "attenuation",
+    "att",
+    "db",
+    "cost",
+    "price",
+    "delay",
+    "latency",
+    "speed",
+    "count",
+    "id",
+    "max",
+    "maximum",
+    "min",
+    "limit",
+    "reach",
+    "unit",
+    "units",
+    "type",
+    "hop",
+    "hops",
+    "queue",
+    "buffer",
+    "packet",
+    "wave",
+    "spacing",
+    "start",
+    "end",
+];
+
+/// Words that may stand beside the thing that is counted.
+const COUNTING: &[&str] = &[
+    "number",
+    "num",
+    "no",
+    "nr",
+    "nb",
+    "n",
+    "of",
+    "count",
+    "total",
+    "max",
+    "capacity",
+    "installed",
+    "available",
+    "link",
+    "perlink",
+    "perfiber",
+    "perfibre",
+    "wdm",
+    "dwdm",
+    "optical",
+    "frequency",
+    "spectrum",
+    "anzahl",
+    "data",
+];
+const WAVELENGTHS: &[&str] = &[
+    "wavelengths",
+    "channels",
+    "lambdas",
+    "waves",
+    "λ",
+    "λs",
+    "wl",
+    "wls",
+    "wavelengthcount",
+    "channelcount",
+    "lambdacount",
+    "wavelengthcapacity",
+    "channelcapacity",
+    "wellenlängen",
+    "kanäle",
+    "canaux",
+    "canales",
+];
+const PARALLEL: &[&str] = &[
+    "parallel",
+    "fibers",
+    "fibres",
+    "fiberpairs",
+    "fibrepairs",
+    "fibercount",
+    "fibrecount",
+    "fiberpaircount",
+    "fibrepaircount",
+    "parallelfibers",
+    "parallelfibres",
+    "parallellinks",
+    "fasern",
+    "faserpaare",
+    "fibras",
+];
+const SLOTS: &[&str] = &["slots", "slotcount", "fsus", "slices"];
+
+/// How surely a heading means the length, the surest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LengthName {
+    /// `length`, `distance`; with its place in the order of preference.
+    Customary(usize),
+    /// `Route length`, `Span (km)`.
+    Worded,
+    /// `weight`, `cost`.
+    Vague(usize),
+}
+
+pub fn length_name(heading: &Heading) -> Option<LengthName> {
+    if let Some(rank) = heading.rank(CUSTOMARY_LENGTHS) {
+        return Some(LengthName::Customary(rank));
+    }
+    // Meters and feet also measure heights and depths, so they say nothing on their own.
+    let long_unit =
+        Unit::of(heading, &[units::KM, units::MILES]).is_some() && !heading.note.contains('/');
+    let says_length = LENGTH_PARTS.iter().any(|part| heading.name.contains(part))
+        || heading.has_word(&["len", "dist"])
+        || ["meters", "metres"].contains(&heading.name.as_str());
+    let other = heading.has_word(NO_LENGTH) || heading.name.contains("wavel");
+    if (says_length || long_unit) && !other {
+        return Some(LengthName::Worded);
+    }
+    let last_word = heading.words.last().filter(|word| *word == "weight");
+    heading
+        .rank(VAGUE_LENGTHS)
+        .or(last_word.map(|_| VAGUE_LENGTHS.len()))
+        .map(LengthName::Vague)
+}
+
+/// Whether the column holds the unit of each length.
+pub fn is_length_unit(heading: &Heading) -> bool {
+    heading
+        .core(
+            &["unit", "units", "uom"],
+            &["length", "distance", "of", "params", "data"],
+        )
+        .is_some()
+}
+
+/// Whether the heading means a link's own `wavelengths`, `parallel` or `slots`, as `role` says.
+pub fn counts(role: &str, heading: &Heading) -> bool {
+    let cores = match role {
+        "wavelengths" => WAVELENGTHS,
+        "parallel" => PARALLEL,
+        _ => SLOTS,
+    };
+    // `Channels (used)` is not how many there are.
+    let qualified = Heading::new(&heading.note)
+        .has_word(&["used", "use", "free", "lit", "occupied", "spare", "nm"]);
+    heading.core(cores, COUNTING).is_some() && !qualified
+}
+
+/// The role in `columns` of a heading that is no end, if it is understood.
+pub fn role(heading: &Heading) -> Option<&'static str> {
+    let mut counted = ["wavelengths", "parallel", "slots"].into_iter();
+    counted
+        .find(|role| counts(role, heading))
+        .or(length_name(heading).map(|_| "length"))
+}

@@ -1,0 +1,248 @@
+//! The swept keys, and the points that their combinations make.
+
+use std::sync::Arc;
+
+use super::context::Context;
+use super::demand::Offered;
+use super::methods::Method;
+use super::spec::{Find, Load, Spec};
+use super::values::Sweep;
+use super::{Job, Labels, Point};
+use crate::error::Result;
+use crate::input::number::round;
+use crate::limits;
+use crate::network::{CostModel, FiberModel, Graph, Network, Ties};
+use crate::spectrum::Conversion;
+
+/// The values of the sweeps that are the same on every topology. A key without effect has one `None`.
+pub struct Axes {
+    wavelengths: Option<Vec<u32>>,
+    fibers: Vec<FiberModel>,
+    costs: Vec<CostModel>,
+    conversions: Vec<Option<Conversion>>,
+    loads: Vec<Option<Load>>,
+    methods: Vec<Method>,
+}
+
+/// One network under one model of fibers and costs, with each rule for ties.
+struct Graphs {
+    balanced: Arc<Graph>,
+    first: Arc<Graph>,
+}
+
+/// One of the combinations of several lists, which is taken apart a list at a time, the slowest first.
+struct Combination {
+    number: usize,
+    /// The number of combinations of the lists that remain.
+    remaining: usize,
+}
+
+impl Combination {
+    fn pick<'a, T>(&mut self, values: &'a [T]) -> &'a T {
+        self.remaining /= values.len();
+        &values[self.number / self.remaining % values.len()]
+    }
+}
+
+/// The values of a key, whose default is filled in.
+fn values<T: Clone>(sweep: &mut Option<Sweep<T>>, default: T) -> Vec<T> {
+    sweep.get_or_insert(Sweep::of_one(default)).values.clone()
+}
+
+impl Axes {
+    pub fn new(spec: &mut Spec, methods: Vec<Method>, context: &mut Context<'_>) -> Result<Self> {
+        let network = spec.network.get_or_insert_default();
+        let traffic = spec.traffic.get_or_insert_default();
+        let study = context.job == Job::Study;
+        if study && !methods.iter().any(Method::sees_wavelengths) {
+            context.unused(
+                &["network.wavelengths"],
+                "in a study of routers that do not look at them",
+            );
+        }
+        let loads = match &traffic.load {
+            _ if study || traffic.trace.is_some() || context.find == Some(Find::Load) => vec![None],
+            Some(loads) => loads.values.iter().copied().map(Some).collect(),
+            None => return Err(context.missing("traffic.load", "50")),
+        };
+        let conversions = if study {
+            vec![None]
+        } else {
+            values(&mut network.conversion, Conversion::None)
+                .into_iter()
+                .map(Some)
+                .collect()
+        };
+        Ok(Self {
+            wavelengths: network.wavelengths.as_ref().map(|sweep| {
+                sweep
+                    .values
+                    .iter()
+                    .map(|count| count.value as u32)
+                    .collect()
+            }),
+            fibers: values(&mut network.fibers, FiberModel::PerDirection),
+            costs: values(&mut network.cost, CostModel::Length),
+            conversions,
+            loads,
+            methods,
+        })
+    }
+
+    fn wavelengths(
+        &self,
+        network: &Network,
+        context: &mut Context<'_>,
+    ) -> Result<Vec<Option<u32>>> {
+        let all_own = network.links.iter().all(|link| link.wavelengths.is_some());
+        let why = format!(
+            "every link of {} has its own number of wavelengths",
+            network.name
+        );
+        match &self.wavelengths {
+            _ if context.find == Some(Find::Wavelengths) && all_own => {
+                Err(context.error("plan.find", why, "remove it from the links to be planned"))
+            }
+            _ if context.find == Some(Find::Wavelengths) => Ok(vec![None]),
+            _ if context.job == Job::Study
+                && !self.methods.iter().any(Method::sees_wavelengths) =>
+            {
+                Ok(vec![None])
+            }
+            _ if all_own => {
+                context.unused(&["network.wavelengths"], &format!("when {why}"));
+                Ok(vec![None])
+            }
+            Some(counts) => Ok(counts.iter().copied().map(Some).collect()),
+            None => Err(context.missing("network.wavelengths", "32")),
+        }
+    }
+
+    /// In Erlang.
+    fn loads(&self, offered: &Offered, context: &mut Context<'_>) -> Result<Vec<Option<f64>>> {
+        let mut loads = Vec::new();
+        for load in &self.loads {
+            loads.push(match load {
+                None => None,
+                Some(Load::Erlang(load)) => Some(load.value),
+                Some(Load::SumOf(_)) => Some(load_of_matrix(offered, context)?),
+            });
+        }
+        Ok(loads)
+    }
+
+    fn graphs(&self, network: &Arc<Network>, context: &mut Context<'_>) -> Vec<Graphs> {
+        let mut all = Vec::new();
+        for &fibers in &self.fibers {
+            for &cost in &self.costs {
+                let graph = |ties| Arc::new(Graph::new(network.clone(), fibers, cost, ties));
+                let graphs = Graphs {
+                    balanced: graph(Ties::Balanced),
+                    first: graph(Ties::First),
+                };
+                if let Some(warning) = graphs.balanced.coarseness() {
+                    context.warnings.push(warning);
+                }
+                all.push(graphs);
+            }
+        }
+        all
+    }
+
+    /// Adds one topology's points, in the order of the columns with the last varying fastest.
+    pub fn expand(
+        &self,
+        network: Arc<Network>,
+        offered: &Offered,
+        points: &mut Vec<Point>,
+        context: &mut Context<'_>,
+    ) -> Result<()> {
+        let widths = self.wavelengths(&network, context)?;
+        let graphs = self.graphs(&network, context);
+        let loads = self.loads(offered, context)?;
+        let sizes = [
+            widths.len(),
+            graphs.len(),
+            self.conversions.len(),
+            loads.len(),
+            offered.variants.len(),
+            self.methods.len(),
+        ];
+        let total = sizes.into_iter().fold(1, usize::saturating_mul);
+        limits::check(total.saturating_add(points.len()), limits::POINTS, "points")?;
+        for number in 0..total {
+            let mut combination = Combination {
+                number,
+                remaining: total,
+            };
+            let wavelengths = *combination.pick(&widths);
+            let graphs = combination.pick(&graphs);
+            let conversion = *combination.pick(&self.conversions);
+            let load = *combination.pick(&loads);
+            let variant = combination.pick(&offered.variants);
+            let method = combination.pick(&self.methods);
+            let counts_wavelengths = context.job != Job::Study || method.sees_wavelengths();
+            if !counts_wavelengths && wavelengths != widths[0] {
+                continue;
+            }
+            let graph = match method.ties {
+                Some(Ties::First) => &graphs.first,
+                _ => &graphs.balanced,
+            };
+            method
+                .check(graph, variant.traffic.largest_request())
+                .map_err(|error| context.blame("routing.algorithm", error))?;
+            let labels = Labels {
+                point: points.len(),
+                topology: network.name.clone(),
+                wavelengths: wavelengths.filter(|_| counts_wavelengths),
+                fibers: graph.fiber_model.to_string(),
+                cost: graph.cost_model.to_string(),
+                conversion: conversion.map(|conversion| conversion.to_string()),
+                load,
+                destinations: variant.destinations.clone(),
+                algorithm: method.router.name(),
+                k: method.k,
+                paths: method.paths,
+                assignment: method.assigner.as_ref().map(|assigner| assigner.name()),
+                ties: method.ties.map(|ties| ties.to_string()),
+            };
+            points.push(Point {
+                labels,
+                graph: graph.clone(),
+                conversion: conversion.unwrap_or(Conversion::None),
+                traffic: variant.traffic.clone(),
+                method: method.clone(),
+            });
+        }
+        Ok(())
+    }
+}
+
+fn load_of_matrix(offered: &Offered, context: &mut Context<'_>) -> Result<f64> {
+    let Some(total) = offered.matrix_total else {
+        return Err(context.error(
+            "traffic.load",
+            "there is no matrix to sum",
+            "add `traffic.matrix`, or give the load in Erlang",
+        ));
+    };
+    if !(1e-12..=limits::LOAD as f64).contains(&total) {
+        let cause = format!(
+            "the matrix sums to {total:e}, outside the limits of 1e-12 and {} Erlang",
+            limits::LOAD
+        );
+        return Err(context.error(
+            "traffic.load",
+            cause,
+            "give the load in Erlang; the matrix is then scaled to it",
+        ));
+    }
+    if let Some(unit) = offered.matrix_unit {
+        context.warnings.push(format!(
+            "the matrix says that it is in {}, but `load: matrix` takes it as Erlang",
+            unit.name
+        ));
+    }
+    Ok(round(total, 13))
+}

@@ -1,0 +1,72 @@
+//! The arrivals of an event log.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::entry::{self, Entries, Entry, Fields};
+use crate::error::{Error, Result};
+use crate::input::text::{Line, Lines};
+use crate::input::words::trim;
+use crate::network::Directory;
+use crate::traffic::Request;
+
+const FIX: &str = "each line needs `time` and `holding` of 0 or more, and `source` and `destinations` as names in quotes";
+
+#[derive(Deserialize)]
+struct Logged {
+    time: f64,
+    holding: f64,
+    source: String,
+    destinations: Vec<String>,
+    bitrate: Option<f64>,
+    slots: Option<f64>,
+}
+
+/// A cut, a repair, or what either did to a request.
+#[derive(Deserialize)]
+struct Other {
+    #[serde(rename = "event")]
+    _event: IgnoredAny,
+}
+
+pub fn entries(lines: Lines<'_>, directory: Arc<Directory>, fields: Fields) -> Entries<'_> {
+    Box::new(lines.filter_map(move |line| {
+        let entry = |line: Line| {
+            arrival(&line, &directory, fields).map_err(|error| error.at_line(line.number))
+        };
+        line.and_then(entry).transpose()
+    }))
+}
+
+fn arrival(line: &Line, directory: &Directory, fields: Fields) -> Result<Option<Entry>> {
+    let logged: Logged = match serde_json::from_str(trim(&line.text)) {
+        Ok(logged) => logged,
+        Err(_) if serde_json::from_str::<Other>(trim(&line.text)).is_ok() => return Ok(None),
+        Err(error) => {
+            let error = error.to_string();
+            let cause = error.split(" at line").next().unwrap_or_default();
+            return Err(Error::input(
+                format!("this is not a line of an event log: {cause}"),
+                FIX,
+            ));
+        }
+    };
+    if logged.time < 0.0 || logged.holding < 0.0 {
+        return Err(Error::input("a time is negative", FIX));
+    }
+    let wanted = |value: Option<f64>| value.filter(|_| fields == Fields::All);
+    Ok(Some(Entry {
+        line: line.number,
+        time: logged.time,
+        holding: logged.holding,
+        request: Request::from_names(
+            directory,
+            &logged.source,
+            logged.destinations.iter().map(String::as_str),
+        )?,
+        bitrate: wanted(logged.bitrate).map(entry::bitrate).transpose()?,
+        slots: wanted(logged.slots).map(entry::slots).transpose()?,
+    }))
+}
