@@ -145,12 +145,14 @@ pub fn waxman(
             ends: [a as u16, b as u16],
         })
         .collect();
-    ranked.sort_unstable_by(|x, y| x.rank.total_cmp(&y.rank).then(x.ends.cmp(&y.ends)));
-
     let drawn = match density {
         Density::MeanDegree(degree) => links_for(degree, nodes)?,
         Density::Lambda(lambda) => {
-            ranked.partition_point(|pair| f64::from(pair.rank) < libm::log(lambda))
+            let threshold = libm::log(lambda);
+            ranked
+                .iter()
+                .filter(|pair| f64::from(pair.rank) < threshold)
+                .count()
         }
     };
     limits::check(drawn + nodes, limits::LINKS, "links")?;
@@ -161,11 +163,20 @@ pub fn waxman(
     };
     let mut component: Vec<usize> = (0..nodes).collect();
     let mut links = Vec::new();
-    for (position, pair) in ranked.iter().enumerate() {
-        let [a, b] = pair.ends.map(usize::from);
+    let mut components = nodes;
+    let mut sorted = 0;
+    for position in 0..ranked.len() {
+        if position >= drawn && components == 1 {
+            break;
+        }
+        if position == sorted {
+            sorted += sort_lowest(&mut ranked[sorted..], drawn + nodes + 4 * sorted);
+        }
+        let [a, b] = ranked[position].ends.map(usize::from);
         let kept = component[a];
         let merged = component[b];
         if kept != merged {
+            components -= 1;
             for label in component.iter_mut().filter(|label| **label == merged) {
                 *label = kept;
             }
@@ -188,6 +199,16 @@ pub fn waxman(
         &positions,
         links.into_iter().map(|(a, b)| (a, b, apart(a, b))),
     ))
+}
+
+/// Sorts up to `count` of the lowest pairs to the front, and gives their number. Most are never needed.
+fn sort_lowest(pairs: &mut [RankedPair], count: usize) -> usize {
+    let order =
+        |x: &RankedPair, y: &RankedPair| x.rank.total_cmp(&y.rank).then(x.ends.cmp(&y.ends));
+    let count = count.min(pairs.len());
+    pairs.select_nth_unstable_by(count - 1, order);
+    pairs[..count].sort_unstable_by(order);
+    count
 }
 
 fn links_for(degree: f64, nodes: usize) -> Result<usize> {

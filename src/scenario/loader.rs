@@ -22,6 +22,7 @@ pub struct Loader {
     overrides: Vec<String>,
     versions: BTreeMap<String, String>,
     job: Option<Job>,
+    skips_fit: bool,
 }
 
 impl Clone for Loader {
@@ -34,6 +35,7 @@ impl Clone for Loader {
             overrides: self.overrides.clone(),
             versions: self.versions.clone(),
             job: self.job,
+            skips_fit: self.skips_fit,
         }
     }
 }
@@ -96,6 +98,12 @@ impl Loader {
     /// Reads scenarios for this job alone, with the errors and warnings of its command.
     pub fn job(mut self, job: Job) -> Self {
         self.job = Some(job);
+        self
+    }
+
+    /// Leaves out the trial of requests on the empty network, which can be slow.
+    pub(crate) fn without_fit(mut self) -> Self {
+        self.skips_fit = true;
         self
     }
 
@@ -186,6 +194,12 @@ impl Origin {
         let mut scenario =
             resolve::resolve(&root, &self.path, job, &self.loader.registry, warnings)
                 .map_err(|error| error.in_file(&file))?;
+        if !self.loader.skips_fit {
+            let unfit = scenario
+                .fit_warnings()
+                .map_err(|error| error.in_file(&file))?;
+            scenario.warnings.extend(unfit);
+        }
         scenario.versions = self.loader.versions.clone();
         scenario.origin = Some(self.clone());
         Ok(scenario)

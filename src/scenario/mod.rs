@@ -28,7 +28,7 @@ pub(crate) use methods::Method;
 pub(crate) use point::{Point, Traffic};
 
 use self::spec::{Find, Spec, Topology};
-use crate::error::Result;
+use crate::error::{Result, Warnings};
 use crate::network::builtin;
 
 /// The scenario that `kdrop init` writes.
@@ -94,6 +94,16 @@ impl Scenario {
     pub(crate) fn for_job(&self, job: Job) -> Result<Self> {
         let origin = self.origin.clone().expect("a loader made the scenario");
         origin.read(Some(job))
+    }
+
+    /// Tries requests on the empty network, and warns of those that can never fit.
+    pub(crate) fn fit_warnings(&self) -> Result<Vec<String>> {
+        let mut warnings = Warnings::default();
+        let find = self.question.as_ref().map(|question| question.find);
+        if self.job != Job::Study && find != Some(Find::Wavelengths) {
+            fit::warn(&self.points, &mut warnings)?;
+        }
+        Ok(warnings.messages)
     }
 
     /// The scenario's name.

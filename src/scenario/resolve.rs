@@ -8,7 +8,7 @@ use super::context::Context;
 use super::methods::{self, Registry};
 use super::spec::{Find, Spec};
 use super::values::needed;
-use super::{Job, Length, Point, Question, Rule, Scenario, Traffic, demand, fit, length, networks};
+use super::{Job, Length, Point, Question, Rule, Scenario, Traffic, demand, length, networks};
 use crate::error::{Result, Warnings};
 use crate::input::tree::Node;
 use crate::input::words::fold;
@@ -87,9 +87,6 @@ pub fn resolve(
         for point in &points {
             check_length(point, &length, context)?;
         }
-    }
-    if job != Job::Study && context.find != Some(Find::Wavelengths) {
-        fit::warn(&points, context.warnings)?;
     }
     Ok(Scenario {
         name,

@@ -6,6 +6,7 @@ mod survey;
 pub mod table;
 
 use std::fs::File;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
@@ -30,7 +31,7 @@ use crate::network::Directory;
 #[derive(Debug, Serialize)]
 pub struct Trace {
     #[serde(skip)]
-    location: Location,
+    pub path: PathBuf,
     #[serde(skip)]
     form: Form,
     #[serde(skip)]
@@ -57,7 +58,7 @@ impl Trace {
     ) -> Result<Self> {
         warnings.about(&location.to_string(), |warnings| {
             let mut trace = Self {
-                location: location.clone(),
+                path: location.path.clone(),
                 form: Self::form(location, columns, warnings)?,
                 directory: Arc::new(directory),
                 columns: columns.clone(),
@@ -142,7 +143,7 @@ impl Trace {
         let table = match &self.form {
             Form::Sheet(sheet) => sheet.table(),
             Form::Text(encoding) => {
-                let path = &self.location.path;
+                let path = &self.path;
                 let open = || File::open(path).map_err(|error| Error::unreadable(path, error));
                 let lines = || open().map(|file| Lines::of_stream(file, encoding));
                 let first = lines()?.next().transpose()?;
@@ -207,7 +208,7 @@ pub struct Replay {
 impl Source for Replay {
     fn fill(&mut self, batch: &mut Batch) -> Result<()> {
         let survey = &self.trace.survey;
-        let file = &self.trace.location;
+        let file = &self.trace.path.display();
         for entry in self.entries.by_ref().take(Batch::SIZE) {
             let entry: Entry = entry
                 .and_then(|entry| self.seen.add(&entry).map(|()| entry))
