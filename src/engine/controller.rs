@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::method::Method;
 use super::model::{Model, Recovery};
+use super::network::NetworkState;
 use super::placement::{self, Decision, Incoming, Placement, Refusal};
 use super::routing::Routing;
 use crate::assignment::{Assigner, Ledger};
@@ -21,8 +22,16 @@ pub struct Resources<'a> {
     pub transceivers: &'a Transceivers,
 }
 
-impl Resources<'_> {
-    pub fn query<'a>(&'a self, request: &Incoming<'a>, k: usize) -> Query<'a> {
+impl<'a> Resources<'a> {
+    pub fn of(graph: &'a Graph, network: &'a mut NetworkState) -> Self {
+        Self {
+            graph,
+            spectrum: &mut network.spectrum,
+            transceivers: &network.transceivers,
+        }
+    }
+
+    fn query<'b>(&'b self, request: &Incoming<'b>, k: usize) -> Query<'b> {
         query(self.graph, self.spectrum, self.transceivers, request, k)
     }
 }

@@ -227,11 +227,7 @@ impl Simulation {
             destinations,
             bandwidth: self.model.bandwidth(terms.amount),
         };
-        let resources = Resources {
-            graph: &self.graph,
-            spectrum: &mut self.network.spectrum,
-            transceivers: &self.network.transceivers,
-        };
+        let resources = Resources::of(&self.graph, &mut self.network);
         if self.controller.decide(&request, resources)?.is_err() {
             return Ok(false);
         }

@@ -18,6 +18,7 @@ mod notice;
 mod placement;
 mod routing;
 mod simulation;
+pub(crate) mod splitting;
 mod stepping;
 
 pub use self::placement::{Incoming, PlacedTree};
@@ -28,6 +29,7 @@ use std::sync::{Arc, mpsc};
 use serde_json::Value;
 
 use self::accelerator::StrandCache;
+use self::controller::Controller;
 use self::measures::log::Log;
 use self::method::Method;
 pub(crate) use self::model::{Horizon, Model, Span, Watcher};
@@ -89,6 +91,23 @@ pub(crate) fn simulate_plainly(
     simulation.route_without(Vec::new());
     std::mem::swap(&mut simulation.controller.routing, &mut known.routing);
     tally
+}
+
+/// Runs one replication, and finds its blocking by an ensemble that measures at least about `arrivals`.
+pub(crate) fn simulate_with_splitting(
+    model: &Arc<Model>,
+    replication: u64,
+    known: &mut KnownRoutes,
+    arrivals: f64,
+    watcher: Watcher<'_>,
+) -> Result<Tally> {
+    let mut tally = simulate(model, replication, known, watcher)?;
+    let mut controller = Controller::of(model, replication);
+    std::mem::swap(&mut controller.routing, &mut known.routing);
+    let weighted = splitting::estimate(model, replication, &mut controller, arrivals, watcher);
+    std::mem::swap(&mut controller.routing, &mut known.routing);
+    tally.weighted = Some(weighted?);
+    Ok(tally)
 }
 
 /// Runs the first replication, and gives `write` each line of its event log.

@@ -107,11 +107,13 @@ impl Model {
 
     /// What a request with this bit rate or width asks of each tree.
     pub fn bandwidth(&self, amount: u32) -> Bandwidth<'_> {
-        let grid = self
-            .elastic
-            .as_ref()
-            .and_then(|elastic| elastic.grid.as_ref());
-        Bandwidth { amount, grid }
+        match &self.elastic {
+            Some(elastic) => Bandwidth {
+                amount,
+                grid: elastic.grid.as_ref(),
+            },
+            None => Bandwidth::WAVELENGTH,
+        }
     }
 
     pub fn incoming<'a>(

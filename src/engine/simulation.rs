@@ -122,11 +122,7 @@ impl Simulation {
         let request = self
             .model
             .incoming(self.arrivals.number(), arrival, destinations);
-        let resources = Resources {
-            graph: &self.graph,
-            spectrum: &mut self.network.spectrum,
-            transceivers: &self.network.transceivers,
-        };
+        let resources = Resources::of(&self.graph, &mut self.network);
         let decision = match given {
             Some(route) => self.controller.decide_on(route, &request, resources),
             None => self.controller.decide(&request, resources)?,

@@ -228,6 +228,35 @@ impl Spectrum {
         blocks::starts(common, self.words, segment[0].width.into())
     }
 
+    /// The slots in one word at which `width` free ones begin on `fiber`.
+    #[inline(always)]
+    pub(crate) fn starts_in_word(&self, fiber: FiberId, word: usize, width: usize) -> u64 {
+        blocks::starts_in_word(&|word| self.mask(fiber)[word], self.words, word, width)
+    }
+
+    /// About how many more times a segment with these strands would fit; 0 only if it does not.
+    #[inline(always)]
+    pub(crate) fn room_for(&self, segment: &[Strand]) -> usize {
+        let width = usize::from(segment[0].width);
+        if width > 1 {
+            return self.starts_for(segment).count().div_ceil(width);
+        }
+        if self.has_parallel() {
+            let fibers = segment.iter().flat_map(Strand::fibers);
+            let spare = |wavelength| {
+                fibers
+                    .clone()
+                    .map(|&fiber| self.spare(fiber, wavelength))
+                    .min()
+            };
+            return self.starts_for(segment).filter_map(spare).sum();
+        }
+        let common = |word| packed::common(&self.free, self.words, segment, word);
+        (0..self.words)
+            .map(|word| common(word).count_ones() as usize)
+            .sum()
+    }
+
     /// Whether the block of a segment with these strands is free from the slot `first` on.
     #[inline(always)]
     pub(crate) fn fits_at(&self, segment: &[Strand], first: Wavelength) -> bool {

@@ -1,0 +1,189 @@
+//! The room left for a router that may take any route: the wavelengths on which pairs are still connected.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::probes::{Smoothed, tightest};
+use crate::engine::model::Model;
+use crate::engine::placement::Incoming;
+use crate::network::{Graph, Hop, NodeId};
+use crate::spectrum::Spectrum;
+
+const MOST_SOURCES: usize = 16;
+
+struct Source {
+    node: NodeId,
+    /// Each with the share of requests that have it.
+    destinations: Vec<(NodeId, f64)>,
+    /// Every hop, those nearest the source first, so that a search needs few passes.
+    hops: Vec<Hop>,
+}
+
+pub struct Connectivity {
+    graph: Arc<Graph>,
+    shares: BTreeMap<NodeId, BTreeMap<NodeId, f64>>,
+    /// The widest block that a request was seen to need.
+    width: usize,
+    sources: Vec<Source>,
+    /// By word and then by fiber, the wavelengths on which a tree can cross it.
+    open: Vec<u64>,
+    /// By node: the wavelengths of one word on which it is reached, and their number in all words.
+    reached: Vec<u64>,
+    counts: Vec<usize>,
+}
+
+impl Connectivity {
+    pub fn new(model: &Model) -> Self {
+        let nodes = model.graph.nodes().len();
+        Self {
+            graph: model.graph.clone(),
+            shares: BTreeMap::new(),
+            width: 1,
+            sources: Vec::new(),
+            open: Vec::new(),
+            reached: vec![0; nodes],
+            counts: vec![0; nodes],
+        }
+    }
+
+    pub fn note(&mut self, request: &Incoming<'_>, share: f64) {
+        let graph = &self.graph;
+        for &node in request
+            .destinations
+            .iter()
+            .filter(|&&node| graph.connects(request.source, node))
+        {
+            *self
+                .shares
+                .entry(request.source)
+                .or_default()
+                .entry(node)
+                .or_default() += share;
+            let km = request.bandwidth.bitrate().map_or(0.0, |_| {
+                graph
+                    .path(request.source, node)
+                    .map(|hop| graph.length(hop))
+                    .sum()
+            });
+            self.width = self
+                .width
+                .max(request.bandwidth.block(km).map_or(1, |block| block.slots));
+        }
+    }
+
+    pub fn keep_tightest<'a>(
+        mut self,
+        states: impl ExactSizeIterator<Item = &'a Spectrum> + Clone,
+    ) -> Self {
+        let graph = self.graph.clone();
+        let source = |(node, destinations): (NodeId, BTreeMap<NodeId, f64>)| {
+            let mut tails: Vec<NodeId> = graph
+                .nodes()
+                .filter(|&tail| graph.connects(node, tail))
+                .collect();
+            tails.sort_by_key(|&tail| graph.distance(node, tail));
+            let hops = tails
+                .iter()
+                .flat_map(|&tail| graph.hops_from(tail))
+                .copied()
+                .collect();
+            Source {
+                node,
+                destinations: destinations.into_iter().collect(),
+                hops,
+            }
+        };
+        let sources = std::mem::take(&mut self.shares)
+            .into_iter()
+            .map(source)
+            .collect();
+        let mean_score = |source: &Source| {
+            let mut total = 0.0;
+            for state in states.clone() {
+                let mut score = Smoothed::default();
+                self.read(state);
+                self.add_pairs(source, &mut score);
+                total += score.value();
+            }
+            total / states.len() as f64
+        };
+        let sources = tightest(sources, MOST_SOURCES, mean_score);
+        Self { sources, ..self }
+    }
+
+    pub fn score(&mut self, spectrum: &Spectrum) -> f64 {
+        let mut score = Smoothed::default();
+        self.read(spectrum);
+        let sources = std::mem::take(&mut self.sources);
+        for source in &sources {
+            self.add_pairs(source, &mut score);
+        }
+        self.sources = sources;
+        if spectrum.converts() || spectrum.has_parallel() {
+            // A way stays open here while any one of several channels is free, which hides their filling.
+            return score.value() / 2.0 + self.score_of_nodes(spectrum);
+        }
+        score.value()
+    }
+
+    fn read(&mut self, spectrum: &Spectrum) {
+        self.open.clear();
+        for word in 0..spectrum.words() {
+            for fiber in spectrum.fibers() {
+                self.open.push(if spectrum.converts() {
+                    // With the lowest bits standing for a count, a search finds the widest way.
+                    let blocks = spectrum.starts_on([fiber].into_iter(), self.width).count();
+                    !u64::MAX.unbounded_shl(blocks.saturating_sub(64 * word) as u32)
+                } else {
+                    spectrum.starts_in_word(fiber, word, self.width)
+                });
+            }
+        }
+    }
+
+    fn add_pairs(&mut self, source: &Source, score: &mut Smoothed) {
+        let graph = &*self.graph;
+        self.counts.fill(0);
+        for open in self.open.chunks(graph.fiber_count()) {
+            self.reached.fill(0);
+            self.reached[source.node.index()] = u64::MAX;
+            let mut grown = u64::MAX;
+            while grown != 0 {
+                grown = 0;
+                for &hop in &source.hops {
+                    let onward =
+                        self.reached[graph.tail(hop).index()] & open[graph.fiber(hop).index()];
+                    let head = &mut self.reached[graph.head(hop).index()];
+                    grown |= onward & !*head;
+                    *head |= onward;
+                }
+            }
+            for (count, reached) in self.counts.iter_mut().zip(&self.reached) {
+                *count += reached.count_ones() as usize;
+            }
+        }
+        for &(node, share) in &source.destinations {
+            score.add(self.counts[node.index()].div_ceil(self.width), share);
+        }
+    }
+
+    /// By the channels that are free out of each source and into its destinations.
+    fn score_of_nodes(&self, spectrum: &Spectrum) -> f64 {
+        let graph = &self.graph;
+        let free = |node: NodeId, turn: fn(Hop) -> Hop| {
+            let each = graph
+                .hops_from(node)
+                .iter()
+                .map(|&hop| spectrum.free_count(graph.fiber(turn(hop))));
+            each.sum::<usize>() / self.width
+        };
+        let mut score = Smoothed::default();
+        for source in &self.sources {
+            let outward = free(source.node, |hop| hop);
+            for &(node, share) in &source.destinations {
+                score.add(outward.min(free(node, Hop::reverse)), share);
+            }
+        }
+        score.value()
+    }
+}
