@@ -36,6 +36,34 @@
 //! # Ok::<(), kdrop::Error>(())
 //! ```
 //!
+//! # Stepping
+//!
+//! A [`Simulation`] is one replication, a request at a time. Look at the next request and the spectrum,
+//! and then serve it with the scenario's router, on a [route of your own](Simulation::serve_on), or not
+//! at all. It is a value: clone it to try something, or [fork](Simulation::fork) it for another future.
+//!
+//! ```
+//! let scenario = kdrop::Scenario::parse(
+//!     "{network: {topology: nsfnet, wavelengths: 8}, traffic: {load: 30, destinations: {min: 1, max: 6}}}",
+//! )?;
+//! let mut simulation = kdrop::Simulation::new(&scenario, 0, 0)?;
+//! simulation.warm_up()?;
+//! let mut unguarded = simulation.clone();
+//! for _ in 0..10_000 {
+//!     // Turn large requests away while the network is busy.
+//!     let size = simulation.next_request()?.map_or(0, |request| request.destinations.len());
+//!     if size == 6 && simulation.spectrum().utilization() > 0.4 {
+//!         simulation.reject()?;
+//!     } else {
+//!         simulation.serve()?;
+//!     }
+//!     unguarded.serve()?;
+//! }
+//! println!("blocked {} against {}", simulation.blocked(), unguarded.blocked());
+//! assert_eq!(simulation.time(), unguarded.time());
+//! # Ok::<(), kdrop::Error>(())
+//! ```
+//!
 //! # Your own router and assigner
 //!
 //! A [`Router`] turns a request into light-trees, and an [`Assigner`] gives them wavelengths. Register
@@ -58,8 +86,8 @@
 //! }
 //!
 //! /// The highest free wavelength.
-//! struct LastFit;
-//! impl Assigner for LastFit {
+//! struct Highest;
+//! impl Assigner for Highest {
 //!     fn assign(&mut self, claim: &mut Claim<'_>) {
 //!         for tree in claim.segments() {
 //!             let Some(wavelength) = claim.free(tree).last() else { return };
@@ -68,12 +96,12 @@
 //!     }
 //! }
 //!
-//! let scenario = Loader::new().router("in-order", || InOrder).assigner("last-fit", || LastFit).parse(
+//! let scenario = Loader::new().router("in-order", || InOrder).assigner("highest", || Highest).parse(
 //!     "{network: {topology: nsfnet, wavelengths: 32}, traffic: {load: 60, destinations: 5},
-//!       routing: {algorithm: in-order}, assignment: [first-fit, last-fit], run: {requests: 5_000}}",
+//!       routing: {algorithm: in-order}, assignment: [first-fit, highest], run: {requests: 5_000}}",
 //! )?;
 //! let results = kdrop::run(&scenario)?.summaries;
-//! // Last-fit is first-fit in a mirror, so it blocks the very same requests.
+//! // This is first-fit in a mirror, so it blocks the very same requests.
 //! assert!(results[0].blocked > 0 && results[0].blocked == results[1].blocked);
 //! # Ok::<(), kdrop::Error>(())
 //! ```
@@ -102,11 +130,12 @@ mod testing;
 pub use assignment::{Assigner, Claim};
 #[doc(hidden)]
 pub use cli::command_line;
+pub use engine::{Incoming, PlacedTree, Simulation};
 pub use error::{Error, ErrorKind, Result};
 pub use experiment::{Progress, Stage, Summary};
 pub use network::{FiberId, Graph, Hop, NodeId};
 pub use routing::{LightTree, Query, Route, Router, TreeBuilder};
 pub use scenario::{Job, Labels, Loader, Scenario};
-pub use spectrum::{Spectrum, Wavelength};
+pub use spectrum::{Bandwidth, Block, Spectrum, Transceivers, Wavelength};
 pub use stats::Estimate;
 pub use workflow::{Options, Results, Routed, RoutedTree, Table, plan, route, run, study};

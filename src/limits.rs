@@ -7,6 +7,8 @@ pub const LINKS: usize = 200_000;
 pub const WAVELENGTHS: u64 = 4_096;
 /// Fibers side by side on a link.
 pub const PARALLEL: u64 = 64;
+/// Transmitters or receivers at a node.
+pub const TRANSCEIVERS: u64 = 1_000_000;
 pub const POINTS: usize = 100_000;
 pub const PATHS: u64 = 64;
 pub const SAMPLES: u64 = 10_000;

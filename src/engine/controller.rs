@@ -44,8 +44,11 @@ pub fn query<'a>(
     request: &Incoming<'a>,
     k: usize,
 ) -> Query<'a> {
-    let _ = transceivers;
-    Query::new(graph, spectrum, request.source, request.destinations, k)
+    Query {
+        transceivers,
+        bandwidth: request.bandwidth,
+        ..Query::new(graph, spectrum, request.source, request.destinations, k)
+    }
 }
 
 /// The assignment policy, with its random stream.

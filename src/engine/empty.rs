@@ -1,7 +1,9 @@
 //! Routes single requests on an empty network.
 
 use super::controller::{Assignment, Controller, Resources};
-use super::placement::Incoming;
+use super::model::Model;
+use super::network::NetworkState;
+use super::placement::{Decision, Incoming};
 use super::routing::Routing;
 use crate::assignment::Policy;
 use crate::error::Result;
@@ -82,5 +84,32 @@ impl<'a> EmptyNetwork<'a> {
         self.ample.release(&self.strands);
         let highest = self.strands.iter().map(|strand| strand.slots().end).max();
         Ok(Some((shape, highest.unwrap_or(0))))
+    }
+}
+
+/// Tries requests on a model's empty network, with its equipment, cuts and backups.
+pub struct Trial<'a> {
+    model: &'a Model,
+    controller: Controller,
+    network: NetworkState,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self {
+            model,
+            controller: Controller::of(model, 0),
+            network: NetworkState::empty(model),
+        }
+    }
+
+    /// The network is empty again afterward.
+    pub fn decide(&mut self, request: &Incoming<'_>) -> Result<Decision> {
+        let resources = Resources::of(&self.model.graph, &mut self.network);
+        let decision = self.controller.decide(request, resources)?;
+        self.network
+            .spectrum
+            .release(&self.controller.placement.strands);
+        Ok(decision)
     }
 }

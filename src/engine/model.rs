@@ -13,9 +13,8 @@ use crate::spectrum::{Bandwidth, Grid, Spectrum, Transceivers};
 use crate::stats::pool::Clock;
 use crate::traffic::Arrival;
 use crate::traffic::arrivals::{Origin, Reader, Traffic};
-use crate::traffic::pattern::Pattern;
 use crate::traffic::poisson::Poisson;
-use crate::traffic::random::Urn;
+use crate::traffic::random::{Purpose, Stream, Urn};
 
 /// Routes are cached for request sizes with at most this many different requests.
 const REPEATING: f64 = 100_000.0;
@@ -65,7 +64,7 @@ pub struct Failures {
 pub struct Elastic {
     /// `None` if requests have widths, and not bit rates.
     pub grid: Option<Grid>,
-    /// The bit rates or widths; `None` for a trace, which has its own.
+    /// The bit rates or widths; `None` for a trace that has its own.
     pub amounts: Option<Arc<Urn<u32>>>,
 }
 
@@ -91,18 +90,23 @@ pub struct Model {
 
 impl Model {
     pub fn origin(&self, replication: u64) -> Origin {
+        let amounts = self.amounts().cloned();
         match &self.traffic {
-            Traffic::Trace(trace) => Origin::Trace(Reader::new(trace.clone())),
+            Traffic::Trace(trace) => {
+                let stream = Stream::new(self.seed, replication, Purpose::Amounts);
+                Origin::Trace(Reader::new(trace.clone()).with_amounts(amounts, stream))
+            }
             Traffic::Random(offer) => Origin::Random(
                 Poisson::new(offer, self.load, self.seed, replication)
                     .settling_until(self.horizon.settled)
-                    .with_amounts(
-                        self.elastic
-                            .as_ref()
-                            .and_then(|elastic| elastic.amounts.clone()),
-                    ),
+                    .with_amounts(amounts),
             ),
         }
+    }
+
+    /// The bit rates or widths that requests are drawn with, if they are.
+    pub fn amounts(&self) -> Option<&Arc<Urn<u32>>> {
+        self.elastic.as_ref()?.amounts.as_ref()
     }
 
     /// What a request with this bit rate or width asks of each tree.
@@ -134,7 +138,7 @@ impl Model {
 
     /// For each number of destinations up to the largest, whether such requests repeat enough to cache.
     pub fn repeats(&self) -> Vec<bool> {
-        let grouped = matches!(&self.traffic, Traffic::Random(offer) if matches!(offer.pattern, Pattern::Groups(_)));
+        let grouped = self.traffic.has_groups();
         let nodes = self.graph.nodes().len() as f64;
         let mut different = nodes;
         let mut repeats = Vec::new();

@@ -32,6 +32,10 @@ impl Routing {
         self.router.is_fixed()
     }
 
+    pub fn knows_slots(&self) -> bool {
+        self.router.knows_slots()
+    }
+
     /// Puts the request's trees in `route`, which stays empty if it has none.
     pub fn route(&mut self, query: &Query<'_>, route: &mut Route) -> Result<()> {
         route.clear();
@@ -78,10 +82,8 @@ impl Routing {
 pub fn fault(query: &Query<'_>, route: &Route) -> Option<&'static str> {
     let graph = query.graph;
     for tree in route.trees() {
-        let is_up = |hop: &Hop| {
-            hop.index() < 2 * graph.network.links.len()
-                && graph.hops_from(graph.tail(*hop)).contains(hop)
-        };
+        let is_up =
+            |hop: &Hop| hop.index() < 2 * graph.network.links.len() && graph.is_up(hop.index() / 2);
         if !tree.hops.iter().all(is_up) {
             return Some("a tree uses a link that is down, or not of this network");
         }

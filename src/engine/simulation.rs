@@ -54,7 +54,7 @@ impl Simulation {
             network: NetworkState::empty(&model),
             controller: Controller::of(&model, replication),
             outages: Outages::new(&model, replication),
-            measures: Measures::new(&model, listeners),
+            measures: Measures::new(&model, replication, listeners),
             offered: Offered::default(),
             model,
         };

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::bound::{Bound, Bounds};
 use super::key::{Keys, digest};
-use super::{plan, runner};
+use super::{estimator, plan, runner};
 use crate::network::{FiberModel, Network};
+use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Labels, Rule, Scenario};
 use crate::stats::pool::{Clock, Pool};
 
@@ -58,6 +60,15 @@ pub struct DesignPoint {
     pub fibers: FiberModel,
     pub quantum: f64,
     pub clock: Clock,
+    /// Under `estimator: auto`, the time of an ensemble in requests of direct simulation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub work_of_an_ensemble: Option<f64>,
+    /// On a flexible grid, the highest bit rate or width of a request.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub widest: Option<u32>,
+    /// Under `run.bound`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bound: Option<Bound>,
 }
 
 /// A stored design is checked by hashing it as it serializes, so a further field must be left out
@@ -73,16 +84,21 @@ pub struct Design {
     /// In a study, the requests of each point.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub study_requests: Option<u64>,
+    /// Whether any traffic is of fixed groups, under `run.detail`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub details_groups: bool,
 }
 
 impl Design {
     pub fn new(scenario: &Scenario) -> Self {
         let is_study = scenario.job == Job::Study;
         let mut keys = Keys::default();
+        let mut bounds = Bounds::default();
+        let chooses = scenario.rule.estimator == Some(Estimator::Auto) && scenario.job == Job::Run;
         let mut points = Vec::with_capacity(scenario.points.len());
         for point in &scenario.points {
             let key = runner::key_of(point, scenario, &mut keys);
-            let (horizon, _) = point.horizon(&scenario.length);
+            let length = &scenario.length;
             points.push(DesignPoint {
                 labels: point.labels.clone(),
                 key: if is_study {
@@ -92,7 +108,14 @@ impl Design {
                 },
                 fibers: point.graph.fiber_model,
                 quantum: point.graph.quantum(),
-                clock: horizon.clock,
+                clock: point.extent(length).horizon.clock,
+                work_of_an_ensemble: chooses.then(|| estimator::work_of_an_ensemble(point, length)),
+                widest: point.widest(),
+                bound: scenario
+                    .rule
+                    .bound
+                    .then(|| bounds.of(point, length))
+                    .flatten(),
             });
         }
         let mut design = Self {
@@ -101,6 +124,11 @@ impl Design {
             points,
             answers: Vec::new(),
             study_requests: is_study.then_some(scenario.length.requests),
+            details_groups: scenario.rule.detail
+                && scenario
+                    .points
+                    .iter()
+                    .any(|point| point.traffic.has_groups()),
         };
         design.answers = design.answer_keys(&plan::inquiries(scenario));
         design
@@ -160,6 +188,27 @@ impl Design {
     pub fn pool(&self, point: &DesignPoint) -> Pool {
         let network = self.subject.network(&point.labels);
         let wavelengths = point.labels.wavelengths.unwrap_or(1);
-        Pool::new(network.capacities(point.fibers, wavelengths), point.clock)
+        let parallel = point.labels.parallel.unwrap_or(1);
+        let channels = network.fibers(point.fibers).map(|(.., link)| {
+            link.wavelengths.unwrap_or(wavelengths) * link.parallel.unwrap_or(parallel)
+        });
+        let mut pool = Pool::new(channels.collect(), point.clock);
+        pool.drift.period = self.subject.scenario["traffic"]["profile"]["period"].as_f64();
+        pool
+    }
+
+    /// Whether the scenario has a `failures` section that applies.
+    pub fn has_failures(&self) -> bool {
+        self.job() != Job::Study && !self.subject.scenario["failures"].is_null()
+    }
+
+    pub fn has_random_failures(&self) -> bool {
+        self.labels().take(1).any(|labels| labels.mtbf.is_some())
+    }
+
+    pub fn has_flexible_grid(&self) -> bool {
+        self.points
+            .first()
+            .is_some_and(|point| point.widest.is_some())
     }
 }

@@ -32,19 +32,13 @@ impl Keys {
     /// file that changes only its comments, its encoding or its name keeps its results.
     pub fn of(&mut self, point: &Point, length: &Length) -> String {
         let network = &point.graph.network;
-        let links = self
-            .known
-            .entry(Arc::as_ptr(network) as usize)
-            .or_insert_with(|| digest(&(network.nodes.len(), &network.links)))
-            .clone();
-        let address = match &point.traffic {
-            Traffic::Random(offer) => Arc::as_ptr(offer) as usize,
-            Traffic::Trace(trace) => Arc::as_ptr(trace) as usize,
+        let links = self.once(network, || digest(&(network.nodes.len(), &network.links)));
+        let traffic = match &point.traffic {
+            Traffic::Random(offer) => self.once(offer, || digest(&point.traffic)),
+            Traffic::Trace(trace) => self.once(trace, || digest(&point.traffic)),
         };
-        let traffic = self
-            .known
-            .entry(address)
-            .or_insert_with(|| digest(&point.traffic));
+        let elastic = point.elastic.as_ref();
+        let elastic = elastic.map(|elastic| self.once(elastic, || digest(elastic)));
         // A point's place in its sweep and the name of its network change nothing.
         let choices = Labels {
             point: 0,
@@ -55,9 +49,18 @@ impl Keys {
             MODEL_VERSION,
             links,
             traffic,
+            elastic,
             choices,
-            point.horizon(length).0,
+            &point.equipment,
+            &point.hazards,
+            point.extent(length).horizon,
+            length.detail,
             length.seed,
         ))
+    }
+
+    fn once<T>(&mut self, shared: &Arc<T>, hash: impl FnOnce() -> String) -> String {
+        let address = Arc::as_ptr(shared) as usize;
+        self.known.entry(address).or_insert_with(hash).clone()
     }
 }

@@ -1,6 +1,8 @@
 //! Sweeps, studies and plans, run in parallel; stored results; shards and their Slurm jobs.
 
+mod bound;
 pub(crate) mod design;
+pub(crate) mod estimator;
 pub(crate) mod key;
 pub(crate) mod plan;
 pub(crate) mod progress;

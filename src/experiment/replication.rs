@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::engine::model::Recovery;
-use crate::engine::{self, KnownRoutes, Model, Routing, Simulation};
+use super::estimator::FIRST_ENSEMBLE;
+use crate::engine::{self, KnownRoutes, Routing, Simulation};
 use crate::error::{Error, Result};
+use crate::network::Graph;
 use crate::scenario::{Job, Length, Point, Scenario};
-use crate::spectrum::{Spectrum, Transceivers};
 use crate::stats::tally::Tally;
 
 /// Hears how many further requests a replication has served. An error stops the replication.
@@ -15,31 +15,17 @@ pub type Watcher<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
 /// A watcher hears of requests about this many at a time, unless they are large.
 const WATCHED: u64 = 1_024;
 
-pub fn model(point: &Point, length: &Length) -> Arc<Model> {
-    Arc::new(Model {
-        graph: point.graph.clone(),
-        spectrum: Spectrum::new(point.capacities(), point.conversion),
-        transceivers: Transceivers::default(),
-        elastic: None,
-        traffic: point.traffic.clone(),
-        load: point.labels.load.unwrap_or(1.0),
-        method: point.method.clone(),
-        failures: None,
-        recovery: Recovery::None,
-        horizon: point.horizon(length).0,
-        detail: false,
-        seed: length.seed,
-    })
-}
-
 /// A router with the routes that it has found, for the replications of points of one kind.
 pub struct Routers {
+    /// Without the links that are down throughout.
+    graph: Arc<Graph>,
     known: KnownRoutes,
 }
 
 impl Routers {
     pub fn new(point: &Point) -> Self {
         Self {
+            graph: point.live_graph(),
             known: KnownRoutes::new(&point.method),
         }
     }
@@ -50,11 +36,13 @@ impl Routers {
             graph,
             conversion,
             labels,
+            hazards,
             ..
         } = point;
         format!(
-            "{:p} {conversion} {:?} {:?} {:?}",
+            "{:p} {:?} {conversion} {:?} {:?} {:?}",
             Arc::as_ptr(graph),
+            hazards.cut,
             labels.algorithm,
             labels.k,
             labels.paths
@@ -85,7 +73,15 @@ impl Routers {
             at_a_time = (2 * at_a_time).min(most);
             watcher(std::mem::take(&mut unheard))
         };
-        let tally = engine::simulate(&model(point, length), number, &mut self.known, &mut gather)?;
+        let model = Arc::new(point.model(self.graph.clone(), length));
+        let known = &mut self.known;
+        let tally = match number.checked_sub(FIRST_ENSEMBLE) {
+            None => engine::simulate(&model, number, known, &mut gather)?,
+            Some(ensemble) => {
+                let arrivals = point.extent(length).measured;
+                engine::simulate_with_splitting(&model, ensemble, known, arrivals, &mut gather)?
+            }
+        };
         watcher(unheard)?;
         Ok(tally)
     }
@@ -112,9 +108,8 @@ pub fn log(
     write: &mut dyn FnMut(&serde_json::Value) -> Result<()>,
     watcher: Watcher<'_>,
 ) -> Result<()> {
-    engine::log(&model(point, length), write, &mut |requests| {
-        watcher(requests)
-    })
+    let model = Arc::new(point.model(point.live_graph(), length));
+    engine::log(&model, write, &mut |requests| watcher(requests))
 }
 
 impl Simulation {
@@ -135,6 +130,7 @@ impl Simulation {
             );
             return Err(Error::input(cause, "give both, and no `plan`"));
         }
-        Self::start(model(found, &scenario.length), replication, Vec::new())
+        let model = found.model(found.live_graph(), &scenario.length);
+        Self::start(Arc::new(model), replication, Vec::new())
     }
 }

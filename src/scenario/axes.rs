@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::context::Context;
-use super::demand::Offered;
+use super::demand::{self, Offered};
 use super::methods::Method;
-use super::spec::{Find, Load, Spec};
+use super::spec::{FailuresSpec, Find, Load, NetworkSpec, Spec};
 use super::values::Sweep;
-use super::{Job, Labels, Point};
+use super::{Job, Labels, Point, equipment, failures, grid};
+use crate::engine::model::Elastic;
 use crate::error::Result;
 use crate::input::number::round;
 use crate::limits;
@@ -22,6 +23,41 @@ pub struct Axes {
     conversions: Vec<Option<Conversion>>,
     loads: Vec<Option<Load>>,
     methods: Vec<Method>,
+}
+
+/// One topology, and all that is resolved against its nodes and links.
+pub struct Setup {
+    network: Arc<Network>,
+    offered: Offered,
+    elastic: Option<Arc<Elastic>>,
+    equipment: Vec<equipment::Variant>,
+    failures: Vec<failures::Variant>,
+}
+
+impl Setup {
+    pub fn new(spec: &mut Spec, network: Network, context: &mut Context<'_>) -> Result<Self> {
+        let offered = demand::resolve(spec.traffic.get_or_insert_default(), &network, context)?;
+        let elastic = grid::resolve(spec, &network, &offered.variants[0].traffic, context)?;
+        // A study has neither equipment nor failures.
+        let simulated = Some(&*spec).filter(|_| context.job != Job::Study);
+        let equipment = simulated.and_then(|spec| spec.network.as_ref());
+        let failures = simulated.and_then(|spec| spec.failures.as_ref());
+        Ok(Self {
+            equipment: equipment::resolve(
+                equipment.unwrap_or(&NetworkSpec::default()),
+                &network,
+                context,
+            )?,
+            failures: failures::resolve(
+                failures.unwrap_or(&FailuresSpec::default()),
+                &network,
+                context,
+            )?,
+            network: Arc::new(network),
+            offered,
+            elastic,
+        })
+    }
 }
 
 /// One network under one model of fibers and costs, with each rule for ties.
@@ -73,8 +109,9 @@ impl Axes {
                 .map(Some)
                 .collect()
         };
+        let slots = network.slots.as_ref().filter(|_| !study);
         Ok(Self {
-            wavelengths: network.wavelengths.as_ref().map(|sweep| {
+            wavelengths: network.wavelengths.as_ref().or(slots).map(|sweep| {
                 sweep
                     .values
                     .iter()
@@ -95,8 +132,11 @@ impl Axes {
         context: &mut Context<'_>,
     ) -> Result<Vec<Option<u32>>> {
         let all_own = network.links.iter().all(|link| link.wavelengths.is_some());
+        let is_flexible = grid::is_flexible(context);
+        let word = if is_flexible { "slots" } else { "wavelengths" };
+        let key = format!("network.{word}");
         let why = format!(
-            "every link of {} has its own number of wavelengths",
+            "every link of {} has its own number of {word}",
             network.name
         );
         match &self.wavelengths {
@@ -110,11 +150,11 @@ impl Axes {
                 Ok(vec![None])
             }
             _ if all_own => {
-                context.unused(&["network.wavelengths"], &format!("when {why}"));
+                context.unused(&[&key], &format!("when {why}"));
                 Ok(vec![None])
             }
             Some(counts) => Ok(counts.iter().copied().map(Some).collect()),
-            None => Err(context.missing("network.wavelengths", "32")),
+            None => Err(context.missing(&key, if is_flexible { "320" } else { "32" })),
         }
     }
 
@@ -152,13 +192,15 @@ impl Axes {
     /// Adds one topology's points, in the order of the columns with the last varying fastest.
     pub fn expand(
         &self,
-        network: Arc<Network>,
-        offered: &Offered,
+        setup: &Setup,
         points: &mut Vec<Point>,
         context: &mut Context<'_>,
     ) -> Result<()> {
-        let widths = self.wavelengths(&network, context)?;
-        let graphs = self.graphs(&network, context);
+        let Setup {
+            network, offered, ..
+        } = setup;
+        let widths = self.wavelengths(network, context)?;
+        let graphs = self.graphs(network, context);
         let loads = self.loads(offered, context)?;
         let sizes = [
             widths.len(),
@@ -167,6 +209,8 @@ impl Axes {
             loads.len(),
             offered.variants.len(),
             self.methods.len(),
+            setup.equipment.len(),
+            setup.failures.len(),
         ];
         let total = sizes.into_iter().fold(1, usize::saturating_mul);
         limits::check(total.saturating_add(points.len()), limits::POINTS, "points")?;
@@ -181,6 +225,8 @@ impl Axes {
             let load = *combination.pick(&loads);
             let variant = combination.pick(&offered.variants);
             let method = combination.pick(&self.methods);
+            let equipment = combination.pick(&setup.equipment);
+            let failures = combination.pick(&setup.failures);
             let counts_wavelengths = context.job != Job::Study || method.sees_wavelengths();
             if !counts_wavelengths && wavelengths != widths[0] {
                 continue;
@@ -192,7 +238,8 @@ impl Axes {
             method
                 .check(graph, variant.traffic.largest_request())
                 .map_err(|error| context.blame("routing.algorithm", error))?;
-            let labels = Labels {
+            failures::check_method(method, &failures.hazards, context)?;
+            let mut labels = Labels {
                 point: points.len(),
                 topology: network.name.clone(),
                 wavelengths: wavelengths.filter(|_| counts_wavelengths),
@@ -206,14 +253,22 @@ impl Axes {
                 paths: method.paths,
                 assignment: method.assigner.as_ref().map(|assigner| assigner.name()),
                 ties: method.ties.map(|ties| ties.to_string()),
+                ..Labels::default()
             };
-            points.push(Point {
+            equipment.label(&mut labels);
+            failures.label(&mut labels);
+            let point = Point {
                 labels,
                 graph: graph.clone(),
                 conversion: conversion.unwrap_or(Conversion::None),
+                equipment: equipment.equipment(),
+                elastic: setup.elastic.clone(),
+                hazards: failures.hazards.clone(),
                 traffic: variant.traffic.clone(),
                 method: method.clone(),
-            });
+            };
+            grid::check(&point, context)?;
+            points.push(point);
         }
         Ok(())
     }

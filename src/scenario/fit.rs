@@ -3,56 +3,47 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Point, Traffic};
-use crate::engine::empty::EmptyNetwork;
+use super::{Labels, Length, Point, Traffic};
+use crate::assignment::Policy;
+use crate::engine::empty::Trial;
+use crate::engine::method::Choice;
+use crate::engine::model::Recovery;
+use crate::engine::{Model, Refusal};
 use crate::error::{Result, Warnings};
 use crate::input::words::count;
 use crate::routing::Algorithm;
-use crate::traffic::random::{Purpose, Stream};
-use crate::traffic::{Batch, Request, Source};
+use crate::traffic::Batch;
+use crate::traffic::arrivals::Arrivals;
 
 /// At most this many kinds of point are tried, those with the fewest wavelengths first.
 const TRIED: usize = 40;
 
-pub fn warn(points: &[Point], warnings: &mut Warnings) -> Result<()> {
+/// The part of a sample of requests that the empty network blocks.
+pub struct Unfit {
+    pub share: f64,
+    /// What would let the first of them in.
+    pub remedy: &'static str,
+}
+
+pub fn warn(points: &[Point], length: &Length, warnings: &mut Warnings) -> Result<()> {
     let mut order: Vec<&Point> = points.iter().collect();
     order.sort_by_key(|point| point.labels.wavelengths);
     let mut seen = HashSet::new();
-    order.retain(|point| {
-        let labels = &point.labels;
-        seen.insert((
-            Arc::as_ptr(&point.graph),
-            labels.wavelengths,
-            point.conversion,
-            &labels.destinations,
-            &labels.algorithm,
-            labels.k,
-            labels.paths,
-        ))
-    });
-    // A request has at most one tree a destination, so it fits if every fiber has that many wavelengths.
-    let tight = |point: &&Point| {
-        point
-            .capacities()
-            .iter()
-            .any(|&count| (count as usize) < point.traffic.largest_request())
-    };
-    let mut unfit = Vec::new();
-    for point in order.into_iter().filter(tight).take(TRIED) {
-        unfit.extend(share_that_cannot_fit(point)?.map(|share| (share, point)));
+    let kinds = order.into_iter().filter(|point| seen.insert(kind(point)));
+    let mut found = Vec::new();
+    for point in kinds.filter(|point| may_not_fit(point)).take(TRIED) {
+        found.extend(unfit(point, length)?.map(|unfit| (unfit, point)));
     }
-    if let Some((share, point)) = unfit.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
-        let others = if unfit.len() > 1 {
-            format!(
-                ", as do some at {} or more",
-                count(unfit.len() - 1, "other point")
-            )
-        } else {
-            String::new()
+    let worst = found
+        .iter()
+        .max_by(|(a, _), (b, _)| a.share.total_cmp(&b.share));
+    if let Some((Unfit { share, remedy }, point)) = worst {
+        let others = match found.len() - 1 {
+            0 => String::new(),
+            others => format!(", as do some at {} or more", count(others, "other point")),
         };
         warnings.push(format!(
-            "at point {} ({}) about {:.1}% of requests cannot fit even on an empty network and stay blocked at any load{others}; \
-             add wavelengths, raise k or use fewer destinations",
+            "at point {} ({}) about {:.1}% of requests cannot fit even on an empty network and stay blocked at any load{others}; {remedy}",
             point.labels.point,
             point.labels.algorithm,
             100.0 * share,
@@ -61,43 +52,81 @@ pub fn warn(points: &[Point], warnings: &mut Warnings) -> Result<()> {
     Ok(())
 }
 
-/// The share of a sample of the point's requests that the empty network blocks, if it blocks any.
-pub fn share_that_cannot_fit(point: &Point) -> Result<Option<f64>> {
+/// The same for points on whose empty networks the same requests fit.
+fn kind(point: &Point) -> String {
+    let labels = Labels {
+        point: 0,
+        load: None,
+        assignment: None,
+        mtbf: None,
+        mttr: None,
+        ..point.labels.clone()
+    };
+    format!("{labels:?}")
+}
+
+/// A plain request has at most one tree a destination, so it fits if every fiber has that many wavelengths.
+fn may_not_fit(point: &Point) -> bool {
     let largest = point.traffic.largest_request();
-    let slow = largest > 16
+    point.elastic.is_some()
+        || point.equipment.transceivers().is_limited()
+        || !point.hazards.cut.is_empty()
+        || point.hazards.recovery == Recovery::Protection
+        || point
+            .channels()
+            .iter()
+            .any(|&count| (count as usize) < largest)
+}
+
+fn sample_size(point: &Point) -> usize {
+    let is_slow = point.traffic.largest_request() > 16
         || point.graph.nodes().len() > 200
         || point.method.is(Algorithm::Optimal)
         || point.method.is(Algorithm::Refined);
-    let size = if slow { 50 } else { 1_000 };
-    let requests: Vec<Request> = match &point.traffic {
-        Traffic::Random(offer) => offer
-            .pattern
-            .requests(Stream::new(0, 0, Purpose::Requests))
-            .take(size)
-            .collect(),
-        Traffic::Trace(trace) => {
-            let mut batch = Batch::default();
-            trace.replay()?.fill(&mut batch)?;
-            batch
-                .arrivals
-                .iter()
-                .map(|arrival| Request {
-                    source: arrival.source,
-                    destinations: batch.destinations(arrival).to_vec(),
-                })
-                .collect()
-        }
-    };
-    let mut network = EmptyNetwork::new(
-        &point.graph,
-        point.method.routing(),
-        Some(point.capacities()),
-        point.conversion,
-        largest,
-    );
-    let mut blocked = 0.0;
-    for request in &requests {
-        blocked += f64::from(network.route(request)?.is_none());
+    match point.traffic {
+        Traffic::Trace(_) => Batch::SIZE,
+        Traffic::Random(_) if is_slow => 50,
+        Traffic::Random(_) => 1_000,
     }
-    Ok((blocked > 0.0).then_some(blocked / requests.len() as f64))
+}
+
+/// Tries a sample of the point's requests on its empty network; `None` if all fit.
+pub fn unfit(point: &Point, length: &Length) -> Result<Option<Unfit>> {
+    let mut model = Model {
+        seed: 0,
+        ..point.model(point.live_graph(), length)
+    };
+    model.method.assigner = Some(Arc::new(Choice::Builtin(Policy::AlgorithmC)));
+    let mut trial = Trial::new(&model);
+    let mut arrivals = Arrivals::new(model.origin(0))?;
+    let mut refusals = Vec::new();
+    let mut tried = 0;
+    while tried < sample_size(point)
+        && let Some((arrival, destinations)) = arrivals.current()
+    {
+        let decision = trial.decide(&model.incoming(0, arrival, destinations))?;
+        refusals.extend(decision.err());
+        tried += 1;
+        arrivals.advance()?;
+    }
+    Ok(refusals.first().map(|&refusal| Unfit {
+        share: refusals.len() as f64 / tried as f64,
+        remedy: remedy(refusal, &model),
+    }))
+}
+
+fn remedy(refusal: Refusal, model: &Model) -> &'static str {
+    match refusal {
+        Refusal::Cut(_) => "the cut parts their ends, so add a link",
+        Refusal::Transmitters => "add transmitters, or raise k",
+        Refusal::Receivers(_) => "add receivers",
+        Refusal::Reach(_) => "add a format with a longer reach",
+        Refusal::NoBackup => "they find no backup, so add links or capacity",
+        Refusal::Wavelengths | Refusal::NoRoute if model.elastic.is_some() => {
+            "add slots or a format with a longer reach, or use narrower requests"
+        }
+        Refusal::Wavelengths | Refusal::NoRoute => {
+            "add wavelengths, raise k or use fewer destinations"
+        }
+    }
 }

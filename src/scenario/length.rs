@@ -5,11 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::Job;
 use super::context::Context;
 use super::point::Traffic;
-use super::spec::{Auto, RunSpec, Warmup};
-use super::values::Count;
+use super::spec::{Auto, Estimator, RunSpec, Warmup};
+use super::values::{Count, Positive};
 use crate::engine::{Horizon, Span};
 use crate::error::Result;
 use crate::stats::pool::Clock;
+use crate::traffic::poisson::Offer;
+use crate::traffic::trace::Trace;
 
 /// An automatic warm-up lasts this many mean holding times.
 const WARMUP_HOLDINGS: f64 = 20.0;
@@ -17,6 +19,9 @@ const WARMUP_HOLDINGS: f64 = 20.0;
 const SETTLING_HOLDINGS: f64 = 10.0;
 /// A stopping rule that looks at fewer replications than this stops too often by chance.
 const LEAST_SEQUENTIAL: u64 = 10;
+
+/// The default of `run.precision` under `splitting` and `auto`.
+const SPLITTING_PRECISION: f64 = 0.1;
 
 /// What shapes each replication.
 #[derive(Clone, Copy, Debug)]
@@ -27,15 +32,31 @@ pub struct Length {
     pub warmup: Option<u64>,
     pub samples: usize,
     pub seed: u64,
+    /// Whether to measure who is blocked, and why.
+    pub detail: bool,
 }
 
-/// How many replications a point gets.
+/// The stretches of a replication, and the number of requests expected in each.
+pub struct Extent {
+    pub horizon: Horizon,
+    pub warmup: f64,
+    pub measured: f64,
+}
+
+/// How many replications a point gets, and what is made of them.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rule {
     /// Under a precision, the least.
     pub replications: u64,
     pub precision: Option<f64>,
     pub max_requests: Option<u64>,
+    /// `None` where the scenario does not say, which is direct simulation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub estimator: Option<Estimator>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub bound: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub detail: bool,
 }
 
 impl Rule {
@@ -45,15 +66,10 @@ impl Rule {
     }
 }
 
-pub fn resolve(
-    spec: &mut RunSpec,
-    traced: bool,
-    context: &mut Context<'_>,
-) -> Result<(Length, Rule)> {
-    context.exclusive("run.duration", &["run.requests"])?;
-    let timed = context.job != Job::Study;
-    let unused: (&[&str], &str) = match context.job {
-        Job::Study => (
+/// Reports the keys that the job has no use for.
+fn warn_of_unused(spec: &RunSpec, traced: bool, context: &mut Context<'_>) {
+    match context.job {
+        Job::Study => context.unused(
             &[
                 "run.duration",
                 "run.replications",
@@ -61,14 +77,23 @@ pub fn resolve(
                 "run.samples",
                 "run.precision",
                 "run.max_requests",
+                "run.estimator",
+                "run.bound",
+                "run.detail",
             ],
             "in a study",
         ),
-        Job::Plan => (
-            &["run.replications", "run.precision"],
-            "on `plan`, which decides how much to simulate; see `run.max_requests`",
-        ),
-        Job::Run if traced => (
+        Job::Plan => {
+            context.unused(
+                &["run.replications", "run.precision"],
+                "on `plan`, which decides how much to simulate; see `run.max_requests`",
+            );
+            context.unused(
+                &["run.bound", "run.detail"],
+                "on `plan`; use `kdrop run` at its answer",
+            );
+        }
+        Job::Run if traced => context.unused(
             &[
                 "run.requests",
                 "run.duration",
@@ -78,11 +103,28 @@ pub fn resolve(
             ],
             "on a trace",
         ),
-        Job::Run if spec.precision.is_none() => (&["run.max_requests"], "without `run.precision`"),
-        Job::Run => (&[], ""),
-    };
-    context.unused(unused.0, unused.1);
+        Job::Run if spec.precision.is_none() => {
+            context.unused(&["run.max_requests"], "without `run.precision`");
+        }
+        Job::Run => {}
+    }
+}
+
+/// Fills in the defaults that apply.
+pub fn resolve(
+    spec: &mut RunSpec,
+    traced: bool,
+    context: &mut Context<'_>,
+) -> Result<(Length, Rule)> {
+    context.exclusive("run.duration", &["run.requests"])?;
+    let timed = context.job != Job::Study;
     let repeated = context.job == Job::Run && !traced;
+    if repeated && matches!(spec.estimator, Some(Estimator::Splitting | Estimator::Auto)) {
+        spec.precision.get_or_insert(Positive {
+            value: SPLITTING_PRECISION,
+        });
+    }
+    warn_of_unused(spec, traced, context);
     if !traced && spec.duration.is_none() {
         spec.requests.get_or_insert(Count::new(100_000));
     }
@@ -92,10 +134,9 @@ pub fn resolve(
     let length = Length {
         requests: spec.requests.map_or(100_000, |requests| requests.value),
         duration: spec.duration.map(|duration| duration.value),
-        warmup: if let Some(Warmup::Requests(requests)) = spec.warmup {
-            Some(requests.value)
-        } else {
-            None
+        warmup: match spec.warmup {
+            Some(Warmup::Requests(requests)) => Some(requests.value),
+            _ => None,
         },
         samples: if timed {
             spec.samples.get_or_insert(Count::new(100)).value as usize
@@ -103,66 +144,71 @@ pub fn resolve(
             1
         },
         seed: spec.seed.get_or_insert(Count::new(1)).value,
+        detail: context.job == Job::Run && spec.detail == Some(true),
     };
-    let precision = spec
-        .precision
-        .filter(|_| repeated)
-        .map(|precision| precision.value);
-    let mut replications = if repeated {
-        spec.replications.get_or_insert(Count::new(10)).value
+    let replications = if repeated {
+        replications(spec, &length, context)
     } else {
         1
     };
-    if precision.is_some() {
-        spec.max_requests.get_or_insert(Count::new(100_000_000));
-        if replications < LEAST_SEQUENTIAL {
-            context.warnings.push(format!("under `run.precision` a point gets at least {LEAST_SEQUENTIAL} replications, so that its interval holds"));
-            replications = LEAST_SEQUENTIAL;
-        }
+    let precision = spec.precision.filter(|_| repeated);
+    let rule = Rule {
+        replications,
+        precision: precision.map(|precision| precision.value),
+        max_requests: spec.max_requests.map(|most| most.value),
+        estimator: spec.estimator.filter(|_| timed),
+        bound: context.job == Job::Run && spec.bound == Some(true),
+        detail: length.detail,
+    };
+    Ok((length, rule))
+}
+
+/// Under a precision, the least number.
+fn replications(spec: &mut RunSpec, length: &Length, context: &mut Context<'_>) -> u64 {
+    let asked = spec.replications.get_or_insert(Count::new(10)).value;
+    if spec.precision.is_none() {
+        return asked;
     }
+    if asked < LEAST_SEQUENTIAL {
+        context.warnings.push(format!("under `run.precision` a point gets at least {LEAST_SEQUENTIAL} replications, so that its interval holds"));
+    }
+    let replications = asked.max(LEAST_SEQUENTIAL);
+    let most = spec.max_requests.get_or_insert(Count::new(100_000_000));
     let least = replications.saturating_mul(length.requests);
-    if precision.is_some()
-        && length.duration.is_none()
-        && spec.max_requests.is_some_and(|most| most.value < least)
-    {
+    if length.duration.is_none() && most.value < least {
         context.warnings.push(format!("the first {replications} replications already take {least} requests, more than `run.max_requests`; lower `run.requests`"));
     }
-    Ok((
-        length,
-        Rule {
-            replications,
-            precision,
-            max_requests: spec.max_requests.map(|most| most.value),
-        },
-    ))
+    replications
 }
 
 impl Length {
-    /// The stretches of a replication, and the number of requests expected in each.
-    pub fn horizon(&self, traffic: &Traffic, load: f64) -> (Horizon, [f64; 2]) {
-        let offer = match traffic {
-            Traffic::Random(offer) => offer,
-            Traffic::Trace(trace) => {
-                let survey = &trace.survey;
-                let warmup = self.warmup.unwrap_or(0);
-                let counts = [warmup, survey.requests.saturating_sub(warmup)];
-                let clock = Clock {
+    pub fn extent(&self, traffic: &Traffic, load: f64) -> Extent {
+        match traffic {
+            Traffic::Random(offer) => self.of_random(offer, load),
+            Traffic::Trace(trace) => self.of_trace(trace),
+        }
+    }
+
+    fn of_trace(&self, Trace { survey, .. }: &Trace) -> Extent {
+        let warmup = self.warmup.unwrap_or(0);
+        let measured = survey.requests.saturating_sub(warmup);
+        Extent {
+            horizon: Horizon {
+                warmup: Span::Requests(warmup),
+                measured: Span::Requests(measured),
+                clock: Clock {
                     origin: survey.first,
                     end: survey.last,
                     samples: self.samples,
-                };
-                let [warmup, measured] = counts.map(Span::Requests);
-                return (
-                    Horizon {
-                        warmup,
-                        measured,
-                        clock,
-                        settled: 0.0,
-                    },
-                    counts.map(|count| count as f64),
-                );
-            }
-        };
+                },
+                settled: 0.0,
+            },
+            warmup: warmup as f64,
+            measured: measured as f64,
+        }
+    }
+
+    fn of_random(&self, offer: &Offer, load: f64) -> Extent {
         let gap = offer.holding.mean / load;
         let settling = WARMUP_HOLDINGS * offer.holding.memory();
         let mut warmup = match (self.warmup, self.duration) {
@@ -181,21 +227,22 @@ impl Length {
             let whole = |span: Span| {
                 Span::Time((time(span) / profile.period * (1.0 - 1e-12)).ceil() * profile.period)
             };
-            (warmup, measured) = (whole(warmup), whole(measured));
+            warmup = whole(warmup);
+            measured = whole(measured);
         }
-        let clock = Clock {
-            origin: 0.0,
-            end: time(warmup) + time(measured),
-            samples: self.samples,
-        };
-        (
-            Horizon {
+        Extent {
+            horizon: Horizon {
                 warmup,
                 measured,
-                clock,
+                clock: Clock {
+                    origin: 0.0,
+                    end: time(warmup) + time(measured),
+                    samples: self.samples,
+                },
                 settled: (time(warmup) / 2.0).min(SETTLING_HOLDINGS * offer.holding.mean),
             },
-            [time(warmup) / gap, time(measured) / gap],
-        )
+            warmup: time(warmup) / gap,
+            measured: time(measured) / gap,
+        }
     }
 }

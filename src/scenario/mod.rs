@@ -3,7 +3,11 @@
 mod axes;
 mod context;
 mod demand;
+mod equipment;
+mod estimator;
+mod failures;
 mod fit;
+mod grid;
 mod labels;
 mod length;
 mod loader;
@@ -20,7 +24,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use fit::share_that_cannot_fit;
+pub(crate) use fit::{Unfit, unfit};
 pub use labels::Labels;
 pub(crate) use length::{Length, Rule};
 pub use loader::Loader;
@@ -101,7 +105,7 @@ impl Scenario {
         let mut warnings = Warnings::default();
         let find = self.question.as_ref().map(|question| question.find);
         if self.job != Job::Study && find != Some(Find::Wavelengths) {
-            fit::warn(&self.points, &mut warnings)?;
+            fit::warn(&self.points, &self.length, &mut warnings)?;
         }
         Ok(warnings.messages)
     }

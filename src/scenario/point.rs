@@ -2,28 +2,90 @@
 
 use std::sync::Arc;
 
+use super::equipment::Equipment;
+use super::failures::Hazards;
+use super::length::Extent;
 use super::{Labels, Length, Method};
-use crate::engine;
+use crate::engine::model::Elastic;
+use crate::engine::{Horizon, Model};
 use crate::network::Graph;
-use crate::spectrum::Conversion;
+use crate::spectrum::{Conversion, Spectrum};
 pub use crate::traffic::arrivals::Traffic;
 
 #[derive(Clone)]
 pub struct Point {
     /// Also where the wavelengths and the load are kept.
     pub labels: Labels,
+    /// With all its links, even those that are cut.
     pub graph: Arc<Graph>,
     pub conversion: Conversion,
+    pub equipment: Equipment,
+    /// `None` on a fixed grid.
+    pub elastic: Option<Arc<Elastic>>,
+    pub hazards: Hazards,
     pub traffic: Traffic,
     pub method: Method,
 }
 
 impl Point {
+    /// The wavelengths of each fiber, without those beside it.
     pub fn capacities(&self) -> Vec<u32> {
         self.graph.capacities(self.labels.wavelengths.unwrap_or(1))
     }
 
-    pub fn horizon(&self, length: &Length) -> (engine::Horizon, [f64; 2]) {
-        length.horizon(&self.traffic, self.labels.load.unwrap_or(1.0))
+    /// The wavelengths of each fiber together with those beside it.
+    pub fn channels(&self) -> Vec<u32> {
+        let parallel = self.equipment.parallel_by_fiber(&self.graph);
+        let fibers = self.capacities().into_iter().zip(parallel);
+        fibers.map(|(each, count)| each * count).collect()
+    }
+
+    /// On a flexible grid, the highest bit rate or width of a request.
+    pub fn widest(&self) -> Option<u32> {
+        match (&self.elastic.as_ref()?.amounts, &self.traffic) {
+            (Some(drawn), _) => drawn.items().last().map(|&(amount, _)| amount),
+            (None, Traffic::Trace(trace)) => {
+                let survey = &trace.survey;
+                let range = survey.bitrates.as_ref().or(survey.slots.as_ref());
+                range.map(|range| *range.end())
+            }
+            (None, Traffic::Random(_)) => None,
+        }
+    }
+
+    pub fn extent(&self, length: &Length) -> Extent {
+        length.extent(&self.traffic, self.labels.load.unwrap_or(1.0))
+    }
+
+    pub fn horizon(&self, length: &Length) -> (Horizon, [f64; 2]) {
+        let extent = self.extent(length);
+        (extent.horizon, [extent.warmup, extent.measured])
+    }
+
+    /// The graph without the links that are down throughout. Finding its paths takes time.
+    pub fn live_graph(&self) -> Arc<Graph> {
+        if self.hazards.cut.is_empty() {
+            return self.graph.clone();
+        }
+        Arc::new(self.graph.without(&self.hazards.cut))
+    }
+
+    /// What the engine simulates. `graph` is the point's [live graph](Self::live_graph).
+    pub fn model(&self, graph: Arc<Graph>, length: &Length) -> Model {
+        Model {
+            spectrum: Spectrum::new(self.capacities(), self.conversion)
+                .with_parallel(self.equipment.parallel_by_fiber(&graph)),
+            transceivers: self.equipment.transceivers(),
+            elastic: self.elastic.clone(),
+            traffic: self.traffic.clone(),
+            load: self.labels.load.unwrap_or(1.0),
+            method: self.method.clone(),
+            failures: self.hazards.failures(&graph.network),
+            recovery: self.hazards.recovery,
+            horizon: self.extent(length).horizon,
+            detail: length.detail,
+            seed: length.seed,
+            graph,
+        }
     }
 }

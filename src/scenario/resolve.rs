@@ -1,14 +1,17 @@
 //! Checks a scenario as a whole and expands its sweeps.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use super::axes::Axes;
+use super::axes::{Axes, Setup};
 use super::context::Context;
+use super::length::Extent;
 use super::methods::{self, Registry};
 use super::spec::{Find, Spec};
 use super::values::needed;
-use super::{Job, Length, Point, Question, Rule, Scenario, Traffic, demand, length, networks};
+use super::{
+    Job, Length, Point, Question, Rule, Scenario, Traffic, demand, estimator, grid, length,
+    networks,
+};
 use crate::error::{Result, Warnings};
 use crate::input::tree::Node;
 use crate::input::words::fold;
@@ -52,10 +55,21 @@ pub fn resolve(
             ],
             "in a study",
         );
+        let equipment = [
+            "network.parallel",
+            "network.transmitters",
+            "network.receivers",
+            "failures",
+        ];
+        context.unused(
+            &[&equipment[..], &grid::KEYS, &grid::FORMAT_KEYS].concat(),
+            "in a study",
+        );
     }
+    grid::prepare(context)?;
     let traffic = spec.traffic.get_or_insert_default();
     demand::prepare(traffic, context)?;
-    let (length, rule) = length::resolve(
+    let (length, mut rule) = length::resolve(
         spec.run.get_or_insert_default(),
         traffic.trace.is_some(),
         context,
@@ -71,16 +85,18 @@ pub fn resolve(
     )?;
     let axes = Axes::new(&mut spec, methods, context)?;
     let mut points = Vec::new();
-    let traffic = spec.traffic.get_or_insert_default();
-    for network in networks::resolve(spec.network.get_or_insert_default(), context)? {
-        let offered = demand::resolve(traffic, &network, context)?;
-        axes.expand(Arc::new(network), &offered, &mut points, context)?;
+    for mut network in networks::resolve(spec.network.get_or_insert_default(), context)? {
+        grid::adopt_own_slots(&mut network, context);
+        let setup = Setup::new(&mut spec, network, context)?;
+        axes.expand(&setup, &mut points, context)?;
     }
+    estimator::check(&points, &mut rule, context)?;
     // Groups and traces have no use for this default, and only a file tells whether it has groups.
     if points
         .iter()
         .all(|point| point.labels.destinations.is_some())
     {
+        let traffic = spec.traffic.get_or_insert_default();
         traffic.destinations.get_or_insert_with(demand::unicast);
     }
     if job != Job::Study && context.find != Some(Find::Load) {
@@ -118,7 +134,7 @@ fn guess_job(spec: &Spec) -> Job {
         &spec.plan,
         spec.network
             .as_ref()
-            .and_then(|network| network.wavelengths.as_ref()),
+            .and_then(|network| network.wavelengths.as_ref().or(network.slots.as_ref())),
     ) {
         (Some(_), _) => Job::Plan,
         (None, wavelengths) if !loaded && (wavelengths.is_none() || adaptive) => Job::Study,
@@ -148,14 +164,11 @@ fn question(spec: &Spec, context: &mut Context<'_>) -> Result<Option<Question>> 
         ));
     }
     context.find = Some(find);
-    context.unused(
-        &[if find == Find::Load {
-            "traffic.load"
-        } else {
-            "network.wavelengths"
-        }],
-        "on a plan that finds it",
-    );
+    let found: &[&str] = match find {
+        Find::Load => &["traffic.load"],
+        Find::Wavelengths => &["network.wavelengths", "network.slots"],
+    };
+    context.unused(found, "on a plan that finds it");
     Ok(Some(Question {
         find,
         targets: targets.values.iter().map(|target| target.value).collect(),
@@ -176,7 +189,11 @@ fn check_budget(question: &Question, rule: &Rule, context: &Context<'_>) -> Resu
 }
 
 fn check_length(point: &Point, length: &Length, context: &mut Context<'_>) -> Result<()> {
-    let (horizon, [warmup, measured]) = point.horizon(length);
+    let Extent {
+        horizon,
+        warmup,
+        measured,
+    } = point.extent(length);
     let offer = match &point.traffic {
         Traffic::Random(offer) => offer,
         Traffic::Trace(trace) if measured == 0.0 => {

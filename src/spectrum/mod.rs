@@ -3,7 +3,7 @@
 //! There is one model. A tree holds a *block* of adjacent slots on each of its fibers, and a fixed grid
 //! is the case in which every block is one slot, called a wavelength.
 
-mod blocks;
+pub(crate) mod blocks;
 mod grid;
 pub(crate) mod packed;
 mod strand;

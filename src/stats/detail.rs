@@ -1,8 +1,11 @@
 //! Who was blocked, and why.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::counts::Offered;
+use super::interval::Moments;
 use crate::network::NodeId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -49,6 +52,21 @@ pub enum Reason {
     Refused,
 }
 
+impl Reason {
+    /// As in the table of causes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Full => "full",
+            Self::Continuity => "continuity",
+            Self::Transmitters => "transmitters",
+            Self::Receivers => "receivers",
+            Self::Cut => "cut",
+            Self::Reach => "reach",
+            Self::Refused => "refused",
+        }
+    }
+}
+
 /// A reason, with the fiber or the nodes that it is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Cause {
@@ -63,4 +81,27 @@ pub struct Detail {
     pub pairs: Vec<(Pair, Offered)>,
     pub groups: Vec<(Group, Offered)>,
     pub causes: Vec<(Cause, u64)>,
+}
+
+/// The counts of several replications.
+#[derive(Clone, Debug, Default)]
+pub struct PooledDetail {
+    pub pairs: BTreeMap<Pair, Moments>,
+    pub groups: BTreeMap<Group, Moments>,
+    /// The blocked requests by cause.
+    pub causes: BTreeMap<Cause, u64>,
+}
+
+impl PooledDetail {
+    pub fn add(&mut self, detail: &Detail) {
+        for (pair, offered) in &detail.pairs {
+            self.pairs.entry(*pair).or_default().add(*offered);
+        }
+        for (group, offered) in &detail.groups {
+            self.groups.entry(group.clone()).or_default().add(*offered);
+        }
+        for (cause, blocked) in &detail.causes {
+            *self.causes.entry(*cause).or_default() += blocked;
+        }
+    }
 }

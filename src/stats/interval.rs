@@ -3,11 +3,11 @@
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use statrs::function::gamma::gamma_lr;
 
-use super::tally::Offered;
+use super::counts::{Offered, Ratio};
 
 /// With fewer independent bursts of blocking than this, replications' results are too skewed for
 /// Student's t.
-const FEW_BURSTS: f64 = 30.0;
+pub const FEW_BURSTS: f64 = 30.0;
 
 /// A measured value, with its 95% confidence interval if there is more than one replication.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,46 +35,158 @@ impl Confidence {
         sequential: false,
     };
 
-    fn multiplier(self, replications: f64) -> f64 {
+    /// The half-width of an interval, in standard errors.
+    pub fn multiplier(self, replications: f64) -> f64 {
         let t = match StudentsT::new(0.0, 1.0, replications - 1.0) {
             Ok(student) if replications < 1e4 => student.inverse_cdf(1.0 - self.tail),
             _ => Normal::standard().inverse_cdf(1.0 - self.tail),
         };
         // Rounding hides the last bits, which the library takes from the platform.
-        crate::input::number::round(t, 6)
-            * if self.sequential {
-                1.0 + 2.0 / replications
-            } else {
-                1.0
-            }
+        let t = crate::input::number::round(t, 6);
+        if self.sequential {
+            t * (1.0 + 2.0 / replications)
+        } else {
+            t
+        }
     }
 }
 
-/// The sum of the first values over the sum of the second, and its standard error.
-fn ratio(pairs: impl Iterator<Item = (f64, f64)> + Clone) -> (f64, f64) {
-    let (count, above, below) = pairs.clone().fold((0.0, 0.0, 0.0), |sums, pair| {
-        (sums.0 + 1.0, sums.1 + pair.0, sums.2 + pair.1)
-    });
-    let value = above / below;
-    let squares: f64 = pairs
-        .map(|pair| pair.0 - value * pair.1)
-        .map(|residual| residual * residual)
-        .sum();
-    (value, (squares * count / (count - 1.0)).sqrt() / below)
+/// A share of requests that are blocked or dropped.
+#[derive(Clone, Copy, Debug)]
+pub struct Loss {
+    pub estimate: Estimate,
+    /// Whether too few were lost for more than a rough bound.
+    pub sparse: bool,
 }
 
-/// Student's interval for a ratio of totals that lies from 0 to `most`.
-pub fn student(
-    pairs: impl ExactSizeIterator<Item = (f64, f64)> + Clone,
-    most: f64,
-    confidence: Confidence,
-) -> Estimate {
-    let (count, (value, error)) = (pairs.len(), ratio(pairs));
-    let half =
-        (count > 1 && error.is_finite()).then(|| confidence.multiplier(count as f64) * error);
-    Estimate {
-        value,
-        interval: half.map(|half| ((value - half).max(0.0), (value + half).min(most))),
+/// A ratio of totals over replications, and how much they disagree about it.
+#[derive(Clone, Copy, Debug)]
+pub struct Spread {
+    replications: f64,
+    whole: f64,
+    value: f64,
+    standard_error: f64,
+}
+
+impl Spread {
+    pub fn of(ratios: impl ExactSizeIterator<Item = Ratio> + Clone) -> Self {
+        let mut total = Ratio::default();
+        for ratio in ratios.clone() {
+            total += ratio;
+        }
+        let replications = ratios.len();
+        let residuals = ratios.map(|ratio| ratio.part - total.value() * ratio.whole);
+        let squares = residuals.map(|residual| residual * residual).sum();
+        Self::new(replications, total, squares)
+    }
+
+    fn new(replications: usize, total: Ratio, squared_residuals: f64) -> Self {
+        let replications = replications as f64;
+        let variance = squared_residuals * replications / (replications - 1.0);
+        Self {
+            replications,
+            whole: total.whole,
+            value: total.value(),
+            standard_error: variance.sqrt() / total.whole,
+        }
+    }
+
+    fn half_width(self, confidence: Confidence) -> Option<f64> {
+        (self.replications > 1.0 && self.standard_error.is_finite())
+            .then(|| confidence.multiplier(self.replications) * self.standard_error)
+    }
+
+    /// Student's interval for a share, which lies from 0 to 1.
+    pub fn student(self, confidence: Confidence) -> Estimate {
+        let value = self.value;
+        let half = self.half_width(confidence);
+        Estimate {
+            value,
+            interval: half.map(|half| ((value - half).max(0.0), (value + half).min(1.0))),
+        }
+    }
+
+    /// Student's interval on a log scale, for a positive share whose replications lean to the right.
+    pub fn student_of_logarithm(self, confidence: Confidence) -> Estimate {
+        let value = self.value;
+        let half = self.half_width(confidence);
+        let factor = half.map(|half| libm::exp(half / value));
+        Estimate {
+            value,
+            interval: factor.map(|factor| (value / factor, (value * factor).min(1.0))),
+        }
+    }
+
+    /// For a count of lost requests over a count of requests.
+    ///
+    /// Losses come in bursts, so their count varies `dispersion` times as much as a Poisson count. With
+    /// few of them, the count over the dispersion is treated as a Poisson count and given Garwood's
+    /// interval. Few losses also say little about their own dispersion, so it is taken to be at least
+    /// `burstiness`.
+    pub fn loss(self, burstiness: f64, confidence: Confidence) -> Loss {
+        let usual = self.student(confidence);
+        let requests = self.whole;
+        let lost = self.value * requests;
+        let Some((low, high)) = usual.interval else {
+            return Loss {
+                estimate: usual,
+                sparse: lost < FEW_BURSTS * burstiness,
+            };
+        };
+        let error = self.standard_error;
+        let dispersion = (error * error * requests * requests / lost).max(burstiness);
+        let bursts = lost / dispersion;
+        let sparse = bursts < FEW_BURSTS;
+        if !sparse && low > 0.0 && low < high {
+            return Loss {
+                estimate: usual,
+                sparse,
+            };
+        }
+        let bound = |shape: f64, chance: f64| {
+            (gamma_quantile(shape, chance) * dispersion / requests).min(1.0)
+        };
+        let upper = bound(bursts + 1.0, 1.0 - confidence.tail);
+        // Two or three replications that disagree widely are not overruled.
+        let interval = if !sparse && low == 0.0 {
+            (0.0, high.max(upper))
+        } else {
+            (bound(bursts, confidence.tail), upper)
+        };
+        Loss {
+            estimate: Estimate {
+                interval: Some(interval),
+                ..usual
+            },
+            sparse,
+        }
+    }
+}
+
+/// The sums that give a [`Spread`] without keeping the replications.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    pub total: Offered,
+    blocked_squared: f64,
+    products: f64,
+    requests_squared: f64,
+}
+
+impl Moments {
+    pub fn add(&mut self, replication: Offered) {
+        let Ratio { part, whole } = replication.into();
+        self.total += replication;
+        self.blocked_squared += part * part;
+        self.products += part * whole;
+        self.requests_squared += whole * whole;
+    }
+
+    /// `replications` counts those without any request too.
+    pub fn spread(&self, replications: usize) -> Spread {
+        let value = self.total.blocking();
+        let squares = self.blocked_squared - 2.0 * value * self.products
+            + value * value * self.requests_squared;
+        Spread::new(replications, self.total.into(), squares.max(0.0))
     }
 }
 
@@ -94,50 +206,6 @@ pub fn mean(count: f64, sum: f64, squares: f64) -> Estimate {
     }
 }
 
-/// The blocking probability, and whether too few were blocked for the usual interval.
-///
-/// Blocks come in bursts, so their count varies `dispersion` times as much as a Poisson count. With few
-/// of them, the count over the dispersion is treated as a Poisson count and given Garwood's interval.
-/// Few blocks also say little about their own dispersion, so it is taken to be at least `burstiness`.
-pub fn blocking(
-    counts: impl ExactSizeIterator<Item = Offered> + Clone,
-    burstiness: f64,
-    confidence: Confidence,
-) -> (Estimate, bool) {
-    let pairs = counts.map(|count| (count.blocked as f64, count.requests as f64));
-    let usual = student(pairs.clone(), 1.0, confidence);
-    let (requests, error) = (
-        pairs.clone().map(|pair| pair.1).sum::<f64>(),
-        ratio(pairs).1,
-    );
-    let blocked = usual.value * requests;
-    let dispersion = (error * error * requests * requests / blocked).max(burstiness);
-    let bursts = blocked / dispersion;
-    match usual.interval {
-        None => (usual, blocked < FEW_BURSTS * burstiness),
-        Some((low, high)) if bursts >= FEW_BURSTS && low > 0.0 && low < high => (usual, false),
-        Some((low, high)) => {
-            let bound = |shape: f64, chance: f64| {
-                (gamma_quantile(shape, chance) * dispersion / requests).min(1.0)
-            };
-            let upper = bound(bursts + 1.0, 1.0 - confidence.tail);
-            // Two or three replications that disagree widely are not overruled.
-            let interval = if bursts >= FEW_BURSTS && low == 0.0 {
-                (0.0, high.max(upper))
-            } else {
-                (bound(bursts, confidence.tail), upper)
-            };
-            (
-                Estimate {
-                    interval: Some(interval),
-                    ..usual
-                },
-                bursts < FEW_BURSTS,
-            )
-        }
-    }
-}
-
 /// The variance-to-mean ratio of the blocks on a fiber of `wavelengths` at this utilization.
 ///
 /// A full fiber blocks a geometric number of requests before it drains, with the ratio ρ of the
@@ -153,14 +221,15 @@ fn gamma_quantile(shape: f64, chance: f64) -> f64 {
     if shape > 1e4 {
         return shape + Normal::standard().inverse_cdf(chance) * shape.sqrt();
     }
-    let (mut low, mut high) = (0.0, shape + 10.0 * shape.sqrt() + 20.0);
+    let mut low = 0.0;
+    let mut high = shape + 10.0 * shape.sqrt() + 20.0;
     for _ in 0..32 {
         let middle = (low + high) / 2.0;
-        *(if gamma_lr(shape, middle) < chance {
-            &mut low
+        if gamma_lr(shape, middle) < chance {
+            low = middle;
         } else {
-            &mut high
-        }) = middle;
+            high = middle;
+        }
     }
     low
 }
@@ -169,18 +238,29 @@ fn gamma_quantile(shape: f64, chance: f64) -> f64 {
 mod tests {
     use super::*;
 
+    fn estimate(blocked: &[u64], burstiness: f64) -> Estimate {
+        let ratios = blocked.iter().map(|&blocked| Ratio {
+            part: blocked as f64,
+            whole: 10_000.0,
+        });
+        Spread::of(ratios)
+            .loss(burstiness, Confidence::FIXED)
+            .estimate
+    }
+
     fn interval(blocked: &[u64], burstiness: f64) -> (f64, f64) {
-        blocking(
-            blocked.iter().map(|&blocked| Offered {
-                requests: 10_000,
-                blocked,
-            }),
-            burstiness,
-            Confidence::FIXED,
-        )
-        .0
-        .interval
-        .unwrap()
+        estimate(blocked, burstiness).interval.unwrap()
+    }
+
+    #[test]
+    fn moments_give_the_spread_of_the_replications_themselves() {
+        let counts = [(90, 7), (0, 0), (120, 30), (75, 0)].map(Offered::from);
+        let mut moments = Moments::default();
+        for count in [counts[0], counts[2], counts[3]] {
+            moments.add(count);
+        }
+        let direct = Spread::of(counts.into_iter().map(Ratio::from));
+        assert!((moments.spread(4).standard_error / direct.standard_error - 1.0).abs() < 1e-12);
     }
 
     #[test]
@@ -206,21 +286,7 @@ mod tests {
 
     #[test]
     fn one_replication_has_no_interval() {
-        assert_eq!(
-            blocking(
-                [Offered {
-                    requests: 10,
-                    blocked: 5
-                }]
-                .into_iter(),
-                1.0,
-                Confidence::FIXED
-            )
-            .0,
-            Estimate {
-                value: 0.5,
-                interval: None
-            }
-        );
+        let found = estimate(&[5_000], 1.0);
+        assert_eq!((found.value, found.interval), (0.5, None));
     }
 }

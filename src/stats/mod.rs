@@ -1,8 +1,10 @@
 //! What a replication measures, and the estimates and intervals that replications give together.
 
+pub(crate) mod clock;
 pub(crate) mod counts;
 pub(crate) mod detail;
 pub(crate) mod distribution;
+pub(crate) mod drift;
 pub(crate) mod interval;
 pub(crate) mod outages;
 pub(crate) mod pool;

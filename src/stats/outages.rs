@@ -46,8 +46,11 @@ impl Losses {
         add_each(&mut self.series, &other.series);
     }
 
-    /// Time served over time asked for; NaN if nothing was accepted.
+    /// Time served over time asked for.
     pub fn availability(&self) -> f64 {
+        if self.time_lost == 0.0 {
+            return 1.0;
+        }
         (1.0 - self.time_lost / self.time_asked).clamp(0.0, 1.0)
     }
 }

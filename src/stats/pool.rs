@@ -1,50 +1,26 @@
 //! The replications of one point, pooled in order.
 
-use super::counts::{Offered, add_each};
+pub use super::clock::Clock;
+use super::counts::{Offered, Ratio, add_each};
+use super::detail::PooledDetail;
 use super::distribution::Shapes;
-use super::interval::{self, Confidence, Estimate};
-use super::tally::Tally;
-
-/// The equal intervals of a time series.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
-pub struct Clock {
-    pub origin: f64,
-    pub end: f64,
-    pub samples: usize,
-}
-
-impl Clock {
-    /// The start of interval `sample`, and so the end of the one before.
-    pub fn boundary(&self, sample: usize) -> f64 {
-        if sample == self.samples {
-            self.end
-        } else {
-            self.origin + (self.end - self.origin) * sample as f64 / self.samples as f64
-        }
-    }
-
-    /// The end of interval `sample`; infinite beyond the last.
-    pub fn end_of(&self, sample: usize) -> f64 {
-        if sample < self.samples {
-            self.boundary(sample + 1)
-        } else {
-            f64::INFINITY
-        }
-    }
-
-    /// The interval in which `time` falls, which may be beyond the last.
-    pub fn interval_of(&self, time: f64) -> usize {
-        let place = (time - self.origin) / (self.end - self.origin) * self.samples as f64;
-        (place.ceil() as usize).saturating_sub(1)
-    }
-}
+use super::drift::Drift;
+use super::interval::{self, Confidence, Estimate, Loss, Spread};
+use super::outages::Losses;
+use super::tally::{BusyBlock, Tally};
+use super::weighted::Weighted;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Replication {
-    pub offered: Offered,
-    pub duration: f64,
-    /// The integral of utilization over the measured time.
-    pub busy: f64,
+    /// The arrivals on which the blocking rests.
+    pub requests: u64,
+    /// Counts in a direct simulation, and weights under splitting.
+    pub blocking: Ratio,
+    /// The same with requests weighed by bit rate or width; nothing on a fixed grid.
+    pub bandwidth: Ratio,
+    pub dropped: u64,
+    /// The integral of utilization over the measured time, and that time.
+    pub utilization: Ratio,
 }
 
 /// One interval of the time series, over all replications.
@@ -61,104 +37,219 @@ pub struct Interval {
 #[derive(Clone, Debug)]
 pub struct Pool {
     pub clock: Clock,
-    capacities: Vec<u32>,
+    channels: Vec<u32>,
     pub replications: Vec<Replication>,
+    /// What was simulated directly: in all, and by number of destinations.
     pub offered: Offered,
     pub sizes: Vec<Offered>,
     pub series: Vec<Interval>,
     pub shapes: Shapes,
+    /// The ensembles, under splitting. They then stand for the blocking.
+    pub weighted: Option<Weighted>,
+    pub losses: Losses,
+    pub detail: PooledDetail,
+    pub fragmentation: Ratio,
+    /// The spectrum at the end of the first replication, on a flexible grid.
+    pub snapshot: Vec<BusyBlock>,
+    pub drift: Drift,
     duration: f64,
     service: f64,
     fibers: Vec<f64>,
 }
 
 impl Pool {
-    /// `capacities` has each fiber's number of wavelengths.
-    pub fn new(capacities: Vec<u32>, clock: Clock) -> Self {
-        let (series, shapes, offered) = (
-            vec![Interval::default(); clock.samples],
-            Shapes::default(),
-            Offered::default(),
-        );
+    /// `channels` has each fiber's number of wavelengths, with those of the fibers beside it.
+    pub fn new(channels: Vec<u32>, clock: Clock) -> Self {
         Self {
             clock,
-            capacities,
-            replications: vec![],
-            offered,
-            sizes: vec![],
-            series,
-            shapes,
+            channels,
+            replications: Vec::new(),
+            offered: Offered::default(),
+            sizes: Vec::new(),
+            series: vec![Interval::default(); clock.samples],
+            shapes: Shapes::default(),
+            weighted: None,
+            losses: Losses::default(),
+            detail: PooledDetail::default(),
+            fragmentation: Ratio::default(),
+            snapshot: Vec::new(),
+            drift: Drift::default(),
             duration: 0.0,
             service: 0.0,
-            fibers: vec![],
+            fibers: Vec::new(),
         }
     }
 
     pub fn add(&mut self, tally: &Tally) {
-        let pairs: f64 = self.capacities.iter().copied().map(f64::from).sum();
-        let mut offered = Offered::default();
-        tally.sizes.iter().for_each(|&size| offered += size);
-        let duration = tally.end - tally.start;
-        self.replications.push(Replication {
-            offered,
-            duration,
-            busy: tally.fibers.iter().sum::<f64>() / pairs,
-        });
-        self.offered += offered;
-        self.duration += duration;
+        let all_channels: f64 = self.channels.iter().copied().map(f64::from).sum();
+        self.replications.push(replication(tally, all_channels));
+        self.offered += tally.offered();
+        self.duration += tally.end - tally.start;
         self.service += tally.service;
         add_each(&mut self.sizes, &tally.sizes);
         add_each(&mut self.fibers, &tally.fibers);
         self.shapes.add(&tally.shapes);
         for (index, (interval, sample)) in self.series.iter_mut().zip(&tally.series).enumerate() {
-            let (from, to) = (self.clock.boundary(index), self.clock.boundary(index + 1));
+            let from = self.clock.boundary(index);
+            let to = self.clock.boundary(index + 1);
             interval.offered += sample.offered;
-            interval.busy += sample.busy / pairs;
+            interval.busy += sample.busy / all_channels;
             interval.observed += (tally.end.min(to) - from).max(0.0);
             interval.warmup += (tally.start.min(to) - from).max(0.0);
         }
+        self.drift.add(tally, &self.clock);
+        self.fragmentation += tally.fragmentation.unwrap_or_default();
+        self.snapshot.extend(&tally.snapshot);
+        if let Some(weighted) = &tally.weighted {
+            self.weighted.get_or_insert_default().add(weighted);
+        }
+        if let Some(losses) = &tally.losses {
+            self.losses.add(losses);
+        }
+        if let Some(detail) = &tally.detail {
+            self.detail.add(detail);
+        }
     }
 
-    /// The blocking, and whether too few requests were blocked for more than a rough bound.
-    pub fn blocking(&self, confidence: Confidence) -> (Estimate, bool) {
-        let each = self
-            .fiber_utilizations()
-            .zip(&self.capacities)
-            .map(|(busy, &count)| interval::burstiness(busy, count.into()));
-        let counts = self
-            .replications
-            .iter()
-            .map(|replication| replication.offered);
-        interval::blocking(counts, each.fold(1.0, f64::max), confidence)
+    /// The arrivals on which the blocking rests.
+    pub fn requests(&self) -> u64 {
+        let weighted = self.weighted.as_ref();
+        weighted.map_or(self.offered.requests, Weighted::requests)
+    }
+
+    fn spread(&self, ratio: impl Fn(&Replication) -> Ratio + Clone) -> Spread {
+        Spread::of(self.replications.iter().map(ratio))
+    }
+
+    /// How many times as much as a Poisson count the blocks vary, at least.
+    fn burstiness(&self) -> f64 {
+        let fibers = self.fiber_utilizations().zip(&self.channels);
+        fibers
+            .map(|(busy, &count)| interval::burstiness(busy, count.into()))
+            .fold(1.0, f64::max)
+    }
+
+    /// The mean number of busy wavelengths on the fiber that has the most.
+    fn busiest_fiber(&self) -> f64 {
+        self.fibers.iter().copied().fold(0.0, f64::max) / self.duration
+    }
+
+    pub fn blocking(&self, confidence: Confidence) -> Loss {
+        self.loss(|one| one.blocking, 1.0, confidence)
+    }
+
+    /// Blocking with each request weighed by its bit rate or width, which is at most `widest`.
+    pub fn bandwidth_blocking(&self, widest: u32, confidence: Confidence) -> Estimate {
+        let loss = self.loss(|one| one.bandwidth, widest.into(), confidence);
+        loss.estimate
+    }
+
+    /// One blocked request adds at most `unit` to the ratio's part.
+    fn loss(&self, ratio: fn(&Replication) -> Ratio, unit: f64, confidence: Confidence) -> Loss {
+        if self.weighted.is_none() {
+            return self
+                .spread(ratio)
+                .loss(unit * self.burstiness(), confidence);
+        }
+        let ensembles = self.replications.iter();
+        let without_blocks = ensembles.filter(|one| ratio(one).part == 0.0).count();
+        if without_blocks < self.replications.len() {
+            return Loss {
+                estimate: self.spread(ratio).student_of_logarithm(confidence),
+                sparse: 2 * without_blocks > self.replications.len(),
+            };
+        }
+        // Ensembles that block nothing give no bound, but the direct runs beside them do.
+        let each = Ratio {
+            part: self.offered.blocked as f64 / without_blocks as f64,
+            whole: self.offered.requests as f64 / without_blocks as f64,
+        };
+        self.spread(|_| each).loss(self.burstiness(), confidence)
+    }
+
+    /// Blocked over offered requests, by number of destinations.
+    pub fn blocking_by_size(&self) -> Vec<Ratio> {
+        match &self.weighted {
+            Some(weighted) => weighted.sizes.clone(),
+            None => self.sizes.iter().copied().map(Ratio::from).collect(),
+        }
     }
 
     pub fn destination_blocking(&self) -> f64 {
-        let weighted = |count: fn(&Offered) -> u64| {
-            self.sizes
-                .iter()
-                .zip(0u32..)
-                .map(|(offered, size)| count(offered) as f64 * f64::from(size))
-                .sum::<f64>()
+        let mut destinations = Ratio::default();
+        for (blocking, size) in self.blocking_by_size().into_iter().zip(0u32..) {
+            destinations.part += blocking.part * f64::from(size);
+            destinations.whole += blocking.whole * f64::from(size);
+        }
+        destinations.value()
+    }
+
+    /// The blocking of some of the requests, such as those of one pair.
+    ///
+    /// They get only their share of each burst of blocks, which is taken to be their share of the busiest
+    /// fiber's load.
+    pub fn blocking_of_part(&self, confidence: Confidence) -> impl Fn(&interval::Moments) -> Loss {
+        let burstiness = self.burstiness();
+        let share_of_one =
+            self.carried_load() / self.offered.requests as f64 / self.busiest_fiber();
+        move |part| {
+            let share = (share_of_one * part.total.requests as f64).min(1.0);
+            let spread = part.spread(self.replications.len());
+            spread.loss(1.0 + (burstiness - 1.0) * share, confidence)
+        }
+    }
+
+    /// Dropped over accepted requests. One cut drops many: those that did are taken to vary in size like
+    /// a geometric count, and where none did, a cut might drop all that a link carries.
+    pub fn dropping(&self, confidence: Confidence) -> Loss {
+        let burstiness = match self.losses.dropping_cuts {
+            0 => 1.0 + 2.0 * self.busiest_fiber(),
+            cuts if (cuts as f64) < interval::FEW_BURSTS => {
+                2.0 * self.losses.dropped as f64 / cuts as f64 - 1.0
+            }
+            cuts => self.losses.dropped as f64 / cuts as f64,
         };
-        weighted(|offered| offered.blocked) / weighted(|offered| offered.requests)
+        let dropping = |one: &Replication| Ratio {
+            part: one.dropped as f64,
+            whole: one.blocking.whole - one.blocking.part,
+        };
+        self.spread(dropping).loss(burstiness, confidence)
     }
 
     pub fn utilization(&self, confidence: Confidence) -> Estimate {
-        interval::student(
-            self.replications.iter().map(|one| (one.busy, one.duration)),
-            1.0,
-            confidence,
-        )
+        self.spread(|one| one.utilization).student(confidence)
     }
 
     pub fn fiber_utilizations(&self) -> impl Iterator<Item = f64> {
         self.fibers
             .iter()
-            .zip(&self.capacities)
+            .zip(&self.channels)
             .map(|(busy, &count)| busy / self.duration / f64::from(count))
     }
 
     pub fn carried_load(&self) -> f64 {
         self.service / self.duration
+    }
+}
+
+fn replication(tally: &Tally, all_channels: f64) -> Replication {
+    let direct = Replication {
+        requests: tally.offered().requests,
+        blocking: tally.offered().into(),
+        bandwidth: tally.bandwidth.unwrap_or_default().into(),
+        dropped: tally.losses.as_ref().map_or(0, |losses| losses.dropped),
+        utilization: Ratio {
+            part: tally.fibers.iter().sum::<f64>() / all_channels,
+            whole: tally.end - tally.start,
+        },
+    };
+    match &tally.weighted {
+        None => direct,
+        Some(weighted) => Replication {
+            requests: weighted.requests(),
+            blocking: weighted.blocking(),
+            bandwidth: weighted.bandwidth,
+            ..direct
+        },
     }
 }

@@ -30,6 +30,14 @@ impl From<Sample> for (Offered, f64) {
     }
 }
 
+/// The slots that one tree holds on a fiber.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BusyBlock {
+    pub fiber: usize,
+    pub first: usize,
+    pub slots: usize,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     /// When the warm-up ended, and when the replication did.
@@ -49,6 +57,9 @@ pub struct Tally {
     pub bandwidth: Option<Offered>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fragmentation: Option<Ratio>,
+    /// On a flexible grid, what is busy at the end. Only a point's first replication keeps it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub snapshot: Vec<BusyBlock>,
     /// Where links fail at random.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub losses: Option<Losses>,
@@ -58,4 +69,15 @@ pub struct Tally {
     /// The blocking by splitting. All else is then from a direct run beside it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weighted: Option<Weighted>,
+}
+
+impl Tally {
+    /// The measured requests of all sizes.
+    pub fn offered(&self) -> Offered {
+        let mut all = Offered::default();
+        for &size in &self.sizes {
+            all += size;
+        }
+        all
+    }
 }

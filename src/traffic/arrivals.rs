@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::pattern::Pattern;
 use super::poisson::{Offer, Poisson};
+use super::random::{Stream, Urn};
 use super::trace::{Replay, Trace};
 use super::{Arrival, Batch, Source};
 use crate::error::Result;
@@ -17,6 +19,10 @@ pub enum Traffic {
 }
 
 impl Traffic {
+    pub fn has_groups(&self) -> bool {
+        matches!(self, Self::Random(offer) if matches!(offer.pattern, Pattern::Groups(_)))
+    }
+
     pub fn largest_request(&self) -> usize {
         match self {
             Self::Random(offer) => offer.pattern.sizes().pop(),
@@ -47,6 +53,14 @@ pub struct Reader {
     trace: Arc<Trace>,
     batches_read: u64,
     open: Option<Box<Replay>>,
+    amounts: Option<DrawnAmounts>,
+}
+
+/// Bit rates or widths for a trace that has none.
+#[derive(Clone)]
+struct DrawnAmounts {
+    urn: Arc<Urn<u32>>,
+    stream: Stream,
 }
 
 impl Reader {
@@ -55,7 +69,13 @@ impl Reader {
             trace,
             batches_read: 0,
             open: None,
+            amounts: None,
         }
+    }
+
+    pub fn with_amounts(mut self, urn: Option<Arc<Urn<u32>>>, stream: Stream) -> Self {
+        self.amounts = urn.map(|urn| DrawnAmounts { urn, stream });
+        self
     }
 }
 
@@ -63,6 +83,7 @@ impl Clone for Reader {
     fn clone(&self) -> Self {
         Self {
             batches_read: self.batches_read,
+            amounts: self.amounts.clone(),
             ..Self::new(self.trace.clone())
         }
     }
@@ -82,7 +103,13 @@ impl Source for Reader {
             }
         };
         self.batches_read += 1;
-        replay.fill(batch)
+        replay.fill(batch)?;
+        if let Some(DrawnAmounts { urn, stream }) = &mut self.amounts {
+            for arrival in &mut batch.arrivals {
+                arrival.amount = *urn.draw(stream);
+            }
+        }
+        Ok(())
     }
 }
 

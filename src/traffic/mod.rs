@@ -1,6 +1,7 @@
 //! Requests and where they come from.
 
 pub(crate) mod arrivals;
+pub(crate) mod crossing;
 pub(crate) mod matrix;
 pub(crate) mod pattern;
 pub(crate) mod poisson;

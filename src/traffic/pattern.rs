@@ -20,8 +20,18 @@ impl Sizes {
     pub fn all(&self) -> Vec<usize> {
         match self {
             Self::Range { min, max } => (*min as usize..=*max as usize).collect(),
-            Self::Weighted(urn) => urn.items().iter().map(|item| item.0 as usize).collect(),
+            Self::Weighted(urn) => urn.items().iter().map(|&(size, _)| size as usize).collect(),
         }
+    }
+
+    /// The same, each with its chance.
+    pub(super) fn shares(&self) -> Vec<(usize, f64)> {
+        let all = self.all();
+        let chances = match self {
+            Self::Range { .. } => vec![1.0 / all.len() as f64; all.len()],
+            Self::Weighted(urn) => urn.shares().map(|(_, share)| share).collect(),
+        };
+        all.into_iter().zip(chances).collect()
     }
 
     #[inline(always)]
@@ -50,7 +60,7 @@ impl Pattern {
                 let sizes = groups
                     .items()
                     .iter()
-                    .map(|group| group.0.destinations.len());
+                    .map(|(group, _)| group.destinations.len());
                 sizes
                     .collect::<std::collections::BTreeSet<_>>()
                     .into_iter()
@@ -64,7 +74,8 @@ impl Pattern {
     pub fn draw(&self, stream: &mut Stream, out: &mut Vec<NodeId>) -> NodeId {
         match self {
             Self::Uniform { nodes, sizes } => {
-                let (source, size) = (stream.below(*nodes), sizes.draw(stream));
+                let source = stream.below(*nodes);
+                let size = sizes.draw(stream);
                 uniform_subset(nodes - 1, size, stream, |other| {
                     out.push(NodeId(other + u32::from(other >= source)))
                 });
@@ -94,7 +105,8 @@ impl Pattern {
 /// The source and the destination that [`Pattern::draw`] gives for uniform unicast.
 #[inline(always)]
 pub fn uniform_pair(nodes: u32, stream: &mut Stream) -> [NodeId; 2] {
-    let (source, other) = (stream.below(nodes), stream.below(nodes - 1));
+    let source = stream.below(nodes);
+    let other = stream.below(nodes - 1);
     [source, other + u32::from(other >= source)].map(NodeId)
 }
 
@@ -143,10 +155,25 @@ fn uniform_subset(count: u32, size: u32, stream: &mut Stream, mut emit: impl FnM
 /// Weights of sources, and of the destinations of each.
 #[derive(Debug, Serialize)]
 pub struct Pairs {
-    /// Each source with its number of possible destinations, the one with the most first.
-    sources: Urn<(NodeId, usize)>,
+    /// The one with the most partners first.
+    sources: Urn<Origin>,
     /// One urn for all sources, or one for each.
     rows: Vec<Urn<NodeId>>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+struct Origin {
+    node: NodeId,
+    /// The number of destinations that it can have.
+    partners: usize,
+}
+
+/// A source, in view of a cut.
+pub(super) struct Sender {
+    pub weight: f64,
+    pub is_inside: bool,
+    /// The chance that its first destination is on its own side.
+    pub staying: f64,
 }
 
 impl Pairs {
@@ -166,12 +193,12 @@ impl Pairs {
             .map(|demand| demand.amount)
             .fold(f64::MIN_POSITIVE, f64::max);
         let mut rows = vec![Vec::new(); nodes];
-        demands.iter().for_each(|demand| {
-            rows[demand.from.index()].push((demand.to, demand.amount / largest))
-        });
+        for demand in demands {
+            rows[demand.from.index()].push((demand.to, demand.amount / largest));
+        }
         let totals: Vec<f64> = rows
             .iter()
-            .map(|row| row.iter().map(|pair| pair.1).sum())
+            .map(|row| row.iter().map(|(_, weight)| weight).sum())
             .collect();
         let rows: Vec<Urn<NodeId>> = rows.into_iter().map(Urn::new).collect();
         Self {
@@ -184,32 +211,64 @@ impl Pairs {
     pub fn sources_for(&self, size: usize) -> usize {
         self.sources
             .items()
-            .partition_point(|&((_, partners), _)| partners >= size)
+            .partition_point(|(source, _)| source.partners >= size)
+    }
+
+    fn row(&self, source: NodeId) -> &Urn<NodeId> {
+        &self.rows[source.index().min(self.rows.len() - 1)]
+    }
+
+    /// The number of weights that [`Self::senders`] reads.
+    pub(super) fn weights(&self) -> usize {
+        let sources = self.sources.items().iter();
+        sources.map(|(source, _)| source.partners).sum()
+    }
+
+    /// In the order of [`Self::sources_for`]. `inside` says for each node on which side it is.
+    pub(super) fn senders(&self, inside: &[bool]) -> Vec<Sender> {
+        let sender = |&(Origin { node: source, .. }, weight): &(Origin, f64)| {
+            let is_inside = inside[source.index()];
+            let mut own_side = 0.0;
+            let mut all = 0.0;
+            for &(node, weight) in self.row(source).items() {
+                if node != source {
+                    all += weight;
+                    own_side += weight * f64::from(inside[node.index()] == is_inside);
+                }
+            }
+            Sender {
+                weight,
+                is_inside,
+                staying: own_side / all,
+            }
+        };
+        self.sources.items().iter().map(sender).collect()
     }
 
     fn draw(&self, size: usize, stream: &mut Stream, out: &mut Vec<NodeId>) -> NodeId {
-        let (source, _) = *self.sources.draw_among(self.sources_for(size), stream);
-        let row = &self.rows[source.index().min(self.rows.len() - 1)];
+        let source = self.sources.draw_among(self.sources_for(size), stream).node;
+        let row = self.row(source);
         let start = out.len();
         for _ in 0..size {
             let open = |node: &NodeId| *node != source && out[start..].binary_search(node).is_err();
             // Redrawing is quick unless the nodes taken hold most of the weight; both ways are exact.
             let redrawn = (0..8).map(|_| *row.draw(stream)).find(open);
-            let rest = || Urn::new(row.items().iter().copied().filter(|item| open(&item.0)));
+            let rest = || Urn::new(row.items().iter().copied().filter(|(node, _)| open(node)));
             let node = redrawn.unwrap_or_else(|| *rest().draw(stream));
-            out.insert(
-                start + out[start..].partition_point(|&other| other < node),
-                node,
-            );
+            let place = start + out[start..].partition_point(|&other| other < node);
+            out.insert(place, node);
         }
         source
     }
 }
 
-fn rank(weights: &[f64], partners: impl Fn(usize) -> usize) -> Urn<(NodeId, usize)> {
-    let mut sources: Vec<_> = (0..weights.len())
-        .map(|node| ((NodeId(node as u32), partners(node)), weights[node]))
-        .collect();
-    sources.sort_by_key(|&((_, partners), _)| std::cmp::Reverse(partners));
-    Urn::new(sources)
+fn rank(weights: &[f64], partners: impl Fn(usize) -> usize) -> Urn<Origin> {
+    let origin = |node: usize| Origin {
+        node: NodeId(node as u32),
+        partners: partners(node),
+    };
+    let mut sources: Vec<Origin> = (0..weights.len()).map(origin).collect();
+    sources.sort_by_key(|source| std::cmp::Reverse(source.partners));
+    let weighed = sources.into_iter();
+    Urn::new(weighed.map(|source| (source, weights[source.node.index()])))
 }

@@ -22,30 +22,32 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Debug)]
-pub struct Stream(Xoshiro256PlusPlus);
+pub struct Stream {
+    generator: Xoshiro256PlusPlus,
+}
 
 impl Stream {
     pub fn new(seed: u64, replication: u64, purpose: Purpose) -> Self {
         let words = [seed, replication, purpose as u64].map(u64::to_le_bytes);
-        Self(Xoshiro256PlusPlus::from_seed(
-            Sha256::digest(words.as_flattened()).into(),
-        ))
+        Self {
+            generator: Xoshiro256PlusPlus::from_seed(Sha256::digest(words.as_flattened()).into()),
+        }
     }
 
     /// A stream that is independent of this one, and of those branched with another seed or elsewhere.
     pub fn branch(&self, seed: u64) -> Self {
-        Self::new(seed, self.0.clone().random(), Purpose::Splitting)
+        Self::new(seed, self.generator.clone().random(), Purpose::Splitting)
     }
 
     /// Uniform on `0..bound`, without bias (Lemire's method on 64 bits leaves less than 2^-32).
     #[inline(always)]
     pub fn below(&mut self, bound: u32) -> u32 {
-        ((u128::from(self.0.random::<u64>()) * u128::from(bound)) >> 64) as u32
+        ((u128::from(self.generator.random::<u64>()) * u128::from(bound)) >> 64) as u32
     }
 
     /// Uniform on `[0, 1)`.
     pub fn unit(&mut self) -> f64 {
-        self.0.random()
+        self.generator.random()
     }
 
     /// Exponential with mean 1.
@@ -56,7 +58,7 @@ impl Stream {
         const TAIL: f64 = 7.5;
         let mut passed = 0.0;
         loop {
-            let draw: f64 = Exp1.sample(&mut self.0);
+            let draw: f64 = Exp1.sample(&mut self.generator);
             if draw < TAIL {
                 return passed + draw;
             }
@@ -81,11 +83,13 @@ pub struct Urn<T> {
 impl<T> Urn<T> {
     /// Items that weigh nothing are left out.
     pub fn new(items: impl IntoIterator<Item = (T, f64)>) -> Self {
-        let items: Vec<(T, f64)> = items.into_iter().filter(|item| item.1 > 0.0).collect();
-        let largest = items.iter().map(|item| item.1).fold(0.0, f64::max);
+        let mut items: Vec<(T, f64)> = items.into_iter().collect();
+        items.retain(|&(_, weight)| weight > 0.0);
+        let weights = items.iter().map(|&(_, weight)| weight);
+        let largest = weights.clone().fold(0.0, f64::max);
         let mut total = 0.0;
-        let cumulative = items.iter().map(|item| {
-            total += item.1 / largest;
+        let cumulative = weights.map(|weight| {
+            total += weight / largest;
             total
         });
         Self {
@@ -98,6 +102,13 @@ impl<T> Urn<T> {
         &self.items
     }
 
+    /// Each item with its chance.
+    pub fn shares(&self) -> impl Iterator<Item = (&T, f64)> {
+        let total: f64 = self.items.iter().map(|(_, weight)| weight).sum();
+        let items = self.items.iter();
+        items.map(move |(item, weight)| (item, weight / total))
+    }
+
     pub fn draw(&self, stream: &mut Stream) -> &T {
         self.draw_among(self.items.len(), stream)
     }
@@ -105,6 +116,8 @@ impl<T> Urn<T> {
     /// Draws one of the first `count` items.
     pub fn draw_among(&self, count: usize, stream: &mut Stream) -> &T {
         let mark = stream.unit() * self.cumulative[count - 1];
-        &self.items[self.cumulative[..count - 1].partition_point(|&sum| sum <= mark)].0
+        let (item, _) =
+            &self.items[self.cumulative[..count - 1].partition_point(|&sum| sum <= mark)];
+        item
     }
 }

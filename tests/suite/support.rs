@@ -155,11 +155,13 @@ impl Folder {
 
     /// Runs a line of shell, in which `kdrop` is the command under test.
     pub fn shell(&self, line: &str) -> Outcome {
-        let path = format!(
-            "{}:{}",
-            Path::new(KDROP).parent().unwrap().display(),
-            std::env::var("PATH").unwrap()
-        );
+        let mut path = vec![Path::new(KDROP).parent().unwrap().to_owned()];
+        if std::env::var_os("KDROP_TEST_SLURM").is_none() {
+            // Stand-ins that refuse keep the tests from any real cluster.
+            path.push(Path::new(ROOT).join("tests/data/no-slurm"));
+        }
+        path.extend(std::env::split_paths(&std::env::var_os("PATH").unwrap()));
+        let path = std::env::join_paths(path).unwrap();
         outcome(
             Command::new("bash")
                 .args(["-e", "-c", line])

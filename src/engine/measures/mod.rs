@@ -9,6 +9,7 @@ mod occupancy;
 mod pairs;
 mod requests;
 mod series;
+mod snapshot;
 
 use std::sync::Arc;
 
@@ -23,12 +24,15 @@ pub struct Measures {
 
 impl Measures {
     /// The measures that apply to `model`, after any other `listeners`.
-    pub fn new(model: &Arc<Model>, mut listeners: Vec<Box<dyn Measure>>) -> Self {
+    pub fn new(model: &Arc<Model>, replication: u64, mut listeners: Vec<Box<dyn Measure>>) -> Self {
         listeners.push(Box::new(requests::Requests::new(model)));
         listeners.push(Box::new(occupancy::Occupancy::new(model)));
         listeners.push(Box::new(series::Series::new(model)));
         if model.elastic.is_some() {
             listeners.push(Box::new(fragmentation::Fragmentation::new(model)));
+        }
+        if model.elastic.is_some() && replication == 0 {
+            listeners.push(Box::new(snapshot::Snapshot));
         }
         if model.failures.is_some() {
             listeners.push(Box::new(dropping::Dropping::new(model)));

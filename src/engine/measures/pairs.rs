@@ -1,17 +1,12 @@
 //! Counts requests for each pair of nodes that occurs, and for each multicast group.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
-use crate::engine::cache::RequestKeys;
 use crate::engine::model::Model;
 use crate::engine::network::NetworkState;
 use crate::engine::notice::{Measure, Notice};
 use crate::stats::detail::{Group, Pair};
 use crate::stats::tally::{Offered, Tally};
-use crate::traffic::arrivals::Traffic;
-use crate::traffic::pattern::Pattern;
 
 #[derive(Clone)]
 pub struct Pairs {
@@ -24,7 +19,7 @@ pub struct Pairs {
 
 impl Pairs {
     pub fn new(model: &Model) -> Self {
-        let grouped = matches!(&model.traffic, Traffic::Random(offer) if matches!(offer.pattern, Pattern::Groups(_)));
+        let grouped = model.traffic.has_groups();
         Self {
             pairs: FxHashMap::default(),
             groups: FxHashMap::default(),

@@ -31,11 +31,7 @@ pub fn draw<'a>(
     };
     destinations.clear();
     let source = offer.pattern.draw(stream, destinations);
-    let amounts = model
-        .elastic
-        .as_ref()
-        .and_then(|elastic| elastic.amounts.as_ref());
-    let amount = amounts.map_or(1, |amounts| *amounts.draw(stream));
+    let amount = model.amounts().map_or(1, |amounts| *amounts.draw(stream));
     Incoming::timeless(source, destinations, model.bandwidth(amount))
 }
 

@@ -12,7 +12,7 @@ use crate::input::number::round;
 use crate::input::words::list;
 use crate::limits;
 use crate::scenario::spec::Find;
-use crate::scenario::{Point, share_that_cannot_fit};
+use crate::scenario::{Point, Unfit, unfit};
 use crate::stats::interval::Confidence;
 use crate::stats::pool::Pool;
 
@@ -97,7 +97,7 @@ impl<'a> Planner<'a> {
                 }
             }
             Find::Load => {
-                let capacity: f64 = self.point.capacities().into_iter().map(f64::from).sum();
+                let capacity: f64 = self.point.channels().into_iter().map(f64::from).sum();
                 let level = |load: f64| -(libm::log(load) / libm::log(LOAD_STEP)) as i32;
                 Ladder {
                     lowest: level(limits::LOAD as f64),
@@ -117,14 +117,16 @@ impl<'a> Planner<'a> {
         self.runner.meter.counts().trying = Some(self.describe(level));
         let key = runner::key_of(&point, scenario, &mut Keys::default());
         let pool = self.pools.entry(level).or_insert_with(|| {
-            let (horizon, _) = point.horizon(&scenario.length);
-            Pool::new(point.capacities(), horizon.clock)
+            Pool::new(
+                point.channels(),
+                point.extent(&scenario.length).horizon.clock,
+            )
         });
         let supply = |number| self.runner.replication(&point, &key, number);
         let mut more = FIRST_REPLICATIONS.saturating_sub(pool.replications.len() as u64);
         loop {
             waves::extend(pool, more, supply, |_| false)?;
-            let (blocking, _) = pool.blocking(JUDGMENT);
+            let blocking = pool.blocking(JUDGMENT).estimate;
             let verdict = match blocking.interval {
                 Some((_, high)) if high < self.target => Verdict::Meets,
                 Some((low, _)) if low > self.target => Verdict::Misses,
@@ -202,7 +204,7 @@ impl<'a> Planner<'a> {
         };
         let mut probes = Vec::new();
         for (&level, pool) in &self.pools {
-            let (blocking, _) = pool.blocking(confidence);
+            let blocking = pool.blocking(confidence).estimate;
             probes.push(Probe {
                 value: self.value(level.into()),
                 requests: pool.offered.requests,
@@ -241,9 +243,9 @@ impl<'a> Planner<'a> {
             .iter()
             .map(|fiber| graph.fiber_model.name(&fiber.from, &fiber.to));
         let busiest = list(names, BOTTLENECKS);
-        let why = match share_that_cannot_fit(&self.at(level))? {
-            Some(share) => format!(
-                "about {:.1}% of requests cannot fit even on an empty network; add wavelengths, raise k or use fewer destinations",
+        let why = match unfit(&self.at(level), &self.runner.scenario.length)? {
+            Some(Unfit { share, remedy }) => format!(
+                "about {:.1}% of requests cannot fit even on an empty network; {remedy}",
                 100.0 * share
             ),
             None if self.find == Find::Load => "no lower load is tried; add wavelengths".to_owned(),

@@ -3,6 +3,7 @@
 pub mod comparison;
 mod outcome;
 mod paired;
+mod stopping;
 mod summary;
 mod warnings;
 
@@ -10,65 +11,17 @@ use rayon::prelude::*;
 
 use self::comparison::Baselines;
 pub use self::outcome::Outcome;
+pub use self::stopping::pool;
 pub use self::summary::Summary;
 use self::warnings::Doubts;
 use super::design::{Design, DesignPoint};
 use super::supply::Supply;
-use super::waves::extend;
 use crate::error::Result;
-use crate::limits;
-use crate::scenario::Rule;
-use crate::stats::interval::Confidence;
-use crate::stats::pool::Pool;
-use crate::stats::tally::Tally;
+use crate::stats::Estimate;
+use crate::stats::interval::Loss;
 
 /// The outcomes in memory at one time have about this many rows in all tables.
 const ROWS_IN_MEMORY: u64 = 500_000;
-
-impl Rule {
-    fn confidence(&self) -> Confidence {
-        Confidence {
-            sequential: self.precision.is_some(),
-            ..Confidence::FIXED
-        }
-    }
-
-    fn is_met(&self, pool: &Pool) -> Option<bool> {
-        let precision = self.precision?;
-        let (blocking, _) = pool.blocking(self.confidence());
-        let is_narrow = |(low, high): (f64, f64)| (high - low) / 2.0 <= precision * blocking.value;
-        Some(blocking.interval.is_some_and(is_narrow))
-    }
-
-    /// Whether a point that has its least number of replications needs no more.
-    fn is_done(&self, pool: &Pool) -> bool {
-        let count = pool.replications.len() as u64;
-        let requests = pool.offered.requests;
-        let spent = count >= limits::REPLICATIONS
-            || self
-                .max_requests
-                .is_some_and(|most| requests + requests / count > most);
-        // Judging takes time in proportion to the count, so large counts are judged in steps of 0.1%.
-        let is_judged = count.is_multiple_of(1 << (count / 1024).max(1).ilog2());
-        self.precision.is_none() || spent || (is_judged && self.is_met(pool) == Some(true))
-    }
-}
-
-/// Pools the first prefix of a point's replications that is enough. `supply` gives them by number.
-pub fn pool(
-    design: &Design,
-    point: &DesignPoint,
-    supply: impl Fn(u64) -> Result<Tally> + Sync,
-) -> Result<Pool> {
-    let rule = design.rule;
-    let mut pool = design.pool(point);
-    extend(&mut pool, rule.replications, &supply, |_| false)?;
-    while !rule.is_done(&pool) {
-        let wave = rayon::current_num_threads().max(pool.replications.len() / 16);
-        extend(&mut pool, wave as u64, &supply, |pool| rule.is_done(pool))?;
-    }
-    Ok(pool)
-}
 
 /// The result of one point, not yet compared.
 pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
@@ -80,22 +33,47 @@ pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
     if rule.precision.is_some() {
         supply.meter.counts().done += 1;
     }
-    let (blocking, sparse) = pool.blocking(rule.confidence());
+    let confidence = rule.confidence();
+    let blocking = pool.blocking(confidence);
+    let mut dropping = design.has_failures().then(|| pool.dropping(confidence));
+    if !design.has_random_failures() {
+        // Nothing can be dropped.
+        dropping = dropping.map(|_| Loss {
+            estimate: Estimate {
+                value: 0.0,
+                interval: Some((0.0, 0.0)),
+            },
+            sparse: false,
+        });
+    }
     let distributions = std::mem::take(&mut pool.shapes).distributions(point.quantum);
     let [cost, _, trees, wavelengths] = distributions;
     let summary = Summary {
         labels: point.labels.clone(),
         replications: pool.replications.len() as u64,
-        requests: pool.offered.requests,
-        blocked: pool.offered.blocked,
-        blocking,
+        requests: pool.requests(),
+        blocked: if pool.weighted.is_some() {
+            0
+        } else {
+            pool.offered.blocked
+        },
+        blocking: blocking.estimate,
         destination_blocking: pool.destination_blocking(),
-        utilization: pool.utilization(rule.confidence()),
+        utilization: pool.utilization(confidence),
         carried_load: pool.carried_load(),
         mean_cost: cost.mean,
         mean_trees: trees.mean,
         mean_wavelengths: wavelengths.mean,
         precision_met: rule.is_met(&pool),
+        by_splitting: pool.weighted.is_some(),
+        dropping: dropping.map(|dropping| dropping.estimate),
+        restored: dropping.map(|_| pool.losses.restored),
+        availability: dropping.map(|_| pool.losses.availability()),
+        bandwidth_blocking: point
+            .widest
+            .map(|widest| pool.bandwidth_blocking(widest, confidence)),
+        fragmentation: point.widest.map(|_| pool.fragmentation.value()),
+        bound: point.bound.as_ref().map(|bound| bound.blocking),
     };
     Ok(Outcome {
         summary,
@@ -103,7 +81,14 @@ pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
         fibers: point.fibers,
         pool,
         distributions,
-        sparse,
+        confidence,
+        sparse: blocking.sparse,
+        sparse_dropping: dropping.is_some_and(|dropping| dropping.sparse),
+        bounding_cut: point
+            .bound
+            .as_ref()
+            .map(|bound| bound.side.clone())
+            .unwrap_or_default(),
         comparison: None,
     })
 }
@@ -137,7 +122,20 @@ fn batch_size(design: &Design) -> usize {
     let networks = design.subject.networks.iter();
     let fibers = networks.map(|network| 2 * network.links.len()).max();
     let samples = design.points.first().map(|point| point.clock.samples);
-    let rows = (fibers.unwrap_or(0) + samples.unwrap_or(0)) as u64 + design.rule.replications;
+    let nodes = design
+        .subject
+        .networks
+        .iter()
+        .map(|network| network.nodes.len())
+        .max();
+    let pairs = nodes
+        .filter(|_| design.rule.detail)
+        .map(|nodes| nodes * nodes);
+    let blocks = fibers
+        .filter(|_| design.has_flexible_grid())
+        .map(|fibers| 32 * fibers);
+    let rows: usize = [fibers, samples, pairs, blocks].into_iter().flatten().sum();
+    let rows = rows as u64 + design.rule.replications;
     ((ROWS_IN_MEMORY / rows) as usize).max(rayon::current_num_threads())
 }
 
@@ -147,11 +145,15 @@ fn sample(outcome: &Outcome) -> paired::Sample {
     paired::Sample {
         blocking: outcome.summary.blocking,
         sparse: outcome.sparse,
-        resolution: 1.0 / outcome.summary.requests as f64,
+        resolution: if outcome.summary.by_splitting {
+            0.0
+        } else {
+            1.0 / outcome.summary.requests as f64
+        },
         replications: replications
             .map(|replication| paired::Observation {
-                blocking: replication.offered.blocking(),
-                weight: replication.offered.requests as f64,
+                blocking: replication.blocking.value(),
+                weight: replication.blocking.whole,
             })
             .collect(),
     }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::comparison::Comparison;
 use super::summary::Summary;
-use crate::network::{FiberModel, Network};
+use crate::network::{FiberModel, Network, NodeId};
 use crate::stats::distribution::Distribution;
+use crate::stats::interval::Confidence;
 use crate::stats::pool::Pool;
 
 /// All that the tables say of one point.
@@ -17,6 +18,12 @@ pub struct Outcome {
     pub distributions: [Distribution; 4],
     /// Whether too few requests were blocked for more than a rough bound.
     pub sparse: bool,
+    /// The same for those dropped.
+    pub sparse_dropping: bool,
+    /// Of all its intervals.
+    pub confidence: Confidence,
+    /// The smaller side of the cut that gives the summary's bound.
+    pub bounding_cut: Vec<NodeId>,
     /// With its baseline, if it has one.
     pub comparison: Option<Comparison>,
 }

@@ -5,9 +5,6 @@
 //! combined as if they were independent, which errs on the wide side. Either way the difference's
 //! interval leaves out 0 exactly when the ratio's leaves out 1.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
-
-use crate::input::number::round;
 use crate::stats::Estimate;
 use crate::stats::interval::Confidence;
 
@@ -116,25 +113,13 @@ fn paired_margins(point: &Sample, baseline: &Sample, confidence: Confidence) -> 
         pairs as f64 * covariance(&all[..pairs], &all[..pairs])
             + (all.len() - pairs) as f64 * covariance(all, all)
     };
-    let factor = multiplier(pairs as f64, confidence);
+    let factor = confidence.multiplier(pairs as f64);
     // Two methods that seldom disagree may not have done so yet: this is Poisson's bound on a count of 0.
     let unseen = -libm::log(confidence.tail) * point.resolution.max(baseline.resolution);
     Margins {
         point: factor * factor * variance(&x) + unseen * unseen,
         baseline: factor * factor * variance(&y),
         shared: factor * factor * pairs as f64 * covariance(&x[..pairs], &y[..pairs]),
-    }
-}
-
-fn multiplier(pairs: f64, confidence: Confidence) -> f64 {
-    let student = StudentsT::new(0.0, 1.0, (pairs - 1.0).clamp(1.0, 1e4))
-        .expect("the degrees of freedom are positive");
-    // Rounding hides the last bits, which the library takes from the platform.
-    let t = round(student.inverse_cdf(1.0 - confidence.tail), 6);
-    if confidence.sequential {
-        t * (1.0 + 2.0 / pairs)
-    } else {
-        t
     }
 }
 
@@ -162,7 +147,7 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
-    use crate::stats::interval;
+    use crate::stats::interval::{Loss, Spread};
     use crate::stats::tally::Offered;
 
     const REQUESTS: u64 = 100_000;
@@ -172,7 +157,10 @@ mod tests {
             requests: REQUESTS,
             blocked,
         });
-        let (blocking, sparse) = interval::blocking(counts.clone(), 1.0, Confidence::FIXED);
+        let Loss {
+            estimate: blocking,
+            sparse,
+        } = Spread::of(counts.clone().map(Into::into)).loss(1.0, Confidence::FIXED);
         Sample {
             blocking,
             sparse,

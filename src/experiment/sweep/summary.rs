@@ -11,9 +11,9 @@ pub struct Summary {
     pub labels: Labels,
     /// The number of replications.
     pub replications: u64,
-    /// Requests offered after the warm-up, in all replications.
+    /// Requests offered after the warm-up, in all replications; under splitting, the arrivals simulated.
     pub requests: u64,
-    /// How many of those were blocked.
+    /// How many of those were blocked. Splitting counts none, and leaves this at 0: use `blocking`.
     pub blocked: u64,
     /// Blocked over offered requests.
     pub blocking: Estimate,
@@ -31,4 +31,18 @@ pub struct Summary {
     pub mean_wavelengths: f64,
     /// Whether `run.precision` was met, if it was asked for.
     pub precision_met: Option<bool>,
+    /// Whether the blocking was found by splitting.
+    pub by_splitting: bool,
+    /// With failures: dropped over accepted requests.
+    pub dropping: Option<Estimate>,
+    /// With failures: the number of restorations.
+    pub restored: Option<u64>,
+    /// With failures: time served over time asked for, among accepted requests.
+    pub availability: Option<f64>,
+    /// On a flexible grid: the blocking with each request weighed by its bit rate or width.
+    pub bandwidth_blocking: Option<Estimate>,
+    /// On a flexible grid: the mean over time and fibers of 1 − largest gap / free slots.
+    pub fragmentation: Option<f64>,
+    /// Under `run.bound`: a blocking that no router can beat.
+    pub bound: Option<f64>,
 }

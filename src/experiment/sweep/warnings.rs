@@ -3,10 +3,15 @@
 use super::outcome::Outcome;
 use crate::experiment::design::Design;
 use crate::input::words::list;
+use crate::stats::drift::Level;
+use crate::stats::interval::{Confidence, FEW_BURSTS};
+
+/// The chance that a run in which nothing drifts is warned of drift, for each of four ways to drift.
+const FALSE_ALARM: f64 = 0.0005;
 
 /// A warning, and the points that it is about so far.
 struct Doubt {
-    applies: fn(&Outcome) -> bool,
+    applies: Box<dyn Fn(&Outcome) -> bool>,
     text: String,
     points: Vec<usize>,
 }
@@ -42,10 +47,16 @@ impl Doubts {
                 Some(_) => "raise `run.max_requests`",
                 None => "raise `run.requests` or set `run.precision`",
             };
+            let splitting = match design.rule.estimator {
+                None if !design.has_random_failures() => {
+                    ", or reach rare blocking with `run.estimator: auto`"
+                }
+                _ => "",
+            };
             doubts.watch(
                 |outcome| outcome.sparse,
                 &format!(
-                    "few or no requests were blocked, or in few bursts, so {consequence}; {fix}"
+                    "few or no requests were blocked, or in few bursts, so {consequence}; {fix}{splitting}"
                 ),
             );
         }
@@ -53,12 +64,46 @@ impl Doubts {
             |outcome| outcome.summary.precision_met == Some(false),
             "`run.max_requests` was spent before the precision was met",
         );
+        doubts.watch_drift(design.points.len(), traced);
+        if design.has_random_failures() {
+            doubts.watch_failures();
+        }
         doubts
     }
 
-    fn watch(&mut self, applies: fn(&Outcome) -> bool, text: &str) {
+    fn watch_drift(&mut self, points: usize, traced: bool) {
+        let confidence = Confidence {
+            tail: FALSE_ALARM / points as f64,
+            sequential: false,
+        };
+        let drifts = move |outcome: &Outcome| {
+            let is_evident = |level| outcome.pool.drift.is_evident(level, confidence);
+            let has_many_blocks = !outcome.sparse && !outcome.summary.by_splitting;
+            is_evident(Level::Utilization) || (has_many_blocks && is_evident(Level::Blocking))
+        };
+        let text = if traced {
+            "the measured time drifts, so its means stand for no single load; see the time series, or raise `run.warmup`"
+        } else {
+            "the measured time still drifts, so the results may be biased; raise `run.warmup` and `run.requests`"
+        };
+        self.watch(drifts, text);
+    }
+
+    fn watch_failures(&mut self) {
+        let has_few_cuts = |outcome: &Outcome| (outcome.pool.losses.cuts as f64) < FEW_BURSTS;
+        self.watch(
+            has_few_cuts,
+            &format!("too few failures were seen (under {FEW_BURSTS}) for the intervals of blocking and dropping to mean anything; raise `run.requests`"),
+        );
+        self.watch(
+            move |outcome| outcome.sparse_dropping && !has_few_cuts(outcome),
+            "few failures dropped any request, so only the upper bound of the dropping is firm; raise `run.requests`",
+        );
+    }
+
+    fn watch(&mut self, applies: impl Fn(&Outcome) -> bool + 'static, text: &str) {
         self.of_points.push(Doubt {
-            applies,
+            applies: Box::new(applies),
             text: text.to_owned(),
             points: Vec::new(),
         });

@@ -3,6 +3,7 @@
 //! A further table is a [`Form`], a function that gives its rows, and a line in its job's `TABLES`.
 //! Further columns are an entry in the form's `optional`, and the calls that set their cells.
 
+pub mod detail;
 pub mod form;
 pub mod plan;
 pub mod rows;
@@ -13,8 +14,21 @@ pub mod writer;
 pub use self::form::Form;
 use crate::scenario::Job;
 
-/// The columns that a table always has and that are not numbers.
-pub const TEXT_COLUMNS: &[&str] = &["from", "to", "metric", "find", "precision_met"];
+/// The columns after a point's own that are not numbers.
+pub const TEXT_COLUMNS: &[&str] = &[
+    "from",
+    "to",
+    "metric",
+    "find",
+    "precision_met",
+    "estimator",
+    "cut",
+    "bound_cut",
+    "source",
+    "destination",
+    "members",
+    "cause",
+];
 /// Those whose numbers may be negative.
 pub const SIGNED_COLUMNS: &[&str] = &["difference", "difference_low", "difference_high"];
 

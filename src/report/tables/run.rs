@@ -1,11 +1,14 @@
 //! The tables of a run.
 
-use super::form::Form;
+use super::detail;
+use super::form::{Form, OptionalColumns};
 use super::rows::Rows;
 use super::writer::{Recipe, Recipes};
+use crate::experiment::design::Design;
 use crate::experiment::sweep::Outcome;
 use crate::experiment::sweep::comparison::Baselines;
 use crate::input::number::round;
+use crate::stats::counts::Ratio;
 use crate::stats::distribution::Shapes;
 
 pub const TABLES: Recipes<Outcome> = Recipes {
@@ -39,20 +42,74 @@ pub const TABLES: Recipes<Outcome> = Recipes {
             form: COMPARISONS,
             rows: comparisons,
         },
+        Recipe {
+            form: BOUNDS,
+            rows: bounds,
+        },
+        Recipe {
+            form: detail::PAIRS,
+            rows: detail::pairs,
+        },
+        Recipe {
+            form: detail::GROUPS,
+            rows: detail::groups,
+        },
+        Recipe {
+            form: detail::CAUSES,
+            rows: detail::causes,
+        },
+        Recipe {
+            form: SPECTRUM,
+            rows: spectrum,
+        },
     ],
 };
 
-const SUMMARY: Form = Form::new(
-    "summary.csv",
-    "replications,requests,blocked,blocking,blocking_low,blocking_high,destination_blocking,\
-     utilization,utilization_low,utilization_high,carried_load,mean_cost,mean_trees,\
-     mean_wavelengths,precision_met",
-);
+const SUMMARY: Form = Form {
+    optional: &[
+        OptionalColumns {
+            columns: "estimator",
+            when: |design| design.rule.estimator.is_some(),
+        },
+        OptionalColumns {
+            columns: "dropping,dropping_low,dropping_high,restored,availability",
+            when: Design::has_failures,
+        },
+        OptionalColumns {
+            columns: "bandwidth_blocking,bandwidth_blocking_low,bandwidth_blocking_high,fragmentation",
+            when: Design::has_flexible_grid,
+        },
+    ],
+    ..Form::new(
+        "summary.csv",
+        "replications,requests,blocked,blocking,blocking_low,blocking_high,destination_blocking,\
+         utilization,utilization_low,utilization_high,carried_load,mean_cost,mean_trees,\
+         mean_wavelengths,precision_met",
+    )
+};
 
 fn summary(Outcome { summary, .. }: &Outcome, rows: &mut Rows) {
+    if let Some(dropping) = summary.dropping {
+        rows.estimate("dropping", dropping)
+            .set("restored", summary.restored)
+            .number("availability", summary.availability.unwrap_or(f64::NAN));
+    }
+    if let Some(blocking) = summary.bandwidth_blocking {
+        rows.estimate("bandwidth_blocking", blocking)
+            .number("fragmentation", summary.fragmentation.unwrap_or(f64::NAN));
+    }
+    let estimator = if summary.by_splitting {
+        "splitting"
+    } else {
+        "direct"
+    };
     rows.set("replications", summary.replications)
+        .set("estimator", estimator)
         .set("requests", summary.requests)
-        .set("blocked", summary.blocked)
+        .set(
+            "blocked",
+            (!summary.by_splitting).then_some(summary.blocked),
+        )
         .estimate("blocking", summary.blocking)
         .number("destination_blocking", summary.destination_blocking)
         .estimate("utilization", summary.utilization)
@@ -69,22 +126,40 @@ const REPLICATIONS: Form = Form::new(
     "replication,requests,blocked,blocking,utilization",
 );
 
-fn replications(Outcome { pool, .. }: &Outcome, rows: &mut Rows) {
-    for (number, replication) in pool.replications.iter().enumerate() {
+/// Sets `requests`, `blocked` and `blocking`. Under splitting the ratio is of weights, and nothing is counted.
+fn set_blocking(outcome: &Outcome, requests: u64, blocking: Ratio, rows: &mut Rows) {
+    let blocked = (!outcome.summary.by_splitting).then_some(blocking.part as u64);
+    rows.set("requests", requests)
+        .set("blocked", blocked)
+        .number("blocking", blocking.value());
+}
+
+fn replications(outcome: &Outcome, rows: &mut Rows) {
+    for (number, replication) in outcome.pool.replications.iter().enumerate() {
+        set_blocking(outcome, replication.requests, replication.blocking, rows);
         rows.set("replication", number)
-            .offered(replication.offered)
-            .number("utilization", replication.busy / replication.duration)
+            .number("utilization", replication.utilization.value())
             .end();
     }
 }
 
-pub const TIMESERIES: Form = Form::new(
-    "timeseries.csv",
-    "time,warmup,requests,blocked,blocking,utilization",
-);
+pub const TIMESERIES: Form = Form {
+    optional: &[OptionalColumns {
+        columns: "cuts,dropped",
+        when: Design::has_random_failures,
+    }],
+    ..Form::new(
+        "timeseries.csv",
+        "time,warmup,requests,blocked,blocking,utilization",
+    )
+};
 
 fn timeseries(Outcome { pool, .. }: &Outcome, rows: &mut Rows) {
     for (number, interval) in pool.series.iter().enumerate() {
+        if let Some(outages) = pool.losses.series.get(number) {
+            rows.set("cuts", outages.cuts)
+                .set("dropped", outages.dropped);
+        }
         rows.set("time", round(pool.clock.boundary(number + 1), 14))
             .number("warmup", interval.warmup / interval.observed)
             .offered(interval.offered)
@@ -108,10 +183,16 @@ fn links(outcome: &Outcome, rows: &mut Rows) {
 
 pub const SIZES: Form = Form::new("sizes.csv", "size,requests,blocked,blocking");
 
-fn sizes(Outcome { pool, .. }: &Outcome, rows: &mut Rows) {
-    for (size, &offered) in pool.sizes.iter().enumerate() {
-        if offered.requests > 0 {
-            rows.set("size", size).offered(offered).end();
+fn sizes(outcome: &Outcome, rows: &mut Rows) {
+    let pool = &outcome.pool;
+    for (size, blocking) in pool.blocking_by_size().into_iter().enumerate() {
+        let requests = match &pool.weighted {
+            Some(weighted) => weighted.arrivals[size],
+            None => pool.sizes[size].requests,
+        };
+        if requests > 0 {
+            set_blocking(outcome, requests, blocking, rows);
+            rows.set("size", size).end();
         }
     }
 }
@@ -144,6 +225,52 @@ fn comparisons(outcome: &Outcome, rows: &mut Rows) {
         rows.set("baseline", comparison.baseline)
             .estimate("difference", comparison.contrast.difference)
             .estimate("ratio", comparison.contrast.ratio)
+            .end();
+    }
+}
+
+/// Under `cut: each` the name `cut` is taken by the point's label.
+fn has_cut_label(design: &Design) -> bool {
+    design.labels().any(|labels| labels.cut.is_some())
+}
+
+pub const BOUNDS: Form = Form {
+    when: |design| design.rule.bound,
+    optional: &[
+        OptionalColumns {
+            columns: "cut",
+            when: |design| !has_cut_label(design),
+        },
+        OptionalColumns {
+            columns: "bound_cut",
+            when: has_cut_label,
+        },
+    ],
+    ..Form::new("bounds.csv", "bound")
+};
+
+fn bounds(outcome: &Outcome, rows: &mut Rows) {
+    let side = detail::names(&outcome.network, &outcome.bounding_cut);
+    rows.number("bound", outcome.summary.bound.unwrap_or(f64::NAN))
+        .set("cut", side.as_str())
+        .set("bound_cut", side)
+        .end();
+}
+
+pub const SPECTRUM: Form = Form {
+    when: Design::has_flexible_grid,
+    ..Form::new("spectrum.csv", "from,to,slot,slots")
+};
+
+fn spectrum(outcome: &Outcome, rows: &mut Rows) {
+    let network = &outcome.network;
+    let fibers: Vec<_> = network.fibers(outcome.fibers).collect();
+    for block in &outcome.pool.snapshot {
+        let (from, to, _) = fibers[block.fiber];
+        rows.set("from", network.name_of(from))
+            .set("to", network.name_of(to))
+            .set("slot", block.first)
+            .set("slots", block.slots)
             .end();
     }
 }

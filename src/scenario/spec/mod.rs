@@ -1,12 +1,14 @@
 //! A scenario as it is written, a file a section. The comments on keys are what editors show from the
 //! schema.
 
+mod failures;
 mod network;
 mod plan;
 mod routing;
 mod run;
 mod traffic;
 
+pub use self::failures::*;
 pub use self::network::*;
 pub use self::plan::*;
 pub use self::routing::*;
@@ -31,6 +33,7 @@ section! {
         routing: RoutingSpec,
         /// How trees get their wavelengths. Default: first-fit.
         assignment: Sweep<Name<Policy>>,
+        failures: FailuresSpec,
         run: RunSpec,
         plan: PlanSpec,
     }

@@ -12,7 +12,7 @@ use crate::input::location::Location;
 use crate::input::tree::{FromNode, Node};
 use crate::limits;
 use crate::network::{CostModel, FiberModel, Options, ParallelLinks};
-use crate::scenario::values::{Column, Count, Name, Positive, Raw, Sweep, section};
+use crate::scenario::values::{Column, Count, Name, Positive, Raw, Sweep, Weights, section};
 use crate::spectrum::Conversion;
 
 section! {
@@ -22,6 +22,20 @@ section! {
         topology: Sweep<Topology>,
         /// Wavelengths a fiber.
         wavelengths: Sweep<Count<1, { limits::WAVELENGTHS }>>,
+        /// Slots a fiber on a flexible grid, in place of `wavelengths`.
+        slots: Sweep<Count<1, { limits::WAVELENGTHS }>>,
+        /// In GHz. Default: 12.5.
+        slot_width: Positive<10_000>,
+        /// Slots added to each tree of a bit rate. Default: 1.
+        guard: Count<0, { limits::WAVELENGTHS }>,
+        /// Default: 16QAM to 625 km, 8QAM to 1250, QPSK to 2500, and BPSK.
+        modulations: Vec<ModulationSpec>,
+        /// Fibers side by side on each link and direction. Default: 1.
+        parallel: Sweep<Count<1, { limits::PARALLEL }>>,
+        /// A number for every node, or {A: 8, B: 4}. Default: unlimited.
+        transmitters: Sweep<AtNodes>,
+        /// A number for every node, or {A: 8, B: 4}. Default: unlimited.
+        receivers: Sweep<AtNodes>,
         /// Default: per-direction.
         fibers: Sweep<FiberModel>,
         /// What routing minimizes, and the unit of every reported cost. Default: length.
@@ -57,6 +71,37 @@ section! {
         lat: Column,
         x: Column,
         y: Column,
+    }
+}
+
+section! {
+    /// A modulation format.
+    pub struct ModulationSpec {
+        name: String,
+        /// Gb/s for each GHz.
+        bits: Positive<1000>,
+        /// In km. Default: no limit.
+        reach: Positive,
+    }
+}
+
+/// How many transmitters or receivers nodes have.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline)]
+pub enum AtNodes {
+    Every(Count<1, { limits::TRANSCEIVERS }>),
+    /// Unlisted nodes have no limit.
+    Listed(Weights),
+}
+
+impl FromNode for AtNodes {
+    fn from_node(node: &Node) -> Result<Self> {
+        for entry in node.entries() {
+            let count = entry.node.read::<Count<0, { limits::TRANSCEIVERS }>>();
+            count.map_err(|error| error.under(&entry.key))?;
+        }
+        either(node, Self::Every, Self::Listed)
     }
 }
 

@@ -30,6 +30,23 @@ section! {
         precision: Positive<1>,
         /// The most requests to measure at a point under `precision`, or at a value that `plan` tries.
         max_requests: Requests,
+        /// How blocking is estimated. Default: direct.
+        estimator: Estimator,
+        /// Also compute a blocking that no router can beat.
+        bound: bool,
+        /// Also write who is blocked, and why.
+        detail: bool,
+    }
+}
+
+keywords! {
+    pub enum Estimator as "estimator" {
+        /// Count the requests that are blocked.
+        Direct = "direct",
+        /// A weighted ensemble, for blocking that is too rare to count.
+        Splitting = "splitting",
+        /// For each point, whichever reaches the precision with less work.
+        Auto = "auto",
     }
 }
 

@@ -9,7 +9,7 @@ use crate::input::columns::Columns;
 use crate::input::tree::{FromNode, Node};
 use crate::input::words::{keywords, nearest};
 use crate::limits;
-use crate::scenario::values::{Column, Name, Positive, Sweep, Weight, Weights, section};
+use crate::scenario::values::{Column, Count, Name, Positive, Sweep, Weight, Weights, section};
 
 section! {
     /// The requests.
@@ -20,6 +20,10 @@ section! {
         holding_time: HoldingTime,
         /// The number of destinations of a request. Default: 1.
         destinations: Sweep<Destinations>,
+        /// On a flexible grid, Gb/s: a whole number, {min, max} or {weights}.
+        bitrate: Amounts<{ limits::BITRATE }>,
+        /// On a flexible grid, widths as they are, with no modulation and no guard.
+        slots: Amounts<{ limits::WAVELENGTHS }>,
         /// Unlisted nodes weigh 1.
         source_weights: Weights,
         /// Unlisted nodes weigh 1.
@@ -144,6 +148,33 @@ section! {
         min: Nodes,
         max: Nodes,
         weights: Weights,
+    }
+}
+
+/// The bit rates or the widths of requests, each at most `MAX`.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline)]
+pub enum Amounts<const MAX: u64> {
+    Exactly(Count<1, MAX>),
+    Varied(AmountsSpec),
+}
+
+section! {
+    /// A uniform range of whole numbers, or weights by number.
+    pub struct AmountsSpec {
+        min: Count<1, { limits::BITRATE }>,
+        max: Count<1, { limits::BITRATE }>,
+        weights: Weights,
+    }
+}
+
+impl<const MAX: u64> FromNode for Amounts<MAX> {
+    fn from_node(node: &Node) -> Result<Self> {
+        if node.items().is_ok() {
+            return Err(node.expected("a number, {min: 1, max: 4}, or {weights: {1: 3, 4: 1}}"));
+        }
+        either(node, Self::Exactly, Self::Varied)
     }
 }
 

@@ -1,0 +1,31 @@
+//! Direct replications and ensembles: how they are told apart, and what each costs.
+
+use crate::engine::splitting::ARRIVALS_AN_ERLANG;
+use crate::routing::Algorithm;
+use crate::scenario::{Length, Point};
+
+/// A point's ensembles are its replications from this number on, so they are stored, resumed and sharded
+/// like any others.
+pub const FIRST_ENSEMBLE: u64 = 1 << 40;
+
+/// An ensemble's blocking varies by about this share of itself.
+const SPREAD_OF_AN_ENSEMBLE: f64 = 0.25;
+
+/// About how many requests direct simulation serves in the time of one ensemble.
+pub fn work_of_an_ensemble(point: &Point, length: &Length) -> f64 {
+    let requests = point.extent(length).measured;
+    let arrivals = requests.max(ARRIVALS_AN_ERLANG * point.labels.load.unwrap_or(1.0));
+    let is_accelerated = point.elastic.is_none() && !point.equipment.transceivers().is_limited();
+    let slowdown = if is_accelerated && !point.method.is(Algorithm::Adaptive) {
+        8.0
+    } else {
+        2.0
+    };
+    requests + slowdown * arrivals
+}
+
+/// About how many ensembles give an interval whose half-width is this share of the blocking.
+pub fn ensembles_for(precision: f64) -> f64 {
+    let root = 2.0 * SPREAD_OF_AN_ENSEMBLE / precision;
+    root * root
+}

@@ -1,0 +1,103 @@
+//! How many replications a point gets, and of which kind.
+
+use crate::error::Result;
+use crate::experiment::design::{Design, DesignPoint};
+use crate::experiment::estimator::{FIRST_ENSEMBLE, ensembles_for};
+use crate::experiment::waves::extend;
+use crate::limits;
+use crate::scenario::Rule;
+use crate::scenario::spec::Estimator;
+use crate::stats::interval::Confidence;
+use crate::stats::pool::Pool;
+use crate::stats::tally::Tally;
+
+impl Rule {
+    pub(super) fn confidence(&self) -> Confidence {
+        Confidence {
+            sequential: self.precision.is_some(),
+            ..Confidence::FIXED
+        }
+    }
+
+    /// The half-width of the blocking's interval over the one that is asked for.
+    fn shortfall(&self, pool: &Pool) -> Option<f64> {
+        let precision = self.precision?;
+        let blocking = pool.blocking(self.confidence()).estimate;
+        let half_width = blocking
+            .interval
+            .map_or(f64::INFINITY, |(low, high)| (high - low) / 2.0);
+        Some(half_width / (precision * blocking.value))
+    }
+
+    pub(super) fn is_met(&self, pool: &Pool) -> Option<bool> {
+        self.shortfall(pool).map(|shortfall| shortfall <= 1.0)
+    }
+
+    /// Whether a point that has its least number of replications needs no more.
+    fn is_done(&self, pool: &Pool) -> bool {
+        let count = pool.replications.len() as u64;
+        let requests = pool.requests();
+        let spent = count >= limits::REPLICATIONS
+            || self
+                .max_requests
+                .is_some_and(|most| requests + requests / count > most);
+        self.precision.is_none() || spent || (is_judged(pool) && self.is_met(pool) == Some(true))
+    }
+
+    /// Whether `auto` should give up on a direct `pool`: what it still needs is more than ensembles would
+    /// take, or than it may spend.
+    fn favors_splitting(&self, pool: &Pool, point: &DesignPoint) -> bool {
+        let (Some(work), Some(precision)) = (point.work_of_an_ensemble, self.precision) else {
+            return false;
+        };
+        let Some(shortfall) = self.shortfall(pool).filter(|&shortfall| shortfall > 1.0) else {
+            return false;
+        };
+        let spent = pool.requests() as f64;
+        let needed = spent * shortfall * shortfall;
+        let ensembles = ensembles_for(precision).max(self.replications as f64);
+        needed - spent > work * ensembles
+            || self.max_requests.is_some_and(|most| needed > most as f64)
+    }
+}
+
+/// Judging takes time in proportion to the count, so large counts are judged in steps of 0.1%.
+fn is_judged(pool: &Pool) -> bool {
+    let count = pool.replications.len();
+    count.is_multiple_of(1 << (count / 1024).max(1).ilog2())
+}
+
+/// Pools the first prefix of a point's replications that is enough. `supply` gives them by number.
+pub fn pool(
+    design: &Design,
+    point: &DesignPoint,
+    supply: impl Fn(u64) -> Result<Tally> + Sync,
+) -> Result<Pool> {
+    let rule = design.rule;
+    if rule.estimator != Some(Estimator::Splitting) {
+        let gives_up = |pool: &Pool| is_judged(pool) && rule.favors_splitting(pool, point);
+        let direct = fill(design, point, &supply, |pool| {
+            rule.is_done(pool) || gives_up(pool)
+        })?;
+        if !rule.favors_splitting(&direct, point) {
+            return Ok(direct);
+        }
+    }
+    let ensemble = |number| supply(FIRST_ENSEMBLE + number);
+    fill(design, point, ensemble, |pool| rule.is_done(pool))
+}
+
+fn fill(
+    design: &Design,
+    point: &DesignPoint,
+    supply: impl Fn(u64) -> Result<Tally> + Sync,
+    is_done: impl Fn(&Pool) -> bool,
+) -> Result<Pool> {
+    let mut pool = design.pool(point);
+    extend(&mut pool, design.rule.replications, &supply, |_| false)?;
+    while !is_done(&pool) {
+        let wave = rayon::current_num_threads().max(pool.replications.len() / 16);
+        extend(&mut pool, wave as u64, &supply, &is_done)?;
+    }
+    Ok(pool)
+}

@@ -1,0 +1,251 @@
+//! From the keys of the flexible grid to what requests ask of it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::context::Context;
+use super::spec::{Amounts, AmountsSpec, ModulationSpec, NetworkSpec, Spec, TrafficSpec};
+use super::values::{Count, Positive, Weights, needed};
+use super::{Job, Point, Traffic};
+use crate::engine::model::Elastic;
+use crate::error::{Error, Result};
+use crate::input::tree::{Node, Value};
+use crate::input::words::{count, quote};
+use crate::network::Network;
+use crate::spectrum::{Grid, Modulation};
+use crate::traffic::random::Urn;
+
+/// Any of these makes the grid flexible.
+pub const KEYS: [&str; 3] = ["network.slots", "traffic.bitrate", "traffic.slots"];
+/// These turn bit rates into slots.
+pub const FORMAT_KEYS: [&str; 3] = ["network.slot_width", "network.guard", "network.modulations"];
+
+pub fn is_flexible(context: &Context<'_>) -> bool {
+    context.job != Job::Study && KEYS.iter().any(|key| context.has(key))
+}
+
+/// Refuses keys that contradict each other.
+pub fn prepare(context: &mut Context<'_>) -> Result<()> {
+    if context.job == Job::Study {
+        return Ok(());
+    }
+    context.exclusive("traffic.bitrate", &["traffic.slots"])?;
+    let Some(key) = KEYS.iter().find(|key| context.has(key)) else {
+        context.unused(&FORMAT_KEYS, "without `network.slots`");
+        return Ok(());
+    };
+    if context.has("network.wavelengths") {
+        let cause = format!("`{key}` is for a flexible grid, and this is for a fixed one");
+        let fix = "write `slots` in its place, or remove the keys of the flexible grid";
+        return Err(context.error("network.wavelengths", cause, fix));
+    }
+    Ok(())
+}
+
+/// On a flexible grid a link's own slots take the place of its own wavelengths.
+pub fn adopt_own_slots(network: &mut Network, context: &mut Context<'_>) {
+    if !is_flexible(context) {
+        return;
+    }
+    let mut passed_over = 0;
+    for link in &mut network.links {
+        passed_over += usize::from(link.wavelengths.is_some() && link.slots.is_none());
+        link.wavelengths = link.slots;
+    }
+    if passed_over > 0 {
+        context.warnings.push(format!(
+            "{}: the own `wavelengths` of {} have no effect on a flexible grid; name them `slots` if they are",
+            network.name,
+            count(passed_over, "link")
+        ));
+    }
+}
+
+/// `None` on a fixed grid. Fills in the defaults that apply.
+pub fn resolve(
+    spec: &mut Spec,
+    network: &Network,
+    traffic: &Traffic,
+    context: &mut Context<'_>,
+) -> Result<Option<Arc<Elastic>>> {
+    if !is_flexible(context) {
+        return Ok(None);
+    }
+    let demand = spec.traffic.get_or_insert_default();
+    let amounts = amounts(demand, context)?;
+    let survey = match traffic {
+        Traffic::Trace(trace) => Some(&trace.survey),
+        Traffic::Random(_) => None,
+    };
+    let traced_bitrates = survey.is_some_and(|survey| survey.bitrates.is_some());
+    let traced_slots = survey.is_some_and(|survey| survey.slots.is_some());
+    match (&amounts, traced_bitrates || traced_slots) {
+        (None, false) => return Err(context.missing("traffic.bitrate", "100")),
+        (Some(_), true) => {
+            let cause = "the trace has its own `bitrate` or `slots`";
+            let fix = "remove `traffic.bitrate` and `traffic.slots`";
+            return Err(context.error("traffic.trace", cause, fix));
+        }
+        _ => {}
+    }
+    let grid = if demand.bitrate.is_some() || traced_bitrates {
+        Some(grid(
+            spec.network.get_or_insert_default(),
+            network,
+            context,
+        )?)
+    } else {
+        context.unused(&FORMAT_KEYS, "on requests that have `slots`");
+        None
+    };
+    Ok(Some(Arc::new(Elastic {
+        grid,
+        amounts: amounts.map(Arc::new),
+    })))
+}
+
+fn amounts(spec: &TrafficSpec, context: &Context<'_>) -> Result<Option<Urn<u32>>> {
+    let bitrates = spec.bitrate.as_ref().map(urn).transpose();
+    let bitrates = bitrates.map_err(|error| context.blame("traffic.bitrate", error))?;
+    let widths = spec.slots.as_ref().map(urn).transpose();
+    let widths = widths.map_err(|error| context.blame("traffic.slots", error))?;
+    Ok(bitrates.or(widths))
+}
+
+fn urn<const MAX: u64>(amounts: &Amounts<MAX>) -> Result<Urn<u32>> {
+    let AmountsSpec { min, max, weights } = match amounts {
+        Amounts::Exactly(amount) => return Ok(Urn::new([(amount.value as u32, 1.0)])),
+        Amounts::Varied(varied) => varied,
+    };
+    if let Some(weights) = weights {
+        if min.is_some() || max.is_some() {
+            let cause = "`weights` contradicts `min` and `max`";
+            return Err(Error::input(cause, "keep the weights or the range"));
+        }
+        return weighted::<MAX>(weights);
+    }
+    let min = needed(*min, "min")?.value;
+    let max = needed(*max, "max")?.value;
+    if min > max {
+        let cause = format!("`min` ({min}) is above `max` ({max})");
+        return Err(Error::input(cause, "swap them"));
+    }
+    if max > MAX {
+        let cause = format!("`max` ({max}) is above the limit of {MAX}");
+        return Err(Error::input(cause, "use a smaller one"));
+    }
+    Ok(Urn::new((min..=max).map(|amount| (amount as u32, 1.0))))
+}
+
+/// Weights of whole numbers from 1 to `MAX`.
+fn weighted<const MAX: u64>(weights: &Weights) -> Result<Urn<u32>> {
+    let mut by_amount = BTreeMap::new();
+    for (name, weight) in &weights.entries {
+        let key = Node {
+            line: name.line,
+            value: Value::Text(name.text.clone()),
+        };
+        let amount = key.read::<Count<1, MAX>>()?.value;
+        if by_amount.insert(amount as u32, *weight).is_some() {
+            let cause = format!("{amount} is listed twice");
+            return Err(Error::input(cause, "keep one").at_line(name.line));
+        }
+    }
+    let urn = Urn::new(by_amount);
+    if urn.items().is_empty() {
+        let fix = "write, for example, {weights: {1: 3, 4: 1}}";
+        return Err(Error::input("nothing has a weight above 0", fix));
+    }
+    Ok(urn)
+}
+
+fn default_modulations() -> Vec<ModulationSpec> {
+    let format = |name: &str, bits: f64, reach: Option<f64>| ModulationSpec {
+        name: Some(name.to_owned()),
+        bits: Some(Positive { value: bits }),
+        reach: reach.map(|value| Positive { value }),
+    };
+    vec![
+        format("16QAM", 4.0, Some(625.0)),
+        format("8QAM", 3.0, Some(1250.0)),
+        format("QPSK", 2.0, Some(2500.0)),
+        format("BPSK", 1.0, None),
+    ]
+}
+
+fn grid(spec: &mut NetworkSpec, network: &Network, context: &Context<'_>) -> Result<Grid> {
+    let listed = spec.modulations.get_or_insert_with(default_modulations);
+    let modulations =
+        modulations(listed).map_err(|error| context.blame("network.modulations", error))?;
+    if !network.has_lengths && modulations.iter().any(|format| format.reach.is_finite()) {
+        let cause = format!(
+            "formats have a reach in km, but the links of {} have no lengths in km",
+            network.name
+        );
+        let fix = "give the links lengths; or use `modulations: [{name: QPSK, bits: 2}]` with no reach, or `traffic.slots`";
+        return Err(context.error("network.modulations", cause, fix));
+    }
+    Ok(Grid {
+        slot_width: spec
+            .slot_width
+            .get_or_insert(Positive { value: 12.5 })
+            .value,
+        guard: spec.guard.get_or_insert(Count::new(1)).value as usize,
+        modulations,
+    })
+}
+
+/// The most efficient first.
+fn modulations(listed: &[ModulationSpec]) -> Result<Vec<Modulation>> {
+    let mut formats: Vec<Modulation> = Vec::new();
+    for format in listed {
+        let name = needed(format.name.clone(), "name")?;
+        if formats.iter().any(|other| other.name == name) {
+            let cause = format!("{} is listed twice", quote(&name));
+            return Err(Error::input(cause, "give each format its own name"));
+        }
+        formats.push(Modulation {
+            name,
+            bits: needed(format.bits, "bits")?.value,
+            reach: format.reach.map_or(f64::INFINITY, |reach| reach.value),
+        });
+    }
+    if formats.is_empty() {
+        return Err(Error::input(
+            "the list is empty",
+            "give at least one format",
+        ));
+    }
+    formats.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+    Ok(formats)
+}
+
+/// Refuses what does not work on a flexible grid.
+pub fn check(point: &Point, context: &Context<'_>) -> Result<()> {
+    if point.elastic.is_none() {
+        return Ok(());
+    }
+    if !point.equipment.parallel.is_empty() {
+        let cause = format!(
+            "a flexible grid has one fiber a link and direction, and {} has parallel ones",
+            point.labels.topology
+        );
+        let fix = "use `wavelengths`, or one fiber a link";
+        return Err(context.error("network.parallel", cause, fix));
+    }
+    let refuse = |key: &str, name: String| {
+        let cause = format!("`{name}` does not say that it works on a flexible grid");
+        let fix = "have its `knows_slots` give true once it does, or use `wavelengths`";
+        Err(context.error(key, cause, fix))
+    };
+    let method = &point.method;
+    if method.router.builtin().is_none() && !method.routing().knows_slots() {
+        return refuse("routing.algorithm", method.router.name());
+    }
+    match &method.assigner {
+        Some(assigner) if assigner.builtin().is_none() && !method.assigner().knows_slots() => {
+            refuse("assignment", assigner.name())
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,97 @@
+//! The share of requests that must cross a cut.
+
+use super::Request;
+use super::pattern::{Pairs, Pattern, Sizes};
+
+/// Shares of all requests, by the side of the cut on which their source is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Crossing {
+    pub outward: f64,
+    pub inward: f64,
+}
+
+impl Crossing {
+    fn add(&mut self, source_is_inside: bool, share: f64) {
+        if source_is_inside {
+            self.outward += share;
+        } else {
+            self.inward += share;
+        }
+    }
+
+    pub fn both_ways(self) -> f64 {
+        self.outward + self.inward
+    }
+}
+
+impl Request {
+    /// `inside` says for each node on which side it is.
+    pub fn crosses(&self, inside: &[bool]) -> bool {
+        let side = inside[self.source.index()];
+        let mut destinations = self.destinations.iter();
+        destinations.any(|node| inside[node.index()] != side)
+    }
+}
+
+impl Pattern {
+    /// Exact, except that it errs low for several destinations that are drawn by weight.
+    pub fn crossing(&self, inside: &[bool]) -> Crossing {
+        let mut crossing = Crossing::default();
+        match self {
+            Self::Uniform { sizes, .. } => {
+                for side in [true, false] {
+                    let members = inside.iter().filter(|&&node| node == side).count();
+                    let crosses = uniform_chance(members, inside.len(), sizes);
+                    crossing.add(side, crosses * members as f64 / inside.len() as f64);
+                }
+            }
+            Self::Weighted { pairs, sizes } => crossing = weighted(pairs, sizes, inside),
+            Self::Groups(groups) => {
+                for (group, share) in groups.shares().filter(|(group, _)| group.crosses(inside)) {
+                    crossing.add(inside[group.source.index()], share);
+                }
+            }
+        }
+        crossing
+    }
+
+    /// About how many steps [`Self::crossing`] takes.
+    pub fn work_of_crossing(&self, nodes: usize) -> usize {
+        match self {
+            Self::Uniform { sizes, .. } => nodes + sizes.all().last().unwrap_or(&0),
+            Self::Weighted { pairs, sizes } => pairs.weights() + 4 * nodes * sizes.all().len(),
+            Self::Groups(groups) => 4 * groups.items().len(),
+        }
+    }
+}
+
+/// The chance that a source on a side of `members` nodes has a destination on the other.
+fn uniform_chance(members: usize, nodes: usize, sizes: &Sizes) -> f64 {
+    let mut all_stay = 1.0;
+    let mut drawn = 0;
+    let mut chance = 0.0;
+    for (size, share) in sizes.shares() {
+        while drawn < size {
+            drawn += 1;
+            all_stay *= members.saturating_sub(drawn) as f64 / (nodes - drawn) as f64;
+        }
+        chance += share * (1.0 - all_stay);
+    }
+    chance
+}
+
+/// Each destination drawn on the source's side makes the next less likely to be, so treating the draws as
+/// independent overstates the chance that all stay there.
+fn weighted(pairs: &Pairs, sizes: &Sizes, inside: &[bool]) -> Crossing {
+    let senders = pairs.senders(inside);
+    let mut crossing = Crossing::default();
+    for (size, share) in sizes.shares() {
+        let able = &senders[..pairs.sources_for(size)];
+        let total: f64 = able.iter().map(|sender| sender.weight).sum();
+        for sender in able {
+            let crosses = 1.0 - libm::pow(sender.staying, size as f64);
+            crossing.add(sender.is_inside, share * crosses * sender.weight / total);
+        }
+    }
+    crossing
+}
