@@ -1,18 +1,16 @@
 //! Gives a scenario's results: from the store when it has them, otherwise by computing them.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::key::{Keys, digest};
 use super::progress::Meter;
-use super::replication;
+use super::replication::Routers;
 use super::store::Store;
-use crate::engine::Routing;
 use crate::error::Result;
 use crate::scenario::{Point, Scenario};
-use crate::spectrum::Conversion;
 use crate::stats::tally::Tally;
 
 /// The names of the user's own algorithms that `point` uses.
@@ -41,31 +39,9 @@ pub fn key_of(point: &Point, scenario: &Scenario, keys: &mut Keys) -> String {
     digest(&(key, &own, versions))
 }
 
-/// All that a point's routes depend on.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct RouteKind {
-    graph_address: usize,
-    conversion: Conversion,
-    algorithm: String,
-    k: Option<usize>,
-    paths: Option<usize>,
-}
-
-impl RouteKind {
-    pub fn of(point: &Point) -> Self {
-        Self {
-            graph_address: Arc::as_ptr(&point.graph) as usize,
-            conversion: point.conversion,
-            algorithm: point.labels.algorithm.clone(),
-            k: point.labels.k,
-            paths: point.labels.paths,
-        }
-    }
-}
-
-struct IdleRouting {
-    kind: RouteKind,
-    routing: Routing,
+struct IdleRouters {
+    kind: String,
+    routers: Routers,
 }
 
 /// A result, and whether it came from the store.
@@ -80,7 +56,7 @@ pub struct Runner<'a> {
     store: Option<&'a Store>,
     /// Route caches not in use, the most recent last. Points that differ only in load, wavelengths or
     /// assignment share them, so a request is routed once for all of those.
-    idle: Mutex<Vec<IdleRouting>>,
+    idle: Mutex<Vec<IdleRouters>>,
 }
 
 impl<'a> Runner<'a> {
@@ -137,16 +113,15 @@ impl<'a> Runner<'a> {
     }
 
     fn simulate(&self, point: &Point, number: u64) -> Result<Tally> {
-        let kind = RouteKind::of(point);
-        let mut routing = self
-            .take_routing(&kind)
-            .unwrap_or_else(|| point.method.routing());
+        let kind = Routers::kind(point);
+        let mut routers = self
+            .take_routers(&kind)
+            .unwrap_or_else(|| Routers::new(point));
         let watcher = |requests| self.meter.serve(requests);
-        let tally = replication::run(point, &self.scenario.length, number, &mut routing, &watcher)?;
-        // Any other router may remember earlier requests.
-        if routing.is_fixed() || routing.singly {
+        let tally = routers.run(point, &self.scenario.length, number, &watcher)?;
+        if routers.is_reusable() {
             let mut idle = self.idle();
-            idle.push(IdleRouting { kind, routing });
+            idle.push(IdleRouters { kind, routers });
             if idle.len() > 4 + 2 * rayon::current_num_threads() {
                 idle.remove(0);
             }
@@ -154,13 +129,13 @@ impl<'a> Runner<'a> {
         Ok(tally)
     }
 
-    fn take_routing(&self, kind: &RouteKind) -> Option<Routing> {
+    fn take_routers(&self, kind: &str) -> Option<Routers> {
         let mut idle = self.idle();
-        let at = idle.iter().rposition(|other| other.kind == *kind)?;
-        Some(idle.remove(at).routing)
+        let at = idle.iter().rposition(|other| other.kind == kind)?;
+        Some(idle.remove(at).routers)
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<IdleRouting>> {
+    fn idle(&self) -> MutexGuard<'_, Vec<IdleRouters>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
