@@ -4,32 +4,36 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::error::Result;
-use crate::report::{Data, PAGE};
+use crate::report::{Data, Format, PAGE};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The output folder of `run`, `merge`, `study` or `plan`
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// The point whose time series and map go into plots/ [default: the one that blocks nearest 1%]
+    /// The point whose own figures go into plots/ [default: the one that blocks nearest 1%]
     #[arg(long, value_name = "N")]
     point: Option<usize>,
+    /// The formats of the files in plots/, parted by commas. Those already there are redrawn too
+    #[arg(
+        long,
+        value_name = "FORMATS",
+        value_delimiter = ',',
+        default_value = "svg",
+        ignore_case = true
+    )]
+    format: Vec<Format>,
     /// Do not print the report's path
     #[arg(short, long)]
     quiet: bool,
 }
 
-pub fn execute(
-    Arguments {
-        folder,
-        point,
-        quiet,
-    }: &Arguments,
-) -> Result<()> {
-    console::warn(&Data::read(folder, *point)?.draw(folder)?);
-    if *quiet {
-        Ok(())
-    } else {
-        console::print(&format!("{}\n", folder.join(PAGE).display()))
+pub fn execute(arguments: &Arguments) -> Result<()> {
+    let folder = &arguments.folder;
+    let data = Data::read(folder, arguments.point)?;
+    console::warn(&data.draw_as(folder, &arguments.format)?);
+    if !arguments.quiet {
+        console::print(&format!("{}\n", folder.join(PAGE).display()))?;
     }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! Tables that are read back for drawing.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use csv::StringRecord;
@@ -14,23 +15,48 @@ use crate::input::words::quote;
 /// How every table begins.
 pub const MARK: &str = "point,topology,";
 
+/// The optional columns that are drawn as numbers.
+const OPTIONAL_NUMBERS: [&str; 11] = [
+    "dropping",
+    "dropping_low",
+    "dropping_high",
+    "restored",
+    "availability",
+    "cuts",
+    "dropped",
+    "bandwidth_blocking",
+    "bandwidth_blocking_low",
+    "bandwidth_blocking_high",
+    "fragmentation",
+];
+
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
+}
+
+/// What the rows of a table share.
+struct Header {
+    columns: Vec<String>,
+    counts_slots: bool,
+}
+
 /// A row that was read back. A report holds up to hundreds of thousands, so it is compact.
-#[derive(Clone)]
 pub struct Row {
     pub point: usize,
-    header: Arc<Vec<String>>,
+    header: Arc<Header>,
     /// All cells, one after the other, and where each ends.
     cells: Box<str>,
     ends: Box<[u32]>,
 }
 
 impl Row {
-    fn new(point: usize, header: &Arc<Vec<String>>, record: &StringRecord) -> Self {
-        let mut cells = String::with_capacity(record.as_slice().len());
-        let mut ends = Vec::with_capacity(record.len());
-        for cell in record {
-            let unguarded = cell.strip_prefix('\'').filter(|name| is_formula(name));
-            cells += unguarded.unwrap_or(cell);
+    fn new<'a>(point: usize, header: &Arc<Header>, texts: impl Iterator<Item = &'a str>) -> Self {
+        let mut cells = String::with_capacity(128);
+        let mut ends = Vec::with_capacity(header.columns.len());
+        for text in texts {
+            cells += text;
             ends.push(cells.len() as u32);
         }
         Self {
@@ -41,13 +67,42 @@ impl Row {
         }
     }
 
+    /// A copy that has `text` in `column`.
+    pub fn with(&self, column: &str, text: &str) -> Self {
+        let cell = |name: &String| {
+            if name == column {
+                text
+            } else {
+                self.text(name)
+            }
+        };
+        Self::new(
+            self.point,
+            &self.header,
+            self.header.columns.iter().map(cell),
+        )
+    }
+
+    pub fn has(&self, column: &str) -> bool {
+        self.header.columns.iter().any(|name| name == column)
+    }
+
+    /// Whether the grid is flexible, so that the column `wavelengths` counts slots.
+    pub fn counts_slots(&self) -> bool {
+        self.header.counts_slots
+    }
+
     /// Empty if the table has no such column.
     pub fn text(&self, column: &str) -> &str {
-        let Some(at) = self.header.iter().position(|name| name == column) else {
+        let Some(at) = self.header.columns.iter().position(|name| name == column) else {
             return "";
         };
         let start = if at == 0 { 0 } else { self.ends[at - 1] };
         &self.cells[start as usize..self.ends[at] as usize]
+    }
+
+    pub fn is_filled(&self, column: &str) -> bool {
+        !self.text(column).is_empty()
     }
 
     /// NaN for an empty cell.
@@ -59,64 +114,163 @@ impl Row {
             .unwrap_or(f64::NAN)
     }
 
-    /// The columns `<name>_low` and `<name>_high`, if both are filled.
-    pub fn interval(&self, name: &str) -> Option<(f64, f64)> {
-        let low = self.number(&format!("{name}_low"));
-        let high = self.number(&format!("{name}_high"));
-        (low <= high).then_some((low, high))
+    /// 0 for an empty cell.
+    pub fn amount(&self, column: &str) -> f64 {
+        self.number(column).max(0.0)
+    }
+
+    /// The columns `<stem>_low` and `<stem>_high`, if both are filled.
+    pub fn interval(&self, stem: &str) -> Option<Interval> {
+        let low = self.number(&format!("{stem}_low"));
+        let high = self.number(&format!("{stem}_high"));
+        (low <= high).then_some(Interval { low, high })
     }
 }
 
-fn is_sound(column: &str, cell: &str) -> bool {
+pub struct Group<'a> {
+    pub name: String,
+    /// Never empty.
+    pub rows: Vec<&'a Row>,
+}
+
+/// `rows` by the name that `key` gives them, in order of first appearance.
+pub fn group<'a>(rows: &[&'a Row], key: impl Fn(&Row) -> String) -> Vec<Group<'a>> {
+    let mut groups = Vec::new();
+    let mut places = HashMap::new();
+    for &row in rows {
+        let at = *places.entry(key(row)).or_insert_with_key(|name| {
+            groups.push(Group {
+                name: name.clone(),
+                rows: Vec::new(),
+            });
+            groups.len() - 1
+        });
+        groups[at].rows.push(row);
+    }
+    groups
+}
+
+/// `rows`, the one with the greatest `key` first. Equals keep their order.
+pub fn descending<'a>(
+    rows: impl IntoIterator<Item = &'a Row>,
+    key: impl Fn(&Row) -> f64,
+) -> Vec<&'a Row> {
+    let mut rows: Vec<&Row> = rows.into_iter().collect();
+    // The bits of numbers that are not negative sort as the numbers do.
+    rows.sort_by_cached_key(|row| std::cmp::Reverse((key(row).max(0.0) + 0.0).to_bits()));
+    rows
+}
+
+/// A table's rows, in order of points.
+#[derive(Default)]
+pub struct Sheet {
+    pub rows: Vec<Row>,
+}
+
+impl Sheet {
+    pub fn of(&self, point: usize) -> &[Row] {
+        let start = self.rows.partition_point(|row| row.point < point);
+        let end = self.rows.partition_point(|row| row.point <= point);
+        &self.rows[start..end]
+    }
+}
+
+/// Reads the tables of an output folder.
+pub struct Reader<'a> {
+    pub folder: &'a Path,
+    pub counts_slots: bool,
+}
+
+impl Reader<'_> {
+    pub fn path(&self, form: Form) -> PathBuf {
+        self.folder.join(form.file)
+    }
+
+    /// Like [`Self::read`], but empty unless kdrop wrote a table of that name.
+    pub fn read_if_written(&self, form: Form, wanted: impl Fn(usize) -> bool) -> Result<Sheet> {
+        if crate::output::is_marked(&self.path(form), MARK) {
+            self.read(form, wanted)
+        } else {
+            Ok(Sheet::default())
+        }
+    }
+
+    /// The rows of the points that are `wanted`. The header tells which optional columns there are.
+    pub fn read(&self, form: Form, wanted: impl Fn(usize) -> bool) -> Result<Sheet> {
+        let path = self.path(form);
+        let altered = |position: Option<&csv::Position>, cause: String| {
+            let fix = "run the scenario again, which rewrites the tables from the stored results";
+            Error::input(format!("this table is not as kdrop wrote it: {cause}"), fix)
+                .at_line(position.map_or(1, csv::Position::line) as u32)
+                .in_file(path.display())
+        };
+        let malformed = |cause: csv::Error| altered(cause.position(), cause.to_string());
+        let mut reader =
+            csv::Reader::from_path(&path).map_err(|cause| Error::unreadable(&path, cause))?;
+        let columns = reader.headers().map_err(malformed)?.iter();
+        let header = Arc::new(Header {
+            columns: columns.map(str::to_owned).collect(),
+            counts_slots: self.counts_slots,
+        });
+        let Some(numeric) = numeric_columns(form, &header.columns) else {
+            return Err(altered(None, "the columns differ".to_owned()));
+        };
+        let mut rows = Vec::new();
+        let mut record = StringRecord::new();
+        while reader.read_record(&mut record).map_err(malformed)? {
+            let not_a_number = |cell: &str| {
+                let cause = format!("{} is not a number", quote(cell));
+                altered(record.position(), cause)
+            };
+            let point = record[0].parse().map_err(|_| not_a_number(&record[0]))?;
+            if !wanted(point) {
+                continue;
+            }
+            for &at in &numeric {
+                if !is_number(&header.columns[at], &record[at]) {
+                    return Err(not_a_number(&record[at]));
+                }
+            }
+            rows.push(Row::new(point, &header, record.iter().map(unguarded)));
+        }
+        rows.sort_by_key(|row| row.point);
+        Ok(Sheet { rows })
+    }
+}
+
+/// The places of the columns that hold numbers; nothing if `columns` are not those of `form`.
+fn numeric_columns(form: Form, columns: &[String]) -> Option<Vec<usize>> {
+    let measures: Vec<&str> = form.columns.split(',').collect();
+    let required = [&POINT_COLUMNS[..], &measures].concat();
+    // The column `cut` of bounds.csv gives way to the label of that name.
+    let names = columns.iter().map(|name| name.trim_start_matches("bound_"));
+    if !names.take(required.len()).eq(required.iter().copied()) {
+        return None;
+    }
+    let is_numeric = |name: &str| {
+        let is_text = TEXT_COLUMNS.contains(&name)
+            || ["cut", "cause", "source", "destination"].contains(&name);
+        OPTIONAL_NUMBERS.contains(&name) || (measures.contains(&name) && !is_text)
+    };
+    Some(
+        (0..columns.len())
+            .filter(|&at| is_numeric(&columns[at]))
+            .collect(),
+    )
+}
+
+fn is_number(column: &str, cell: &str) -> bool {
     let least = if SIGNED_COLUMNS.contains(&column) {
         -1e200
     } else {
         0.0
     };
     let is_in_range = |number: f64| (least..1e200).contains(&number);
-    cell.is_empty() || TEXT_COLUMNS.contains(&column) || cell.parse().is_ok_and(is_in_range)
+    cell.is_empty() || cell.parse().is_ok_and(is_in_range)
 }
 
-/// The rows of the points that are `wanted`. The header tells which optional columns there are.
-pub fn read(folder: &Path, form: Form, wanted: impl Fn(usize) -> bool) -> Result<Vec<Row>> {
-    let path = folder.join(form.file);
-    let altered = |position: Option<&csv::Position>, cause: String| {
-        let fix = "run the scenario again, which rewrites the tables from the stored results";
-        Error::input(format!("this table is not as kdrop wrote it: {cause}"), fix)
-            .at_line(position.map_or(1, csv::Position::line) as u32)
-            .in_file(path.display())
-    };
-    let malformed = |cause: csv::Error| altered(cause.position(), cause.to_string());
-    let mut reader =
-        csv::Reader::from_path(&path).map_err(|cause| Error::unreadable(&path, cause))?;
-    let header = reader.headers().map_err(malformed)?;
-    let header: Arc<Vec<String>> = Arc::new(header.iter().map(str::to_owned).collect());
-    let required: Vec<&str> = POINT_COLUMNS
-        .into_iter()
-        .chain(form.columns.split(','))
-        .collect();
-    if !header.iter().take(required.len()).eq(&required) {
-        return Err(altered(None, "the columns differ".to_owned()));
-    }
-    let mut rows = Vec::new();
-    let mut record = StringRecord::new();
-    while reader.read_record(&mut record).map_err(malformed)? {
-        let not_a_number = |cell: &str| {
-            altered(
-                record.position(),
-                format!("{} is not a number", quote(cell)),
-            )
-        };
-        let point = record[0].parse().map_err(|_| not_a_number(&record[0]))?;
-        if !wanted(point) {
-            continue;
-        }
-        for (column, cell) in required.iter().zip(&record).skip(POINT_COLUMNS.len()) {
-            if !is_sound(column, cell) {
-                return Err(not_a_number(cell));
-            }
-        }
-        rows.push(Row::new(point, &header, &record));
-    }
-    Ok(rows)
+/// A cell without the apostrophe that keeps a spreadsheet from running it.
+fn unguarded(cell: &str) -> &str {
+    let name = cell.strip_prefix('\'').filter(|name| is_formula(name));
+    name.unwrap_or(cell)
 }

@@ -1,7 +1,13 @@
 //! Axes: their range and their ticks.
 
+use super::canvas::Canvas;
+use super::geometry::Spot;
+use super::text::{FONT, fit, width};
 use crate::input::number::round;
 use crate::report::phrases::brief;
+
+/// A tick's text is cut short at this width.
+const LONGEST_LABEL: f64 = 130.0;
 
 #[derive(Clone, Default)]
 pub struct Axis {
@@ -13,16 +19,52 @@ pub struct Axis {
     pub whole: bool,
 }
 
+/// What an axis carries.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// What was set. The axis leaves a margin round the values.
+    Setting,
+    /// What was measured. The axis ends on ticks and, if linear, starts at 0.
+    Measure,
+}
+
 pub enum Label {
     Text(String),
     PowerOfTen(i32),
 }
 
+impl Label {
+    pub fn width(&self) -> f64 {
+        match self {
+            Self::Text(text) => width(text, FONT).min(LONGEST_LABEL),
+            Self::PowerOfTen(_) => 34.0,
+        }
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas, at: Spot, attributes: &str) {
+        match self {
+            Self::Text(text) => canvas.text(at, &fit(text, FONT, LONGEST_LABEL), attributes),
+            Self::PowerOfTen(0) => canvas.text(at, "1", attributes),
+            Self::PowerOfTen(exponent) => {
+                let exponent = exponent.to_string().replace('-', "−");
+                let markup = format!(r#"10<tspan dy="-5" font-size="9">{exponent}</tspan>"#);
+                canvas.rich_text(at, &markup, attributes);
+            }
+        }
+    }
+}
+
+pub struct Tick {
+    pub value: f64,
+    pub label: Label,
+}
+
 /// An axis fitted to its values.
 pub struct Scale {
-    log: bool,
-    ends: [f64; 2],
-    pub ticks: Vec<(f64, Label)>,
+    pub log: bool,
+    pub low: f64,
+    pub high: f64,
+    pub ticks: Vec<Tick>,
     /// Unlabeled grid lines.
     pub minor: Vec<f64>,
 }
@@ -35,6 +77,13 @@ impl Axis {
         }
     }
 
+    pub fn counting(title: &str) -> Self {
+        Self {
+            whole: true,
+            ..Self::linear(title)
+        }
+    }
+
     pub fn logarithmic(title: &str) -> Self {
         Self {
             log: true,
@@ -42,128 +91,174 @@ impl Axis {
         }
     }
 
-    /// With about `count` ticks at most. An `upright` axis ends on ticks and, if linear, starts at 0.
-    pub fn scale(&self, values: impl Iterator<Item = f64>, count: usize, upright: bool) -> Scale {
+    /// With about `count` ticks at most.
+    pub fn scale(&self, values: impl Iterator<Item = f64>, count: usize, role: Role) -> Scale {
         if !self.categories.is_empty() {
-            let ticks = self
-                .categories
-                .iter()
-                .zip(0..)
-                .map(|(name, at)| (f64::from(at), Label::Text(name.clone())));
-            return Scale {
-                log: false,
-                ends: [-0.5, self.categories.len() as f64 - 0.5],
-                ticks: ticks.collect(),
-                minor: vec![],
-            };
+            return self.categorical();
         }
-        let usable = values.filter(|&value| value.abs() < 1e200 && (value > 1e-200 || !self.log));
-        let (low, high) = usable.fold((f64::MAX, f64::MIN), |(low, high), value| {
-            (low.min(value), high.max(value))
-        });
-        match (self.log, low <= high) {
-            (true, true) => logarithmic(low, high, count),
-            (true, false) => logarithmic(1e-3, 1.0, count),
-            (false, true) => self.even(if upright { 0.0 } else { low }, high, count, upright),
-            (false, false) => self.even(0.0, 1.0, count, upright),
+        let mut low = f64::MAX;
+        let mut high = f64::MIN;
+        for value in values.filter(|&value| value.abs() < 1e200 && (value > 1e-200 || !self.log)) {
+            low = low.min(value);
+            high = high.max(value);
+        }
+        if low > high {
+            low = if self.log { 1e-3 } else { 0.0 };
+            high = 1.0;
+        }
+        if !self.log {
+            self.even(low, high, count, role)
+        } else if high / low < 20.0 {
+            within_decades(low, high, count)
+        } else {
+            by_decades(low, high, count)
         }
     }
 
-    fn even(&self, low: f64, high: f64, count: usize, upright: bool) -> Scale {
-        let (low, high) = match high - low > 1e-12 * high.abs().max(1e-100) {
-            true => (low, high),
-            false if high == 0.0 => (0.0, 1.0),
-            false => (low - low.abs() / 2.0, high + high.abs() / 2.0),
-        };
-        let least = ((high - low) / count as f64).max(if self.whole { 1.0 } else { 0.0 });
-        let decade = power(least.log10().floor() as i32);
-        let step = [1.0, 2.0, 5.0]
-            .map(|factor| factor * decade)
-            .into_iter()
-            .find(|&step| step >= least * 0.999)
-            .unwrap_or(10.0 * decade);
-        let margin = 0.035 * (high - low);
-        let ends = if upright {
-            [low, (high / step - 1e-9).ceil() * step]
+    fn categorical(&self) -> Scale {
+        let ticks = self.categories.iter().enumerate().map(|(at, name)| Tick {
+            value: at as f64,
+            label: Label::Text(name.clone()),
+        });
+        Scale {
+            log: false,
+            low: -0.5,
+            high: self.categories.len() as f64 - 0.5,
+            ticks: ticks.collect(),
+            minor: Vec::new(),
+        }
+    }
+
+    fn even(&self, mut low: f64, mut high: f64, count: usize, role: Role) -> Scale {
+        if role == Role::Measure {
+            low = 0.0;
+        }
+        if high == 0.0 {
+            high = 1.0;
+        } else if high - low <= 1e-12 * high.abs().max(1e-100) {
+            low -= low.abs() / 2.0;
+            high += high.abs() / 2.0;
+        }
+        let finest = if self.whole { 1.0 } else { 0.0 };
+        let step = round_up(((high - low) / count as f64).max(finest));
+        if role == Role::Measure {
+            high = (high / step - 1e-9).ceil() * step;
         } else {
-            [low - margin, high + margin]
-        };
-        let steps = (ends[0] / step - 1e-9).ceil() as i64..=(ends[1] / step + 1e-9).floor() as i64;
-        let label = |value: f64| {
-            if value == 0.0 || step >= 1e-4 && high < 1e15 {
+            let margin = 0.035 * (high - low);
+            low -= margin;
+            high += margin;
+        }
+        let tick = |steps: i64| {
+            let value = round(steps as f64 * step, 14);
+            let is_short = value == 0.0 || (step >= 1e-4 && high < 1e15);
+            let text = if is_short {
                 value.to_string()
             } else {
                 format!("{value:e}")
+            };
+            Tick {
+                value,
+                label: Label::Text(text),
             }
         };
-        let ticks = steps
-            .map(|at| round(at as f64 * step, 14))
-            .map(|value| (value, Label::Text(label(value))));
+        let first = (low / step - 1e-9).ceil() as i64;
+        let last = (high / step + 1e-9).floor() as i64;
         Scale {
             log: false,
-            ends,
-            ticks: ticks.collect(),
-            minor: vec![],
+            low,
+            high,
+            ticks: (first..=last).map(tick).collect(),
+            minor: Vec::new(),
         }
     }
 }
 
-fn power(exponent: i32) -> f64 {
+pub fn power_of_ten(exponent: i32) -> f64 {
     libm::exp10(exponent.into())
 }
 
-fn logarithmic(low: f64, high: f64, count: usize) -> Scale {
-    let first = low.log10().floor() as i32;
-    let last = ((high.log10() - 1e-9).ceil() as i32).max(first + 1);
-    let grid = |factors: &'static [f64]| {
-        (first - 1..=last).flat_map(move |at| {
-            factors
-                .iter()
-                .map(move |factor| round(factor * power(at), 3))
-        })
-    };
-    let (ends, ticks): ([f64; 2], Vec<_>) = if high / low < 20.0 {
-        let marks: Vec<f64> = grid(&[1.0, 2.0, 5.0]).collect();
-        let from = marks
-            .partition_point(|&mark| mark < low * 0.99)
-            .saturating_sub(1);
-        let to = marks
-            .partition_point(|&mark| mark < high)
-            .min(marks.len() - 1);
-        (
-            [marks[from], marks[to]],
-            marks[from..=to]
-                .iter()
-                .map(|&mark| (mark, Label::Text(brief(mark, 1))))
-                .collect(),
-        )
+/// The next number that is 1, 2 or 5 times a power of ten.
+pub fn round_up(value: f64) -> f64 {
+    let decade = power_of_ten(value.log10().floor() as i32);
+    let mut candidates = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade);
+    candidates
+        .find(|&candidate| candidate >= value * 0.999)
+        .unwrap_or(10.0 * decade)
+}
+
+/// Each of `factors` times each power of ten, from below `low` to above `high`.
+fn multiples(factors: &[f64], low: f64, high: f64) -> Vec<f64> {
+    let mut values = Vec::new();
+    for exponent in low.log10().floor() as i32 - 1..=high.log10().ceil() as i32 {
+        let decade = power_of_ten(exponent);
+        values.extend(factors.iter().map(|factor| round(factor * decade, 3)));
+    }
+    values
+}
+
+/// Lines within each decade if there is room, and else at each decade.
+fn minor_lines(low: f64, high: f64, count: usize) -> Vec<f64> {
+    let factors: &[f64] = if (high / low).log10().round() <= count as f64 {
+        &[2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0]
     } else {
-        let exponents = (first..=last)
-            .rev()
-            .step_by(((last - first) as usize).div_ceil(count + 2));
-        (
-            [power(first), power(last)],
-            exponents
-                .map(|at| (power(at), Label::PowerOfTen(at)))
-                .collect(),
-        )
+        &[1.0]
     };
-    let minor = grid(&[2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0])
-        .filter(|&line| last - first <= count as i32 && ends[0] < line && line < ends[1]);
+    let mut lines = multiples(factors, low, high);
+    lines.retain(|&line| low < line && line < high);
+    lines
+}
+
+/// A short logarithmic scale, with ticks at 1, 2 and 5.
+fn within_decades(low: f64, high: f64, count: usize) -> Scale {
+    let marks = multiples(&[1.0, 2.0, 5.0], low, high);
+    let first = marks.partition_point(|&mark| mark < low * 0.99) - 1;
+    let last = marks.partition_point(|&mark| mark < high);
+    let shown = &marks[first..=last.min(marks.len() - 1)];
+    let ticks = shown.iter().map(|&value| Tick {
+        value,
+        label: Label::Text(brief(value, 1)),
+    });
+    let low = shown[0];
+    let high = shown[shown.len() - 1];
     Scale {
         log: true,
-        ends,
-        ticks,
-        minor: minor.collect(),
+        low,
+        high,
+        ticks: ticks.collect(),
+        minor: minor_lines(low, high, count),
+    }
+}
+
+fn by_decades(low: f64, high: f64, count: usize) -> Scale {
+    let first = (low.log10() + 1e-12).floor() as i32;
+    let last = (high.log10() - 1e-9).ceil() as i32;
+    let stride = ((last - first) as usize).div_ceil(count + count / 2);
+    let ticks = (first..=last).rev().step_by(stride).map(|exponent| Tick {
+        value: power_of_ten(exponent),
+        label: Label::PowerOfTen(exponent),
+    });
+    let low = power_of_ten(first);
+    let high = power_of_ten(last);
+    Scale {
+        log: true,
+        low,
+        high,
+        ticks: ticks.collect(),
+        minor: minor_lines(low, high, count),
     }
 }
 
 impl Scale {
     /// Where `value` lies, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
-        let [value, low, high] = [value, self.ends[0], self.ends[1]]
-            .map(|at| if self.log { at.max(1e-300).ln() } else { at });
-        ((value - low) / (high - low)).clamp(0.0, 1.0)
+        let place = |at: f64| if self.log { at.max(1e-300).ln() } else { at };
+        let start = place(self.low);
+        ((place(value) - start) / (place(self.high) - start)).clamp(0.0, 1.0)
+    }
+
+    pub fn widest_label(&self) -> f64 {
+        let widths = self.ticks.iter().map(|tick| tick.label.width());
+        widths.fold(0.0, f64::max)
     }
 }
 
@@ -177,11 +272,17 @@ mod tests {
         #![proptest_config(crate::testing::cases(2_000))]
 
         #[test]
-        fn a_scale_holds_its_values_and_a_few_ticks(exponent in -12.0..12.0f64, spread in -6.0..6.0f64, log: bool, upright: bool) {
+        fn a_scale_holds_its_values_and_a_few_ticks(
+            exponent in -14.0..12.0f64,
+            spread in -6.0..14.0f64,
+            log: bool,
+            is_measure: bool,
+        ) {
             let low = 10f64.powf(exponent);
             let high = low * (1.0 + 10f64.powf(spread));
-            let scale = Axis { log, ..Axis::default() }.scale([low, high].into_iter(), 6, upright);
-            prop_assert!(scale.ends[0] <= low && high <= scale.ends[1] * (1.0 + 1e-8));
+            let role = if is_measure { Role::Measure } else { Role::Setting };
+            let scale = Axis { log, ..Axis::default() }.scale([low, high].into_iter(), 6, role);
+            prop_assert!(scale.low <= low * (1.0 + 1e-8) && high <= scale.high * (1.0 + 1e-8));
             prop_assert!((2..=10).contains(&scale.ticks.len()));
         }
     }

@@ -1,11 +1,21 @@
 //! Charts and maps as SVG. No font is needed: text is measured by generous estimates.
 
 mod axis;
-pub mod canvas;
+mod canvas;
 pub mod chart;
+pub mod colors;
+mod geometry;
+pub mod heat;
 mod layout;
-pub mod map;
+mod legend;
+mod map;
+pub mod matrix;
+mod names;
+pub mod ranking;
+pub mod spectrum;
 pub mod style;
+mod text;
 pub mod trees;
 
 pub use axis::Axis;
+pub use text::escape;

@@ -1,6 +1,7 @@
-//! Colors, markers and dashes that tell curves apart, also in black and white; and legends of them.
+//! Colors, markers and dashes that tell curves apart, also in black and white.
 
-use super::canvas::{Canvas, FONT, Px, Spot, fit, width};
+use super::canvas::Canvas;
+use super::geometry::{Spot, px};
 
 /// Okabe and Ito's palette for color-blind readers, with gray in place of the yellow that fades on paper.
 const COLORS: [&str; 8] = [
@@ -19,6 +20,9 @@ const MARKERS: [&str; 8] = [
 /// The most curves in one frame.
 pub const STYLES: usize = COLORS.len();
 
+/// The thickness of a curve.
+pub const THICKNESS: f64 = 1.6;
+
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Style {
     pub number: usize,
@@ -29,8 +33,24 @@ pub struct Style {
 }
 
 impl Style {
+    /// For what belongs to no one curve.
+    pub const GRAY: Self = Self::numbered(STYLES - 1);
+
+    pub const fn numbered(number: usize) -> Self {
+        Self {
+            number,
+            shape: None,
+            dashed: false,
+        }
+    }
+
     pub fn color(self) -> &'static str {
         COLORS[self.number % STYLES]
+    }
+
+    fn solid(self, thickness: f64) -> String {
+        let color = self.color();
+        format!(r#" stroke="{color}" stroke-width="{}""#, px(thickness))
     }
 
     pub fn stroke(self, thickness: f64) -> String {
@@ -39,74 +59,50 @@ impl Style {
         } else {
             ""
         };
-        format!(
-            r#" stroke="{}" stroke-width="{thickness}"{dashes}"#,
-            self.color()
-        )
+        self.solid(thickness) + dashes
     }
 
-    pub fn marker(self, canvas: &mut Canvas, [x, y]: Spot) {
-        let (shape, color) = (
-            MARKERS[self.shape.unwrap_or(self.number) % STYLES],
-            self.color(),
-        );
+    /// The line of a lower bound.
+    pub fn dotted(self) -> String {
+        let dots = if self.dashed { ".1 4 .1 10" } else { ".1 4.5" };
+        self.solid(2.4) + &format!(r#" stroke-linecap="round" stroke-dasharray="{dots}""#)
+    }
+
+    /// A pale band that shows on both sides of the lines that are drawn over it.
+    pub fn band(self, lines_above: usize) -> String {
+        self.solid(THICKNESS + 4.5 * lines_above as f64) + r#" stroke-opacity=".35""#
+    }
+
+    pub fn marker(self, canvas: &mut Canvas, at: Spot) {
+        let color = self.color();
         let fill = if self.dashed { "#fff" } else { color };
-        canvas.add(format_args!(
-            r#"<path d="M{} {}{shape}" fill="{fill}" stroke="{color}"/>"#,
-            Px(x),
-            Px(y)
-        ));
+        canvas.shape(
+            at,
+            self.steps(),
+            &format!(r#" fill="{fill}" stroke="{color}""#),
+        );
+    }
+
+    /// A marker that is `zoom` times as large, with a white rim that parts it from what lies beneath.
+    pub fn large_marker(self, canvas: &mut Canvas, at: Spot, zoom: f64) {
+        let x = px(at.x);
+        let y = px(at.y);
+        let place = format!(r#" transform="translate({x} {y}) scale({})""#, px(zoom));
+        let rim = format!(r##" stroke="#fff" stroke-width="{}""##, px(3.0 / zoom));
+        let outline = format!(r#" stroke-width="{}""#, px(1.0 / zoom));
+        canvas.group(&(place + &outline), |canvas| {
+            canvas.shape(Spot::default(), self.steps(), &rim);
+            self.marker(canvas, Spot::default());
+        });
+    }
+
+    fn steps(self) -> &'static str {
+        MARKERS[self.shape.unwrap_or(self.number) % STYLES]
     }
 
     /// An arrow down from a bar: the value lies somewhere below.
-    pub fn bound(self, canvas: &mut Canvas, [x, y]: Spot) {
-        let shape = "m-5 0h10m-5 0v11m-3-4l3 4l3-4";
-        canvas.add(format_args!(
-            r#"<path d="M{} {}{shape}" fill="none" stroke="{}" stroke-width="1.5"/>"#,
-            Px(x),
-            Px(y),
-            self.color()
-        ));
+    pub fn arrow_down(self, canvas: &mut Canvas, at: Spot) {
+        let paint = self.solid(1.5) + r#" fill="none""#;
+        canvas.shape(at, "m-5 0h10m-5 0v11m-3-4l3 4l3-4", &paint);
     }
-}
-
-/// What stands before a name in a legend.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Key {
-    Curve(Style),
-    /// A line without markers.
-    Level(Style),
-    Bound,
-    Shade,
-}
-
-pub const SHADE: &str = r##" fill="#e4e4e4""##;
-
-/// Lays out `entries` in lines no wider than `room`, and gives the height that they take.
-pub fn legend(canvas: &mut Canvas, entries: &[(Key, &str)], [left, top]: Spot, room: f64) -> f64 {
-    let (mut x, mut height) = (f64::INFINITY, 0.0);
-    for &(key, name) in entries {
-        let name = fit(name, FONT, room - 32.0);
-        if x + 32.0 + width(&name, FONT) > left + room {
-            (x, height) = (left, height + 18.0);
-        }
-        let y = top + height - 8.0;
-        match key {
-            Key::Curve(style) | Key::Level(style) => {
-                canvas.line(&[[x, y], [x + 26.0, y]], &style.stroke(1.6))
-            }
-            Key::Bound => Style {
-                number: 7,
-                ..Style::default()
-            }
-            .bound(canvas, [x + 13.0, y - 5.0]),
-            Key::Shade => canvas.rectangle([x, y - 6.0], [26.0, 12.0], SHADE),
-        }
-        if let Key::Curve(style) = key {
-            style.marker(canvas, [x + 13.0, y]);
-        }
-        canvas.text([x + 31.0, y + 4.0], &name, "");
-        x += 42.0 + width(&name, FONT);
-    }
-    height
 }

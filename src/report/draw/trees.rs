@@ -2,15 +2,63 @@
 
 use std::collections::HashMap;
 
-use super::canvas::{Canvas, FAINT, INK, Px, Spot};
-use super::map::{Map, WIDTH};
-use super::style::{self, Key, STYLES, Style};
+use super::canvas::{Canvas, FAINT, INK, PADDING};
+use super::geometry::{Size, Spot, px};
+use super::legend::{self, Key};
+use super::map::{Lane, Map, WIDTH};
+use super::names;
+use super::style::{STYLES, Style};
 use crate::input::words::{count, list};
 use crate::network::Graph;
+use crate::report::MARK;
 use crate::report::json::Tree;
 use crate::report::phrases::{brief, cost_unit};
 use crate::routing::Route;
 use crate::traffic::Request;
+
+const STAR: &str = "m0-12l3 8l8.4.3l-6.6 5.2l2.3 8.2l-7.1-4.7l-7.1 4.7l2.3-8.2l-6.6-5.2l8.4-.3z";
+const EXPLANATION: &str =
+    "The star is the source. A color is a wavelength, and a marker is a drop of its tree.";
+
+/// How a tree is shown.
+struct Look {
+    style: Style,
+    caption: String,
+}
+
+impl Look {
+    fn new(number: usize, tree: &Tree<'_>, unit: &str) -> Self {
+        let wavelength = tree.wavelength.unwrap_or(0);
+        let style = Style {
+            number: wavelength,
+            shape: Some(number),
+            dashed: wavelength / STYLES % 2 == 1,
+        };
+        let caption = format!(
+            "Tree {}: wavelength {wavelength}, {} {unit}, drops at {}",
+            number + 1,
+            brief(tree.cost, 5),
+            list(&tree.drops, 8)
+        );
+        Self { style, caption }
+    }
+}
+
+/// The trees on one link, which run side by side.
+#[derive(Default)]
+struct Bundle {
+    trees: f64,
+    drawn: f64,
+}
+
+impl Bundle {
+    /// How far from the link's middle the next tree runs.
+    fn next_offset(&mut self) -> f64 {
+        let place = self.drawn - (self.trees - 1.0) / 2.0;
+        self.drawn += 1.0;
+        place * (40.0 / self.trees).min(6.0)
+    }
+}
 
 /// `trees` describes the trees of `route`, and `method` how they were found.
 pub fn draw(
@@ -20,7 +68,7 @@ pub fn draw(
     trees: &[Tree<'_>],
     method: &str,
 ) -> String {
-    let (mut canvas, network) = (Canvas::default(), &*graph.network);
+    let network = &*graph.network;
     let found = if trees.is_empty() {
         "Blocked: no light-trees".to_owned()
     } else {
@@ -29,118 +77,74 @@ pub fn draw(
     let title = format!("{found} from {}", graph.name(request.source));
     let unit = cost_unit(&network.name, &graph.cost_model.to_string());
     let cost = brief(graph.in_units(route.cost(graph) as f64), 5);
-    let map = Map::new(
-        network,
-        canvas.heading(
-            &title,
-            &format!("{}, {method}, {cost} {unit} in all", network.name),
-            WIDTH,
-        ),
-    );
-    network
-        .links
+    let note = format!("{}, {method}, {cost} {unit} in all", network.name);
+    let looks: Vec<Look> = trees
         .iter()
-        .for_each(|link| canvas.line(&map.lane(link.from, link.to, 0.0), r##" stroke="#ccc""##));
+        .enumerate()
+        .map(|(number, tree)| Look::new(number, tree, unit))
+        .collect();
 
-    let style = |(at, tree): (usize, &Tree<'_>)| {
-        let number = tree.wavelength.unwrap_or(0);
-        Style {
-            number,
-            shape: Some(at),
-            dashed: number / STYLES % 2 == 1,
+    let mut canvas = Canvas::default();
+    let map = Map::new(network, canvas.heading(&title, &note, WIDTH));
+    for link in &network.links {
+        let lane = map.lane(link.from, link.to, 0.0);
+        lane.draw(&mut canvas, r##" stroke="#ccc""##);
+    }
+    draw_hops(&mut canvas, &map, graph, route, &looks);
+    map.draw_nodes(&mut canvas);
+    for (tree, look) in route.trees().zip(&looks) {
+        for &drop in tree.drops {
+            let tip = format!("drop at {}", graph.name(drop));
+            canvas.tipped(&tip, r#" class="drop""#, |canvas| {
+                look.style.large_marker(canvas, map.spot(drop), 1.9);
+            });
         }
-    };
-    let styles: Vec<Style> = trees.iter().enumerate().map(style).collect();
-    let name = |(at, tree): (usize, &Tree<'_>)| {
-        let (wavelength, cost) = (tree.wavelength.unwrap_or(0), brief(tree.cost, 5));
-        format!(
-            "Tree {}: wavelength {wavelength}, {cost} {unit}, drops at {}",
-            at + 1,
-            list(&tree.drops, 8)
-        )
-    };
-    let names: Vec<String> = trees.iter().enumerate().map(name).collect();
-    // Trees that share a link run side by side. This has how many do, and how many are drawn.
-    let mut lanes: HashMap<usize, [f64; 2]> = HashMap::new();
-    route
-        .trees()
-        .flat_map(|tree| tree.hops)
-        .for_each(|hop| lanes.entry(hop.index() / 2).or_default()[0] += 1.0);
-    for ((tree, &style), name) in route.trees().zip(&styles).zip(&names) {
-        canvas.tipped(name, "", |canvas| {
+    }
+    let paint = format!(r##" fill="{INK}" stroke="#fff""##);
+    canvas.shape(map.spot(request.source), STAR, &paint);
+    let mut terminals = vec![request.source];
+    terminals.extend(&request.destinations);
+    names::draw(&mut canvas, &map, &terminals, Vec::new());
+
+    let mut bottom = map.area.bottom();
+    for look in &looks {
+        let entry = Key::Curve(look.style).named(&look.caption);
+        let corner = Spot::new(PADDING, bottom);
+        bottom += legend::draw(&mut canvas, &[entry], corner, WIDTH - 2.0 * PADDING);
+    }
+    canvas.text(Spot::new(PADDING, bottom + 16.0), EXPLANATION, FAINT);
+    let svg = canvas.finish(Size::new(WIDTH, bottom + 28.0), &title);
+    format!("{MARK} -->\n{svg}\n")
+}
+
+fn draw_hops(canvas: &mut Canvas, map: &Map, graph: &Graph, route: &Route, looks: &[Look]) {
+    let mut bundles: HashMap<usize, Bundle> = HashMap::new();
+    for hop in route.trees().flat_map(|tree| tree.hops) {
+        bundles.entry(hop.index() / 2).or_default().trees += 1.0;
+    }
+    for (tree, look) in route.trees().zip(looks) {
+        canvas.tipped(&look.caption, "", |canvas| {
             for &hop in tree.hops {
-                let [all, drawn] = lanes.entry(hop.index() / 2).or_default();
-                let aside = (*drawn - (*all - 1.0) / 2.0)
-                    * (40.0 / *all).min(6.0)
-                    * if hop.index() % 2 == 0 { 1.0 } else { -1.0 };
-                *drawn += 1.0;
-                arrow(
-                    canvas,
-                    map.lane(graph.tail(hop), graph.head(hop), aside),
-                    style,
-                );
+                let offset = bundles.entry(hop.index() / 2).or_default().next_offset();
+                let is_forward = hop.index() % 2 == 0;
+                let aside = if is_forward { offset } else { -offset };
+                let lane = map.lane(graph.tail(hop), graph.head(hop), aside);
+                draw_arrow(canvas, lane, look.style);
             }
         });
     }
-    map.nodes(&mut canvas);
-    for (tree, style) in route.trees().zip(&styles) {
-        for &drop in tree.drops {
-            let [x, y] = map.spots[drop.index()];
-            let enlarged = format!(
-                r#" class="drop" transform="translate({} {}) scale(1.9)""#,
-                Px(x),
-                Px(y)
-            );
-            canvas.tipped(
-                &format!("drop at {}", graph.name(drop)),
-                &enlarged,
-                |canvas| style.marker(canvas, [0.0; 2]),
-            );
-        }
-    }
-    let [x, y] = map.spots[request.source.index()];
-    let star = "m0-12l3 8l8.4.3l-6.6 5.2l2.3 8.2l-7.1-4.7l-7.1 4.7l2.3-8.2l-6.6-5.2l8.4-.3z";
-    canvas.add(format_args!(
-        r##"<path d="M{} {}{star}" fill="{INK}" stroke="#fff"/>"##,
-        Px(x),
-        Px(y)
-    ));
-    let terminals: Vec<usize> = [&request.source]
-        .into_iter()
-        .chain(&request.destinations)
-        .map(|node| node.index())
-        .collect();
-    map.names(&mut canvas, &terminals);
-
-    let mut bottom = map.bottom;
-    for (&style, name) in styles.iter().zip(&names) {
-        bottom += style::legend(
-            &mut canvas,
-            &[(Key::Curve(style), name)],
-            [12.0, bottom],
-            WIDTH - 24.0,
-        );
-    }
-    canvas.text(
-        [12.0, bottom + 16.0],
-        "The star is the source. A color is a wavelength, and a marker is a drop of its tree.",
-        &format!(r#" fill="{FAINT}""#),
-    );
-    format!(
-        "{} -->\n{}\n",
-        crate::report::MARK,
-        canvas.finish([WIDTH, bottom + 28.0], &title)
-    )
 }
 
 /// A line with an arrowhead at its middle.
-fn arrow(canvas: &mut Canvas, [a, b]: [Spot; 2], style: Style) {
-    canvas.line(&[a, b], &style.stroke(2.6));
-    let angle = libm::atan2(b[1] - a[1], b[0] - a[0]).to_degrees();
-    let (x, y) = (Px(a[0].midpoint(b[0])), Px(a[1].midpoint(b[1])));
-    canvas.add(format_args!(
-        r#"<path d="M6 0l-11 4.5v-9z" fill="{}" transform="translate({x} {y}) rotate({})"/>"#,
+fn draw_arrow(canvas: &mut Canvas, lane: Lane, style: Style) {
+    lane.draw(canvas, &style.stroke(2.6));
+    let angle = libm::atan2(lane.end.y - lane.start.y, lane.end.x - lane.start.x);
+    let attributes = format!(
+        r#" fill="{}" transform="translate({} {}) rotate({})""#,
         style.color(),
-        Px(angle)
-    ));
+        px(lane.middle().x),
+        px(lane.middle().y),
+        px(angle.to_degrees())
+    );
+    canvas.path("M6 0l-11 4.5v-9z", &attributes);
 }

@@ -3,24 +3,23 @@
 use std::collections::HashMap;
 
 use crate::report::draw::Axis;
-use crate::report::draw::chart::{Curve, Mark, Panel};
 use crate::report::draw::style::{STYLES, Style};
-use crate::report::phrases::{describe, swept};
-use crate::report::sheet::Row;
+use crate::report::phrases::{self, capitalized, describe, swept, value};
+use crate::report::sheet::{Group, Row, group};
 
-/// Numeric settings, the best for an axis first, with their titles.
-const AXES: [(&str, &str); 11] = [
-    ("load", "Offered load (Erlang)"),
-    ("wavelengths", "Wavelengths per fiber, W"),
-    ("k", "Drops per light-tree, k"),
-    ("destinations", "Destinations per request"),
-    ("paths", "Routes tried per lightpath"),
-    ("parallel", "Parallel fibers per link"),
-    ("transmitters", "Transmitters per node"),
-    ("receivers", "Receivers per node"),
-    ("mtbf", "Mean time between failures"),
-    ("mttr", "Mean time to repair"),
-    ("target_blocking", "Target blocking probability"),
+/// The settings that can be numbers, the best for an axis first.
+const NUMERIC: [&str; 11] = [
+    "load",
+    "wavelengths",
+    "k",
+    "destinations",
+    "paths",
+    "parallel",
+    "transmitters",
+    "receivers",
+    "mtbf",
+    "mttr",
+    "target_blocking",
 ];
 /// The order in which settings leave the legend for panels of their own.
 const PANEL_ORDER: [&str; 20] = [
@@ -46,76 +45,91 @@ const PANEL_ORDER: [&str; 20] = [
     "algorithm",
 ];
 
-/// `rows` by the name that `key` gives them, in order of first appearance.
-pub fn group<'a>(rows: &[&'a Row], key: impl Fn(&Row) -> String) -> Vec<(String, Vec<&'a Row>)> {
-    let (mut groups, mut places) = (Vec::new(), HashMap::new());
-    for &row in rows {
-        let at = *places.entry(key(row)).or_insert_with_key(|name| {
-            groups.push((name.clone(), Vec::new()));
-            groups.len() - 1
-        });
-        groups[at].1.push(row);
-    }
-    groups
+fn is_numeric(rows: &[&Row], column: &str) -> bool {
+    let is_number = |row: &&Row| !row.is_filled(column) || row.number(column).is_finite();
+    NUMERIC.contains(&column) && rows.iter().all(is_number)
 }
 
-pub fn is_numeric(rows: &[&Row], column: &str) -> bool {
-    rows.iter()
-        .all(|row| row.text(column).is_empty() || row.number(column).is_finite())
-}
-
-/// The setting for the horizontal axis: the load if it is swept, or else whatever is.
-pub fn best_axis(rows: &[&Row]) -> &'static str {
-    let swept = swept(rows.iter().copied());
-    let numeric = AXES
-        .iter()
-        .map(|axis| axis.0)
-        .find(|column| swept.contains(column) && is_numeric(rows, column));
-    let named = PANEL_ORDER
+/// The best of `columns` for a horizontal axis: the load, or else a number, or else a name.
+pub fn best_of(rows: &[&Row], columns: &[&str]) -> Option<&'static str> {
+    let numeric = NUMERIC
         .into_iter()
-        .rev()
-        .find(|column| swept.contains(column));
-    numeric
-        .or(named)
-        .unwrap_or(if rows[0].text("load").is_empty() {
-            "algorithm"
-        } else {
-            "load"
-        })
+        .filter(|column| columns.contains(column))
+        .find(|column| is_numeric(rows, column));
+    let mut named = PANEL_ORDER.into_iter().rev();
+    numeric.or_else(|| named.find(|column| columns.contains(column)))
+}
+
+pub fn best_axis(rows: &[&Row]) -> &'static str {
+    match best_of(rows, &swept(rows)) {
+        Some(column) => column,
+        None if rows[0].is_filled("load") => "load",
+        None => "algorithm",
+    }
+}
+
+fn axis_title(row: &Row, column: &str) -> String {
+    let title = match column {
+        "load" => "offered load (Erlang)",
+        "wavelengths" if row.counts_slots() => "slots per fiber",
+        "wavelengths" => "wavelengths per fiber, W",
+        "k" => "drops per light-tree, k",
+        "destinations" => "destinations per request",
+        "paths" => "routes tried per lightpath",
+        "parallel" => "parallel fibers per link",
+        "transmitters" => "transmitters per node",
+        "receivers" => "receivers per node",
+        "mtbf" => "mean time between failures",
+        "mttr" => "mean time to repair",
+        "target_blocking" => "target blocking probability",
+        _ => column,
+    };
+    capitalized(title)
 }
 
 pub fn axis(rows: &[&Row], column: &str) -> Axis {
-    let known = AXES.iter().find(|axis| axis.0 == column);
-    let title = known.map_or_else(
-        || column[..1].to_uppercase() + &column[1..],
-        |axis| axis.1.to_owned(),
-    );
-    let values = group(rows, |row| row.text(column).to_owned())
-        .into_iter()
-        .map(|group| group.0)
-        .filter(|value| !value.is_empty());
-    if known.is_none() || !is_numeric(rows, column) {
-        return Axis {
-            title,
-            categories: values.collect(),
-            ..Axis::default()
-        };
+    let mut axis = Axis::linear(&axis_title(rows[0], column));
+    let values = phrases::values(rows, column);
+    if !is_numeric(rows, column) {
+        axis.categories = values;
+        return axis;
     }
-    let mut numbers: Vec<f64> = values.filter_map(|value| value.parse().ok()).collect();
+    let mut numbers: Vec<f64> = values.iter().flat_map(|value| value.parse()).collect();
     numbers.sort_by(f64::total_cmp);
     // Values that grow by factors would crowd the left end of an even axis.
-    let log = matches!(numbers[..], [least, .., most] if most >= 50.0 * least && numbers[(numbers.len() - 1) / 2] < most / 6.0);
-    Axis {
-        title,
-        log,
-        whole: !["load", "mtbf", "mttr", "target_blocking"].contains(&column),
-        categories: Vec::new(),
+    if let [least, .., most] = numbers[..] {
+        let median = numbers[(numbers.len() - 1) / 2];
+        axis.log = least > 0.0 && most >= 50.0 * least && median < most / 6.0;
+    }
+    axis.whole = !["load", "mtbf", "mttr", "target_blocking"].contains(&column);
+    axis
+}
+
+/// Where `row` stands on the `axis` of `column`. NaN if the point ignores that setting.
+pub fn place(row: &Row, column: &str, axis: &Axis) -> f64 {
+    let mut categories = axis.categories.iter();
+    match categories.position(|name| name == value(row, column)) {
+        Some(at) => at as f64,
+        None => row.number(column),
     }
 }
 
-/// Panels of at most [`STYLES`] curves along `column`. `mark` gives all of a mark but its x.
-pub fn panels(rows: &[&Row], column: &str, axis: &Axis, mark: &dyn Fn(&Row) -> Mark) -> Vec<Panel> {
-    let swept = swept(rows.iter().copied());
+/// The rows of one curve.
+pub struct Series<'a> {
+    pub name: String,
+    pub style: Style,
+    pub rows: Vec<&'a Row>,
+}
+
+/// The rows of one panel.
+pub struct Facet<'a> {
+    pub title: String,
+    pub series: Vec<Series<'a>>,
+}
+
+/// Panels of at most [`STYLES`] curves along `column`.
+pub fn facets<'a>(rows: &[&'a Row], column: &str) -> Vec<Facet<'a>> {
+    let swept = swept(rows);
     let mut legend: Vec<&str> = PANEL_ORDER
         .into_iter()
         .filter(|other| swept.contains(other) && *other != column)
@@ -125,103 +139,79 @@ pub fn panels(rows: &[&Row], column: &str, axis: &Axis, mark: &dyn Fn(&Row) -> M
         split.push(legend.remove(0));
     }
     let styles = styles(rows, &legend);
-    let curve = |(name, rows): &(String, Vec<&Row>)| {
-        let place = |row: &Row| match axis
-            .categories
-            .iter()
-            .position(|name| name == row.text(column))
-        {
-            Some(at) => at as f64,
-            None => row.number(column),
-        };
-        let placed = rows.iter().map(|row| {
-            let mark = mark(row);
-            let tip = format!(
-                "Point {}: {}\n{}",
-                row.point,
-                describe(row, &[&swept[..], &[column]].concat()),
-                mark.tip
-            );
-            Mark {
-                x: place(row),
-                tip,
-                ..mark
-            }
+    let mut facets: Vec<Facet> = Vec::new();
+    for panel in split_by(rows, &split) {
+        let mut curves = group(&panel.rows, |row| describe(row, &legend));
+        curves.sort_by_key(|curve| {
+            let style = styles[&curve.name];
+            2 * style.number + usize::from(style.dashed)
         });
-        let mut marks: Vec<Mark> = placed.collect();
-        marks.sort_by(|a, b| a.x.total_cmp(&b.x));
-        Curve {
-            name: name.clone(),
-            style: styles[name],
-            marks,
+        // Where the colors run out, the panel goes on in another.
+        let mut round_of_colors = None;
+        for Group { name, rows } in curves {
+            let style = styles[&name];
+            if round_of_colors != Some(style.number / STYLES) {
+                round_of_colors = Some(style.number / STYLES);
+                facets.push(Facet {
+                    title: panel.name.clone(),
+                    series: Vec::new(),
+                });
+            }
+            let last = facets.len() - 1;
+            facets[last].series.push(Series { name, style, rows });
         }
-    };
-    let mut panels = Vec::new();
-    for (title, members) in facets(rows, &split) {
-        let mut curves = group(&members, |row| describe(row, &legend));
-        curves.sort_by_key(|(name, _)| (styles[name].number, styles[name].dashed));
-        let pages =
-            curves.chunk_by(|a, b| styles[&a.0].number / STYLES == styles[&b.0].number / STYLES);
-        panels.extend(pages.map(|curves| Panel {
-            title: title.clone(),
-            curves: curves.iter().map(curve).collect(),
-        }));
-    }
-    panels
-}
-
-/// The rows by their values in `columns`. Those of an algorithm that ignores one of the columns stand
-/// in every panel that they fit, for comparison.
-fn facets<'a>(rows: &[&'a Row], columns: &[&str]) -> Vec<(String, Vec<&'a Row>)> {
-    let groups = group(rows, |row| describe(row, columns));
-    let (mut facets, partial): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| {
-        columns
-            .iter()
-            .all(|column| !group.1[0].text(column).is_empty())
-    });
-    for (title, members) in partial {
-        let fits = |other: &Row| {
-            columns
-                .iter()
-                .all(|column| ["", other.text(column)].contains(&members[0].text(column)))
-        };
-        let homes = facets
-            .iter_mut()
-            .filter(|facet| fits(facet.1[0]))
-            .map(|facet| facet.1.extend(&members))
-            .count();
-        facets.extend((homes == 0).then_some((title, members)));
     }
     facets
 }
 
+/// The rows by their values in `columns`. Those of an algorithm that ignores one of the columns stand
+/// in every panel that they fit, for comparison.
+fn split_by<'a>(rows: &[&'a Row], columns: &[&str]) -> Vec<Group<'a>> {
+    let mut panels = Vec::new();
+    let mut guests = Vec::new();
+    for group in group(rows, |row| describe(row, columns)) {
+        let is_given = |column: &&str| !value(group.rows[0], column).is_empty();
+        if columns.iter().all(is_given) {
+            panels.push(group);
+        } else {
+            guests.push(group);
+        }
+    }
+    for guest in guests {
+        let mut has_home = false;
+        for panel in &mut panels {
+            let agrees = |column: &&str| {
+                ["", value(panel.rows[0], column)].contains(&value(guest.rows[0], column))
+            };
+            if columns.iter().all(agrees) {
+                panel.rows.extend(&guest.rows);
+                has_home = true;
+            }
+        }
+        if !has_home {
+            panels.push(guest);
+        }
+    }
+    panels
+}
+
 /// Each curve's style. A setting with two values is told by dashes, so that colors keep their meaning.
-fn styles(rows: &[&Row], legend: &[&str]) -> HashMap<String, Style> {
-    let values = |column: &str| group(rows, |row| row.text(column).to_owned());
-    let paired = legend
-        .iter()
-        .copied()
-        .find(|column| legend.len() > 1 && values(column).len() == 2);
-    let colored: Vec<&str> = legend
-        .iter()
-        .copied()
-        .filter(|column| Some(*column) != paired)
-        .collect();
+fn styles(rows: &[&Row], legend: &[&'static str]) -> HashMap<String, Style> {
+    let has_two_values = |column: &&str| group(rows, |row| row.text(column).to_owned()).len() == 2;
+    let paired = match legend {
+        [_, _, ..] => legend.iter().copied().find(has_two_values),
+        _ => None,
+    };
+    let colored = phrases::without(legend, paired.as_slice());
     let mut styles = HashMap::new();
-    for (number, (_, members)) in group(rows, |row| describe(row, &colored))
-        .into_iter()
-        .enumerate()
-    {
-        for row in members {
-            let dashed = paired.is_some_and(|column| row.text(column) != rows[0].text(column));
-            styles.insert(
-                describe(row, legend),
-                Style {
-                    number,
-                    shape: None,
-                    dashed,
-                },
-            );
+    let colors = group(rows, |row| describe(row, &colored));
+    for (number, color) in colors.iter().enumerate() {
+        for row in &color.rows {
+            let style = Style {
+                dashed: paired.is_some_and(|column| row.text(column) != rows[0].text(column)),
+                ..Style::numbered(number)
+            };
+            styles.insert(describe(row, legend), style);
         }
     }
     styles

@@ -1,21 +1,30 @@
 //! Which figures a job gets, and what they show.
 
 pub mod arrange;
+pub mod capacity;
+pub mod causes;
+pub mod cuts;
+mod marks;
+pub mod pairs;
+mod plot;
 pub mod point;
+mod spectrum;
+mod study;
+pub mod utilization;
 
-pub use point::figures as of_point;
+use std::collections::HashMap;
 
-use self::arrange::group;
+use self::marks::{measured, probability, unavailability};
+use self::plot::{Plot, Quantity};
 use super::Data;
 use super::draw::Axis;
-use super::draw::chart::{Chart, Mark};
-use super::phrases::{self, brief, describe, range};
+use super::phrases::{self, Sought, capitalized};
 use super::sheet::Row;
+use crate::network::{Network, NodeId};
 use crate::scenario::Job;
 
-/// A figure has at most this many panels, and goes on for at most this many files.
-const PANELS: usize = 18;
-const FILES: usize = 6;
+/// A list beside a map has at most this many lines.
+const LISTED: usize = 10;
 
 pub struct Figure {
     /// The file's stem.
@@ -23,224 +32,135 @@ pub struct Figure {
     pub svg: String,
 }
 
-/// One quantity against one setting.
-struct Plot<'a> {
-    name: String,
-    title: String,
-    rows: &'a [&'a Row],
-    column: &'a str,
-    y: Axis,
-}
-
-impl Plot<'_> {
-    fn draw(self, mark: &dyn Fn(&Row) -> Mark) -> Vec<Figure> {
-        let x = arrange::axis(self.rows, self.column);
-        let mut panels = arrange::panels(self.rows, self.column, &x, mark);
-        let (all, common) = (panels.len(), phrases::common(self.rows.iter().copied()));
-        let title = format!("{} against {}", self.title, self.column.replace('_', " "));
-        let file = |file: usize| {
-            let panels: Vec<_> = panels.drain(..PANELS.min(panels.len())).collect();
-            let part = format!(
-                ", panels {} to {} of {all}",
-                file * PANELS + 1,
-                file * PANELS + panels.len()
-            );
-            let note = format!("{common}{}", if all > PANELS { &part } else { "" });
-            let chart = Chart {
-                title: title.clone(),
-                note,
-                x: x.clone(),
-                y: self.y.clone(),
-                panels,
-                ..Chart::default()
-            };
-            Figure {
-                name: if file == 0 {
-                    self.name.clone()
-                } else {
-                    format!("{}-{}", self.name, file + 1)
-                },
-                svg: chart.draw(),
-            }
-        };
-        (0..all.div_ceil(PANELS).min(FILES)).map(file).collect()
+impl Figure {
+    fn new(name: &str, svg: String) -> Self {
+        Self {
+            name: name.to_owned(),
+            svg,
+        }
     }
-}
 
-/// The mark of `column`, with the interval in the columns named after `stem`.
-fn measured(row: &Row, column: &str, stem: &str) -> Mark {
-    let interval = row.interval(stem);
-    let within = interval
-        .map(|_| format!(" ({})", range(row, stem, 5)))
-        .unwrap_or_default();
-    let tip = format!(
-        "{} {}{within}",
-        column.replace('_', " "),
-        brief(row.number(column), 6)
-    );
-    Mark {
-        y: row.number(column),
-        interval,
-        tip,
-        ..Mark::default()
-    }
-}
-
-fn blocking(row: &Row) -> Mark {
-    if row.number("blocked") != 0.0 {
-        return measured(row, "blocking", "blocking");
-    }
-    let (y, bound) = match row.interval("blocking") {
-        Some((_, high)) => (high, "blocking is below"),
-        None => (
-            1.0 / row.number("requests"),
-            "no interval; drawn at one blocked request,",
-        ),
-    };
-    let tip = format!(
-        "none of {} requests blocked; {bound} {}",
-        row.text("requests"),
-        brief(y, 3)
-    );
-    Mark {
-        y,
-        interval: row.interval("blocking"),
-        bound: true,
-        tip,
-        ..Mark::default()
+    /// One of several, counted from 0: `blocking`, `blocking-2` and so on.
+    fn numbered(name: &str, number: usize, svg: String) -> Self {
+        match number {
+            0 => Self::new(name, svg),
+            _ => Self::new(&format!("{name}-{}", number + 1), svg),
+        }
     }
 }
 
 /// The figures that compare points.
 pub fn of_sweep(data: &Data) -> Vec<Figure> {
-    let rows: &[&Row] = &data.rows.iter().collect::<Vec<_>>();
-    let plot = |name: &str, title: &str, y| Plot {
-        name: name.to_owned(),
-        title: title.to_owned(),
-        rows,
-        column: arrange::best_axis(rows),
-        y,
-    };
-    let value = |row: &Row| measured(row, "value", "value");
-    match data.record.subject.command {
-        Job::Run => {
-            let mut figures = plot(
-                "blocking",
-                "Blocking",
-                Axis::logarithmic("Blocking probability"),
-            )
-            .draw(&blocking);
-            let utilization = plot(
-                "utilization",
-                "Utilization",
-                Axis::linear("Utilization (share of wavelengths busy)"),
-            );
-            figures.extend(utilization.draw(&|row| measured(row, "utilization", "utilization")));
-            figures
-        }
-        Job::Plan if rows[0].text("find") == "load" => plot(
-            "plan",
-            "Highest load",
-            Axis::linear("Highest load (Erlang)"),
-        )
-        .draw(&value),
-        Job::Plan => plot(
-            "plan",
-            "Wavelengths needed",
-            Axis {
-                whole: true,
-                ..Axis::linear("Wavelengths needed per fiber")
-            },
-        )
-        .draw(&value),
-        Job::Study => study(rows),
+    let rows = data.compared_rows();
+    let plot = || Plot::new(&rows, arrange::best_axis(&rows));
+    match data.job() {
+        Job::Run => of_run(data, &plot()),
+        Job::Plan => of_plan(data, &plot()),
+        Job::Study => study::figures(&rows),
     }
 }
 
-/// For each network, cost and wavelengths against k and against destinations, as in the paper.
-fn study(rows: &[&Row]) -> Vec<Figure> {
-    let mut figures = Vec::new();
-    let networks = group(rows, |row| describe(row, &["topology", "cost"]));
-    let mut stems: Vec<String> = Vec::new();
-    for (_, rows) in networks.iter().take(12) {
-        let (topology, swept) = (
-            rows[0].text("topology"),
-            phrases::swept(rows.iter().copied()),
-        );
-        let words = topology
-            .split(|c: char| !c.is_ascii_alphanumeric())
-            .filter(|word| !word.is_empty());
-        let stem: String = words
-            .collect::<Vec<_>>()
-            .join("-")
-            .to_lowercase()
-            .chars()
-            .take(40)
-            .collect();
-        let stem = if stem.is_empty() || stems.contains(&stem) {
-            format!("{stem}_{}", stems.len() + 1)
-        } else {
-            stem
-        };
-        let mut columns: Vec<&str> = ["k", "destinations"]
-            .into_iter()
-            .filter(|column| swept.contains(column))
-            .collect();
-        columns.extend(columns.is_empty().then(|| arrange::best_axis(rows)));
-        for column in columns {
-            let rows = &match column {
-                "k" => slice(rows, "destinations", |values| {
-                    vec![values[(values.len() - 1) / 2], values[values.len() - 1]]
-                }),
-                "destinations" => slice(rows, "k", |values| {
-                    vec![if values.contains(&4.0) {
-                        4.0
-                    } else {
-                        values[values.len() / 2]
-                    }]
-                }),
-                _ => rows.clone(),
-            };
-            let plot = |title: &str, y: String| {
-                let name = format!("{}-vs-{column}-{stem}", title.to_lowercase());
-                Plot {
-                    name,
-                    title: title.to_owned(),
-                    rows,
-                    column,
-                    y: Axis::linear(&y),
-                }
-            };
-            let unit = phrases::cost_unit(topology, rows[0].text("cost"));
-            figures.extend(
-                plot("Cost", format!("Mean cost of a request ({unit})"))
-                    .draw(&|row| measured(row, "mean_cost", "cost")),
-            );
-            let wavelengths = plot("Wavelengths", "Mean wavelengths per request".to_owned());
-            figures
-                .extend(wavelengths.draw(&|row| measured(row, "mean_wavelengths", "wavelengths")));
-        }
-        stems.push(stem);
+fn of_run(data: &Data, plot: &Plot) -> Vec<Figure> {
+    let first = &data.main.rows[0];
+    let mut figures = plot.draw(Quantity {
+        lower_bounds: Some(&data.further.bounds),
+        ..Quantity::new(
+            "blocking",
+            "Blocking",
+            Axis::logarithmic("Blocking probability"),
+            &|row| probability(row, "blocking"),
+        )
+    });
+    if first.has("bandwidth_blocking") {
+        figures.extend(plot.draw(Quantity::new(
+            "bandwidth-blocking",
+            "Bandwidth blocking",
+            Axis::logarithmic("Share of the offered bandwidth blocked"),
+            &|row| probability(row, "bandwidth_blocking"),
+        )));
     }
+    if data.has_random_failures() {
+        figures.extend(of_failures(plot));
+    }
+    let channels = phrases::noun(first, "wavelengths");
+    figures.extend(plot.draw(Quantity::new(
+        "utilization",
+        "Utilization",
+        Axis::linear(&format!("Utilization (share of {channels} busy)")),
+        &|row| measured(row, "utilization", "utilization"),
+    )));
+    if first.has("fragmentation") {
+        figures.extend(plot.draw(Quantity::new(
+            "fragmentation",
+            "Fragmentation",
+            Axis::linear("Fragmentation (1 − largest gap / free slots)"),
+            &|row| measured(row, "fragmentation", "fragmentation"),
+        )));
+    }
+    figures.extend(cuts::figures(data));
     figures
 }
 
-/// If `column` has many values, only the rows at those that `pick` takes from them, in order.
-fn slice<'a>(rows: &[&'a Row], column: &str, pick: fn(&[f64]) -> Vec<f64>) -> Vec<&'a Row> {
-    let mut values: Vec<f64> = rows
-        .iter()
-        .map(|row| row.number(column))
-        .filter(|value| value.is_finite())
-        .collect();
-    values.sort_by(f64::total_cmp);
-    values.dedup();
-    let kept = if values.len() > 2 {
-        pick(&values)
-    } else {
-        values
+fn of_failures(plot: &Plot) -> Vec<Figure> {
+    let mut figures = plot.draw(Quantity {
+        unseen: "nothing dropped",
+        ..Quantity::new(
+            "dropping",
+            "Dropping",
+            Axis::logarithmic("Share of accepted requests dropped"),
+            &|row| probability(row, "dropping"),
+        )
+    });
+    figures.extend(plot.draw(Quantity {
+        unseen: "no service lost",
+        ..Quantity::new(
+            "availability",
+            "Unavailability",
+            Axis::logarithmic("1 − availability"),
+            &unavailability,
+        )
+    }));
+    figures
+}
+
+fn of_plan(data: &Data, plot: &Plot) -> Vec<Figure> {
+    let sought = Sought::of(data);
+    let axis = Axis {
+        whole: sought.is_whole,
+        ..Axis::linear(&capitalized(&sought.axis))
     };
-    rows.iter()
-        .copied()
-        .filter(|row| row.number(column).is_nan() || kept.contains(&row.number(column)))
-        .collect()
+    let title = capitalized(&sought.title);
+    let mark = |row: &Row| measured(row, "value", "value");
+    let mut figures = plot.draw(Quantity::new("plan", &title, axis, &mark));
+    figures.extend(capacity::figures(data));
+    figures
+}
+
+/// The figures of one point of a run, each of which says which point it shows.
+pub fn of_point(data: &Data, row: &Row) -> Vec<Figure> {
+    if data.job() != Job::Run {
+        return Vec::new();
+    }
+    let mut figures = point::figures(data, row);
+    figures.extend(utilization::figure(data, row));
+    figures.extend(close_ups(data, row));
+    figures
+}
+
+/// A point's pairs, causes and spectrum, as far as they were written.
+pub fn close_ups(data: &Data, row: &Row) -> Vec<Figure> {
+    let figures = [
+        pairs::figure(data, row),
+        causes::figure(data, row),
+        spectrum::figure(data, row),
+    ];
+    figures.into_iter().flatten().collect()
+}
+
+fn nodes_by_name(network: &Network) -> HashMap<&str, NodeId> {
+    let mut nodes = HashMap::new();
+    for (number, site) in network.nodes.iter().enumerate() {
+        nodes.insert(site.name.as_str(), NodeId(number as u32));
+    }
+    nodes
 }

@@ -1,198 +1,163 @@
-//! The figures of one point of a run: over time, by request size, and on the map.
+//! The charts of one point of a run: over time, and by request size.
+
+use std::ops::Range;
 
 use super::Figure;
+use crate::report::Data;
 use crate::report::draw::Axis;
 use crate::report::draw::chart::{Chart, Curve, Mark, Panel};
-use crate::report::draw::map::Heat;
+use crate::report::draw::style::Style;
 use crate::report::phrases::{self, brief};
 use crate::report::sheet::Row;
-use crate::report::{Data, of_point};
 
-/// The figures as files, each saying which point it shows.
+pub struct NamedChart {
+    /// The file's stem.
+    name: &'static str,
+    pub chart: Chart,
+}
+
 pub fn figures(data: &Data, row: &Row) -> Vec<Figure> {
-    let note = format!(
-        "Point {}: {}",
-        row.point,
-        phrases::common([row].into_iter())
-    );
-    let figure = |(name, chart): (&str, Chart)| Figure {
-        name: name.to_owned(),
-        svg: Chart {
-            note: note.clone(),
-            ..chart
-        }
-        .draw(),
-    };
-    let mut figures: Vec<Figure> = charts(data, row, 500).into_iter().map(figure).collect();
-    let fibers = of_point(&data.fibers, row.point);
-    let map = map(data, row, darkest(fibers), |heat| {
-        heat.draw("Utilization by fiber", &note, &busiest(fibers))
-    });
-    figures.extend(map.map(|svg| Figure {
-        name: "map".to_owned(),
-        svg,
-    }));
+    let mut figures = Vec::new();
+    for NamedChart { name, mut chart } in charts(data, row, 500) {
+        chart.note = phrases::point(row);
+        figures.push(Figure::new(name, chart.draw()));
+    }
     figures
 }
 
 /// The time series, in at most `samples` intervals, and the blocking by size.
-pub fn charts(data: &Data, row: &Row, samples: usize) -> Vec<(&'static str, Chart)> {
-    let single = |marks| {
-        vec![Panel {
-            curves: vec![Curve {
-                marks,
-                ..Curve::default()
-            }],
-            ..Panel::default()
-        }]
-    };
-    let (series, sizes) = (
-        of_point(&data.series, row.point),
-        of_point(&data.sizes, row.point),
-    );
+pub fn charts(data: &Data, row: &Row, samples: usize) -> Vec<NamedChart> {
     let mut charts = Vec::new();
-    if let [first, further @ ..] = series {
-        let step = further.first().map_or(first.number("time"), |second| {
-            second.number("time") - first.number("time")
-        });
-        let start = (first.number("time") - step).max(0.0);
-        let warmup = Some([start, start + step * sum(series, "warmup")]);
-        let over_time = |title: &str, y: &str, value: fn(&[Row]) -> f64| {
-            let mark = |rows: &[Row]| {
-                let x = rows[rows.len() - 1].number("time");
-                Mark {
-                    x,
-                    y: value(rows),
-                    tip: format!("t = {}: {}", brief(x, 5), brief(value(rows), 4)),
-                    ..Mark::default()
-                }
-            };
-            let panels = single(
-                series
-                    .chunks(series.len().div_ceil(samples))
-                    .map(mark)
-                    .collect(),
-            );
-            let x = Axis::linear("Simulated time (scenario's time units)");
-            Chart {
-                title: title.to_owned(),
-                x,
-                y: Axis::linear(y),
-                panels,
-                warmup,
-                ..Chart::default()
-            }
-        };
-        let blocking = |rows: &[Row]| sum(rows, "blocked") / sum(rows, "requests");
-        let utilization = |rows: &[Row]| {
-            sum(rows, "utilization")
-                / rows
-                    .iter()
-                    .filter(|row| !row.text("utilization").is_empty())
-                    .count() as f64
-        };
-        charts.push((
+    let mut add = |name, chart| charts.push(NamedChart { name, chart });
+    let intervals = data.further.series.of(row.point);
+    if intervals
+        .iter()
+        .any(|interval| interval.is_filled("utilization"))
+    {
+        let series = Series { intervals, samples };
+        let blocking = vec![series.curve("", blocking)];
+        add(
             "blocking-over-time",
-            over_time("Blocking over time", "Blocking probability", blocking),
-        ));
-        charts.push((
+            series.chart("Blocking over time", "Blocking probability", blocking),
+        );
+        let utilization = vec![series.curve("", |rows| mean(rows, "utilization"))];
+        add(
             "utilization-over-time",
-            over_time(
+            series.chart(
                 "Utilization over time",
                 "Utilization (share busy)",
                 utilization,
             ),
-        ));
-    }
-    let by_size = |row: &Row| {
-        let tip = format!(
-            "size {}: {} of {} blocked, {}",
-            row.text("size"),
-            row.text("blocked"),
-            row.text("requests"),
-            brief(row.number("blocking"), 4)
         );
-        Mark {
-            x: row.number("size"),
-            y: row.number("blocking"),
-            tip,
-            ..Mark::default()
+        if data.has_random_failures() && intervals[0].has("cuts") {
+            add("cuts-over-time", series.cuts());
         }
-    };
+    }
+    let sizes = data.further.sizes.of(row.point);
     if !sizes.is_empty() {
-        let (x, y) = (
-            Axis {
-                whole: true,
-                ..Axis::linear("Destinations per request")
-            },
-            Axis::linear("Blocking probability"),
-        );
-        let panels = single(sizes.iter().map(by_size).collect());
-        charts.push((
-            "blocking-by-size",
-            Chart {
-                title: "Blocking by request size".to_owned(),
-                x,
-                y,
-                panels,
-                ..Chart::default()
-            },
-        ));
+        add("blocking-by-size", by_size(sizes));
     }
     charts
 }
 
+struct Series<'a> {
+    /// Never empty.
+    intervals: &'a [Row],
+    samples: usize,
+}
+
+impl Series<'_> {
+    /// The length of an interval.
+    fn step(&self) -> f64 {
+        match self.intervals {
+            [first, second, ..] => second.number("time") - first.number("time"),
+            _ => self.intervals[0].number("time"),
+        }
+    }
+
+    fn warmup(&self) -> Range<f64> {
+        let start = (self.intervals[0].number("time") - self.step()).max(0.0);
+        start..start + self.step() * sum(self.intervals, "warmup")
+    }
+
+    /// `value` pools the intervals that make up one sample.
+    fn curve(&self, name: &str, value: fn(&[Row]) -> f64) -> Curve {
+        let mark = |rows: &[Row]| {
+            let x = rows[rows.len() - 1].number("time");
+            let y = value(rows);
+            let tip = format!("t = {}: {} {name}", brief(x, 5), brief(y, 4));
+            Mark {
+                x,
+                y,
+                tip: tip.trim_end().to_owned(),
+                ..Mark::default()
+            }
+        };
+        let pooled = self.intervals.len().div_ceil(self.samples);
+        Curve {
+            name: name.to_owned(),
+            marks: self.intervals.chunks(pooled).map(mark).collect(),
+            ..Curve::default()
+        }
+    }
+
+    fn chart(&self, title: &str, quantity: &str, curves: Vec<Curve>) -> Chart {
+        Chart {
+            title: title.to_owned(),
+            x: Axis::linear("Simulated time (scenario's time units)"),
+            y: Axis::linear(quantity),
+            panels: vec![Panel::of(curves)],
+            warmup: Some(self.warmup()),
+            ..Chart::default()
+        }
+    }
+
+    fn cuts(&self) -> Chart {
+        let cuts = self.curve("cuts", |rows| mean(rows, "cuts"));
+        let mut dropped = self.curve("dropped requests", |rows| mean(rows, "dropped"));
+        dropped.style = Style::numbered(1);
+        let quantity = format!("Count in {} time units", brief(self.step(), 3));
+        self.chart("Cuts and dropped requests", &quantity, vec![cuts, dropped])
+    }
+}
+
 fn sum(rows: &[Row], column: &str) -> f64 {
-    rows.iter().map(|row| row.number(column).max(0.0)).sum()
+    rows.iter().map(|row| row.amount(column)).sum()
 }
 
-/// A round utilization that none of `fibers` exceeds.
-pub fn darkest(fibers: &[Row]) -> f64 {
-    let most = fibers
-        .iter()
-        .map(|fiber| fiber.number("utilization"))
-        .fold(0.0, f64::max);
-    [0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8]
-        .into_iter()
-        .find(|&round| most <= round)
-        .unwrap_or(1.0)
+fn mean(rows: &[Row], column: &str) -> f64 {
+    sum(rows, column) / rows.iter().filter(|row| row.is_filled(column)).count() as f64
 }
 
-pub fn busiest(fibers: &[Row]) -> Vec<(String, f64)> {
-    let mut all: Vec<(f64, &Row)> = fibers
-        .iter()
-        .map(|fiber| (fiber.number("utilization").max(0.0), fiber))
-        .collect();
-    all.sort_by(|a, b| b.0.total_cmp(&a.0));
-    all.iter()
-        .take(10)
-        .map(|&(busy, fiber)| (phrases::fiber(fiber), busy))
-        .collect()
+/// Splitting gives no count of blocked requests, so this weighs the shares.
+fn blocking(rows: &[Row]) -> f64 {
+    let blocked = |row: &Row| row.amount("blocking") * row.amount("requests");
+    rows.iter().map(blocked).sum::<f64>() / sum(rows, "requests")
 }
 
-/// Has `draw` draw the point's map, if it has one.
-pub fn map(
-    data: &Data,
-    row: &Row,
-    most: f64,
-    draw: impl FnOnce(Heat<'_>) -> String,
-) -> Option<String> {
-    let network = data
-        .record
-        .subject
-        .networks
-        .iter()
-        .find(|network| network.name == row.text("topology"))?;
-    let utilizations: Vec<f64> = of_point(&data.fibers, row.point)
-        .iter()
-        .map(|fiber| fiber.number("utilization").max(0.0))
-        .collect();
-    let heat = Heat {
-        network,
-        model: phrases::fiber_model(row),
-        utilizations: &utilizations,
-        most,
+fn by_size(sizes: &[Row]) -> Chart {
+    let mark = |row: &Row| {
+        let y = row.number("blocking");
+        let mut tip = format!("size {}: blocking {}", row.text("size"), brief(y, 4));
+        if row.is_filled("blocked") {
+            tip += &format!(", {} of {}", row.text("blocked"), row.text("requests"));
+        }
+        Mark {
+            x: row.number("size"),
+            y,
+            tip,
+            ..Mark::default()
+        }
     };
-    (data.record.subject.command == crate::scenario::Job::Run && row.number("utilization") >= 0.0)
-        .then(|| draw(heat))
+    let curve = Curve {
+        marks: sizes.iter().map(mark).collect(),
+        ..Curve::default()
+    };
+    Chart {
+        title: "Blocking by request size".to_owned(),
+        x: Axis::counting("Destinations per request"),
+        y: Axis::linear("Blocking probability"),
+        panels: vec![Panel::of(vec![curve])],
+        ..Chart::default()
+    }
 }

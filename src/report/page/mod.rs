@@ -1,12 +1,15 @@
 //! `report.html`: one file that needs no network.
 
 mod findings;
+mod markup;
 mod picker;
+mod subject;
 
-use super::draw::canvas::Escaped;
+use super::draw::escape;
 use super::figures::Figure;
 use super::{Data, MARK, overview, tables};
 use crate::input::yaml;
+use crate::scenario::Job;
 
 /// The page's table has at most this many rows.
 const ROWS: usize = 2_000;
@@ -16,17 +19,11 @@ const POLICY: &str =
 
 pub fn write(data: &Data, figures: &[Figure]) -> String {
     let subject = &data.record.subject;
-    let items = |lines: &[String]| {
-        lines
-            .iter()
-            .map(|line| format!("<li>{}</li>", Escaped(line)))
-            .collect::<String>()
-    };
     let warnings = match &subject.warnings[..] {
         [] => String::new(),
         warnings => format!(
             r#"<h2>Warnings</h2><ul class="warnings">{}</ul>"#,
-            items(warnings)
+            markup::items(warnings)
         ),
     };
     format!(
@@ -37,7 +34,7 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
 <title>{name}: kdrop report</title><style>{style}</style></head>
 <body><h1>{name}</h1>
 <h2>What was run</h2><p>{run}</p>
-<h2>What was found</h2><ul>{found}</ul>
+<h2>What was found</h2>{found}
 {warnings}
 <h2>Figures</h2><p class="note">Bars are {bars}. Hover over a mark for its values.</p>
 <div class="figures">{figures}</div>
@@ -49,12 +46,12 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
 <pre>{scenario}</pre>
 <div id="tip" role="tooltip" hidden></div><script>{script}</script></body></html>
 "#,
-        name = Escaped(&subject.name),
+        name = escape(&subject.name),
         style = include_str!("style.css"),
-        run = Escaped(&findings::what_was_run(data)),
-        found = items(&findings::what_was_found(data)),
+        run = escape(&subject::what_was_run(data)),
+        found = findings::write(data),
         bars = match subject.command {
-            crate::scenario::Job::Plan => "the ranges that the evidence cannot tell apart",
+            Job::Plan => "the ranges that the evidence cannot tell apart",
             _ => "95% confidence intervals",
         },
         figures = figures
@@ -64,29 +61,19 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
         picker = picker::write(data),
         table = table(data),
         command = subject.command,
-        version = Escaped(&data.record.version),
-        scenario = Escaped(&yaml::write(&subject.scenario)),
+        version = escape(&data.record.version),
+        scenario = escape(&yaml::write(&subject.scenario)),
         script = include_str!("script.js"),
     )
 }
 
 fn table(data: &Data) -> String {
-    let mut markup = String::new();
-    for (number, line) in overview::lines(data, ROWS).iter().enumerate() {
-        let tag = if number == 0 { "th" } else { "td" };
-        markup += "<tr>";
-        for cell in line {
-            markup += &format!("<{tag}>{}", Escaped(cell));
-        }
-        markup.push('\n');
+    let file = tables::forms(data.job())[0].file;
+    let mut note = format!("Every row and column is in {file}.");
+    if data.main.rows.len() > ROWS {
+        note = format!("These are the first {ROWS} rows. {note}");
     }
-    let cut = if data.rows.len() > ROWS {
-        format!("These are the first {ROWS} rows. ")
-    } else {
-        String::new()
-    };
-    let file = tables::forms(data.record.subject.command)[0].file;
-    format!(
-        r#"<p class="note">{cut}Every row and column is in {file}.</p><div class="scroll"><table id="results">{markup}</table></div>"#
-    )
+    let rows = markup::rows(&overview::lines(data, ROWS));
+    markup::note(&note)
+        + &format!(r#"<div class="scroll"><table id="results">{rows}</table></div>"#)
 }

@@ -2,117 +2,145 @@
 //!
 //! Each point's charts wait in a `<template>`. Points on one network share a map, which is recolored.
 
-use crate::report::draw::canvas::Escaped;
-use crate::report::draw::chart::Chart;
-use crate::report::draw::map::HEAT;
-use crate::report::figures::point;
+use super::markup;
+use crate::report::Data;
+use crate::report::draw::colors::{Colors, HEAT};
+use crate::report::draw::escape;
+use crate::report::figures::{self, point, utilization};
 use crate::report::phrases::{self, describe};
 use crate::report::sheet::Row;
-use crate::report::{Data, of_point};
+use crate::scenario::Job;
 
 /// The points' figures take at most this many bytes, so that the report can be mailed.
 const ROOM: usize = 8_500_000;
 
+/// The templates of the maps.
+struct Maps {
+    colors: Colors,
+    /// The network and the fiber model of each.
+    keys: Vec<String>,
+    markup: String,
+}
+
+impl Maps {
+    /// The number of the row's map, which is drawn if it is new.
+    fn number(&mut self, data: &Data, row: &Row) -> usize {
+        let key = describe(row, &["topology", "fibers"]);
+        if let Some(number) = self.keys.iter().position(|other| *other == key) {
+            return number;
+        }
+        let number = self.keys.len();
+        let map = utilization::map(data, row, self.colors);
+        let svg = map.map(|map| map.draw()).unwrap_or_default();
+        self.markup += &format!(r#"<template id="map-{number}">{svg}</template>"#);
+        self.keys.push(key);
+        number
+    }
+}
+
 pub fn write(data: &Data) -> String {
-    let detailed: Vec<&Row> = data
-        .rows
-        .iter()
-        .filter(|row| !of_point(&data.series, row.point).is_empty())
-        .collect();
-    if detailed.is_empty() {
+    let mut detailed = data.rows();
+    detailed.retain(|row| !data.further.fibers.of(row.point).is_empty());
+    if data.job() != Job::Run || detailed.is_empty() {
         return String::new();
     }
-    let (featured, most) = (&data.rows[data.featured], point::darkest(&data.fibers));
-    let (swept, samples) = (
-        phrases::swept(data.rows.iter()),
-        if detailed.len() > 250 { 50 } else { 125 },
-    );
-    let mut maps: Vec<String> = Vec::new();
-    let mut entry = |row: &Row| {
-        let (key, mut markup) = (describe(row, &["topology", "fibers"]), String::new());
-        let map = maps
-            .iter()
-            .position(|other| *other == key)
-            .unwrap_or(maps.len());
-        if map == maps.len() {
-            let svg = point::map(data, row, most, |heat| {
-                heat.draw("Utilization by fiber", "", &[])
-            })
-            .unwrap_or_default();
-            markup = format!(r#"<template id="map-{map}">{svg}</template>"#);
-            maps.push(key);
-        }
-        [markup, template(data, row, map, samples)]
+    let mut maps = Maps {
+        colors: utilization::colors(&data.further.fibers.rows),
+        keys: Vec::new(),
+        markup: String::new(),
     };
-    let entries: Vec<[String; 2]> = detailed.iter().map(|row| entry(row)).collect();
-    let bytes = |part: usize| entries.iter().map(|entry| entry[part].len()).sum::<usize>();
-    let stride = bytes(1).div_ceil(ROOM.saturating_sub(bytes(0)).max(ROOM / 8));
-    let (mut options, mut templates, mut shown) = (String::new(), String::new(), 0);
-    for (at, (row, [map, figures])) in detailed.iter().zip(&entries).enumerate() {
-        templates += map;
-        if at % stride == 0 || row.point == featured.point {
-            let (number, selected) = (
-                row.point,
-                if row.point == featured.point {
-                    " selected"
-                } else {
-                    ""
-                },
-            );
-            let name = describe(
-                row,
-                if swept.is_empty() {
-                    &["load", "algorithm"]
-                } else {
-                    &swept
-                },
-            );
-            options += &format!(
-                r#"<option value="{number}"{selected}>{number}: {}</option>"#,
-                Escaped(&name)
-            );
-            templates += figures;
-            shown += 1;
+    let samples = if detailed.len() > 250 { 50 } else { 125 };
+    let templates: Vec<String> = detailed
+        .iter()
+        .map(|row| template(data, row, maps.number(data, row), samples))
+        .collect();
+    let room = ROOM.saturating_sub(maps.markup.len()).max(ROOM / 8);
+    let stride = templates
+        .iter()
+        .map(String::len)
+        .sum::<usize>()
+        .div_ceil(room);
+
+    let featured = data.featured().point;
+    let mut naming = phrases::swept(&data.rows());
+    if naming.is_empty() {
+        naming = vec!["load", "algorithm"];
+    }
+    let mut options = Vec::new();
+    let mut kept = String::new();
+    for (at, row) in detailed.iter().enumerate() {
+        let number = row.point;
+        if at % stride == 0 || number == featured {
+            let selected = if number == featured { " selected" } else { "" };
+            let name = escape(&describe(row, &naming));
+            options.push(format!(
+                r#"<option value="{number}"{selected}>{number}: {name}</option>"#
+            ));
+            kept += &templates[at];
         }
     }
-    let note = match data.rows.len() {
-        all if shown < all => format!(
-            "<p>There is room here for {shown} of the {all} points. <code>kdrop report DIR --point N</code> draws any other.</p>"
-        ),
-        _ => String::new(),
-    };
     format!(
         r#"<h2 id="detail">One point in detail</h2>{note}
-<p><label>Point <select id="point" data-most="{most}" data-colors="{}">{options}</select></label></p>
-<noscript><p>Picking a point needs JavaScript. The plots folder has these figures for point {}.</p></noscript>
-<div id="charts" class="figures"></div><div id="map" class="figures"></div>{templates}"#,
-        HEAT.join(" "),
-        featured.point,
+<p><label>Point <select id="point" data-most="{most}" data-colors="{colors}">{options}</select></label></p>
+<noscript><p>Picking a point needs JavaScript. The plots folder has these figures for point {featured}.</p></noscript>
+<div id="charts" class="figures"></div><div id="map" class="figures"></div>{maps}{kept}"#,
+        note = shortage(options.len(), data.main.rows.len()),
+        most = maps.colors.most(),
+        colors = HEAT.join(" "),
+        options = options.concat(),
+        maps = maps.markup,
+    )
+}
+
+fn shortage(shown: usize, all: usize) -> String {
+    if shown == all {
+        return String::new();
+    }
+    format!(
+        "<p>There is room here for {shown} of the {all} points. \
+         <code>kdrop report DIR --point N</code> draws any other.</p>"
     )
 }
 
 fn template(data: &Data, row: &Row, map: usize, samples: usize) -> String {
-    let charts = point::charts(data, row, samples)
-        .into_iter()
-        .map(|(_, chart)| {
-            Chart {
-                small: true,
-                ..chart
-            }
-            .draw()
-        });
-    let fibers = of_point(&data.fibers, row.point);
-    let parts: Vec<String> = fibers
-        .iter()
-        .map(|fiber| format!("{:.0}", 1e4 * fiber.number("utilization").max(0.0)))
-        .collect();
-    let line =
-        |(name, busy): &(String, f64)| format!("<tr><td>{}<td>{:.1}%", Escaped(name), 100.0 * busy);
+    let mut charts = String::new();
+    for mut named in point::charts(data, row, samples) {
+        named.chart.small = true;
+        charts += &named.chart.draw();
+    }
+    let fibers = data.further.fibers.of(row.point);
+    let in_ten_thousandths = |fiber: &Row| format!("{:.0}", 1e4 * fiber.amount("utilization"));
+    let utilizations: Vec<String> = fibers.iter().map(in_ten_thousandths).collect();
+    let busiest = utilization::list(fibers);
+    let mut lines = vec![vec![busiest.title, "utilization".to_owned()]];
+    lines.extend(
+        busiest
+            .items
+            .into_iter()
+            .map(|item| vec![item.name, item.value]),
+    );
     format!(
-        r#"<template id="point-{}" data-map="{map}" data-fibers="{}">{}<table><tr><th>Busiest fibers<th>utilization{}</table></template>"#,
-        row.point,
-        parts.join(" "),
-        charts.collect::<String>(),
-        point::busiest(fibers).iter().map(line).collect::<String>(),
+        r#"<template id="point-{point}" data-map="{map}" data-fibers="{utilizations}">{charts}<table class="after-map">{busiest}</table>{close_ups}</template>"#,
+        point = row.point,
+        utilizations = utilizations.join(" "),
+        busiest = markup::rows(&lines),
+        close_ups = close_ups(data, row),
     )
+}
+
+fn close_ups(data: &Data, row: &Row) -> String {
+    let further = &data.further;
+    let mut tables = [&further.pairs, &further.causes, &further.spectrum].into_iter();
+    let figures = figures::close_ups(data, row);
+    let content = if !figures.is_empty() {
+        figures.into_iter().map(|figure| figure.svg).collect()
+    } else if row.number("blocking") > 0.0 && tables.any(|table| !table.rows.is_empty()) {
+        markup::note(&format!(
+            "kdrop report DIR --point {} draws any further figures of this point.",
+            row.point
+        ))
+    } else {
+        return String::new();
+    };
+    format!(r#"<div class="after-map figures">{content}</div>"#)
 }

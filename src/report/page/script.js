@@ -21,8 +21,10 @@ function adoptTips(root) {
 function showPoint(picker) {
   const { map = "", fibers = "" } = element(`point-${picker.value}`).dataset;
   const { colors = "", most = "" } = picker.dataset;
-  const [charts, drawing] = [copy(`point-${picker.value}`), copy(`map-${map}`)];
-  [charts, drawing].forEach(adoptTips);
+  const charts = copy(`point-${picker.value}`);
+  const drawing = copy(`map-${map}`);
+  adoptTips(charts);
+  adoptTips(drawing);
   const utilizations = fibers.split(" ").map((parts) => Number(parts) / 1e4);
   /** @param {Element} fiber @returns {number} */
   const use = (fiber) => utilizations[Number(fiber.getAttribute("data-fiber"))] ?? 0;
@@ -32,7 +34,7 @@ function showPoint(picker) {
     fiber.setAttribute("data-tip", tip.replace(/[\d.]+$/, use(fiber).toFixed(4)));
     fiber.parentElement?.append(fiber);
   }
-  element("map").replaceChildren(drawing, ...charts.querySelectorAll("table"));
+  element("map").replaceChildren(drawing, ...charts.querySelectorAll(".after-map"));
   element("charts").replaceChildren(charts);
   for (const row of element("results").querySelectorAll("tr")) {
     row.classList.toggle("picked", row.cells[0].textContent === picker.value);
@@ -43,15 +45,20 @@ function showPoint(picker) {
  * @param {MouseEvent} event @returns {string} */
 function tipAt(event) {
   if (!(event.target instanceof Element)) return "";
-  const [own, svg] = [event.target.closest("[data-tip]"), event.target.closest("svg")];
+  const own = event.target.closest("[data-tip]");
+  const svg = event.target.closest("svg");
   if (own || !svg) return own?.getAttribute("data-tip") ?? "";
   const pointer = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM()?.inverse());
-  let [nearest, tip] = [40, ""];
+  let nearest = 40;
+  let tip = "";
   for (const line of svg.querySelectorAll("polyline")) {
     (line.dataset.tips?.split("\n") ?? []).forEach((text, at) => {
       const { x, y } = line.points.getItem(at);
       const distance = Math.hypot(x - pointer.x, (y - pointer.y) / 8);
-      if (distance < nearest) [nearest, tip] = [distance, text];
+      if (distance < nearest) {
+        nearest = distance;
+        tip = text;
+      }
     });
   }
   return tip;

@@ -1,0 +1,255 @@
+//! The results in an output folder, as far as the report has room for them.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::phrases::{self, WORST_CUT, describe};
+use super::record::Record;
+use super::sheet::{Reader, Row, Sheet, descending, group};
+use super::tables::{self, Form, plan, run};
+use super::{Format, MARK, PAGE, export, figures, overview, page};
+use crate::error::{Error, Result};
+use crate::network::Network;
+use crate::output;
+use crate::scenario::Job;
+
+const BOUNDS: Form = Form::new("bounds.csv", "bound,cut");
+const PAIRS: Form = Form::new(
+    "pairs.csv",
+    "source,destination,requests,blocked,blocking,blocking_low,blocking_high",
+);
+const CAUSES: Form = Form::new("causes.csv", "cause,from,to,share");
+const SPECTRUM: Form = Form::new("spectrum.csv", "from,to,slot,slots");
+const CAPACITY: Form = Form::new(
+    "capacity.csv",
+    "target_blocking,from,to,installed,needed,added",
+);
+
+/// A report has time series and maps for at most this many points.
+const DETAILED: usize = 1_000;
+/// It has pairs, causes and the spectrum for at most this many, and for about this many bytes of a table.
+const CLOSELY_DETAILED: usize = 24;
+const CLOSE_BYTES: u64 = 16 << 20;
+/// A network with more links gets no map.
+const MAPPED_LINKS: usize = 20_000;
+
+pub struct Data {
+    pub(super) record: Record,
+    /// The main table; never empty.
+    pub(super) main: Sheet,
+    /// The row of the point whose own figures go into `plots/`.
+    featured: usize,
+    /// Under `cut: each`, a copy of the row of the worst cut at each setting.
+    worst_cuts: Vec<Row>,
+    pub(super) further: Further,
+}
+
+/// The other tables. One that was not written is empty.
+#[derive(Default)]
+pub(super) struct Further {
+    pub comparisons: Sheet,
+    pub bounds: Sheet,
+    pub series: Sheet,
+    pub sizes: Sheet,
+    /// Every fiber of a run, or the busiest ones of a plan.
+    pub fibers: Sheet,
+    pub pairs: Sheet,
+    pub causes: Sheet,
+    pub spectrum: Sheet,
+    pub capacity: Sheet,
+}
+
+impl Data {
+    /// Unless a point is `chosen`, the one whose blocking is nearest 1% is featured.
+    pub fn read(folder: &Path, chosen: Option<usize>) -> Result<Self> {
+        let record = Record::read(folder)?;
+        let reader = Reader {
+            folder,
+            counts_slots: !record.subject.scenario["network"]["slots"].is_null(),
+        };
+        let job = record.subject.command;
+        let form = tables::forms(job)[0];
+        let main = reader.read(form, |_| true)?;
+        let featured = featured(&main.rows, chosen).ok_or_else(|| {
+            let cause = format!("the table has no point {}", chosen.unwrap_or(0));
+            Error::input(cause, "pick a number from its first column")
+                .in_file(reader.path(form).display())
+        })?;
+        let featured_point = main.rows[featured].point;
+        let further = match job {
+            Job::Run => Further::of_run(&reader, &main.rows, featured_point)?,
+            Job::Plan => Further::of_plan(&reader, &main.rows, featured_point)?,
+            Job::Study => Further::default(),
+        };
+        Ok(Self {
+            record,
+            worst_cuts: worst_cuts(&main.rows),
+            main,
+            featured,
+            further,
+        })
+    }
+
+    /// The main table for a terminal, under a line of what its rows share.
+    pub fn plain(&self) -> String {
+        let name = &self.record.subject.name;
+        let title = format!("{name}: {}", phrases::common(&self.rows()));
+        let table = overview::aligned(&overview::lines(self, usize::MAX));
+        format!("{}\n\n{table}", title.replace(char::is_control, " "))
+    }
+
+    /// Writes the page, and the plots as SVG. Gives warnings.
+    pub fn draw(&self, folder: &Path) -> Result<Vec<String>> {
+        self.draw_as(folder, &[Format::Svg])
+    }
+
+    /// Writes the page, and the plots in `formats` and in those that the folder already has.
+    pub fn draw_as(&self, folder: &Path, formats: &[Format]) -> Result<Vec<String>> {
+        let mut figures = figures::of_sweep(self);
+        let page = page::write(self, &figures);
+        figures.extend(figures::of_point(self, self.featured()));
+        let warnings = export::write(&folder.join("plots"), self.job(), &figures, formats)?;
+        output::write(&folder.join(PAGE), MARK, &page)?;
+        Ok(warnings)
+    }
+
+    pub(super) fn job(&self) -> Job {
+        self.record.subject.command
+    }
+
+    /// A key of the scenario; null if it is not set.
+    pub(super) fn key(&self, section: &str, key: &str) -> &Value {
+        &self.record.subject.scenario[section][key]
+    }
+
+    pub(super) fn rows(&self) -> Vec<&Row> {
+        self.main.rows.iter().collect()
+    }
+
+    /// The rows that curves and conclusions are drawn from: all of them, except that the worst cut
+    /// stands for the others.
+    pub(super) fn compared_rows(&self) -> Vec<&Row> {
+        let mut rows = self.rows();
+        if !self.worst_cuts.is_empty() {
+            rows.retain(|row| !row.is_filled("cut"));
+            rows.extend(&self.worst_cuts);
+        }
+        rows
+    }
+
+    /// Whether links fail while requests are in service, so that some may be dropped.
+    pub(super) fn has_random_failures(&self) -> bool {
+        let can_drop = |row: &Row| row.is_filled("mtbf") || row.number("dropping") > 0.0;
+        !self.key("failures", "mtbf").is_null() || self.main.rows.iter().any(can_drop)
+    }
+
+    pub(super) fn featured(&self) -> &Row {
+        &self.main.rows[self.featured]
+    }
+
+    /// The rows that differ from `row` in `columns` at most.
+    pub(super) fn variants(&self, row: &Row, columns: &[&str]) -> Vec<&Row> {
+        let mut rows = self.rows();
+        let fixed = phrases::without(&phrases::swept(&rows), columns);
+        rows.retain(|other| {
+            fixed
+                .iter()
+                .all(|&column| other.text(column) == row.text(column))
+        });
+        rows
+    }
+
+    pub(super) fn network(&self, row: &Row) -> Option<&Network> {
+        let mut networks = self.record.subject.networks.iter();
+        let network = networks.find(|network| network.name == row.text("topology"))?;
+        Some(network)
+    }
+
+    /// The row's network, unless it is too large for a map.
+    pub(super) fn mapped_network(&self, row: &Row) -> Option<&Network> {
+        let network = self.network(row);
+        network.filter(|network| network.links.len() <= MAPPED_LINKS)
+    }
+}
+
+/// Among single cuts, an intact network comes first.
+fn featured(rows: &[Row], chosen: Option<usize>) -> Option<usize> {
+    if let Some(point) = chosen {
+        return rows.iter().position(|row| row.point == point);
+    }
+    let remoteness = |&at: &usize| {
+        let row = &rows[at];
+        let penalty = if row.is_filled("cut") { 1e3 } else { 0.0 };
+        (row.number("blocking").max(1e-30) / 0.01).ln().abs() + penalty
+    };
+    (0..rows.len()).min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
+}
+
+fn worst_cuts(rows: &[Row]) -> Vec<Row> {
+    let mut rows: Vec<&Row> = rows.iter().collect();
+    let swept = phrases::swept(&rows);
+    if !swept.contains(&"cut") {
+        return Vec::new();
+    }
+    let others = phrases::without(&swept, &["cut"]);
+    rows.retain(|row| row.is_filled("cut"));
+    let mut worst_cuts = Vec::new();
+    for setting in group(&rows, |row| describe(row, &others)) {
+        let worst = descending(setting.rows, |row| row.number("blocking"))[0];
+        worst_cuts.push(worst.with("cut", WORST_CUT));
+    }
+    worst_cuts
+}
+
+/// The `featured` point, and an even selection of at most `most` others.
+fn selection(rows: &[Row], most: usize, featured: usize) -> HashSet<usize> {
+    let mut points = HashSet::from([featured]);
+    if most > 0 {
+        let others = rows.iter().step_by(rows.len().div_ceil(most));
+        points.extend(others.map(|row| row.point));
+    }
+    points
+}
+
+impl Further {
+    fn of_run(reader: &Reader, rows: &[Row], featured: usize) -> Result<Self> {
+        let detailed = selection(rows, DETAILED, featured);
+        let is_detailed = |point| detailed.contains(&point);
+
+        let bytes = |form| reader.path(form).metadata().map_or(0, |file| file.len());
+        let largest = bytes(PAIRS).max(bytes(CAUSES)).max(bytes(SPECTRUM));
+        let room = CLOSE_BYTES / (largest / rows.len() as u64).max(1);
+        let close = selection(rows, CLOSELY_DETAILED.min(room as usize), featured);
+        let is_close = |point| close.contains(&point);
+        Ok(Self {
+            comparisons: reader.read_if_written(run::COMPARISONS, |_| true)?,
+            bounds: reader.read_if_written(BOUNDS, |_| true)?,
+            series: reader.read(run::TIMESERIES, is_detailed)?,
+            sizes: reader.read(run::SIZES, is_detailed)?,
+            fibers: reader.read(run::LINKS, is_detailed)?,
+            pairs: reader.read_if_written(PAIRS, is_close)?,
+            causes: reader.read_if_written(CAUSES, is_close)?,
+            spectrum: reader.read_if_written(SPECTRUM, is_close)?,
+            capacity: Sheet::default(),
+        })
+    }
+
+    fn of_plan(reader: &Reader, rows: &[Row], featured: usize) -> Result<Self> {
+        let detailed = selection(rows, DETAILED, featured);
+        Ok(Self {
+            fibers: reader.read(plan::BOTTLENECKS, |_| true)?,
+            capacity: reader.read_if_written(CAPACITY, |point| detailed.contains(&point))?,
+            ..Self::default()
+        })
+    }
+}
+
+/// The rows of a plan's further table that belong to `answer`: a point has an answer for each target.
+pub(super) fn of_answer<'a>(sheet: &'a Sheet, answer: &Row) -> Vec<&'a Row> {
+    let target = answer.text("target_blocking");
+    let rows = sheet.of(answer.point).iter();
+    rows.filter(|row| row.text("target_blocking") == target)
+        .collect()
+}

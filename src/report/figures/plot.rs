@@ -1,0 +1,173 @@
+//! One quantity of every point against one setting.
+
+use super::Figure;
+use super::arrange::{self, Facet, Series};
+use crate::report::draw::Axis;
+use crate::report::draw::chart::{Chart, Curve, Mark, Panel};
+use crate::report::draw::style::Style;
+use crate::report::phrases::{self, METHOD, brief, describe};
+use crate::report::sheet::{Row, Sheet, group};
+
+/// A figure has at most this many panels, and goes on for at most this many files.
+const PANELS: usize = 18;
+const FILES: usize = 6;
+
+/// Rows that are arranged in curves and panels, ready for any of their quantities.
+pub struct Plot<'a> {
+    column: &'static str,
+    /// What the setting in `column` is called.
+    noun: &'static str,
+    x: Axis,
+    facets: Vec<Facet<'a>>,
+    swept: Vec<&'static str>,
+    common: String,
+}
+
+pub struct Quantity<'a> {
+    /// The file's stem.
+    pub name: &'a str,
+    pub title: &'a str,
+    pub axis: Axis,
+    pub mark: &'a dyn Fn(&Row) -> Mark,
+    /// What a mark at which nothing was seen stands for.
+    pub unseen: &'static str,
+    pub lower_bounds: Option<&'a Sheet>,
+}
+
+impl<'a> Quantity<'a> {
+    pub fn new(name: &'a str, title: &'a str, axis: Axis, mark: &'a dyn Fn(&Row) -> Mark) -> Self {
+        Self {
+            name,
+            title,
+            axis,
+            mark,
+            unseen: "nothing blocked",
+            lower_bounds: None,
+        }
+    }
+}
+
+impl<'a> Plot<'a> {
+    pub fn new(rows: &[&'a Row], column: &'static str) -> Self {
+        Self {
+            column,
+            noun: phrases::noun(rows[0], column),
+            x: arrange::axis(rows, column),
+            facets: arrange::facets(rows, column),
+            swept: phrases::swept(rows),
+            common: phrases::common(rows),
+        }
+    }
+
+    pub fn draw(&self, quantity: Quantity) -> Vec<Figure> {
+        let mut figures = Vec::new();
+        for (file, facets) in self.facets.chunks(PANELS).take(FILES).enumerate() {
+            let mut note = self.common.clone();
+            if self.facets.len() > PANELS {
+                let first = file * PANELS + 1;
+                let last = file * PANELS + facets.len();
+                note += &format!(", panels {first} to {last} of {}", self.facets.len());
+            }
+            let chart = Chart {
+                title: format!("{} against {}", quantity.title, self.noun),
+                note,
+                x: self.x.clone(),
+                y: quantity.axis.clone(),
+                panels: facets
+                    .iter()
+                    .map(|facet| self.panel(facet, &quantity))
+                    .collect(),
+                unseen: quantity.unseen,
+                ..Chart::default()
+            };
+            figures.push(Figure::numbered(quantity.name, file, chart.draw()));
+        }
+        figures
+    }
+
+    fn panel(&self, facet: &Facet, quantity: &Quantity) -> Panel {
+        let curves = facet
+            .series
+            .iter()
+            .map(|series| self.curve(series, quantity));
+        Panel {
+            title: facet.title.clone(),
+            curves: curves.collect(),
+            lower_bounds: quantity
+                .lower_bounds
+                .map_or_else(Vec::new, |bounds| self.lower_bounds(facet, bounds)),
+        }
+    }
+
+    fn curve(&self, series: &Series, quantity: &Quantity) -> Curve {
+        let named = [&self.swept[..], &[self.column]].concat();
+        let mut marks = Vec::new();
+        for row in &series.rows {
+            let mut mark = (quantity.mark)(row);
+            mark.x = arrange::place(row, self.column, &self.x);
+            mark.tip = format!(
+                "Point {}: {}\n{}",
+                row.point,
+                describe(row, &named),
+                mark.tip
+            );
+            marks.push(mark);
+        }
+        marks.sort_by(|a, b| a.x.total_cmp(&b.x));
+        Curve {
+            name: series.name.clone(),
+            style: series.style,
+            marks,
+        }
+    }
+
+    /// Curves that differ only in their method share a bound. Where there are several bounds, each has
+    /// the color of its first curve.
+    fn lower_bounds(&self, facet: &Facet, bounds: &Sheet) -> Vec<Curve> {
+        let unshared = phrases::without(&self.swept, &[&METHOD[..], &[self.column]].concat());
+        let mut rows = Vec::new();
+        for series in &facet.series {
+            rows.extend(&series.rows);
+        }
+        let families = group(&rows, |row| describe(row, &unshared));
+        let mut curves = Vec::new();
+        for family in &families {
+            let is_member = |series: &&Series| series.rows[0].point == family.rows[0].point;
+            let style = match facet.series.iter().find(is_member) {
+                Some(first) if families.len() > 1 => first.style,
+                _ => Style::GRAY,
+            };
+            let marks = self.bound_marks(&family.rows, bounds);
+            if !marks.is_empty() {
+                curves.push(Curve {
+                    name: family.name.clone(),
+                    style,
+                    marks,
+                });
+            }
+        }
+        curves
+    }
+
+    /// At each x, the lowest bound of `rows`, which holds for all of them.
+    fn bound_marks(&self, rows: &[&Row], bounds: &Sheet) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        for row in rows {
+            let x = arrange::place(row, self.column, &self.x);
+            for bound in bounds.of(row.point) {
+                let y = bound.number("bound");
+                if x.is_finite() && y.is_finite() {
+                    marks.push(Mark {
+                        x,
+                        y,
+                        tip: format!("no router blocks less than {}", brief(y, 4)),
+                        ..Mark::default()
+                    });
+                }
+            }
+        }
+        marks.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+        marks.dedup_by_key(|mark| mark.x);
+        marks
+    }
+}

@@ -1,0 +1,70 @@
+//! The map of a point's fibers, colored by how busy they were.
+
+use super::{Figure, LISTED};
+use crate::network::FiberModel;
+use crate::report::Data;
+use crate::report::draw::colors::Colors;
+use crate::report::draw::heat::{HeatMap, Item, Line, List};
+use crate::report::phrases;
+use crate::report::sheet::{Row, descending};
+
+pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
+    let fibers = data.further.fibers.of(row.point);
+    let mut map = map(data, row, colors(fibers))?;
+    map.note = phrases::point(row);
+    map.lists.push(list(fibers));
+    Some(Figure::new("map", map.draw()))
+}
+
+pub fn colors(fibers: &[Row]) -> Colors {
+    Colors::shares(fibers.iter().map(|fiber| fiber.amount("utilization")))
+}
+
+/// The busiest first.
+pub fn ranked(fibers: &[Row]) -> Vec<&Row> {
+    descending(fibers, |fiber| fiber.number("utilization"))
+}
+
+pub fn list(fibers: &[Row]) -> List {
+    let item = |fiber: &Row| Item {
+        name: phrases::fiber(fiber),
+        value: format!("{:.1}%", 100.0 * fiber.amount("utilization")),
+    };
+    List {
+        title: "Busiest fibers".to_owned(),
+        items: ranked(fibers).into_iter().take(LISTED).map(item).collect(),
+    }
+}
+
+/// The map with no note and no list. Its lines are in the order of the fibers.
+pub fn map<'a>(data: &'a Data, row: &Row, colors: Colors) -> Option<HeatMap<'a>> {
+    let network = data.mapped_network(row)?;
+    let fibers = data.further.fibers.of(row.point);
+    if fibers.is_empty() || !row.is_filled("utilization") {
+        return None;
+    }
+    let model = phrases::fiber_model(row);
+    let mut lines = Vec::new();
+    for ((from, to, _), fiber) in network.fibers(model).zip(fibers) {
+        let utilization = fiber.amount("utilization");
+        lines.push(Line {
+            from,
+            to,
+            value: Some(utilization),
+            tip: format!("{}\nutilization {utilization:.4}", phrases::fiber(fiber)),
+            label: String::new(),
+        });
+    }
+    Some(HeatMap {
+        title: "Utilization by fiber".to_owned(),
+        note: String::new(),
+        network,
+        is_directed: model == FiberModel::PerDirection,
+        lines,
+        discs: Vec::new(),
+        colors,
+        quantity: "Utilization",
+        gray: "",
+        lists: Vec::new(),
+    })
+}

@@ -1,0 +1,88 @@
+//! What cuts cost.
+
+use super::ranges::{self, Quantity};
+use super::{Finding, under};
+use crate::input::words::count;
+use crate::report::Data;
+use crate::report::figures::cuts::Losses;
+use crate::report::phrases::{self, brief, describe};
+use crate::report::sheet::Row;
+
+pub fn single_cuts(data: &Data) -> Finding {
+    let mut finding = Finding::new("What the loss of a link costs");
+    let Some(losses) = Losses::of(data) else {
+        return finding;
+    };
+    let worst = losses.cuts[0];
+    let intact = phrases::estimate(losses.intact, "blocking");
+    let statement = if losses.is_costly(worst) {
+        format!(
+            "the loss of {} costs most: blocking rises from {intact} to {}.",
+            worst.text("cut"),
+            phrases::estimate(worst, "blocking")
+        )
+    } else {
+        format!(
+            "the evidence cannot tell the worst cut from the intact network, whose blocking is {intact}."
+        )
+    };
+    let settings = phrases::without(&phrases::swept(&data.rows()), &["cut"]);
+    finding
+        .sentences
+        .push(under(&describe(worst, &settings), &statement));
+
+    if losses.is_costly(worst) {
+        let least = worst.number("blocking_low");
+        let others = losses.cuts[1..].iter();
+        let rivals = others
+            .filter(|cut| cut.number("blocking_high") >= least)
+            .count();
+        if rivals > 0 {
+            let links = count(rivals, "other link");
+            let sentence = format!("The evidence cannot tell that from the loss of {links}.");
+            finding.sentences.push(sentence);
+        }
+        let costly = losses
+            .cuts
+            .iter()
+            .filter(|cut| losses.is_costly(cut))
+            .count();
+        let links = count(losses.cuts.len(), "link");
+        let sentence = format!("Blocking evidently rises for {costly} of {links}.");
+        finding.sentences.push(sentence);
+    }
+    finding.add_header(&["link that is cut", "blocking", "95% interval", "added"]);
+    for cut in &losses.cuts {
+        finding.table.push(vec![
+            cut.text("cut").to_owned(),
+            phrases::blocking(cut),
+            phrases::range(cut, "blocking", 3),
+            brief(losses.added(cut), 3),
+        ]);
+    }
+    finding
+}
+
+pub fn dropping(data: &Data, rows: &[&Row]) -> Finding {
+    let mut finding = Finding::new("Dropping and availability");
+    if !data.has_random_failures() {
+        return finding;
+    }
+    finding.sentences = ranges::sentences(
+        rows,
+        &Quantity {
+            name: "the share of accepted requests that are dropped",
+            column: "dropping",
+            word: &|row| phrases::probability(row, "dropping"),
+        },
+    );
+    finding.sentences.extend(ranges::sentences(
+        rows,
+        &Quantity {
+            name: "availability",
+            column: "availability",
+            word: &|row| phrases::nines(row.number("availability")),
+        },
+    ));
+    finding
+}

@@ -1,0 +1,98 @@
+//! What follows from the answers of a plan.
+
+use super::{Finding, SENTENCES, method_name, under};
+use crate::report::Data;
+use crate::report::data::of_answer;
+use crate::report::figures::capacity::{self, ShoppingList};
+use crate::report::phrases::{self, METHOD, Sought, describe, percent};
+use crate::report::sheet::{Row, group};
+
+pub fn best_method(data: &Data, rows: &[&Row]) -> Finding {
+    let sought = Sought::of(data);
+    let swept = phrases::swept(rows);
+    let others = phrases::without(&swept, &METHOD);
+    let mut answered = rows.to_vec();
+    answered.retain(|row| row.is_filled("value"));
+    let mut settings = group(&answered, |row| describe(row, &others));
+    settings.retain(|setting| setting.rows.len() > 1);
+
+    let mut finding = Finding::new("Which method does best");
+    let stride = settings.len().div_ceil(SENTENCES).max(1);
+    for setting in settings.iter_mut().step_by(stride) {
+        setting
+            .rows
+            .sort_by(|a, b| a.number("value").total_cmp(&b.number("value")));
+        if sought.more_is_better {
+            setting.rows.reverse();
+        }
+        let best = setting.rows[0];
+        let next = setting.rows[1];
+        let answer = |row: &Row| format!("{} ({})", method_name(row, &swept), sought.answer(row));
+        let are_apart = best.number("value_high") < next.number("value_low")
+            || next.number("value_high") < best.number("value_low");
+        let statement = if are_apart {
+            format!("the best is {}, ahead of {}.", answer(best), answer(next))
+        } else {
+            format!(
+                "the evidence cannot tell {} from {}.",
+                answer(best),
+                answer(next)
+            )
+        };
+        finding.sentences.push(under(&setting.name, &statement));
+    }
+    finding
+}
+
+pub fn shopping(data: &Data) -> Finding {
+    let mut finding = Finding::new("What to add");
+    let swept = phrases::swept(&data.rows());
+    let mut header = vec!["link", "installed", "needed", "to add"];
+    if !swept.is_empty() {
+        header.push("setting");
+    }
+    finding.add_header(&header);
+    for (number, list) in ShoppingList::all(data).iter().enumerate() {
+        let setting = describe(list.answer, &swept);
+        if number < SENTENCES {
+            finding
+                .sentences
+                .push(under(&setting, &list.advice()) + ".");
+        }
+        for link in list.additions() {
+            let mut line = vec![capacity::name(link)];
+            line.extend(
+                ["installed", "needed", "added"].map(|column| link.text(column).to_owned()),
+            );
+            if !swept.is_empty() {
+                line.push(setting.clone());
+            }
+            finding.table.push(line);
+        }
+    }
+    finding.note =
+        "A fiber here is a link's pair, one for each direction. Every link is in capacity.csv.";
+    finding
+}
+
+pub fn bottleneck(data: &Data) -> Finding {
+    let mut finding = Finding::new("Where the bottleneck is");
+    let answer = data.featured();
+    let mut statements = Vec::new();
+    if answer.is_filled("cut") {
+        statements.push(format!("the worst cut is {}.", answer.text("cut")));
+    }
+    if let Some(fiber) = of_answer(&data.further.fibers, answer).first() {
+        let busy = percent(fiber.amount("utilization"));
+        statements.push(format!(
+            "the busiest fiber is {}, which is {busy} busy.",
+            phrases::fiber(fiber)
+        ));
+    }
+    let settings = describe(answer, &phrases::swept(&data.rows()));
+    let sentences = statements
+        .iter()
+        .map(|statement| under(&settings, statement));
+    finding.sentences = sentences.collect();
+    finding
+}

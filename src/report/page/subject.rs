@@ -1,0 +1,70 @@
+//! The opening of the report: what was run.
+
+use crate::input::words::{count, list};
+use crate::report::Data;
+use crate::report::phrases::{self, Sought, grouped};
+use crate::report::sheet::Row;
+use crate::scenario::Job;
+
+pub fn what_was_run(data: &Data) -> String {
+    let rows = data.rows();
+    let mut text = work(data, &rows);
+    let common = phrases::common(&rows);
+    if !common.is_empty() {
+        text += &format!(": {common}");
+    }
+    text.push('.');
+    for column in phrases::swept(&rows) {
+        let values = phrases::values(&rows, column);
+        text += &if column == "cut" {
+            format!(
+                " Each of {} is cut in turn.",
+                count(values.len() - 1, "link")
+            )
+        } else {
+            format!(
+                " Swept {}: {}.",
+                phrases::noun(rows[0], column),
+                list(values, 12)
+            )
+        };
+    }
+    let split = rows
+        .iter()
+        .filter(|row| row.text("estimator") == "splitting");
+    match split.count() {
+        0 => text,
+        points => format!("{text} Splitting estimated {}.", count(points, "point")),
+    }
+}
+
+fn work(data: &Data, rows: &[&Row]) -> String {
+    let total = |column: &str| grouped(rows.iter().map(|row| row.amount(column)).sum());
+    let points = count(rows.chunk_by(|a, b| a.point == b.point).count(), "point");
+    match data.job() {
+        Job::Run => format!(
+            "A simulation of {points}, with {} requests measured in {} replications",
+            total("requests"),
+            total("replications")
+        ),
+        Job::Study => format!(
+            "A study of {points}, with {} random requests routed on an empty network",
+            total("requests")
+        ),
+        Job::Plan => {
+            let measure = match data.key("plan", "measure").as_str() {
+                Some("worst-pair") => " for the worst pair",
+                Some("busiest-step") => " in the busiest step",
+                _ => "",
+            };
+            let cuts = match data.key("failures", "cut").as_str() {
+                Some("each") => " under any single cut",
+                _ => "",
+            };
+            let goal = Sought::of(data).goal;
+            format!(
+                "A search at {points} for {goal} with which a blocking target is met{measure}{cuts}"
+            )
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! How numbers and points are worded for people.
+
+mod plan;
+mod settings;
+
+pub use self::plan::Sought;
+pub use self::settings::{
+    METHOD, WORST_CUT, common, describe, noun, settings, swept, value, values, without,
+};
+use super::sheet::Row;
+use crate::input::number::round;
+use crate::network::FiberModel;
+
+/// A number to `digits` significant digits, or to a whole number if that is finer. NaN is a dash.
+pub fn brief(value: f64, digits: usize) -> String {
+    match value.abs() {
+        size if size.is_nan() => "-".to_owned(),
+        size if size != 0.0 && !(1e-4..1e15).contains(&size) => format!("{value:.*e}", digits - 1),
+        size if size >= 10f64.powi(digits as i32) => format!("{value:.0}"),
+        _ => (round(value, digits) + 0.0).to_string(),
+    }
+}
+
+/// `0.1234` as `12.3%`.
+pub fn percent(share: f64) -> String {
+    format!("{}%", brief(100.0 * share, 3))
+}
+
+/// A share near 1, with two digits after its nines.
+pub fn nines(share: f64) -> String {
+    if !(0.0..1.0).contains(&share) {
+        return brief(share, 3);
+    }
+    let decimals = (2.0 - (1.0 - share).log10()).floor().min(12.0) as usize;
+    format!("{share:.decimals$}")
+}
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(value: f64) -> String {
+    let digits = format!("{value:.0}");
+    let groups = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
+}
+
+/// `text` with a capital first letter. It must begin with kdrop's own words, not with a user's name.
+pub fn capitalized(text: &str) -> String {
+    let mut characters = text.chars();
+    let first = characters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(characters).collect()
+}
+
+/// `a, b and c`. Items with commas of their own are parted by semicolons.
+pub fn enumeration(items: &[String]) -> String {
+    let has_commas = items.iter().any(|item| item.contains(", "));
+    match items {
+        [] => String::new(),
+        [only] => only.clone(),
+        [most @ .., last] if has_commas => format!("{}; and {last}", most.join("; ")),
+        [most @ .., last] => format!("{} and {last}", most.join(", ")),
+    }
+}
+
+/// The probability in `column`; a bound if the event was never seen.
+pub fn probability(row: &Row, column: &str) -> String {
+    match row.interval(column) {
+        Some(interval) if row.number(column) == 0.0 && interval.high > 0.0 => {
+            format!("< {}", brief(interval.high, 3))
+        }
+        _ => brief(row.number(column), 3),
+    }
+}
+
+pub fn blocking(row: &Row) -> String {
+    probability(row, "blocking")
+}
+
+/// The probability in `column` with its interval, as `0.013 (0.012 to 0.014)`.
+pub fn estimate(row: &Row, column: &str) -> String {
+    let value = probability(row, column);
+    if row.number(column) > 0.0 && row.interval(column).is_some() {
+        format!("{value} ({})", range(row, column, 3))
+    } else {
+        value
+    }
+}
+
+/// The columns `<stem>_low` and `<stem>_high`, as `1.2 to 1.4`.
+pub fn range(row: &Row, stem: &str, digits: usize) -> String {
+    let low = row.number(&format!("{stem}_low"));
+    let high = row.number(&format!("{stem}_high"));
+    between(low, high, digits)
+}
+
+/// An end that is not finite is open.
+pub fn between(low: f64, high: f64, digits: usize) -> String {
+    if low.is_finite() && high.is_finite() {
+        format!("{} to {}", brief(low, digits), brief(high, digits))
+    } else if low.is_finite() {
+        format!("from {}", brief(low, digits))
+    } else if high.is_finite() {
+        format!("up to {}", brief(high, digits))
+    } else {
+        "-".to_owned()
+    }
+}
+
+/// `Point 3: nsfnet, W = 32, 50 Erlang, kmtr`.
+pub fn point(row: &Row) -> String {
+    format!("Point {}: {}", row.point, common(&[row]))
+}
+
+/// The fiber of a row with `from` and `to`.
+pub fn fiber(row: &Row) -> String {
+    fiber_model(row).name(row.text("from"), row.text("to"))
+}
+
+/// A link, as the column `cut` names it.
+pub fn link(from: &str, to: &str) -> String {
+    format!("{from} - {to}")
+}
+
+pub fn fiber_model(row: &Row) -> FiberModel {
+    row.text("fibers")
+        .parse()
+        .unwrap_or(FiberModel::PerDirection)
+}
+
+/// The unit of costs. Only the built-in networks are known to be in km.
+pub fn cost_unit(topology: &str, cost: &str) -> &'static str {
+    match cost {
+        "hops" => "hops",
+        _ if crate::network::builtin::is_named(topology) => "km",
+        _ => "length units",
+    }
+}

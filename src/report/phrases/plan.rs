@@ -1,0 +1,73 @@
+//! The words for what a plan finds.
+
+use crate::report::Data;
+use crate::report::sheet::Row;
+
+pub struct Sought {
+    /// As in "a search for the fewest wavelengths".
+    pub goal: String,
+    /// A heading, such as `wavelengths needed`.
+    pub title: String,
+    /// The same with its unit, for an axis.
+    pub axis: String,
+    /// What follows a value.
+    unit: &'static str,
+    pub is_whole: bool,
+    pub more_is_better: bool,
+}
+
+impl Sought {
+    pub fn of(data: &Data) -> Self {
+        let row = &data.main.rows[0];
+        match row.text("find") {
+            "load" => Self {
+                goal: "the highest load".to_owned(),
+                title: "highest load".to_owned(),
+                axis: "highest load (Erlang)".to_owned(),
+                unit: "Erlang",
+                is_whole: false,
+                more_is_better: true,
+            },
+            "parallel" if data.key("plan", "minimize") == "length" => Self {
+                goal: "the least length of fiber".to_owned(),
+                title: "fiber length needed".to_owned(),
+                axis: "fiber length needed in all".to_owned(),
+                is_whole: false,
+                ..Self::fewest(length_unit(data), "")
+            },
+            "parallel" => Self::fewest("fibers", "in all"),
+            "transmitters" => Self::fewest("transmitters", "per node"),
+            "receivers" => Self::fewest("receivers", "per node"),
+            _ if row.counts_slots() => Self::fewest("slots", "per fiber"),
+            _ => Self::fewest("wavelengths", "per fiber"),
+        }
+    }
+
+    fn fewest(unit: &'static str, scope: &str) -> Self {
+        Self {
+            goal: format!("the fewest {unit} {scope}"),
+            title: format!("{unit} needed"),
+            axis: format!("{unit} needed {scope}"),
+            unit,
+            is_whole: true,
+            more_is_better: false,
+        }
+    }
+
+    /// Such as `32 wavelengths`.
+    pub fn answer(&self, row: &Row) -> String {
+        match row.text("value") {
+            "1" => format!("1 {}", self.unit.trim_end_matches('s')),
+            value => format!("{value} {}", self.unit),
+        }
+    }
+}
+
+fn length_unit(data: &Data) -> &'static str {
+    let is_in_km = |row: &Row| super::cost_unit(row.text("topology"), "length") == "km";
+    if data.main.rows.iter().all(is_in_km) {
+        "km"
+    } else {
+        "length units"
+    }
+}
