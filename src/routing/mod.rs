@@ -8,7 +8,9 @@ mod kmtr;
 mod lightpaths;
 mod matching;
 mod optimal;
+pub(crate) mod protection;
 mod refined;
+mod room;
 mod route;
 mod steiner;
 mod ties;
@@ -39,6 +41,8 @@ pub struct Query<'a> {
     pub transceivers: &'a Transceivers,
     /// The slots that each tree needs: one on a fixed grid.
     pub bandwidth: Bandwidth<'a>,
+    /// Whether other requests may need several slots, even if this one does not.
+    pub(crate) wide_traffic: bool,
 }
 
 impl<'a> Query<'a> {
@@ -58,6 +62,7 @@ impl<'a> Query<'a> {
             k,
             transceivers: Transceivers::unlimited(),
             bandwidth: Bandwidth::WAVELENGTH,
+            wide_traffic: false,
         }
     }
 }

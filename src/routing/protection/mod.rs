@@ -1,0 +1,171 @@
+//! Backup trees, with which every destination stays fed whichever one link is cut.
+//!
+//! Each destination gets one backup way that shares no link with its own working way. It may share
+//! links with the working ways of others, so a backup exists far more often than two disjoint trees do.
+
+mod forest;
+mod pair;
+mod prices;
+mod ways;
+
+use self::forest::{Forest, Goal};
+use self::prices::Prices;
+use super::{LightTree, Query, Route};
+use crate::network::{Graph, Hop, NodeId};
+
+/// The backups of a small request are grown from this many first destinations, and the cheapest kept.
+const STARTS: usize = 4;
+const SMALL_REQUEST: usize = 16;
+
+/// By default it goes by cost alone, so that its trees depend on the graph, the request and k.
+#[derive(Default)]
+pub struct Protector {
+    prices: Prices,
+    /// Only the first are in use: one for each destination.
+    goals: Vec<Goal>,
+    forest: Forest,
+    trial: Route,
+}
+
+impl Protector {
+    /// One that avoids busy fibers, and gives only trees that first-fit can place in their order.
+    pub fn adaptive() -> Self {
+        Self {
+            prices: Prices::adaptive(),
+            ..Self::default()
+        }
+    }
+
+    /// Replaces `backup` by trees that protect `working`, if there are any. The query's spectrum should
+    /// have the working trees in it.
+    pub fn backup(&mut self, query: &Query<'_>, working: &Route, backup: &mut Route) -> bool {
+        backup.clear();
+        self.prices.update(query);
+        let count = query.destinations.len();
+        self.goals
+            .resize_with(count.max(self.goals.len()), Goal::default);
+        let goals = &mut self.goals[..count];
+        let drops = working
+            .trees()
+            .flat_map(|tree| tree.drops.iter().map(move |&drop| (tree, drop)));
+        for (goal, (tree, drop)) in goals.iter_mut().zip(drops) {
+            goal.aim(query.graph, drop, way_back(query.graph, tree.hops, drop));
+            if !goal.search(query, &self.prices) {
+                return false;
+            }
+        }
+        forest::farthest_first(query, goals);
+        let starts = if count <= SMALL_REQUEST {
+            STARTS.min(count)
+        } else {
+            1
+        };
+        let mut least = u64::MAX;
+        for first in 0..starts {
+            let price = self
+                .forest
+                .grow(query, &self.prices, goals, first, &mut self.trial);
+            if let Some(price) = price.filter(|&price| price < least) {
+                least = price;
+                std::mem::swap(backup, &mut self.trial);
+            }
+        }
+        least != u64::MAX
+    }
+
+    /// For `working` trees that have no [`backup`](Self::backup): builds again those that cut one of their
+    /// drops off from the source, and then protects them all. No tree then names a wavelength, and the
+    /// query's spectrum should have none of them in it.
+    ///
+    /// Going by cost, this fails only if a single cut can part a destination from the source.
+    pub fn both(&mut self, query: &Query<'_>, working: &mut Route, backup: &mut Route) -> bool {
+        backup.clear();
+        self.prices.update(query);
+        let greedy = std::mem::take(working);
+        let mut probe = Goal::default();
+        for tree in greedy.trees() {
+            let is_trapped = |drop: &NodeId| self.traps(query, tree.hops, *drop, &mut probe);
+            match tree.drops.iter().copied().find(is_trapped) {
+                None => working.push(tree.hops, tree.drops),
+                Some(trapped) if self.rebuild(query, tree, trapped, working) => {}
+                Some(_) => {
+                    *working = greedy.clone();
+                    return false;
+                }
+            }
+        }
+        let mut spectrum = query.spectrum.clone();
+        let fits = |tree| super::room::book(&mut spectrum, query, tree);
+        if self.prices.is_adaptive() && !working.trees().all(fits) {
+            return false;
+        }
+        self.backup(
+            &Query {
+                spectrum: &spectrum,
+                ..*query
+            },
+            working,
+            backup,
+        )
+    }
+
+    /// Whether the way to `drop` over `hops` leaves no other way there.
+    fn traps(&self, query: &Query<'_>, hops: &[Hop], drop: NodeId, probe: &mut Goal) -> bool {
+        probe.aim(query.graph, drop, way_back(query.graph, hops, drop));
+        !probe.search(query, &self.prices)
+    }
+
+    /// Serves the drops of `old` by trees that trap none. Each starts as one of a drop's two disjoint ways.
+    fn rebuild(
+        &self,
+        query: &Query<'_>,
+        old: LightTree<'_>,
+        trapped: NodeId,
+        working: &mut Route,
+    ) -> bool {
+        let mut open = Vec::new();
+        for &drop in old.drops {
+            let mut goal = Goal::default();
+            goal.aim(query.graph, drop, std::iter::empty());
+            if !goal.search(query, &self.prices) {
+                return false;
+            }
+            open.push(goal);
+        }
+        forest::farthest_first(query, &mut open);
+        open.sort_by_key(|goal| goal.node != trapped);
+        let mut probe = Goal::default();
+        let mut tree = forest::Tree::default();
+        while !open.is_empty() {
+            let first = open.remove(0);
+            let Some(way) = pair::cheaper_way(query, &self.prices, first.node) else {
+                return false;
+            };
+            tree.start(query);
+            tree.add(query.graph, way, first.node);
+            let mut candidates: Vec<usize> = (0..open.len()).collect();
+            tree.fill(query, &open, &mut candidates, |tree, drop| {
+                !self.traps(query, &tree.hops, drop, &mut probe)
+                    && self.prices.fits(query, &tree.hops)
+            });
+            open.retain(|goal| !tree.drops.contains(&goal.node));
+            working.push(&tree.hops, &tree.drops);
+        }
+        true
+    }
+}
+
+/// The hops of a tree from `drop` back to the source.
+fn way_back(graph: &Graph, hops: &[Hop], drop: NodeId) -> impl Iterator<Item = Hop> {
+    let mut node = drop;
+    hops.iter().rev().copied().filter(move |&hop| {
+        let feeds = graph.head(hop) == node;
+        if feeds {
+            node = graph.tail(hop);
+        }
+        feeds
+    })
+}
+
+#[cfg(test)]
+mod tests;
