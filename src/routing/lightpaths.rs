@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Query, Route, Router};
-use crate::network::{Graph, Hop, NodeId};
+use crate::network::{Hop, NodeId};
 
 /// The alternatives kept in memory have at most this many hops in all.
 const KEPT_HOPS: usize = 4 << 20;
@@ -29,6 +29,8 @@ impl Router for Lightpaths {
 struct Path {
     hops: Range<usize>,
     km: f64,
+    /// Whether the pair is known to have no other.
+    is_only: bool,
 }
 
 /// Lightpaths with several routes to choose from.
@@ -50,47 +52,55 @@ impl Alternates {
     }
 
     #[cold]
-    fn learn(&mut self, graph: &Graph, from: NodeId, to: NodeId) -> Range<usize> {
+    fn learn(&mut self, query: &Query<'_>, drop: NodeId, count: usize) -> Range<usize> {
+        let Query { graph, source, .. } = *query;
         if self.hops.len() + 16 * self.paths.len() > KEPT_HOPS {
             *self = Self::new(self.count);
         }
         let first = self.paths.len();
-        for hops in graph.alternatives(from, to, self.count) {
+        let found = graph.alternatives(source, drop, count);
+        for hops in &found {
             self.paths.push(Path {
                 hops: self.hops.len()..self.hops.len() + hops.len(),
                 km: hops.iter().map(|&hop| graph.length(hop)).sum(),
+                is_only: count > 1 && found.len() == 1,
             });
             self.hops.extend(hops);
         }
-        self.known.insert((from, to), first..self.paths.len());
+        self.known.insert((source, drop), first..self.paths.len());
         first..self.paths.len()
+    }
+
+    /// Where its hops are.
+    #[inline]
+    fn first_with_room(&self, query: &Query<'_>, choices: Range<usize>) -> Option<Range<usize>> {
+        let fits = |path: &&Path| {
+            let hops = self.hops[path.hops.clone()].iter();
+            let fibers = hops.map(|&hop| query.graph.fiber(hop));
+            let block = query.bandwidth.block(path.km);
+            block.is_some_and(|block| query.spectrum.can_carry_block(fibers, block.slots))
+        };
+        self.paths[choices]
+            .iter()
+            .find(fits)
+            .map(|path| path.hops.clone())
     }
 }
 
 impl Router for Alternates {
     /// The engine asks for one destination at a time, so that each sees the last.
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        let Query {
-            graph,
-            spectrum,
-            source,
-            bandwidth,
-            ..
-        } = *query;
         for &drop in query.destinations {
-            let choices = match self.known.get(&(source, drop)) {
-                Some(choices) => choices.clone(),
-                None => self.learn(graph, source, drop),
-            };
-            let hops = |path: &Path| &self.hops[path.hops.clone()];
-            let fits = |path: &&Path| {
-                let fibers = hops(path).iter().map(|&hop| graph.fiber(hop));
-                bandwidth
-                    .block(path.km)
-                    .is_some_and(|block| spectrum.can_carry_block(fibers, block.slots))
-            };
-            match self.paths[choices].iter().find(fits) {
-                Some(path) => route.push(hops(path), &[drop]),
+            // Most requests fit on the shortest route, so the others are found only when one does not.
+            let known = self.known.get(&(query.source, drop)).cloned();
+            let mut choices = known.unwrap_or_else(|| self.learn(query, drop, 1));
+            let mut found = self.first_with_room(query, choices.clone());
+            if found.is_none() && choices.len() == 1 && !self.paths[choices.start].is_only {
+                choices = self.learn(query, drop, self.count);
+                found = self.first_with_room(query, choices);
+            }
+            match found {
+                Some(hops) => route.push(&self.hops[hops], &[drop]),
                 None => return route.clear(),
             }
         }
