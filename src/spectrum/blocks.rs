@@ -2,17 +2,7 @@
 
 use std::ops::Range;
 
-use super::Spectrum;
 use super::wavelength::Wavelength;
-use crate::network::FiberId;
-
-impl Spectrum {
-    /// The slots in one word of the mask of `fiber` at which `width` free ones begin.
-    pub(crate) fn starts_in_word(&self, fiber: FiberId, word: usize, width: usize) -> u64 {
-        let mask = self.mask(fiber);
-        starts_in_word(&|word| mask[word], mask.len(), word, width)
-    }
-}
 
 /// The words of a mask that `slots` reach into.
 #[inline(always)]
