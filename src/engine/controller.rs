@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::method::Method;
 use super::model::{Model, Recovery};
 use super::network::NetworkState;
 use super::placement::{self, Decision, Incoming, Placement, Refusal};
@@ -10,6 +9,7 @@ use super::routing::Routing;
 use crate::assignment::{Assigner, Ledger};
 use crate::error::Result;
 use crate::network::Graph;
+use crate::routing::protection::Protector;
 use crate::routing::{Query, Route};
 use crate::spectrum::{Bandwidth, Spectrum, Strand, Transceivers};
 use crate::traffic::random::{Purpose, Stream};
@@ -47,6 +47,7 @@ pub fn query<'a>(
     Query {
         transceivers,
         bandwidth: request.bandwidth,
+        wide_traffic: request.wide_traffic,
         ..Query::new(graph, spectrum, request.source, request.destinations, k)
     }
 }
@@ -104,7 +105,8 @@ impl Assignment {
 pub struct Controller {
     pub routing: Routing,
     pub assignment: Assignment,
-    protects: bool,
+    /// Finds backup trees, under protection.
+    protector: Option<Protector>,
     /// By number of destinations, whether routes are worth caching.
     repeats: Arc<[bool]>,
     /// The trees of the last request: those that it holds, or those that failed.
@@ -118,7 +120,7 @@ impl Controller {
         Self {
             routing,
             assignment,
-            protects: false,
+            protector: None,
             repeats: Arc::default(),
             placement: Placement::default(),
             part: Route::default(),
@@ -127,25 +129,33 @@ impl Controller {
 
     pub fn of(model: &Model, replication: u64) -> Self {
         let stream = Stream::new(model.seed, replication, Purpose::Algorithm);
-        let assignment = Assignment::new(model.method.assigner(), stream);
+        Self::with(model, Assignment::new(model.method.assigner(), stream))
+    }
+
+    fn with(model: &Model, assignment: Assignment) -> Self {
+        let protector = || {
+            if model.method.sees_wavelengths() {
+                Protector::adaptive()
+            } else {
+                Protector::default()
+            }
+        };
         Self {
-            protects: model.recovery == Recovery::Protection,
+            protector: (model.recovery == Recovery::Protection).then(protector),
             repeats: model.repeats().into(),
             ..Self::new(model.method.routing(), assignment)
         }
     }
 
     /// Routers and assigners cannot be copied, so a copy has new ones. The built-in ones remember nothing.
-    pub fn duplicate(&self, method: &Method) -> Self {
+    pub fn duplicate(&self, model: &Model) -> Self {
         let assignment = Assignment {
-            assigner: method.assigner(),
+            assigner: model.method.assigner(),
             ledger: self.assignment.ledger.clone(),
         };
         Self {
-            protects: self.protects,
-            repeats: self.repeats.clone(),
             placement: self.placement.clone(),
-            ..Self::new(method.routing(), assignment)
+            ..Self::with(model, assignment)
         }
     }
 
@@ -247,15 +257,41 @@ impl Controller {
         &mut self,
         working: Decision,
         request: &Incoming<'_>,
-        resources: Resources<'_>,
+        mut resources: Resources<'_>,
     ) -> Decision {
-        let decision = working;
-        let _ = request;
+        let decision = working.and_then(|()| self.protect(request, &mut resources));
         if decision.is_err() {
             resources.spectrum.release(&self.placement.strands);
             self.placement.strands.clear();
         }
         decision
+    }
+
+    /// Under protection, places backups for the working trees, which are replaced if they allow none.
+    fn protect(&mut self, request: &Incoming<'_>, resources: &mut Resources<'_>) -> Decision {
+        let Some(protector) = &mut self.protector else {
+            return Ok(());
+        };
+        check_receivers(2, request, resources)?;
+        let k = self.routing.k;
+        let Placement {
+            working,
+            backup,
+            strands,
+        } = &mut self.placement;
+        if !protector.backup(&resources.query(request, k), working, backup) {
+            resources.spectrum.release(strands);
+            strands.clear();
+            if !protector.both(&resources.query(request, k), working, backup) {
+                return Err(Refusal::NoBackup);
+            }
+            self.assignment
+                .place(working, request.bandwidth, resources, strands)?;
+        }
+        let trees = working.trees().len() + backup.trees().len();
+        check_transmitters(trees, request, resources)?;
+        self.assignment
+            .place(backup, request.bandwidth, resources, strands)
     }
 }
 
@@ -267,8 +303,14 @@ fn check_ends(request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
         }
     }
     check_transmitters(1, request, resources)?;
-    let deaf = |node: &&_| resources.transceivers.receivers(**node) == Some(0);
-    match request.destinations.iter().find(deaf) {
+    check_receivers(1, request, resources)
+}
+
+/// Each destination is to be a drop of so many `trees`.
+fn check_receivers(trees: usize, request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
+    let free = |node| resources.transceivers.receivers(node);
+    let is_short = |node: &&_| free(**node).is_some_and(|free| free < trees);
+    match request.destinations.iter().find(is_short) {
         Some(&node) => Err(Refusal::Receivers(node)),
         None => Ok(()),
     }

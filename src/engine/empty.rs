@@ -9,7 +9,7 @@ use crate::assignment::Policy;
 use crate::error::Result;
 use crate::network::Graph;
 use crate::routing::Route;
-use crate::spectrum::{Bandwidth, Conversion, Spectrum, Strand, Transceivers};
+use crate::spectrum::{Conversion, Spectrum, Strand, Transceivers};
 use crate::stats::distribution::Shape;
 use crate::traffic::Request;
 use crate::traffic::random::{Purpose, Stream};
@@ -59,8 +59,7 @@ impl<'a> EmptyNetwork<'a> {
 
     /// The route's shape and the number of wavelengths that Algorithm C gives it, if it fits.
     pub fn route(&mut self, request: &Request) -> Result<Option<(Shape, usize)>> {
-        let request =
-            Incoming::timeless(request.source, &request.destinations, Bandwidth::WAVELENGTH);
+        let request = Incoming::timeless(request.source, &request.destinations);
         let resources = Resources {
             graph: self.graph,
             spectrum: &mut self.spectrum,

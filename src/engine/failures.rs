@@ -223,9 +223,7 @@ impl Simulation {
             number: terms.request,
             time: self.now,
             holding: terms.until - self.now,
-            source: terms.source,
-            destinations,
-            bandwidth: self.model.bandwidth(terms.amount),
+            ..self.model.request(terms.source, destinations, terms.amount)
         };
         let resources = Resources::of(&self.graph, &mut self.network);
         if self.controller.decide(&request, resources)?.is_err() {

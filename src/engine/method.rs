@@ -78,6 +78,9 @@ impl Method {
             Choice::Own(name, make) => Routing::new(make(), Some(name.clone())),
         };
         routing.k = self.k.unwrap_or(usize::MAX);
+        if self.is(Algorithm::Lightpaths) {
+            routing.k = 1;
+        }
         routing.singly = self.paths > Some(1);
         routing
     }

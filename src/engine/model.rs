@@ -66,6 +66,8 @@ pub struct Elastic {
     pub grid: Option<Grid>,
     /// The bit rates or widths; `None` for a trace that has its own.
     pub amounts: Option<Arc<Urn<u32>>>,
+    /// The highest bit rate or width.
+    pub widest: u32,
 }
 
 pub struct Model {
@@ -120,6 +122,21 @@ impl Model {
         }
     }
 
+    /// A request whose times do not matter.
+    pub fn request<'a>(
+        &'a self,
+        source: NodeId,
+        destinations: &'a [NodeId],
+        amount: u32,
+    ) -> Incoming<'a> {
+        let is_wide = |elastic: &Arc<Elastic>| elastic.grid.is_some() || elastic.widest > 1;
+        Incoming {
+            bandwidth: self.bandwidth(amount),
+            wide_traffic: self.elastic.as_ref().is_some_and(is_wide),
+            ..Incoming::timeless(source, destinations)
+        }
+    }
+
     pub fn incoming<'a>(
         &'a self,
         number: u64,
@@ -130,9 +147,7 @@ impl Model {
             number,
             time: arrival.time,
             holding: arrival.holding,
-            source: arrival.source,
-            destinations,
-            bandwidth: self.bandwidth(arrival.amount),
+            ..self.request(arrival.source, destinations, arrival.amount)
         }
     }
 

@@ -21,22 +21,21 @@ pub struct Incoming<'a> {
     pub destinations: &'a [NodeId],
     /// What each of its trees must carry: one wavelength, unless the grid is flexible.
     pub bandwidth: Bandwidth<'a>,
+    /// Whether any request of this traffic can be wider than one slot.
+    pub(crate) wide_traffic: bool,
 }
 
 impl<'a> Incoming<'a> {
-    /// A request whose times do not matter.
-    pub(crate) fn timeless(
-        source: NodeId,
-        destinations: &'a [NodeId],
-        bandwidth: Bandwidth<'a>,
-    ) -> Self {
+    /// A request for one wavelength a tree, whose times do not matter.
+    pub(crate) fn timeless(source: NodeId, destinations: &'a [NodeId]) -> Self {
         Self {
             number: 0,
             time: 0.0,
             holding: 0.0,
             source,
             destinations,
-            bandwidth,
+            bandwidth: Bandwidth::WAVELENGTH,
+            wide_traffic: false,
         }
     }
 }

@@ -192,7 +192,7 @@ impl Clone for Simulation {
             arrivals: self.arrivals.clone(),
             graph: self.graph.clone(),
             network: self.network.clone(),
-            controller: self.controller.duplicate(&self.model.method),
+            controller: self.controller.duplicate(&self.model),
             outages: self.outages.clone(),
             measures: self.measures.clone(),
             ..*self

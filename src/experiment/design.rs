@@ -110,7 +110,7 @@ impl Design {
                 quantum: point.graph.quantum(),
                 clock: point.extent(length).horizon.clock,
                 work_of_an_ensemble: chooses.then(|| estimator::work_of_an_ensemble(point, length)),
-                widest: point.widest(),
+                widest: point.elastic.as_ref().map(|elastic| elastic.widest),
                 bound: scenario
                     .rule
                     .bound

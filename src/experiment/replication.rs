@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::estimator::FIRST_ENSEMBLE;
-use crate::engine::{self, KnownRoutes, Routing, Simulation};
+use crate::engine::{self, KnownRoutes, Simulation};
 use crate::error::{Error, Result};
 use crate::network::Graph;
 use crate::scenario::{Job, Length, Point, Scenario};
@@ -85,20 +85,6 @@ impl Routers {
         watcher(unheard)?;
         Ok(tally)
     }
-}
-
-pub fn run(
-    point: &Point,
-    length: &Length,
-    number: u64,
-    routing: &mut Routing,
-    watcher: Watcher<'_>,
-) -> Result<Tally> {
-    let mut routers = Routers::new(point);
-    std::mem::swap(routing, &mut routers.known.routing);
-    let tally = routers.run(point, length, number, watcher);
-    std::mem::swap(routing, &mut routers.known.routing);
-    tally
 }
 
 /// Runs the first replication of `point`, and gives `write` each line of its event log.

@@ -77,18 +77,19 @@ pub fn resolve(
         Traffic::Trace(trace) => Some(&trace.survey),
         Traffic::Random(_) => None,
     };
-    let traced_bitrates = survey.is_some_and(|survey| survey.bitrates.is_some());
-    let traced_slots = survey.is_some_and(|survey| survey.slots.is_some());
-    match (&amounts, traced_bitrates || traced_slots) {
-        (None, false) => return Err(context.missing("traffic.bitrate", "100")),
-        (Some(_), true) => {
+    let bitrates = survey.and_then(|survey| survey.bitrates.as_ref());
+    let traced = bitrates.or(survey.and_then(|survey| survey.slots.as_ref()));
+    let widest = match (&amounts, traced) {
+        (Some(drawn), None) => drawn.items().last().map_or(1, |&(amount, _)| amount),
+        (None, Some(range)) => *range.end(),
+        (None, None) => return Err(context.missing("traffic.bitrate", "100")),
+        (Some(_), Some(_)) => {
             let cause = "the trace has its own `bitrate` or `slots`";
             let fix = "remove `traffic.bitrate` and `traffic.slots`";
             return Err(context.error("traffic.trace", cause, fix));
         }
-        _ => {}
-    }
-    let grid = if demand.bitrate.is_some() || traced_bitrates {
+    };
+    let grid = if demand.bitrate.is_some() || bitrates.is_some() {
         Some(grid(
             spec.network.get_or_insert_default(),
             network,
@@ -101,6 +102,7 @@ pub fn resolve(
     Ok(Some(Arc::new(Elastic {
         grid,
         amounts: amounts.map(Arc::new),
+        widest,
     })))
 }
 

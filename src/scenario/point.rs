@@ -40,19 +40,6 @@ impl Point {
         fibers.map(|(each, count)| each * count).collect()
     }
 
-    /// On a flexible grid, the highest bit rate or width of a request.
-    pub fn widest(&self) -> Option<u32> {
-        match (&self.elastic.as_ref()?.amounts, &self.traffic) {
-            (Some(drawn), _) => drawn.items().last().map(|&(amount, _)| amount),
-            (None, Traffic::Trace(trace)) => {
-                let survey = &trace.survey;
-                let range = survey.bitrates.as_ref().or(survey.slots.as_ref());
-                range.map(|range| *range.end())
-            }
-            (None, Traffic::Random(_)) => None,
-        }
-    }
-
     pub fn extent(&self, length: &Length) -> Extent {
         length.extent(&self.traffic, self.labels.load.unwrap_or(1.0))
     }

@@ -1,33 +1,96 @@
 //! How often the blocking interval holds the Erlang B value.
 
-use rayon::prelude::*;
-
 use crate::support::*;
 
-fn coverage(wavelengths: u32, load: f64, run: &str, seeds: u32) -> f64 {
+fn coverage_with(wavelengths: u32, load: f64, holding: &str, run: &str, seeds: u32) -> f64 {
     let exact = erlang_b(load, wavelengths);
-    let holds = |seed: &u32| {
+    let share = share_of_seeds(seeds, |seed| {
         let point = &simulate(&format!(
             "network: {{topology: {ONE_LINK}, fibers: shared, wavelengths: {wavelengths}}}\n\
-             traffic: {{load: {load}}}\nrun: {{seed: {seed}, samples: 1, {run}}}"
+             traffic: {{load: {load}, holding_time: {holding}}}\nrun: {{seed: {seed}, samples: 1, {run}}}"
         ))[0];
         let (low, high) = point.blocking.interval.unwrap();
         assert!(low < high && point.precision_met != Some(false));
-        (low..=high).contains(&exact)
-    };
-    let alone = || {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()
-            .unwrap()
-    };
-    let held = (0..seeds)
-        .into_par_iter()
-        .map_init(alone, |pool, seed| u32::from(pool.install(|| holds(&seed))))
-        .sum::<u32>();
-    let share = f64::from(held) / f64::from(seeds);
-    println!("W = {wavelengths}, {load} Erlang, {run}: coverage {share}");
+        holds(point.blocking, exact)
+    });
+    println!("W = {wavelengths}, {load} Erlang, holding {holding}, {run}: coverage {share}");
     share
+}
+
+fn coverage(wavelengths: u32, load: f64, run: &str, seeds: u32) -> f64 {
+    coverage_with(wavelengths, load, "1", run, seeds)
+}
+
+const DETERMINISTIC: &str = "{distribution: deterministic}";
+const HEAVY_TAILED: &str = "{distribution: lognormal, cv: 6}";
+
+#[test]
+#[ignore = "long"]
+fn the_interval_holds_for_any_holding_time_from_light_load_to_overload() {
+    let mut shares = Vec::new();
+    for holding in [
+        "1",
+        DETERMINISTIC,
+        "{distribution: lognormal, cv: 2}",
+        HEAVY_TAILED,
+    ] {
+        for load in [10.0, 16.0, 32.0] {
+            shares.push(coverage_with(16, load, holding, "requests: 5000", 1_500));
+        }
+    }
+    assert!(shares.iter().all(|share| (0.93..=0.97).contains(share)));
+}
+
+#[test]
+fn wide_links_start_near_their_stationary_state() {
+    for (wavelengths, load, holding, run) in [
+        (
+            4_096,
+            6_000.0,
+            DETERMINISTIC,
+            "requests: 100000, replications: 10",
+        ),
+        (
+            4_096,
+            6_000.0,
+            DETERMINISTIC,
+            "requests: 10000, replications: 30",
+        ),
+        (
+            1_000,
+            1_000.0,
+            HEAVY_TAILED,
+            "requests: 100000, replications: 60",
+        ),
+    ] {
+        let point = &simulate(&format!(
+            "network: {{topology: {ONE_LINK}, fibers: shared, wavelengths: {wavelengths}}}\n\
+             traffic: {{load: {load}, holding_time: {holding}}}\nrun: {{{run}}}"
+        ))[0];
+        println!("{holding}, {run}: {:?}", point.blocking);
+        assert_near(with_error(point.blocking), erlang_b(load, wavelengths));
+    }
+}
+
+#[test]
+fn a_measured_time_that_drifts_is_warned_of_and_a_steady_one_is_not() {
+    let warns = |traffic: &str, run: &str| {
+        let scenario = kdrop::Scenario::parse(&format!(
+            "network: {{topology: nsfnet, wavelengths: 80}}\ntraffic: {{load: 600, {traffic}}}\nrun: {{{run}}}"
+        ));
+        let warnings = kdrop::run(&scenario.unwrap()).unwrap().warnings;
+        warnings.iter().any(|warning| warning.contains("drifts"))
+    };
+    let profile = "profile: {period: 0.7, factors: [0.2, 1.8]}";
+    assert!(warns("", "warmup: 0, requests: 4000"));
+    assert!(warns("", "warmup: 0, requests: 4000, replications: 2000"));
+    assert!(warns(profile, "warmup: 0, requests: 4000"));
+    for seed in 0..10 {
+        for run in ["requests: 4000", "requests: 40000, replications: 1"] {
+            assert!(!warns("", &format!("seed: {seed}, {run}")));
+            assert!(!warns(profile, &format!("seed: {seed}, {run}")));
+        }
+    }
 }
 
 #[test]

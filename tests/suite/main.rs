@@ -1,12 +1,18 @@
 //! Tests of the command and of the public library.
 //!
-//! Those marked `ignore` need Slurm, Chromium, pandas or public topology files; `.ci/run` runs them.
+//! Those marked `ignore` are long, or need Slurm, Chromium, pandas or public files; `.ci/run` runs them.
 
 mod bad_input;
+mod bounds;
 mod browser;
+mod combinations;
 mod commands;
 mod coverage;
+mod detail;
+mod equipment;
+mod event_log;
 mod examples;
+mod failures;
 mod inputs;
 mod library;
 mod long_work;
@@ -15,7 +21,9 @@ mod report;
 mod resuming;
 mod routers;
 mod shards;
+mod slots;
 mod slurm;
+mod splitting;
 mod support;
 mod theory;
 mod traffic;

@@ -2,7 +2,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use kdrop::{Scenario, Summary};
+use kdrop::{Estimate, Scenario, Summary};
+use rayon::prelude::*;
+use serde_json::Value;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub const KDROP: &str = env!("CARGO_BIN_EXE_kdrop");
@@ -52,6 +54,38 @@ pub fn simulate(yaml: &str) -> Vec<Summary> {
         .summaries
 }
 
+/// The cases of a JSON file in `tests/data`.
+pub fn reference(name: &str) -> Vec<Value> {
+    let text = std::fs::read_to_string(format!("{ROOT}/tests/data/{name}")).unwrap();
+    serde_json::from_str(&text).unwrap()
+}
+
+/// The error of a scenario that is refused.
+pub fn refusal(yaml: &str) -> String {
+    Scenario::parse(yaml).unwrap_err().to_string()
+}
+
+/// A value and its standard error, which is at most half the 95% interval's half-width.
+pub fn with_error(estimate: Estimate) -> (f64, f64) {
+    let (low, high) = estimate.interval.unwrap();
+    (estimate.value, (high - low) / 4.0)
+}
+
+pub fn holds(estimate: Estimate, truth: f64) -> bool {
+    let (low, high) = estimate.interval.unwrap();
+    (low..=high).contains(&truth)
+}
+
+/// The share of the seeds below `seeds` that pass, each tried on one thread.
+pub fn share_of_seeds(seeds: u32, passes: impl Fn(u32) -> bool + Sync) -> f64 {
+    let alone = || rayon::ThreadPoolBuilder::new().num_threads(1).build();
+    let passed = (0..seeds).into_par_iter().map_init(
+        || alone().unwrap(),
+        |pool, seed| u32::from(pool.install(|| passes(seed))),
+    );
+    f64::from(passed.sum::<u32>()) / f64::from(seeds)
+}
+
 /// The mean of the replications' values and its standard error.
 pub fn mean(values: impl Iterator<Item = f64>) -> (f64, f64) {
     let values: Vec<f64> = values.collect();
@@ -97,18 +131,22 @@ pub fn outcome(command: &mut Command) -> Outcome {
 }
 
 /// An empty folder to run the command in.
-pub struct Folder(tempfile::TempDir);
+pub struct Folder {
+    root: tempfile::TempDir,
+}
 
 impl Folder {
     /// With `scenario` as `s.yaml`.
     pub fn with(scenario: &str) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
+        let folder = Self {
+            root: tempfile::tempdir().unwrap(),
+        };
         folder.write("s.yaml", scenario);
         folder
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.root.path().join(name)
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -166,7 +204,7 @@ impl Folder {
             Command::new("bash")
                 .args(["-e", "-c", line])
                 .env("PATH", path)
-                .current_dir(self.0.path()),
+                .current_dir(self.root.path()),
         )
     }
 

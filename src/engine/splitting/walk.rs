@@ -32,7 +32,7 @@ pub fn draw<'a>(
     destinations.clear();
     let source = offer.pattern.draw(stream, destinations);
     let amount = model.amounts().map_or(1, |amounts| *amounts.draw(stream));
-    Incoming::timeless(source, destinations, model.bandwidth(amount))
+    model.request(source, destinations, amount)
 }
 
 impl<'a> Walk<'a> {

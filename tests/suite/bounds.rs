@@ -1,0 +1,123 @@
+//! The blocking that no router can beat.
+
+use crate::support::*;
+
+fn bound(network: &str, traffic: &str) -> f64 {
+    simulate(&format!(
+        "network: {{{network}}}\ntraffic: {{{traffic}}}\nrun: {{bound: true, requests: 1, warmup: 0, replications: 1}}"
+    ))[0]
+        .bound
+        .unwrap()
+}
+
+#[track_caller]
+fn assert_same(found: f64, exact: f64) {
+    assert!(
+        (found / exact - 1.0).abs() < 1e-9,
+        "{found} against {exact}"
+    );
+}
+
+#[test]
+fn on_one_link_it_is_erlang_b() {
+    let link = |keys: &str| format!("topology: {ONE_LINK}, {keys}");
+    assert_same(
+        bound(&link("wavelengths: 8, fibers: shared"), "load: 5"),
+        erlang_b(5.0, 8),
+    );
+    assert_same(
+        bound(&link("wavelengths: 4, parallel: 2"), "load: 10"),
+        erlang_b(5.0, 8),
+    );
+    assert_same(
+        bound(&link("slots: 17"), "load: 10, slots: 2"),
+        erlang_b(5.0, 8),
+    );
+    let skewed = (3.0 * erlang_b(3.0, 4) + erlang_b(1.0, 4)) / 4.0;
+    assert_same(
+        bound(&link("wavelengths: 4"), "load: 4, source_weights: {A: 3}"),
+        skewed,
+    );
+}
+
+#[test]
+fn the_search_finds_the_waist_of_a_large_network() {
+    // Two wheels of 20 nodes, joined by two links.
+    let mut links = vec!["[a3, b7, 1]".to_owned(), "[a12, b1, 1]".to_owned()];
+    for side in ["a", "b"] {
+        for node in 1..20 {
+            links.push(format!(
+                "[{side}0, {side}{node}, 1], [{side}{node}, {side}{}, 1]",
+                node % 19 + 1
+            ));
+        }
+    }
+    let network = format!(
+        "topology: {{links: [{}]}}, wavelengths: 8, fibers: shared",
+        links.join(", ")
+    );
+    let crossing = 1.0 - (19.0 / 39.0) * (18.0 / 38.0);
+    assert_same(
+        bound(&network, "load: 12, destinations: 2"),
+        crossing * erlang_b(12.0 * crossing, 16),
+    );
+}
+
+#[test]
+fn a_trace_is_bounded_by_the_best_choice_in_hindsight() {
+    let folder = Folder::with(&format!(
+        "network: {{topology: {ONE_LINK}, wavelengths: 1}}\ntraffic: {{trace: t.csv}}\nrun: {{bound: true}}"
+    ));
+    folder.write(
+        "t.csv",
+        "time,holding,source,destinations\n0,9,A,B\n1,1,A,B\n2,1,A,B\n3,1,B,A\n",
+    );
+    folder.ok("kdrop run s.yaml -o out");
+    assert_eq!(folder.rows("out/summary.csv")[0]["blocking"], "0.5");
+    let row = &folder.rows("out/bounds.csv")[0];
+    assert!(row["bound"] == "0.25" && ["A", "B"].contains(&row["cut"].as_str()));
+}
+
+#[test]
+fn no_router_goes_below_it() {
+    for (network, traffic, failures) in [
+        (
+            "topology: nsfnet, wavelengths: 4",
+            "load: [20, 60], destinations: {min: 1, max: 4}",
+            "",
+        ),
+        (
+            "topology: {ring: 6}, wavelengths: 4, conversion: full",
+            "load: [12, 40]",
+            "",
+        ),
+        (
+            "topology: {grid: [2, 3]}, wavelengths: 2, fibers: shared",
+            "load: 6, destinations: 2, destination_weights: {0: 9}",
+            "failures: {cut: each}",
+        ),
+        (
+            "topology: {ring: 4}, slots: 9",
+            "load: 20, slots: {min: 1, max: 4}",
+            "failures: {mtbf: 3, mttr: 0.01}",
+        ),
+        (
+            "topology: {ring: 3}, wavelengths: 4",
+            "load: 30, profile: {period: 2, factors: [1, 3]}",
+            "",
+        ),
+    ] {
+        let points = simulate(&format!(
+            "network: {{{network}}}\ntraffic: {{{traffic}}}\n{failures}\n\
+             routing: {{algorithm: [kmtr, lightpaths, steiner, adaptive], paths: [1, 3]}}\nrun: {{requests: 1000, bound: true}}"
+        ));
+        for point in points {
+            let (blocking, error) = with_error(point.blocking);
+            let bound = point.bound.unwrap();
+            assert!(
+                bound > 0.0 && bound <= blocking + 4.0 * error,
+                "{bound} at {point:?}"
+            );
+        }
+    }
+}

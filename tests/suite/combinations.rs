@@ -1,0 +1,247 @@
+//! Seeded random scenarios that combine the features. Each is refused for a stated reason, or runs, keeps
+//! the model's rules, and gives the same bytes however the work is shared out.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::{Value, json};
+
+use crate::event_log::{self, Rules};
+use crate::support::*;
+
+struct Case {
+    scenario: Value,
+    trace: String,
+}
+
+fn generate(seed: u64) -> Case {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut pick = |choices: Value| {
+        choices
+            .as_array()
+            .unwrap()
+            .choose(&mut random)
+            .unwrap()
+            .clone()
+    };
+    // F hangs on a bridge in the second, and lengths tie in the third.
+    let links = pick(json!([
+        [
+            ["A", "B", 300],
+            ["B", "C", 420],
+            ["C", "D", 510],
+            ["D", "E", 280],
+            ["E", "F", 700],
+            ["F", "A", 150],
+            ["B", "E", 640],
+            ["A", "C", 900]
+        ],
+        [
+            ["A", "B", 300],
+            ["B", "C", 420],
+            ["C", "D", 510],
+            ["D", "A", 280],
+            ["D", "E", 90],
+            ["E", "B", 333],
+            ["E", "F", 2000]
+        ],
+        [
+            ["A", "B", 400],
+            ["B", "C", 400],
+            ["D", "E", 400],
+            ["E", "F", 400],
+            ["A", "D", 400],
+            ["B", "E", 400],
+            ["C", "F", 400]
+        ],
+    ]));
+    let mut scenario = json!({
+        "network": {
+            "topology": {"links": links},
+            "fibers": pick(json!(["per-direction", "per-direction", "shared"])),
+            "cost": pick(json!(["length", "hops"])),
+            "conversion": pick(json!(["none", "none", "full"])),
+            "parallel": pick(json!([null, null, null, 2])),
+            "transmitters": pick(json!([null, null, 5])),
+            "receivers": pick(json!([null, null, 4])),
+        },
+        "traffic": pick(json!([
+            {"load": 4, "destinations": {"min": 1, "max": 4}},
+            {"load": 4, "destinations": {"min": 1, "max": 4}, "source_weights": {"A": 4, "F": 0}},
+            {"load": 7},
+            {"load": 4, "destinations": 2, "holding_time": {"distribution": "lognormal", "cv": 1}},
+            {"load": 4, "destinations": 3, "profile": {"period": 3, "factors": [1, 3]}},
+            {"load": 3, "groups": [{"source": "A", "destinations": ["C", "D", "F"]}, {"source": "E", "destinations": ["B"]}]},
+            {"trace": "t.csv"},
+        ])),
+        "routing": {
+            "algorithm": pick(json!(["kmtr", "lightpaths", "steiner", "kmpr", "optimal", "refined", "adaptive", "adaptive"])),
+            "k": pick(json!([1, 2, 3])),
+            "paths": pick(json!([1, 3])),
+            "ties": pick(json!([null, "first"])),
+        },
+        "assignment": pick(json!(["first-fit", "algorithm-c", "random-fit", "most-used", "least-used", "best-fit", "last-fit"])),
+        "failures": pick(json!([{}, {}, {"cut": [["B", "A"]]}, {"mtbf": 25, "mttr": 2}, {"mtbf": 30, "mttr": 3, "per_km": 400, "cut": [["B", "C"]]}])),
+        "run": {
+            "requests": 300,
+            "replications": 2,
+            "warmup": 0,
+            "samples": 4,
+            "seed": seed,
+            "detail": pick(json!([false, false, true])),
+            "bound": pick(json!([false, true])),
+        },
+    });
+    scenario["failures"]["recovery"] = pick(json!([null, "none", "restoration", "protection"]));
+    let estimator = pick(json!([null, null, null, null, "splitting", "auto"]));
+    if !estimator.is_null() {
+        scenario["run"]["estimator"] = estimator;
+        scenario["run"]["precision"] = json!(0.9);
+        scenario["run"]["max_requests"] = json!(20_000);
+    }
+    match pick(json!(["wavelengths", "wavelengths", "bitrate", "slots"]))
+        .as_str()
+        .unwrap()
+    {
+        "wavelengths" => scenario["network"]["wavelengths"] = pick(json!([2, 4, 70])),
+        key => {
+            scenario["network"]["slots"] = pick(json!([14, 70]));
+            let widest = if key == "slots" { 4 } else { 100 };
+            scenario["traffic"][key] = json!({"min": 1, "max": widest});
+        }
+    }
+    for section in scenario.as_object_mut().unwrap().values_mut() {
+        if let Some(keys) = section.as_object_mut() {
+            keys.retain(|_, value| !value.is_null());
+        }
+    }
+    let mut trace = "time,holding,source,destinations\n".to_owned();
+    for number in 0..200 {
+        let nodes: Vec<&str> = ["A", "B", "C", "D", "E", "F"]
+            .sample(&mut random, 4)
+            .copied()
+            .collect();
+        let destinations = nodes[1..random.random_range(2..=4)].join(" ");
+        let holding = random.random_range(1..8);
+        trace += &format!("{},{holding},{},{destinations}\n", number / 2, nodes[0]);
+    }
+    Case { scenario, trace }
+}
+
+/// A phrase of each reason for which `scenario` may be refused.
+fn reasons(scenario: &Value) -> Vec<&'static str> {
+    let has = |section: &str, key: &str| !scenario[section][key].is_null();
+    let is_kmpr = scenario["routing"]["algorithm"] == "kmpr";
+    let bars_splitting = ["profile", "trace", "holding_time"]
+        .iter()
+        .any(|key| has("traffic", key))
+        || has("failures", "mtbf")
+        || scenario["run"]["detail"] == true;
+    let all = [
+        (
+            scenario["run"]["estimator"] == "splitting" && bars_splitting,
+            "splitting does not work",
+        ),
+        (
+            has("network", "slots") && has("network", "parallel"),
+            "parallel",
+        ),
+        (
+            is_kmpr && scenario["failures"]["recovery"] == "protection",
+            "`protection` does not work",
+        ),
+        (
+            is_kmpr && scenario["network"]["fibers"] == "shared",
+            "shared fiber",
+        ),
+    ];
+    all.into_iter()
+        .filter_map(|(applies, phrase)| applies.then_some(phrase))
+        .collect()
+}
+
+fn rules(scenario: &Value) -> Rules {
+    let network = &scenario["network"];
+    let count =
+        |value: &Value, default: usize| value.as_u64().map_or(default, |count| count as usize);
+    Rules {
+        shared: network["fibers"] == "shared",
+        wavelengths: network["wavelengths"]
+            .as_u64()
+            .or(network["slots"].as_u64())
+            .unwrap(),
+        parallel: count(&network["parallel"], 1),
+        k: match scenario["routing"]["algorithm"].as_str().unwrap() {
+            "lightpaths" => 1,
+            "steiner" => usize::MAX,
+            _ => count(&scenario["routing"]["k"], 4),
+        },
+        transmitters: count(&network["transmitters"], usize::MAX),
+        receivers: count(&network["receivers"], usize::MAX),
+        recovery: scenario["failures"]["recovery"]
+            .as_str()
+            .unwrap_or("none")
+            .to_owned(),
+        fixed_cuts: serde_json::from_value(scenario["failures"]["cut"].clone()).unwrap_or_default(),
+    }
+}
+
+/// The log keeps the rules, agrees with the tables, and replays to itself.
+fn check_log(folder: &Folder, scenario: &Value) {
+    let mut direct = scenario.clone();
+    direct["run"] =
+        json!({"requests": 300, "replications": 1, "warmup": 0, "seed": scenario["run"]["seed"]});
+    folder.write("direct.yaml", direct.to_string());
+    folder.ok("kdrop run direct.yaml -o logged --events log.jsonl");
+    let log = folder.read("log.jsonl");
+    let counts = event_log::check(&log, &rules(scenario));
+    let summary = &folder.rows("logged/summary.csv")[0];
+    assert_eq!(number(summary, "blocked"), counts.blocked as f64);
+    assert_eq!(number(summary, "restored"), counts.restored as f64);
+    let accepted = number(summary, "requests") - number(summary, "blocked");
+    assert!(
+        accepted == 0.0
+            || (number(summary, "dropping") * accepted - counts.dropped as f64).abs() < 1e-6
+    );
+
+    direct["traffic"] = json!({"trace": "log.jsonl"});
+    folder.write("replay.yaml", direct.to_string());
+    folder.ok("kdrop run replay.yaml -o replayed --events again.jsonl");
+    // A replay ends with its last arrival, and a profile's run with its period.
+    let again = folder.read("again.jsonl");
+    assert!(log.starts_with(&again) && !log[again.len()..].contains("holding"));
+}
+
+fn check(seed: u64) {
+    let Case { scenario, trace } = generate(seed);
+    println!("seed {seed}: {scenario}");
+    let folder = Folder::with(&scenario.to_string());
+    folder.write("t.csv", trace);
+    let reasons = reasons(&scenario);
+    if !reasons.is_empty() {
+        let error = folder.fails("kdrop check s.yaml", 2, &[]).err;
+        return assert!(
+            reasons.iter().any(|reason| error.contains(reason)),
+            "{error}"
+        );
+    }
+    folder.ok("kdrop run s.yaml -o one --threads 1");
+    let tables = folder.tables("one");
+    folder.ok("kdrop run s.yaml -o one --threads 3");
+    assert_eq!(folder.work("one")[0], 0);
+    assert_eq!(folder.tables("one"), tables);
+    folder.ok("for i in 1 0; do kdrop run s.yaml -o shards --threads 3 --shard $i/2; done; kdrop merge shards");
+    assert_eq!(folder.tables("shards"), tables);
+    check_log(&folder, &scenario);
+}
+
+#[test]
+fn features_combine() {
+    (0..40).for_each(check);
+}
+
+#[test]
+#[ignore = "long"]
+fn features_combine_in_many_more_ways() {
+    (40..400).for_each(check);
+}
