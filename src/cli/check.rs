@@ -1,66 +1,134 @@
 //! `kdrop check`
 
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
 use super::common::Task;
-use super::console;
+use super::{console, units};
 use crate::error::Result;
 use crate::input::words::count;
 use crate::report::list_points;
 use crate::report::phrases::grouped;
 use crate::scenario::{Job, Scenario};
+use crate::workflow::forecast::{Forecast, Range, Trials};
+
+/// Trials end this long after the start. If reading took most of that, they still get the least.
+const PATIENCE: Duration = Duration::from_millis(1_400);
+const LEAST_PATIENCE: Duration = Duration::from_millis(200);
+/// Work that may take longer than this many seconds gets advice.
+const LONG: f64 = 600.0;
 
 pub fn execute(task: &Task) -> Result<()> {
-    let scenario = task.load(None)?;
+    let started = Instant::now();
+    let scenario = Arc::new(task.load_without_fit()?);
+    let deadline = (started + PATIENCE).max(Instant::now() + LEAST_PATIENCE);
+    let fit = try_fit(&scenario);
+    let trials = Trials::start(&scenario, deadline);
     for block in scenario.readings() {
         console::print(&console::printable(block))?;
     }
-    let points = count(scenario.points.len(), "point");
+    let labels = scenario.points.iter().map(|point| &point.labels);
+    console::print(&format!("{}\n", list_points(labels)))?;
+    let forecast = Forecast::new(&scenario, trials, task.effort.threads());
+    match fit.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+        Ok(warnings) => console::warn(&warnings?),
+        Err(_) => task.effort.note(&format!(
+            "Whether all requests fit on the empty network takes too long to try here; `kdrop {}` tells.",
+            scenario.job
+        )),
+    }
     let verdict = format!(
-        "{} is valid for `kdrop {}`: {points}, {}.",
+        "{} is valid for `kdrop {}`: {}, {}.\n{}",
         scenario.name,
         scenario.job,
-        work(&scenario)
+        count(scenario.points.len(), "point"),
+        work(&scenario, &forecast),
+        costs(&scenario, &forecast),
     );
-    console::print(&format!(
-        "{}\n{}\n",
-        list_points(scenario.points.iter().map(|point| &point.labels)),
-        console::printable(&verdict)
-    ))
+    console::print(&console::printable(&verdict))
 }
 
-fn work(scenario: &Scenario) -> String {
-    let (points, rule) = (scenario.points.len() as f64, scenario.rule);
+/// On a thread that is left behind if it takes too long.
+fn try_fit(scenario: &Arc<Scenario>) -> mpsc::Receiver<Result<Vec<String>>> {
+    let (sender, receiver) = mpsc::channel();
+    let scenario = scenario.clone();
+    let thread = std::thread::Builder::new().stack_size(64 << 20);
+    let _ = thread.spawn(move || sender.send(scenario.fit_warnings()));
+    receiver
+}
+
+fn work(scenario: &Scenario, forecast: &Forecast) -> String {
+    let points = scenario.points.len() as u64;
+    let rule = scenario.rule;
     if let Some(question) = &scenario.question {
+        let rough = |requests| grouped(crate::input::number::round(requests, 1));
         return format!(
-            "each searched for {}",
-            count(question.targets.len(), "target")
+            "each searched for {}, with {} requests in all",
+            count(question.targets.len(), "target"),
+            span(forecast.requests, rough)
         );
     }
     if scenario.job == Job::Study {
-        return format!(
-            "{} requests to route",
-            grouped(points * scenario.length.requests as f64)
-        );
+        return format!("{} requests to route", grouped(forecast.requests.least));
     }
-    let total = |part: usize| {
-        let each = scenario
-            .points
-            .iter()
-            .map(|point| point.horizon(&scenario.length).1[part]);
-        grouped(each.sum::<f64>() * rule.replications as f64)
-    };
-    let replications = count(points as u64 * rule.replications, "replication");
+    let mut warmup = 0.0;
+    let mut measured = 0.0;
+    for point in &scenario.points {
+        let extent = point.extent(&scenario.length);
+        warmup += extent.warmup * rule.replications as f64;
+        measured += extent.measured * rule.replications as f64;
+    }
     let work = format!(
-        "{replications}, {} requests measured and {} more to warm up",
-        total(1),
-        total(0)
+        "{}, {} requests measured and {} more to warm up",
+        count(points * rule.replications, "replication"),
+        grouped(measured),
+        grouped(warmup)
     );
     match rule.precision.and(rule.max_requests) {
         Some(most) => {
-            format!(
-                "at least {work}; up to {} requests to meet the precision",
-                grouped(points * most as f64)
-            )
+            let most = grouped(points as f64 * most as f64);
+            format!("at least {work}; up to {most} requests to meet the precision")
         }
         None => work,
     }
+}
+
+fn span(range: Range, say: impl Fn(f64) -> String) -> String {
+    let least = say(range.least);
+    let most = say(range.most);
+    if least == most {
+        format!("about {least}")
+    } else {
+        format!("{least} to {most}")
+    }
+}
+
+fn costs(scenario: &Scenario, forecast: &Forecast) -> String {
+    let time = if forecast.is_timed {
+        format!(
+            "{} on {}",
+            span(forecast.seconds, units::duration),
+            count(forecast.threads, "thread")
+        )
+    } else {
+        let least = units::duration(forecast.seconds.least);
+        format!("more than {least}; the first requests take too long to be timed here")
+    };
+    let mut text = format!(
+        "Estimates for this machine, with nothing stored yet:\n  time    {time}\n  memory  about {}\n  disk    {}\n",
+        units::bytes(forecast.memory),
+        span(forecast.disk, units::bytes),
+    );
+    if forecast.seconds.most > LONG {
+        text += match scenario.job {
+            Job::Plan if scenario.rule.estimator.is_none() => {
+                "For a rare target, `run.estimator: auto` may be much quicker.\n"
+            }
+            Job::Plan => "A lower `run.max_requests` shortens a plan, and widens its ranges.\n",
+            Job::Run | Job::Study => {
+                "`kdrop slurm`, or `--shard`, spreads long work over several machines.\n"
+            }
+        };
+    }
+    text
 }

@@ -2,14 +2,17 @@
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 
 use super::bar::Bar;
-use super::console;
+use super::{console, signals};
 use crate::error::Result;
+use crate::experiment::Stage;
+use crate::experiment::progress::Meter;
 use crate::experiment::shard::Shard;
-use crate::experiment::slurm::quote;
+use crate::experiment::slurm::{quote, quote_path};
 use crate::input::words::count;
 use crate::output;
 use crate::report::{self, Timings};
@@ -45,7 +48,7 @@ impl Effort {
 
     /// The library's options for work in `folder`, with a bar for its progress.
     pub fn options(&self, folder: &Path) -> Options<'static> {
-        let mut bar = Bar::new(self.quiet);
+        let mut bar = Bar::new(self.quiet, "Preparing");
         Options::new()
             .output(folder)
             .threads(self.threads())
@@ -96,10 +99,19 @@ pub struct Task {
 impl Task {
     /// Loads the scenario and shows its warnings. Without a `job`, its keys tell which it is for.
     pub fn load(&self, job: Option<Job>) -> Result<Scenario> {
-        let mut loader = Loader::new();
+        self.load_with(Loader::new(), job)
+    }
+
+    /// Leaves out the trial of requests on the empty network, which can be slow.
+    pub fn load_without_fit(&self) -> Result<Scenario> {
+        self.load_with(Loader::new().without_fit(), None)
+    }
+
+    fn load_with(&self, mut loader: Loader, job: Option<Job>) -> Result<Scenario> {
         for assignment in &self.set {
             loader = loader.set(assignment);
         }
+        let _bar = Bar::new(self.effort.quiet, "Reading the scenario");
         let scenario = loader.load_for(&self.scenario, job)?;
         console::warn_once(&scenario.warnings);
         Ok(scenario)
@@ -112,15 +124,11 @@ impl Task {
 
     /// The command for `scenario`, as it can be run from any folder.
     fn command(&self, scenario: &Scenario) -> String {
-        let absolute = |path: &Path| {
-            let path = std::path::absolute(path).unwrap_or(path.to_owned());
-            quote(&path.to_string_lossy())
-        };
-        let mut command = format!("kdrop {} {}", scenario.job, absolute(&self.scenario));
+        let mut command = format!("kdrop {} {}", scenario.job, quote_path(&self.scenario));
         for assignment in &self.set {
             command += &format!(" --set {}", quote(assignment));
         }
-        format!("{command} -o {}", absolute(&self.folder(scenario)))
+        format!("{command} -o {}", quote_path(&self.folder(scenario)))
     }
 }
 
@@ -140,21 +148,53 @@ pub struct Work {
 impl Work {
     pub fn execute(&self, job: Job, events: Option<&Path>) -> Result<()> {
         let effort = &self.task.effort;
+        signals::on_stop(|| {
+            "Nothing had begun, so nothing is lost. Give the same command again to start."
+                .to_owned()
+        });
         let scenario = self.task.load(Some(job))?;
         let folder = self.task.folder(&scenario);
+        let mut command = self.task.command(&scenario);
         let mut options = effort.options(&folder).fresh(self.fresh);
         if let Some(file) = events {
+            command += &format!(" --events {}", quote_path(file));
             options = options.events(file);
         }
+        let meter = Arc::new(Meter::new());
+        self.prepare_farewell(&folder, &command, meter.clone());
+        let options = options.command(command).meter(meter);
         let Some(shard) = self.shard else {
             return effort.conclude(&folder, &options.execute(&scenario, job)?);
         };
-        let timings = options.shard(&scenario, shard, self.task.command(&scenario))?;
+        let timings = options.shard(&scenario, shard)?;
         effort.note(&format!(
             "{} When all shards are done, run: kdrop merge {1} -o {1}",
             spent(&timings),
             quote(&folder.to_string_lossy())
         ));
         Ok(())
+    }
+
+    fn prepare_farewell(&self, folder: &Path, command: &str, meter: Arc<Meter>) {
+        let folder = folder.display().to_string();
+        let command = match self.shard {
+            Some(Shard { index, count }) => format!("{command} --shard {index}/{count}"),
+            None => command.to_owned(),
+        };
+        signals::on_stop(move || {
+            let progress = meter.counts();
+            let finished = match progress.part {
+                "block" => count(progress.done, "finished block") + " of requests",
+                _ => count(progress.computed, "new replication"),
+            };
+            let log = match progress.stage {
+                Stage::Logging => " The unfinished log of events is not kept.",
+                _ => "",
+            };
+            format!(
+                "Kept in {folder}: {finished}, and all that was stored before.{log}\n\
+                 To resume, run: {command}"
+            )
+        });
     }
 }

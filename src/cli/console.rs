@@ -4,7 +4,29 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 
+use indicatif::ProgressBar;
+
 use crate::error::{Error, Result};
+
+/// The line that shows progress, which makes way for all other text.
+static STATUS_LINE: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn status_line() -> Option<ProgressBar> {
+    STATUS_LINE
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .clone()
+}
+
+pub fn set_status_line(line: ProgressBar) {
+    *STATUS_LINE.lock().unwrap_or_else(PoisonError::into_inner) = Some(line);
+}
+
+pub fn clear_status_line() {
+    if let Some(line) = status_line() {
+        line.finish_and_clear();
+    }
+}
 
 /// A reader that has closed the pipe has all it wants, so that is no error.
 pub fn print(text: &str) -> Result<()> {
@@ -25,7 +47,11 @@ pub fn printable(text: &str) -> String {
 
 pub fn tell(message: &str) {
     // With standard error gone there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{}", printable(message));
+    let write = || drop(writeln!(io::stderr(), "{}", printable(message)));
+    match status_line() {
+        Some(line) => line.suspend(write),
+        None => write(),
+    }
 }
 
 pub fn warn(warnings: &[String]) {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::common::Effort;
+use super::signals;
 use crate::error::{Error, Result};
 use crate::experiment::shard::Manifest;
 
@@ -21,24 +22,20 @@ pub struct Arguments {
     effort: Effort,
 }
 
-pub fn execute(
-    Arguments {
-        folders,
-        output,
-        scenario_id,
-        effort,
-    }: &Arguments,
-) -> Result<()> {
-    let folder = match (output, &folders[..]) {
-        (Some(folder), _) | (None, [folder]) => folder,
-        _ => {
-            return Err(Error::input(
-                "several folders need a place for their tables",
-                "add -o DIR",
-            ));
-        }
+pub fn execute(arguments: &Arguments) -> Result<()> {
+    let folders = &arguments.folders;
+    let only = folders.first().filter(|_| folders.len() == 1);
+    let Some(folder) = arguments.output.as_ref().or(only) else {
+        let cause = "several folders need a place for their tables";
+        return Err(Error::input(cause, "add -o DIR"));
     };
-    let manifests = Manifest::gather(folders, scenario_id.as_deref())?;
-    let results = effort.options(folder).merge(&manifests, folders)?;
-    effort.conclude(folder, &results)
+    signals::on_stop(|| {
+        "The shards' results are all kept. To resume, give the same command again.".to_owned()
+    });
+    let manifests = Manifest::gather(folders, arguments.scenario_id.as_deref())?;
+    let results = arguments
+        .effort
+        .options(folder)
+        .merge(&manifests, folders)?;
+    arguments.effort.conclude(folder, &results)
 }

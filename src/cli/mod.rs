@@ -9,8 +9,11 @@ mod merge;
 mod report;
 mod route;
 mod run;
+mod signals;
 mod slurm;
+mod status;
 mod topology;
+mod units;
 
 use std::process::ExitCode;
 
@@ -31,7 +34,7 @@ enum Command {
         after_help = "Example:\n  kdrop run scenario.yaml --set 'traffic.load=[40, 50]' -o results"
     )]
     Run(run::Arguments),
-    /// Validate a scenario, and list its points and the amount of work
+    /// Validate a scenario, list its points, and estimate its time, memory and disk
     #[command(after_help = "Example:\n  kdrop check scenario.yaml")]
     Check(common::Task),
     /// Write a commented scenario that runs as it is
@@ -62,11 +65,14 @@ enum Command {
         after_help = "Example:\n  kdrop run scenario.yaml --shard 0/2 -o first\n  kdrop run scenario.yaml --shard 1/2 -o second\n  kdrop merge first second -o results"
     )]
     Merge(merge::Arguments),
-    /// Write a Slurm job array and its merge job
+    /// Send a run, a plan or a study to Slurm, as a job array and its merge job
     #[command(
         after_help = "Example:\n  kdrop slurm scenario.yaml --tasks 50 --time 2:00:00 --sbatch=--mem=1G"
     )]
     Slurm(slurm::Arguments),
+    /// Say what is done, running and missing in an output folder, and how to finish it
+    #[command(after_help = "Example:\n  kdrop status results")]
+    Status(status::Arguments),
     /// Redraw the plots and the report without simulating
     #[command(after_help = "Example:\n  kdrop report results --point 3")]
     Report(report::Arguments),
@@ -93,6 +99,7 @@ impl Command {
             Self::Topology(arguments) => topology::execute(&arguments),
             Self::Merge(arguments) => merge::execute(&arguments),
             Self::Slurm(arguments) => slurm::execute(&arguments),
+            Self::Status(arguments) => status::execute(&arguments),
             Self::Report(arguments) => report::execute(&arguments),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
@@ -106,7 +113,9 @@ impl Command {
 
 /// Runs the `kdrop` command with the arguments of this process.
 pub fn command_line() -> ExitCode {
-    let Err(error) = Command::parse().execute() else {
+    let command = Command::parse();
+    signals::listen();
+    let Err(error) = command.execute() else {
         return ExitCode::SUCCESS;
     };
     console::tell(&format!("error: {error}"));

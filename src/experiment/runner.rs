@@ -10,7 +10,7 @@ use super::progress::Meter;
 use super::replication::Routers;
 use super::store::Store;
 use crate::error::Result;
-use crate::scenario::{Point, Scenario};
+use crate::scenario::{Length, Point, Scenario};
 use crate::stats::tally::Tally;
 
 /// The names of the user's own algorithms that `point` uses.
@@ -103,7 +103,9 @@ impl<'a> Runner<'a> {
     }
 
     pub fn replication(&self, point: &Point, key: &str, number: u64) -> Result<Tally> {
-        let tally = self.fetch(point, key, number, || self.simulate(point, number))?;
+        let tally = self.fetch(point, key, number, || {
+            self.simulate(point, &self.scenario.length, number)
+        })?;
         if tally.reused {
             self.meter.counts().reused += 1;
         } else {
@@ -112,13 +114,15 @@ impl<'a> Runner<'a> {
         Ok(tally.value)
     }
 
-    fn simulate(&self, point: &Point, number: u64) -> Result<Tally> {
+    /// Runs a replication, and neither stores nor counts it.
+    pub fn simulate(&self, point: &Point, length: &Length, number: u64) -> Result<Tally> {
         let kind = Routers::kind(point);
         let mut routers = self
             .take_routers(&kind)
             .unwrap_or_else(|| Routers::new(point));
-        let watcher = |requests| self.meter.serve(requests);
-        let tally = routers.run(point, &self.scenario.length, number, &watcher)?;
+        let stopwatch = self.meter.stopwatch(point.labels.point);
+        let watcher = |requests| stopwatch.serve(requests);
+        let tally = routers.run(point, length, number, &watcher)?;
         if routers.is_reusable() {
             let mut idle = self.idle();
             idle.push(IdleRouters { kind, routers });

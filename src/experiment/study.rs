@@ -60,7 +60,10 @@ fn parcels_per_block(requests: u64) -> u64 {
 
 /// The number of blocks of each point.
 pub fn blocks(design: &Design) -> u64 {
-    let requests = design.study_requests.unwrap_or(0);
+    blocks_of(design.study_requests.unwrap_or(0))
+}
+
+pub fn blocks_of(requests: u64) -> u64 {
     requests.div_ceil(PARCEL * parcels_per_block(requests))
 }
 
@@ -82,9 +85,9 @@ pub fn route_block(runner: &Runner<'_>, point: &Point, block: u64) -> Result<Sum
     let route_parcel = |network: &mut EmptyNetwork<'_>, parcel: u64| {
         let size = PARCEL.min(length.requests - parcel * PARCEL) as usize;
         let stream = Stream::new(length.seed, parcel, Purpose::Requests);
+        let stopwatch = runner.meter.stopwatch(point.labels.point);
         let mut sums = Sums::default();
         for request in offer.pattern.requests(stream).take(size) {
-            runner.meter.check()?;
             if let Some((shape, wavelengths)) = network.route(&request)? {
                 let cost = u128::from(shape.cost);
                 sums.requests += 1;
@@ -93,8 +96,8 @@ pub fn route_block(runner: &Runner<'_>, point: &Point, block: u64) -> Result<Sum
                 sums.cost += cost;
                 sums.squared_cost += cost * cost;
             }
+            stopwatch.serve(1)?;
         }
-        runner.meter.serve(size as u64)?;
         Ok(sums)
     };
     let size = parcels_per_block(length.requests);

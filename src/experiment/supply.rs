@@ -64,6 +64,14 @@ impl<'a> Supply<'a> {
         Ok(tally)
     }
 
+    /// A point of a run has all its replications.
+    pub fn settled(&self, point: usize) {
+        if self.design.rule.precision.is_some() {
+            self.meter.finish_part(point);
+            self.meter.counts().done += 1;
+        }
+    }
+
     /// The answer to an inquiry of a plan.
     pub fn answer(&self, number: usize) -> Result<Answer> {
         let key = &self.design.answers[number];
@@ -74,6 +82,10 @@ impl<'a> Supply<'a> {
                 let answer = runner.fetch(point, key, 0, || plan::answer(runner, inquiry))?;
                 if answer.reused {
                     self.meter.counts().reused += answer.value.replications;
+                } else {
+                    for &point in &inquiry.points {
+                        self.meter.finish_part(point);
+                    }
                 }
                 answer.value
             }

@@ -51,6 +51,7 @@ pub fn prepare(folder: &Path, design: &Design) -> Result<()> {
 /// only an earlier experiment of the same job had are removed.
 pub fn publish(
     folder: &Path,
+    scenario_id: String,
     subject: Subject,
     timings: Timings,
     tables: &mut [Written],
@@ -80,7 +81,7 @@ pub fn publish(
         .take()
         .expect("the main table is kept as JSON");
     let draft = Draft::new(&folder.join(record::FILE), record::MARK)?;
-    drafts.push(draft.fill(|out| record::write(out, subject, timings, main_table))?);
+    drafts.push(draft.fill(|out| record::write(out, scenario_id, subject, timings, main_table))?);
     output::commit_all(drafts, &stale)
 }
 

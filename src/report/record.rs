@@ -34,6 +34,8 @@ pub struct Record<MainTable = IgnoredAny> {
     program: String,
     format_version: u32,
     pub version: String,
+    /// That of the design, which the first release did not write.
+    pub scenario_id: Option<String>,
     pub timings: Timings,
     #[serde(flatten)]
     pub subject: Subject,
@@ -60,6 +62,7 @@ impl Serialize for JsonLines {
 /// `main_table` has a line of JSON for each row.
 pub fn write(
     out: &mut dyn Write,
+    scenario_id: String,
     subject: Subject,
     timings: Timings,
     mut main_table: Spool,
@@ -69,6 +72,7 @@ pub fn write(
         program: "kdrop".to_owned(),
         format_version: FORMAT,
         version: env!("CARGO_PKG_VERSION").to_owned(),
+        scenario_id: Some(scenario_id),
         timings,
         subject,
         summary: JsonLines {

@@ -2,10 +2,12 @@
 //! the command line only adds the printing.
 
 mod events;
+pub(crate) mod forecast;
 mod options;
 mod results;
 pub(crate) mod route;
 mod stages;
+pub(crate) mod status;
 mod table;
 
 pub use self::options::Options;

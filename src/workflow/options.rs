@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::results::Results;
 use super::stages::{self, Settings};
@@ -41,6 +42,7 @@ pub struct Options<'a> {
     settings: Settings,
     threads: Option<usize>,
     callback: Option<Callback<'a>>,
+    meter: Option<Arc<Meter>>,
 }
 
 impl<'a> Options<'a> {
@@ -97,6 +99,18 @@ impl<'a> Options<'a> {
         self.execute(scenario, Job::Study)
     }
 
+    /// Names the command that does this work, up to `--shard`.
+    pub(crate) fn command(mut self, command: String) -> Self {
+        self.settings.command = command;
+        self
+    }
+
+    /// Counts on `meter`, which the caller can then read at any time.
+    pub(crate) fn meter(mut self, meter: Arc<Meter>) -> Self {
+        self.meter = Some(meter);
+        self
+    }
+
     pub(crate) fn execute(self, scenario: &Scenario, job: Job) -> Result<Results> {
         if scenario.job != job {
             return self.execute(&scenario.for_job(job)?, job);
@@ -108,14 +122,9 @@ impl<'a> Options<'a> {
         self.supervise(|settings, meter| stages::whole(scenario, settings, meter))
     }
 
-    /// Stores a share of the scenario's results. `command` runs any other share, given `--shard`.
-    pub(crate) fn shard(
-        self,
-        scenario: &Scenario,
-        shard: Shard,
-        command: String,
-    ) -> Result<Timings> {
-        self.supervise(|settings, meter| stages::shard(scenario, shard, command, settings, meter))
+    /// Stores a share of the scenario's results.
+    pub(crate) fn shard(self, scenario: &Scenario, shard: Shard) -> Result<Timings> {
+        self.supervise(|settings, meter| stages::shard(scenario, shard, settings, meter))
     }
 
     /// Makes the tables from the results that the shards of `manifests` stored in `folders`.
@@ -138,7 +147,7 @@ impl<'a> Options<'a> {
             Some(callback) => callback(progress),
             None => ControlFlow::Continue(()),
         };
-        let meter = Meter::new();
+        let meter = self.meter.take().unwrap_or_default();
         meter.supervise(threads, &mut listener, || work(&self.settings, &meter))
     }
 }

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 use super::events;
 use super::results::Results;
 use crate::error::Result;
-use crate::experiment::design::{Design, Subject};
+use crate::experiment::design::Design;
 use crate::experiment::progress::Meter;
 use crate::experiment::runner::Runner;
 use crate::experiment::shard::{self, Manifest, Shard};
-use crate::experiment::store::Store;
+use crate::experiment::store::{self, Store};
 use crate::experiment::supply::Supply;
 use crate::experiment::{Stage, Summary, study, sweep};
 use crate::output;
@@ -28,6 +28,8 @@ pub struct Settings {
     pub output: Option<PathBuf>,
     pub events: Option<PathBuf>,
     pub fresh: bool,
+    /// The command that does this work, for `merge` and `status` to name. Empty for the library.
+    pub command: String,
 }
 
 impl Settings {
@@ -39,41 +41,68 @@ impl Settings {
 }
 
 pub fn whole(scenario: &Scenario, settings: &Settings, meter: &Meter) -> Result<Results> {
-    let design = Design::new(scenario);
+    let mut design = Design::new(scenario);
     let folder = settings.output.as_deref();
     let log = settings.events.as_deref();
     let log = log
         .map(|path| events::prepare(scenario, path))
         .transpose()?;
+    if log.is_some() {
+        events::keep_direct(&mut design);
+    }
     let mut store = None;
+    let mut held_manifest = None;
     if let Some(folder) = folder {
         report::prepare(folder, &design)?;
         store = Some(open_store(folder, &[], settings.fresh, meter)?);
+        let place = folder.join(store::FOLDER);
+        let manifest = Manifest::new(&place, &design, Shard::WHOLE, &settings.command);
+        held_manifest = Some(manifest.write(&design)?);
     }
     if let Some(draft) = log {
         meter.begin(Stage::Logging)?;
-        events::write(scenario, draft, meter)?;
+        events::write(scenario, draft, folder, meter)?;
     }
+    meter.expect(Shard::WHOLE.workload(scenario, &design, store.as_ref()));
     let tabulated = {
         let runner = Runner::new(scenario, store.as_ref(), meter);
         tabulate(&Supply::computed(&design, &runner), folder)?
     };
+    meter.begin(Stage::Writing)?;
     store.map(Store::close).transpose()?;
-    conclude(design.into_subject(), tabulated, folder, meter)
+    let results = conclude(design, tabulated, folder, meter)?;
+    drop(held_manifest);
+    if let Some(folder) = folder {
+        Manifest::clear_ended(folder);
+    }
+    Ok(results)
 }
 
 pub fn shard(
     scenario: &Scenario,
     shard: Shard,
-    command: String,
     settings: &Settings,
     meter: &Meter,
 ) -> Result<Timings> {
     let design = Design::new(scenario);
-    let store = open_store(settings.folder(), &[], settings.fresh, meter)?;
-    Manifest::write(settings.folder(), &design, shard, command)?;
-    meter.counts().total = shard.size(&design);
-    meter.begin(Stage::Simulating)?;
+    let folder = settings.folder();
+    prepare_folder(folder)?;
+    let manifest = Manifest::new(
+        &folder.join(Manifest::FOLDER),
+        &design,
+        shard,
+        &settings.command,
+    );
+    let signature = shard.signature(&manifest.id);
+    let store = if settings.fresh {
+        Store::unread(folder, Some(&signature))
+    } else {
+        Store::open_for_shard(folder, &signature, meter)?
+    };
+    warn_of_damage(&store, meter)?;
+    let _held_manifest = manifest.write(&design)?;
+    meter.expect(shard.workload(scenario, &design, Some(&store)));
+    begin_simulating(shard, &design, meter)?;
     let runner = Runner::new(scenario, Some(&store), meter);
     shard.run(&Supply::computed(&design, &runner))?;
     store.close()?;
@@ -95,21 +124,45 @@ pub fn merge(
         return Err(shard::incomplete(manifests, &missing));
     }
     let tabulated = tabulate(&Supply::stored(&design, &store, meter), Some(folder))?;
+    meter.begin(Stage::Writing)?;
     store.close()?;
-    conclude(design.into_subject(), tabulated, Some(folder), meter)
+    let results = conclude(design, tabulated, Some(folder), meter)?;
+    Manifest::clear_ended(folder);
+    Ok(results)
+}
+
+/// Makes the output folder, and clears it of what killed processes have left.
+fn prepare_folder(folder: &Path) -> Result<()> {
+    output::prepare(folder)?;
+    output::prepare(&folder.join(store::FOLDER))?;
+    output::sweep(folder);
+    for name in [store::FOLDER, Manifest::FOLDER, "plots"] {
+        output::sweep(&folder.join(name));
+    }
+    Ok(())
 }
 
 /// Opens the store of `folder`, with those of `others` to read from, and warns of damage.
 pub fn open_store(folder: &Path, others: &[PathBuf], fresh: bool, meter: &Meter) -> Result<Store> {
-    output::prepare(folder)?;
-    output::prepare(&folder.join("store"))?;
-    let mut store = Store::open(folder, others)?;
+    prepare_folder(folder)?;
+    if fresh {
+        return Ok(Store::unread(folder, None));
+    }
+    let store = Store::open(folder, others, meter)?;
+    warn_of_damage(&store, meter)?;
+    Ok(store)
+}
+
+fn warn_of_damage(store: &Store, meter: &Meter) -> Result<()> {
     let damage = store.report_damage()?;
     meter.counts().warnings.extend(damage);
-    if fresh {
-        store.forget();
-    }
-    Ok(store)
+    Ok(())
+}
+
+fn begin_simulating(shard: Shard, design: &Design, meter: &Meter) -> Result<()> {
+    meter.counts().total = shard.size(design);
+    meter.counts().part = Shard::unit_name(design);
+    meter.begin(Stage::Simulating)
 }
 
 #[derive(Default)]
@@ -123,8 +176,7 @@ struct Tabulated {
 /// Asks for every result, and turns it into rows as soon as those before it are.
 fn tabulate(supply: &Supply<'_>, folder: Option<&Path>) -> Result<Tabulated> {
     let design = supply.design;
-    supply.meter.counts().total = Shard::units(design);
-    supply.meter.begin(Stage::Simulating)?;
+    begin_simulating(Shard::WHOLE, design, supply.meter)?;
     let mut found = Tabulated::default();
     match design.job() {
         Job::Run => {
@@ -163,9 +215,9 @@ fn tabulate(supply: &Supply<'_>, folder: Option<&Path>) -> Result<Tabulated> {
 }
 
 fn timings(meter: &Meter) -> Timings {
-    let progress = meter.read();
+    let progress = meter.counts();
     Timings {
-        seconds: progress.elapsed.as_millis() as f64 / 1e3,
+        seconds: meter.elapsed().as_millis() as f64 / 1e3,
         threads: rayon::current_num_threads(),
         computed: progress.computed,
         reused: progress.reused,
@@ -174,21 +226,28 @@ fn timings(meter: &Meter) -> Timings {
 
 /// Gathers the results, and with a `folder` writes the tables and draws the report.
 fn conclude(
-    mut subject: Subject,
+    design: Design,
     mut found: Tabulated,
     folder: Option<&Path>,
     meter: &Meter,
 ) -> Result<Results> {
-    meter.begin(Stage::Writing)?;
+    let id = design.id();
+    let mut subject = design.into_subject();
     let mut results = Results::default();
     results.timings = timings(meter);
     results.summaries = found.summaries;
     results.warnings = subject.warnings.clone();
-    results.warnings.extend(meter.read().warnings);
+    results.warnings.extend(meter.counts().warnings.clone());
     results.warnings.extend(found.warnings.iter().cloned());
     if let Some(folder) = folder {
         subject.warnings.splice(..0, found.warnings);
-        report::publish(folder, subject, results.timings.clone(), &mut found.tables)?;
+        report::publish(
+            folder,
+            id,
+            subject,
+            results.timings.clone(),
+            &mut found.tables,
+        )?;
         let data = Data::read(folder, None)?;
         results.warnings.extend(data.draw(folder)?);
         results.overview = data.plain();

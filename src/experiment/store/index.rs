@@ -5,9 +5,11 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use super::format::check_format;
+use super::format::{FORMAT, check_format};
 use super::line::Line;
 use crate::error::{Error, Result};
+use crate::experiment::progress::Meter;
+use crate::output;
 
 /// What a record is stored under.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,7 +36,7 @@ pub struct Place {
 }
 
 /// A line that is torn or corrupt.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Damage {
     pub file_name: String,
     pub offset: u64,
@@ -51,14 +53,22 @@ pub struct Index {
 
 impl Index {
     /// Reads `files` through. Of records with one address, the last counts.
-    pub fn scan(files: Vec<PathBuf>) -> Result<Self> {
+    pub fn scan(files: Vec<PathBuf>, meter: &Meter) -> Result<Self> {
         let mut index = Self::default();
         let mut reported = HashSet::new();
         for path in files {
-            index.scan_file(&path, &mut reported)?;
+            let format = output::retry(|| index.scan_file(&path, &mut reported, meter));
+            check_format(
+                format.map_err(|cause| Error::unreadable(&path, cause))?,
+                &path,
+            )?;
+            meter.check()?;
             index.files.push(path);
         }
-        index.damage.retain(|damage| !reported.contains(damage));
+        // A file that was read twice has its damage listed twice.
+        index
+            .damage
+            .retain(|damage| reported.insert(damage.clone()));
         index.places.sort_unstable_by_key(|place| {
             (place.address, std::cmp::Reverse((place.file, place.offset)))
         });
@@ -67,14 +77,20 @@ impl Index {
         Ok(index)
     }
 
-    fn scan_file(&mut self, path: &Path, reported: &mut HashSet<Damage>) -> Result<()> {
-        let unreadable = |cause: io::Error| Error::unreadable(path, cause);
-        let mut reader = BufReader::with_capacity(1 << 16, File::open(path).map_err(unreadable)?);
+    /// Gives the file's format. It stops early if that is unknown, or if the work is canceled.
+    fn scan_file(
+        &mut self,
+        path: &Path,
+        reported: &mut HashSet<Damage>,
+        meter: &Meter,
+    ) -> io::Result<u32> {
+        let mut reader = BufReader::with_capacity(1 << 16, File::open(path)?);
         let mut bytes = Vec::new();
         let mut offset = 0;
-        while reader.read_until(b'\n', &mut bytes).map_err(unreadable)? > 0 {
+        while meter.check().is_ok() && reader.read_until(b'\n', &mut bytes)? > 0 {
             match Line::parse(&bytes) {
-                Line::Header { format } => check_format(format, path)?,
+                Line::Header { format } if format > FORMAT => return Ok(format),
+                Line::Header { .. } => {}
                 Line::Record { key, number, .. } => {
                     self.places
                         .extend(Address::new(key, number).map(|address| Place {
@@ -88,6 +104,8 @@ impl Index {
                     let file_name = file.to_owned();
                     reported.insert(Damage { file_name, offset });
                 }
+                // The process that is writing the file may be in the middle of this line.
+                Line::Damaged if !bytes.ends_with(b"\n") && output::is_held(path) => break,
                 Line::Damaged => {
                     let file_name = name_of(path);
                     self.damage.push(Damage { file_name, offset });
@@ -96,7 +114,7 @@ impl Index {
             offset += bytes.len() as u64;
             bytes.clear();
         }
-        Ok(())
+        Ok(FORMAT)
     }
 
     pub fn find(&self, address: Address) -> Option<Place> {

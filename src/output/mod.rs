@@ -1,17 +1,20 @@
 //! Writes files whole or not at all, and never over a file that kdrop did not write.
 
+mod shared;
+mod temporary;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+pub use self::shared::{retry, write_once};
+pub use self::temporary::{Temporary, halt, is_held, sweep, uninterrupted};
 use crate::error::{Error, Result};
 
 /// Makes `folder` if need be, and checks that a file can be written there.
 pub fn prepare(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)
-        .and_then(|()| temporary(folder))
+        .and_then(|()| Temporary::new(folder))
         .map(drop)
         .map_err(|cause| {
             if cause.kind() == io::ErrorKind::StorageFull {
@@ -27,11 +30,12 @@ pub fn prepare(folder: &Path) -> Result<()> {
 
 /// Whether the beginning of the file at `path` has `mark`.
 pub fn is_marked(path: &Path, mark: &str) -> bool {
-    let mut head = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(300).read_to_end(&mut head))
-        .is_ok()
-        && String::from_utf8_lossy(&head).contains(mark)
+    let head = retry(|| {
+        let mut head = Vec::new();
+        File::open(path)?.take(300).read_to_end(&mut head)?;
+        Ok(head)
+    });
+    head.is_ok_and(|head| String::from_utf8_lossy(&head).contains(mark))
 }
 
 /// Refuses a file at `path` that has content and lacks the `mark` of kdrop's own.
@@ -49,17 +53,17 @@ pub fn check_ours(path: &Path, mark: &str) -> Result<()> {
     Ok(())
 }
 
-fn temporary(folder: &Path) -> io::Result<NamedTempFile> {
-    let open = |path: &Path| File::options().write(true).create_new(true).open(path);
-    tempfile::Builder::new()
-        .prefix(".kdrop-")
-        .make_in(folder, open)
+/// The folder that the file at `path` is in.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// A file that takes its name only once it is complete.
 pub struct Draft {
     pub path: PathBuf,
-    pub writer: BufWriter<NamedTempFile>,
+    pub writer: BufWriter<Temporary>,
 }
 
 impl Draft {
@@ -71,12 +75,9 @@ impl Draft {
                 Error::input("this is not a regular file", "name a file").in_file(path.display())
             );
         }
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(Path::new("."));
+        let folder = folder_of(path);
         prepare(folder)?;
-        let file = temporary(folder).map_err(|cause| Error::unwritable(path, cause))?;
+        let file = Temporary::new(folder).map_err(|cause| Error::unwritable(path, cause))?;
         Ok(Self {
             path: path.to_owned(),
             writer: BufWriter::new(file),
@@ -87,28 +88,43 @@ impl Draft {
     pub fn fill(mut self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
         let written = fill(&mut self.writer)
             .and_then(|()| self.writer.flush())
-            .and_then(|()| self.writer.get_ref().as_file().sync_data());
+            .and_then(|()| self.writer.get_ref().sync());
         written.map_err(|cause| Error::unwritable(&self.path, cause))?;
         Ok(self)
     }
 
     pub fn commit(self) -> Result<()> {
-        let file = self
-            .writer
-            .into_inner()
-            .map_err(|failed| Error::unwritable(&self.path, failed.error()))?;
-        file.persist(&self.path)
-            .map(drop)
-            .map_err(|failed| Error::unwritable(&self.path, failed.error))
+        self.commit_and_hold().map(drop)
+    }
+
+    /// For as long as what is returned is open, the file [is held](is_held).
+    pub fn commit_and_hold(self) -> Result<File> {
+        uninterrupted(|| self.rename())
+    }
+
+    fn rename(self) -> Result<File> {
+        let path = self.path.clone();
+        let renamed = self.into_file()?.rename(&path);
+        renamed.map_err(|cause| Error::unwritable(&path, cause))
+    }
+
+    fn into_file(self) -> Result<Temporary> {
+        let file = self.writer.into_inner();
+        file.map_err(|failed| Error::unwritable(&self.path, failed.error()))
     }
 }
 
 /// Gives all `drafts` their names, and removes the files that are then `stale`.
 pub fn commit_all(drafts: Vec<Draft>, stale: &[PathBuf]) -> Result<()> {
-    for path in stale {
-        fs::remove_file(path).map_err(|cause| Error::unwritable(path, cause))?;
-    }
-    drafts.into_iter().try_for_each(Draft::commit)
+    uninterrupted(|| {
+        for path in stale {
+            fs::remove_file(path).map_err(|cause| Error::unwritable(path, cause))?;
+        }
+        for draft in drafts {
+            draft.rename()?;
+        }
+        Ok(())
+    })
 }
 
 /// Bytes in memory that move, once they are many, to a file without a name. No kill leaves it behind.

@@ -1,11 +1,15 @@
 //! How far the work is, and the way to stop it.
 
+pub mod workload;
+
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use self::workload::Stopwatch;
+pub use self::workload::Workload;
 use crate::error::{Error, Result};
 
 /// How often progress is reported.
@@ -26,6 +30,21 @@ pub enum Stage {
     Writing,
 }
 
+/// What is known of the time that the simulating still takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimeLeft {
+    /// Too little has been timed, or this is another stage.
+    #[default]
+    Unknown,
+    /// Every kind of point that is left has been timed.
+    About(Duration),
+    /// This leaves out the kinds of point that have not been timed yet.
+    AtLeast(Duration),
+    /// A plan, or a run under `run.precision`, takes this long if it spends its whole budget.
+    AtMost(Duration),
+}
+
 /// How far a run, a plan or a study is.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -37,6 +56,8 @@ pub struct Progress {
     pub done: u64,
     /// The number of those parts.
     pub total: u64,
+    /// What one is called: `replication`, `point`, `answer` or `block`.
+    pub part: &'static str,
     /// Replications that were simulated.
     pub computed: u64,
     /// Replications that were taken from the output folder.
@@ -47,6 +68,8 @@ pub struct Progress {
     pub trying: Option<String>,
     /// The time since the work began.
     pub elapsed: Duration,
+    /// The time that is left, apart from writing.
+    pub time_left: TimeLeft,
     /// What was found amiss in the output folder.
     pub warnings: Vec<String>,
 }
@@ -59,7 +82,14 @@ pub struct Meter {
     started: Instant,
     progress: Mutex<Progress>,
     requests: AtomicU64,
+    workload: OnceLock<Workload>,
     canceled: AtomicBool,
+}
+
+impl Default for Meter {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl Meter {
@@ -68,6 +98,7 @@ impl Meter {
             started: Instant::now(),
             progress: Mutex::default(),
             requests: AtomicU64::new(0),
+            workload: OnceLock::new(),
             canceled: AtomicBool::new(false),
         }
     }
@@ -77,11 +108,46 @@ impl Meter {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn read(&self) -> Progress {
-        Progress {
-            requests: self.requests.load(Relaxed),
-            elapsed: self.started.elapsed(),
-            ..self.counts().clone()
+    pub fn read(&self, threads: usize) -> Progress {
+        let mut progress = self.counts().clone();
+        progress.requests = self.requests.load(Relaxed);
+        progress.elapsed = self.started.elapsed();
+        if progress.stage == Stage::Simulating && progress.requests == 0 && progress.done == 0 {
+            // The first request finds the shortest paths.
+            progress.stage = Stage::Preparing;
+        }
+        if let Some(workload) = self.workload.get()
+            && progress.stage == Stage::Simulating
+        {
+            let busy = |parts: u64| parts.clamp(1, threads as u64) as f64;
+            let slowdown = match progress.part {
+                "replication" => {
+                    busy(progress.total) / busy(progress.total.saturating_sub(progress.done))
+                }
+                _ => 1.0,
+            };
+            progress.time_left = workload.time_left(slowdown);
+        }
+        progress
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Says what there is to simulate. Without it, no time left is given.
+    pub fn expect(&self, workload: Workload) {
+        self.workload.get_or_init(|| workload);
+    }
+
+    pub fn stopwatch(&self, point: usize) -> Stopwatch<'_> {
+        Stopwatch::new(self, point)
+    }
+
+    /// A search at `point` has ended, or the point has met its precision.
+    pub fn finish_part(&self, point: usize) {
+        if let Some(workload) = self.workload.get() {
+            workload.finish_part(point);
         }
     }
 
@@ -121,7 +187,7 @@ impl Meter {
                 Error::failure(cause, "use fewer")
             })?;
         let mut report = || {
-            if self.check().is_ok() && listener(&self.read()).is_break() {
+            if self.check().is_ok() && listener(&self.read(threads)).is_break() {
                 self.canceled.store(true, Relaxed);
             }
         };

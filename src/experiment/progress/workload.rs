@@ -1,0 +1,230 @@
+//! The requests that are still to be served, how quickly they go, and so the time that is left.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{Meter, TimeLeft};
+use crate::error::Result;
+use crate::experiment::plan::Inquiry;
+use crate::scenario::{Job, Labels, Point, Scenario};
+
+/// A plan's search for one answer hardly ever spends more than this many budgets of one value.
+pub const MOST_BUDGETS: f64 = 8.0;
+/// A rate over less time than this is not trusted.
+const FIRST_ESTIMATE: Duration = Duration::from_millis(500);
+
+/// The same for points whose requests take about equally long.
+pub fn kind(labels: &Labels) -> String {
+    let Labels {
+        topology,
+        conversion,
+        destinations,
+        algorithm,
+        k,
+        paths,
+        assignment,
+        recovery,
+        ..
+    } = labels;
+    let equipment = [
+        labels.parallel.is_some_and(|fibers| fibers > 1),
+        labels.transmitters.is_some() || labels.receivers.is_some(),
+    ];
+    format!(
+        "{topology:?} {conversion:?} {destinations:?} {algorithm:?} {k:?} {paths:?} {assignment:?} {recovery:?} {equipment:?}"
+    )
+}
+
+/// The requests of one replication, with its warm-up; in a study, those of the point.
+pub fn requests_of(point: &Point, scenario: &Scenario) -> f64 {
+    if scenario.job == Job::Study {
+        return scenario.length.requests as f64;
+    }
+    let extent = point.extent(&scenario.length);
+    extent.warmup + extent.measured
+}
+
+/// The most requests that a point gets under a precision, warm-ups included.
+pub fn most_requests_of(point: &Point, scenario: &Scenario) -> f64 {
+    let measured = point.extent(&scenario.length).measured;
+    let rule = scenario.rule;
+    let affordable = (rule.max_requests.unwrap_or(0) as f64 / measured).floor();
+    let replications =
+        affordable.clamp(rule.replications as f64, crate::limits::REPLICATIONS as f64);
+    replications * requests_of(point, scenario)
+}
+
+struct PointWork {
+    kind: usize,
+    /// See [`requests_of`].
+    each: f64,
+    /// The requests that the point needs; if the workload is open-ended, the most that it may need.
+    expected: f64,
+    served: AtomicU64,
+    /// If the workload is open-ended: its searches, or the point itself, and how many are done.
+    parts: u64,
+    finished_parts: AtomicU64,
+}
+
+impl PointWork {
+    fn left(&self) -> f64 {
+        let finished = self.finished_parts.load(Relaxed) as f64;
+        if self.parts > 0 && finished >= self.parts as f64 {
+            return 0.0;
+        }
+        (self.expected - self.served.load(Relaxed) as f64).max(0.0)
+    }
+}
+
+/// The time that threads have spent on the points of one kind, and the requests served in it.
+#[derive(Default)]
+struct Pace {
+    nanoseconds: AtomicU64,
+    requests: AtomicU64,
+}
+
+impl Pace {
+    fn seconds_a_request(&self) -> Option<f64> {
+        let requests = self.requests.load(Relaxed);
+        (requests > 0).then(|| self.nanoseconds.load(Relaxed) as f64 / 1e9 / requests as f64)
+    }
+}
+
+pub struct Workload {
+    points: Vec<PointWork>,
+    /// By kind.
+    paces: Vec<Pace>,
+    /// Whether the results decide when to stop, as in a plan or under a precision.
+    is_open_ended: bool,
+    /// When the first request was served, and so the set-up was over.
+    began: OnceLock<Instant>,
+}
+
+impl Workload {
+    /// With nothing to do yet.
+    pub fn new(scenario: &Scenario) -> Self {
+        let mut kinds = HashMap::new();
+        let mut points = Vec::with_capacity(scenario.points.len());
+        for point in &scenario.points {
+            let unused = kinds.len();
+            points.push(PointWork {
+                kind: *kinds.entry(kind(&point.labels)).or_insert(unused),
+                each: requests_of(point, scenario),
+                expected: 0.0,
+                served: AtomicU64::new(0),
+                parts: 0,
+                finished_parts: AtomicU64::new(0),
+            });
+        }
+        Self {
+            points,
+            paces: kinds.values().map(|_| Pace::default()).collect(),
+            is_open_ended: scenario.job == Job::Plan || scenario.rule.precision.is_some(),
+            began: OnceLock::new(),
+        }
+    }
+
+    pub fn expect_replication(&mut self, point: usize) {
+        let work = &mut self.points[point];
+        work.expected += work.each;
+    }
+
+    /// One of the point's `blocks` in a study.
+    pub fn expect_block(&mut self, point: usize, blocks: u64) {
+        let work = &mut self.points[point];
+        work.expected += work.each / blocks as f64;
+    }
+
+    /// A point under a precision.
+    pub fn expect_point(&mut self, scenario: &Scenario, point: usize) {
+        let work = &mut self.points[point];
+        work.expected += most_requests_of(&scenario.points[point], scenario);
+        work.parts += 1;
+    }
+
+    pub fn expect_search(&mut self, scenario: &Scenario, inquiry: &Inquiry) {
+        for &point in &inquiry.points {
+            let work = &mut self.points[point];
+            work.expected += MOST_BUDGETS * scenario.rule.budget(inquiry.target) as f64;
+            work.parts += 1;
+        }
+    }
+
+    /// A search at `point` has ended, or the point has met its precision.
+    pub fn finish_part(&self, point: usize) {
+        self.points[point].finished_parts.fetch_add(1, Relaxed);
+    }
+
+    /// `slowdown` is how much longer the rest takes because some threads have run out of work.
+    pub(super) fn time_left(&self, slowdown: f64) -> TimeLeft {
+        let elapsed = self.began.get().map_or(Duration::ZERO, Instant::elapsed);
+        if elapsed < FIRST_ESTIMATE {
+            return TimeLeft::Unknown;
+        }
+        let paces: Vec<_> = self.paces.iter().map(Pace::seconds_a_request).collect();
+        let mut spent = 0.0;
+        let mut left = 0.0;
+        let mut has_untimed = false;
+        let mut is_overrun = false;
+        for work in &self.points {
+            let served = work.served.load(Relaxed) as f64;
+            match paces[work.kind] {
+                Some(pace) => {
+                    spent += pace * served;
+                    left += pace * work.left();
+                }
+                None => has_untimed |= work.left() > 0.0,
+            }
+            is_overrun |= served > work.expected && work.finished_parts.load(Relaxed) < work.parts;
+        }
+        // The paces only weigh the kinds. The clock also has what lies between the replications.
+        let seconds = elapsed.as_secs_f64() * left / spent * slowdown;
+        match Duration::try_from_secs_f64(seconds) {
+            Ok(time) if !time.is_zero() && !is_overrun => match (self.is_open_ended, has_untimed) {
+                (false, false) => TimeLeft::About(time),
+                (false, true) => TimeLeft::AtLeast(time),
+                (true, false) => TimeLeft::AtMost(time),
+                (true, true) => TimeLeft::Unknown,
+            },
+            _ => TimeLeft::Unknown,
+        }
+    }
+}
+
+/// Times one replication, or one parcel of a study's requests.
+pub struct Stopwatch<'a> {
+    meter: &'a Meter,
+    point: usize,
+    /// When it last heard of requests. The time before the first ones is set-up.
+    lap: Mutex<Option<Instant>>,
+}
+
+impl<'a> Stopwatch<'a> {
+    pub(super) fn new(meter: &'a Meter, point: usize) -> Self {
+        Self {
+            meter,
+            point,
+            lap: Mutex::new(None),
+        }
+    }
+
+    /// Counts `requests` more, and fails once the work is canceled.
+    pub fn serve(&self, requests: u64) -> Result<()> {
+        if let Some(workload) = self.meter.workload.get() {
+            let now = Instant::now();
+            workload.began.get_or_init(|| now);
+            let work = &workload.points[self.point];
+            work.served.fetch_add(requests, Relaxed);
+            let mut lap = self.lap.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(before) = lap.replace(now) {
+                let pace = &workload.paces[work.kind];
+                pace.nanoseconds
+                    .fetch_add((now - before).as_nanos() as u64, Relaxed);
+                pace.requests.fetch_add(requests, Relaxed);
+            }
+        }
+        self.meter.serve(requests)
+    }
+}

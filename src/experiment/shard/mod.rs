@@ -1,0 +1,199 @@
+//! Shares of a run for separate processes, and the manifests by which `merge` finds them.
+
+mod manifest;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+pub use self::manifest::{Manifest, incomplete};
+use super::design::Design;
+use super::progress::Workload;
+use super::store::{Signature, Store};
+use super::supply::Supply;
+use super::{study, sweep};
+use crate::error::Result;
+use crate::limits;
+use crate::scenario::{Job, Scenario};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: u64,
+    pub count: u64,
+}
+
+impl std::str::FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let (index, count) = text.split_once('/')?;
+            Some(Self {
+                index: index.trim().parse().ok()?,
+                count: count.trim().parse().ok()?,
+            })
+        };
+        parse().filter(Self::is_valid).ok_or_else(|| {
+            format!(
+                "write I/N, with I from 0 to N-1 and N at most {}: the first of four is 0/4",
+                limits::SHARDS
+            )
+        })
+    }
+}
+
+/// Increasing numbers in Slurm's notation: `0-3,7`.
+pub fn ranges(numbers: &[u64]) -> String {
+    let range = |run: &[u64]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    };
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b);
+    runs.map(range).collect::<Vec<_>>().join(",")
+}
+
+/// The least that a shard is given.
+#[derive(Clone, Copy)]
+enum Unit {
+    Replication {
+        point: usize,
+        number: u64,
+    },
+    /// A whole point, since a precision decides how many replications it has.
+    Point(usize),
+    Answer(usize),
+    Block {
+        point: usize,
+        number: u64,
+    },
+}
+
+impl Unit {
+    fn per_point(design: &Design) -> u64 {
+        match design.job() {
+            Job::Study => study::blocks(design),
+            Job::Run if design.rule.precision.is_none() => design.rule.replications,
+            Job::Run | Job::Plan => 1,
+        }
+    }
+
+    fn numbered(unit: u64, design: &Design) -> Self {
+        let point = (unit / Self::per_point(design)) as usize;
+        let number = unit % Self::per_point(design);
+        match design.job() {
+            Job::Plan => Self::Answer(unit as usize),
+            Job::Study => Self::Block { point, number },
+            Job::Run if design.rule.precision.is_some() => Self::Point(point),
+            Job::Run => Self::Replication { point, number },
+        }
+    }
+
+    fn run(self, supply: &Supply<'_>) -> Result<()> {
+        match self {
+            Self::Replication { point, number } => supply.replication(point, number).map(drop),
+            Self::Point(point) => sweep::settle(supply, &supply.design.points[point]).map(drop),
+            Self::Answer(number) => supply.answer(number).map(drop),
+            Self::Block { point, number } => supply.block(point, number).map(drop),
+        }
+    }
+
+    fn is_stored(self, design: &Design, store: &Store) -> bool {
+        match self {
+            Self::Replication { point, number } | Self::Block { point, number } => {
+                store.has(&design.points[point].key, number)
+            }
+            Self::Answer(number) => store.has(&design.answers[number], 0),
+            Self::Point(point) => {
+                let point = &design.points[point];
+                sweep::pool(design, point, |number| store.require(&point.key, number)).is_ok()
+            }
+        }
+    }
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
+
+    fn is_valid(&self) -> bool {
+        self.index < self.count && self.count <= limits::SHARDS
+    }
+
+    /// `id` is that of the design.
+    pub fn signature(self, id: &str) -> Signature {
+        Signature {
+            split: format!("{id}-{}", self.count),
+            index: self.index,
+        }
+    }
+
+    /// What a unit is called.
+    pub fn unit_name(design: &Design) -> &'static str {
+        match Unit::numbered(0, design) {
+            Unit::Replication { .. } => "replication",
+            Unit::Point(_) => "point",
+            Unit::Answer(_) => "answer",
+            Unit::Block { .. } => "block",
+        }
+    }
+
+    /// The number of units to share out.
+    pub fn units(design: &Design) -> u64 {
+        match design.job() {
+            Job::Plan => design.answers.len() as u64,
+            Job::Run | Job::Study => design.points.len() as u64 * Unit::per_point(design),
+        }
+    }
+
+    /// The number of units that are this shard's.
+    pub fn size(self, design: &Design) -> u64 {
+        Self::units(design)
+            .saturating_sub(self.index)
+            .div_ceil(self.count)
+    }
+
+    /// Units are dealt out in turn, so that every shard gets both cheap and dear points.
+    fn own_units(self, design: &Design) -> impl Iterator<Item = Unit> {
+        (self.index..Self::units(design))
+            .step_by(self.count as usize)
+            .map(|unit| Unit::numbered(unit, design))
+    }
+
+    /// Asks `supply` for each of the shard's units.
+    pub fn run(self, supply: &Supply<'_>) -> Result<()> {
+        self.own_units(supply.design)
+            .par_bridge()
+            .try_for_each(|unit| unit.run(supply))
+    }
+
+    /// The requests that the shard has to serve, beyond the results that are in `store`.
+    pub fn workload(self, scenario: &Scenario, design: &Design, store: Option<&Store>) -> Workload {
+        let mut workload = Workload::new(scenario);
+        let inquiries = super::plan::inquiries(scenario);
+        for unit in self.own_units(design) {
+            let is_stored = || store.is_some_and(|store| unit.is_stored(design, store));
+            match unit {
+                // Only pooling its replications tells whether a point is finished.
+                Unit::Point(point) => workload.expect_point(scenario, point),
+                _ if is_stored() => {}
+                Unit::Replication { point, .. } => workload.expect_replication(point),
+                Unit::Answer(number) => workload.expect_search(scenario, &inquiries[number]),
+                Unit::Block { point, .. } => workload.expect_block(point, study::blocks(design)),
+            }
+        }
+        workload
+    }
+
+    /// How many of the shard's units are in `store`.
+    pub fn stored(self, design: &Design, store: &Store) -> u64 {
+        let units = self.own_units(design);
+        units.filter(|unit| unit.is_stored(design, store)).count() as u64
+    }
+
+    /// The shards out of `count` whose work is not all in `store`.
+    pub fn unfinished(count: u64, design: &Design, store: &Store) -> Vec<u64> {
+        let is_finished = |index| {
+            let mut units = Self { index, count }.own_units(design);
+            units.all(|unit| unit.is_stored(design, store))
+        };
+        (0..count).filter(|&index| !is_finished(index)).collect()
+    }
+}
