@@ -8,20 +8,16 @@ use serde_json::Value;
 use super::phrases::{self, WORST_CUT, describe};
 use super::record::Record;
 use super::sheet::{Reader, Row, Sheet, descending, group};
-use super::tables::{self, Form, plan, run};
+use super::tables::detail::{CAUSES, PAIRS};
+use super::tables::run::{BOUNDS, COMPARISONS, LINKS, SIZES, SPECTRUM, TIMESERIES};
+use super::tables::{self, Form, plan};
 use super::{Format, MARK, PAGE, export, figures, overview, page};
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::output;
 use crate::scenario::Job;
 
-const BOUNDS: Form = Form::new("bounds.csv", "bound,cut");
-const PAIRS: Form = Form::new(
-    "pairs.csv",
-    "source,destination,requests,blocked,blocking,blocking_low,blocking_high",
-);
-const CAUSES: Form = Form::new("causes.csv", "cause,from,to,share");
-const SPECTRUM: Form = Form::new("spectrum.csv", "from,to,slot,slots");
+const MEASURES: Form = Form::new("measures.csv", "target_blocking");
 const CAPACITY: Form = Form::new(
     "capacity.csv",
     "target_blocking,from,to,installed,needed,added",
@@ -59,6 +55,7 @@ pub(super) struct Further {
     pub causes: Sheet,
     pub spectrum: Sheet,
     pub capacity: Sheet,
+    pub measures: Sheet,
 }
 
 impl Data {
@@ -96,7 +93,8 @@ impl Data {
     pub fn plain(&self) -> String {
         let name = &self.record.subject.name;
         let title = format!("{name}: {}", phrases::common(&self.rows()));
-        let table = overview::aligned(&overview::lines(self, usize::MAX));
+        let table =
+            overview::aligned(&overview::lines(self, usize::MAX)) + &overview::shopping(self);
         format!("{}\n\n{table}", title.replace(char::is_control, " "))
     }
 
@@ -141,8 +139,7 @@ impl Data {
 
     /// Whether links fail while requests are in service, so that some may be dropped.
     pub(super) fn has_random_failures(&self) -> bool {
-        let can_drop = |row: &Row| row.is_filled("mtbf") || row.number("dropping") > 0.0;
-        !self.key("failures", "mtbf").is_null() || self.main.rows.iter().any(can_drop)
+        self.featured().is_filled("mtbf")
     }
 
     pub(super) fn featured(&self) -> &Row {
@@ -174,15 +171,19 @@ impl Data {
     }
 }
 
+/// How far a point's blocking is from 1%, where a run tells most.
+pub(super) fn remoteness(row: &Row) -> f64 {
+    (row.number("blocking").max(1e-30) / 0.01).ln().abs()
+}
+
 /// Among single cuts, an intact network comes first.
 fn featured(rows: &[Row], chosen: Option<usize>) -> Option<usize> {
     if let Some(point) = chosen {
         return rows.iter().position(|row| row.point == point);
     }
     let remoteness = |&at: &usize| {
-        let row = &rows[at];
-        let penalty = if row.is_filled("cut") { 1e3 } else { 0.0 };
-        (row.number("blocking").max(1e-30) / 0.01).ln().abs() + penalty
+        let penalty = if rows[at].is_filled("cut") { 1e3 } else { 0.0 };
+        remoteness(&rows[at]) + penalty
     };
     (0..rows.len()).min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
 }
@@ -224,15 +225,15 @@ impl Further {
         let close = selection(rows, CLOSELY_DETAILED.min(room as usize), featured);
         let is_close = |point| close.contains(&point);
         Ok(Self {
-            comparisons: reader.read_if_written(run::COMPARISONS, |_| true)?,
+            comparisons: reader.read_if_written(COMPARISONS, |_| true)?,
             bounds: reader.read_if_written(BOUNDS, |_| true)?,
-            series: reader.read(run::TIMESERIES, is_detailed)?,
-            sizes: reader.read(run::SIZES, is_detailed)?,
-            fibers: reader.read(run::LINKS, is_detailed)?,
+            series: reader.read(TIMESERIES, is_detailed)?,
+            sizes: reader.read(SIZES, is_detailed)?,
+            fibers: reader.read(LINKS, is_detailed)?,
             pairs: reader.read_if_written(PAIRS, is_close)?,
             causes: reader.read_if_written(CAUSES, is_close)?,
             spectrum: reader.read_if_written(SPECTRUM, is_close)?,
-            capacity: Sheet::default(),
+            ..Self::default()
         })
     }
 
@@ -240,6 +241,7 @@ impl Further {
         let detailed = selection(rows, DETAILED, featured);
         Ok(Self {
             fibers: reader.read(plan::BOTTLENECKS, |_| true)?,
+            measures: reader.read_if_written(MEASURES, |point| detailed.contains(&point))?,
             capacity: reader.read_if_written(CAPACITY, |point| detailed.contains(&point))?,
             ..Self::default()
         })

@@ -2,6 +2,7 @@
 
 use super::Data;
 use super::data::of_answer;
+use super::figures::capacity::{self, ShoppingList};
 use super::phrases::{self, Sought, brief, range};
 use super::sheet::Row;
 use crate::scenario::{Job, Labels};
@@ -50,11 +51,11 @@ fn settings(data: &Data) -> Vec<Column<'_>> {
     let shown = phrases::settings().filter(|column| {
         swept.contains(column) || (is_always_shown(column) && is_filled(data, column))
     });
-    ["point"]
-        .into_iter()
-        .chain(shown)
-        .map(Column::verbatim)
-        .collect()
+    let column = |name: &'static str| match name {
+        "wavelengths" => Column::or_else(phrases::noun(data.featured(), name), name, "-"),
+        _ => Column::verbatim(name),
+    };
+    ["point"].into_iter().chain(shown).map(column).collect()
 }
 
 fn measures(data: &Data) -> Vec<Column<'_>> {
@@ -162,4 +163,20 @@ fn bottlenecks(data: &Data, answer: &Row) -> String {
             )
         });
     each.collect::<Vec<_>>().join(", ")
+}
+
+/// What each answer of a plan adds, to follow the main table in a terminal.
+pub fn shopping(data: &Data) -> String {
+    let swept = phrases::swept(&data.rows());
+    let mut text = String::new();
+    for list in ShoppingList::all(data) {
+        let heading = phrases::under(&phrases::describe(list.answer, &swept), &list.advice());
+        text += &format!("\n{}\n", heading.replace(char::is_control, " "));
+        if !list.additions().is_empty() {
+            let mut lines = vec![capacity::HEADER.map(str::to_owned).to_vec()];
+            lines.extend(list.additions().iter().map(|link| capacity::line(link)));
+            text += &aligned(&lines);
+        }
+    }
+    text
 }

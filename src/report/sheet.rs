@@ -15,21 +15,6 @@ use crate::input::words::quote;
 /// How every table begins.
 pub const MARK: &str = "point,topology,";
 
-/// The optional columns that are drawn as numbers.
-const OPTIONAL_NUMBERS: [&str; 11] = [
-    "dropping",
-    "dropping_low",
-    "dropping_high",
-    "restored",
-    "availability",
-    "cuts",
-    "dropped",
-    "bandwidth_blocking",
-    "bandwidth_blocking_low",
-    "bandwidth_blocking_high",
-    "fragmentation",
-];
-
 #[derive(Clone, Copy)]
 pub struct Interval {
     pub low: f64,
@@ -240,18 +225,14 @@ impl Reader<'_> {
 
 /// The places of the columns that hold numbers; nothing if `columns` are not those of `form`.
 fn numeric_columns(form: Form, columns: &[String]) -> Option<Vec<usize>> {
-    let measures: Vec<&str> = form.columns.split(',').collect();
-    let required = [&POINT_COLUMNS[..], &measures].concat();
-    // The column `cut` of bounds.csv gives way to the label of that name.
-    let names = columns.iter().map(|name| name.trim_start_matches("bound_"));
-    if !names.take(required.len()).eq(required.iter().copied()) {
+    let required: Vec<&str> = POINT_COLUMNS
+        .into_iter()
+        .chain(form.columns.split(','))
+        .collect();
+    if !columns.iter().take(required.len()).eq(&required) {
         return None;
     }
-    let is_numeric = |name: &str| {
-        let is_text = TEXT_COLUMNS.contains(&name)
-            || ["cut", "cause", "source", "destination"].contains(&name);
-        OPTIONAL_NUMBERS.contains(&name) || (measures.contains(&name) && !is_text)
-    };
+    let is_numeric = |name: &str| form.may_have(name) && !TEXT_COLUMNS.contains(&name);
     Some(
         (0..columns.len())
             .filter(|&at| is_numeric(&columns[at]))

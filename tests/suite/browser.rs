@@ -20,15 +20,20 @@ addEventListener("load", () => setTimeout(() => {
   const views = ["0", "2"].map((point) => {
     one("#point").value = point;
     one("#point").dispatchEvent(new Event("change"));
-    return { color: one("[data-fiber='0']").getAttribute("stroke"), fiber: hover(one("[data-fiber='0']")), series: hover(one("#charts [data-tips]")) };
+    return { color: one("[data-fiber='0']").getAttribute("stroke"), fiber: hover(one("[data-fiber='0']")), series: hover(one("#charts [data-tips]")), figures: [...document.querySelectorAll("#map svg")].map((svg) => svg.ariaLabel) };
   });
   faults.push(...performance.getEntriesByType("resource").map((entry) => `request ${entry.name}`));
   document.body.textContent = `SEEN${encodeURIComponent(JSON.stringify({ faults, views }))}SEEN`;
 }, 100));
 </script>"##;
 
-/// What the reader saw, and whether the console stayed empty.
-fn visit(folder: &Folder, page: &str) -> (Value, bool) {
+struct Visit {
+    /// What the reader noted.
+    seen: Value,
+    is_console_empty: bool,
+}
+
+fn visit(folder: &Folder, page: &str) -> Visit {
     folder.write(
         "page.html",
         page.replacen("<title>", &format!("{READER}<title>"), 1),
@@ -40,30 +45,44 @@ fn visit(folder: &Folder, page: &str) -> (Value, bool) {
          --dump-dom \"file://$PWD/page.html\"",
     );
     let mut parts = outcome.out.rsplit("SEEN").nth(1).unwrap().split('%');
-    let first = parts.next().unwrap().to_owned();
-    let seen = parts.fold(first, |text, part| {
-        format!(
-            "{text}{}{}",
-            char::from(u8::from_str_radix(&part[..2], 16).unwrap()),
-            &part[2..]
-        )
-    });
-    (
-        serde_json::from_str(&seen).unwrap(),
-        !outcome.err.contains(":CONSOLE"),
-    )
+    let mut seen = parts.next().unwrap().to_owned();
+    for part in parts {
+        seen.push(char::from(u8::from_str_radix(&part[..2], 16).unwrap()));
+        seen += &part[2..];
+    }
+    Visit {
+        seen: serde_json::from_str(&seen).unwrap(),
+        is_console_empty: !outcome.err.contains(":CONSOLE"),
+    }
 }
 
 #[test]
 #[ignore = "needs Chromium"]
 fn a_reader_switches_points_with_no_error_and_no_request() {
     let folder = Folder::with(crate::report::HOSTILE);
-    folder.ok("kdrop run s.yaml -o out");
+    folder.ok("kdrop run s.yaml -o out --set run.detail=true");
     let page = folder.read("out/report.html");
-    let (seen, silent) = visit(&folder, &page);
-    assert!(silent && seen["faults"] == serde_json::json!([]), "{seen}");
-    let (views, links) = (&seen["views"], folder.rows("out/links.csv"));
+    let Visit {
+        seen,
+        is_console_empty,
+    } = visit(&folder, &page);
+    assert!(
+        is_console_empty && seen["faults"] == serde_json::json!([]),
+        "{seen}"
+    );
+    let views = &seen["views"];
+    let links = folder.rows("out/links.csv");
     assert_ne!(views[0]["color"], views[1]["color"]);
+    assert_eq!(
+        views[0]["figures"],
+        serde_json::json!(["Utilization by fiber"])
+    );
+    let with_blocking = [
+        "Utilization by fiber",
+        "Blocking by pair",
+        "Where requests are blocked",
+    ];
+    assert_eq!(views[1]["figures"], serde_json::json!(with_blocking));
     assert_eq!(
         views[1]["fiber"],
         format!(
@@ -76,13 +95,16 @@ fn a_reader_switches_points_with_no_error_and_no_request() {
             && views[0]["series"] != views[1]["series"]
     );
 
-    let (seen, silent) = visit(
+    let Visit {
+        seen,
+        is_console_empty,
+    } = visit(
         &folder,
         &page.replace("<h1>", "<script>missing()</script><img src=absent.png><h1>"),
     );
     let faults = seen["faults"].to_string();
     assert!(
-        !silent && faults.contains("missing") && faults.contains("request"),
+        !is_console_empty && faults.contains("missing") && faults.contains("request"),
         "faults go unnoticed: {faults}"
     );
 }

@@ -42,7 +42,9 @@ pub fn draw(title: &str, note: &str, fibers: &[Fiber]) -> String {
     let mut top = canvas.heading(title, note, width);
     for fiber in fibers {
         let strip = |run: &Range<f64>| {
-            let size = Size::new(x(run.end) - x(run.start), LINE_HEIGHT - 2.0);
+            let full_width = x(run.end) - x(run.start);
+            // A hairline parts the blocks of different trees.
+            let size = Size::new((full_width - 0.8).max(0.7 * full_width), LINE_HEIGHT - 2.0);
             Area::new(Spot::new(x(run.start), top), size).outline()
         };
         let share = percent(fiber.busy_share());
@@ -64,6 +66,10 @@ pub fn draw(title: &str, note: &str, fibers: &[Fiber]) -> String {
         tick.label.draw(&mut canvas, at.moved(0.0, 17.0), CENTERED);
     }
     let below = Spot::new(left + FRAME_WIDTH / 2.0, top + 36.0);
-    canvas.text(below, "Slot (dark: busy)", CENTERED);
+    canvas.text(
+        below,
+        "Slot (each dark block is held by one tree)",
+        CENTERED,
+    );
     canvas.finish(Size::new(width, top + 46.0), title)
 }

@@ -108,7 +108,16 @@ impl<'a> ShoppingList<'a> {
     }
 }
 
-pub fn name(link: &Row) -> String {
+pub const HEADER: [&str; 4] = ["link", "installed", "needed", "to add"];
+
+/// A link's cells under [`HEADER`].
+pub fn line(link: &Row) -> Vec<String> {
+    let mut cells = vec![name(link)];
+    cells.extend(["installed", "needed", "added"].map(|column| link.text(column).to_owned()));
+    cells
+}
+
+fn name(link: &Row) -> String {
     phrases::link(link.text("from"), link.text("to"))
 }
 

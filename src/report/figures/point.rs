@@ -49,7 +49,7 @@ pub fn charts(data: &Data, row: &Row, samples: usize) -> Vec<NamedChart> {
                 utilization,
             ),
         );
-        if data.has_random_failures() && intervals[0].has("cuts") {
+        if intervals[0].has("cuts") {
             add("cuts-over-time", series.cuts());
         }
     }
@@ -116,7 +116,10 @@ impl Series<'_> {
         let cuts = self.curve("cuts", |rows| mean(rows, "cuts"));
         let mut dropped = self.curve("dropped requests", |rows| mean(rows, "dropped"));
         dropped.style = Style::numbered(1);
-        let quantity = format!("Count in {} time units", brief(self.step(), 3));
+        let quantity = format!(
+            "Count in {} time units, all replications",
+            brief(self.step(), 3)
+        );
         self.chart("Cuts and dropped requests", &quantity, vec![cuts, dropped])
     }
 }

@@ -137,3 +137,16 @@ pub fn cost_unit(topology: &str, cost: &str) -> &'static str {
         _ => "length units",
     }
 }
+
+/// `With kmtr, ` or `At 50 Erlang, ` and then `statement`; or, with no settings, `statement` alone, which
+/// must then begin with kdrop's own words.
+pub fn under(settings: &str, statement: &str) -> String {
+    let first = settings.split([',', ';']).next().unwrap_or_default();
+    if settings.is_empty() {
+        capitalized(statement)
+    } else if first.ends_with(" Erlang") || first.parse::<f64>().is_ok() {
+        format!("At {settings}, {statement}")
+    } else {
+        format!("With {settings}, {statement}")
+    }
+}

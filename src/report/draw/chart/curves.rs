@@ -87,6 +87,10 @@ pub fn place<'a>(frame: &Frame, chart: &Chart, panel: &'a Panel) -> Vec<PlacedCu
         }
         curves.push(placed);
     }
+    // Time series are told apart by their shapes, and would all coincide at 0.
+    if chart.warmup.is_some() {
+        return curves;
+    }
     let mut earlier = Crowd::default();
     for placed in curves.iter_mut().flat_map(PlacedCurve::all_marks) {
         placed.below = earlier.join(placed.spot);

@@ -1,19 +1,18 @@
 //! Whether a better router can help, or only more capacity.
 
 use super::{Finding, method_name, under};
+use crate::input::words::list;
 use crate::report::Data;
+use crate::report::data::remoteness;
 use crate::report::phrases::{self, METHOD, brief, describe};
+use crate::report::sheet::{Row, group};
 
 /// A method that blocks at most this many times the bound leaves little to gain.
 const CLOSE: f64 = 1.25;
 
 pub fn find(data: &Data) -> Finding {
     let mut finding = Finding::new("What a better router could do");
-    let rivals = data.variants(data.featured(), &METHOD).into_iter();
-    let Some(best) = rivals
-        .filter(|row| row.is_filled("blocking"))
-        .min_by(|a, b| a.number("blocking").total_cmp(&b.number("blocking")))
-    else {
+    let Some(best) = best_method(data) else {
         return finding;
     };
     let bounds = data.further.bounds.of(best.point);
@@ -22,14 +21,18 @@ pub fn find(data: &Data) -> Finding {
     };
     let swept = phrases::swept(&data.rows());
     let least = bound.number("bound");
-    let mut statement = format!("no router can block less than {}", brief(least, 3));
+    let mut statement = format!(
+        "the lower bound is {}: no router can block less",
+        brief(least, 3)
+    );
     let side = bound.text(if bound.has("bound_cut") {
         "bound_cut"
     } else {
         "cut"
     });
     if !side.is_empty() {
-        statement += &format!(", because of the links that join {side} to the other nodes");
+        let nodes = list(side.split('|'), 6);
+        statement += &format!(", because of the links between the other nodes and {nodes}");
     }
     let settings = describe(best, &phrases::without(&swept, &METHOD));
     finding.sentences.push(under(&settings, &statement) + ".");
@@ -49,4 +52,15 @@ pub fn find(data: &Data) -> Finding {
         phrases::estimate(best, "blocking")
     ));
     finding
+}
+
+/// The method that blocks least, at the load at which that is nearest 1%.
+fn best_method(data: &Data) -> Option<&Row> {
+    let mut rows = data.variants(data.featured(), &[&METHOD[..], &["load"]].concat());
+    rows.retain(|row| row.is_filled("blocking"));
+    let by_blocking = |a: &&Row, b: &&Row| a.number("blocking").total_cmp(&b.number("blocking"));
+    group(&rows, |row| row.text("load").to_owned())
+        .into_iter()
+        .filter_map(|rivals| rivals.rows.into_iter().min_by(by_blocking))
+        .min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
 }

@@ -15,6 +15,7 @@ pub enum Verdict {
 }
 
 pub struct Contest<'a> {
+    pub entrants: Vec<&'a Row>,
     /// The method with the lowest blocking, and then those that are not shown to block more.
     pub leaders: Vec<&'a Row>,
     /// The best of the others.
@@ -63,6 +64,7 @@ impl<'a> Contest<'a> {
             Verdict::Unclear
         };
         Self {
+            entrants: rows,
             leaders,
             runner_up,
             verdict,

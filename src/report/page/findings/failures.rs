@@ -81,7 +81,10 @@ pub fn dropping(data: &Data, rows: &[&Row]) -> Finding {
         &Quantity {
             name: "availability",
             column: "availability",
-            word: &|row| phrases::nines(row.number("availability")),
+            word: &|row| match row.number("availability") {
+                1.0 => "1 as far as was seen".to_owned(),
+                share => phrases::nines(share),
+            },
         },
     ));
     finding

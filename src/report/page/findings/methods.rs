@@ -86,6 +86,7 @@ fn scope(alike: &[&Contest], all: usize, families: &[&str], along: Option<&str>)
             };
             format!("{share} settings from {first} to {last}")
         }
+        _ if along == Some("load") => enumeration(&places).replace(" Erlang", "") + " Erlang",
         _ => enumeration(&places),
     });
     parts.retain(|part| !part.is_empty());
@@ -115,6 +116,21 @@ impl Wording {
     }
 
     fn outcome(&self, contest: &Contest) -> String {
+        let verdict = self.verdict(contest);
+        // The router may be decided although its variants are not.
+        let router = contest.best().text("algorithm");
+        let is_its_own = |row: &Row| row.text("algorithm") == router;
+        let is_router_clear = contest.leaders.iter().all(|row| is_its_own(row))
+            && contest.entrants.iter().any(|row| !is_its_own(row));
+        match contest.verdict {
+            Verdict::Unseen | Verdict::Unclear if is_router_clear => {
+                format!("{router} blocks least, but {verdict}")
+            }
+            _ => verdict,
+        }
+    }
+
+    fn verdict(&self, contest: &Contest) -> String {
         let leaders = self.leaders(contest);
         match contest.verdict {
             Verdict::Clear => format!("{leaders} blocks least"),
@@ -127,7 +143,7 @@ impl Wording {
                     "nothing was blocked with {leaders}, so the evidence cannot tell them apart"
                 )
             }
-            Verdict::Unclear => format!("the evidence cannot tell which of {leaders} blocks least"),
+            Verdict::Unclear => format!("the evidence cannot tell {leaders} apart"),
         }
     }
 

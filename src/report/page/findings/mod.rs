@@ -4,6 +4,7 @@ mod bottleneck;
 mod bound;
 mod carried;
 mod contest;
+mod crossing;
 mod failures;
 mod methods;
 mod plan;
@@ -12,7 +13,7 @@ mod ranges;
 use super::markup;
 use crate::report::Data;
 use crate::report::draw::escape;
-use crate::report::phrases::{self, METHOD, describe};
+use crate::report::phrases::{self, METHOD, describe, under};
 use crate::report::sheet::Row;
 use crate::scenario::Job;
 
@@ -89,6 +90,7 @@ pub fn write(data: &Data) -> String {
             ranges::of_plan(data, &rows),
             plan::best_method(data, &rows),
             plan::shopping(data),
+            plan::achieved(data),
             plan::bottleneck(data),
         ],
         Job::Study => vec![ranges::of_study(&rows)],
@@ -97,19 +99,6 @@ pub fn write(data: &Data) -> String {
         .iter()
         .filter(|finding| !finding.sentences.is_empty());
     shown.map(Finding::write).collect()
-}
-
-/// `With kmtr, ` or `At 50 Erlang, ` and then `statement`; or, with no settings, `statement` alone, which
-/// must then begin with kdrop's own words.
-fn under(settings: &str, statement: &str) -> String {
-    let first = settings.split([',', ';']).next().unwrap_or_default();
-    if settings.is_empty() {
-        phrases::capitalized(statement)
-    } else if first.ends_with(" Erlang") {
-        format!("At {settings}, {statement}")
-    } else {
-        format!("With {settings}, {statement}")
-    }
 }
 
 /// `At point 3 (50 Erlang, kmtr), ` and then `statement`, unless it is the only point.

@@ -4,8 +4,9 @@ use super::{Finding, SENTENCES, method_name, under};
 use crate::report::Data;
 use crate::report::data::of_answer;
 use crate::report::figures::capacity::{self, ShoppingList};
+use crate::report::figures::pairs;
 use crate::report::phrases::{self, METHOD, Sought, describe, percent};
-use crate::report::sheet::{Row, group};
+use crate::report::sheet::{Row, descending, group};
 
 pub fn best_method(data: &Data, rows: &[&Row]) -> Finding {
     let sought = Sought::of(data);
@@ -47,7 +48,7 @@ pub fn best_method(data: &Data, rows: &[&Row]) -> Finding {
 pub fn shopping(data: &Data) -> Finding {
     let mut finding = Finding::new("What to add");
     let swept = phrases::swept(&data.rows());
-    let mut header = vec!["link", "installed", "needed", "to add"];
+    let mut header = capacity::HEADER.to_vec();
     if !swept.is_empty() {
         header.push("setting");
     }
@@ -60,10 +61,7 @@ pub fn shopping(data: &Data) -> Finding {
                 .push(under(&setting, &list.advice()) + ".");
         }
         for link in list.additions() {
-            let mut line = vec![capacity::name(link)];
-            line.extend(
-                ["installed", "needed", "added"].map(|column| link.text(column).to_owned()),
-            );
+            let mut line = capacity::line(link);
             if !swept.is_empty() {
                 line.push(setting.clone());
             }
@@ -73,6 +71,39 @@ pub fn shopping(data: &Data) -> Finding {
     finding.note =
         "A fiber here is a link's pair, one for each direction. Every link is in capacity.csv.";
     finding
+}
+
+/// The blocking that was measured at each answer; under single cuts, the highest.
+pub fn achieved(data: &Data) -> Finding {
+    let mut finding = Finding::new("The blocking at the answer");
+    let swept = phrases::swept(&data.rows());
+    for answer in data.main.rows.iter().filter(|row| row.is_filled("value")) {
+        let rows = of_answer(&data.further.measures, answer);
+        let clauses: Vec<String> = group(&rows, |row| row.text("measure").to_owned())
+            .into_iter()
+            .map(|measure| achievement(descending(measure.rows, |row| row.number("blocking"))[0]))
+            .collect();
+        if !clauses.is_empty() && finding.sentences.len() < SENTENCES {
+            let statement = format!("blocking is {}.", phrases::enumeration(&clauses));
+            finding
+                .sentences
+                .push(under(&describe(answer, &swept), &statement));
+        }
+    }
+    finding
+}
+
+fn achievement(row: &Row) -> String {
+    let scope = match row.text("measure") {
+        "worst-pair" => format!("for the worst pair, {}", pairs::name(row)),
+        "busiest-step" => format!("in step {}, the busiest", row.text("step")),
+        _ => "overall".to_owned(),
+    };
+    let mut clause = format!("{} {scope}", phrases::estimate(row, "blocking"));
+    if row.is_filled("cut") {
+        clause += &format!(", with {} cut", row.text("cut"));
+    }
+    clause
 }
 
 pub fn bottleneck(data: &Data) -> Finding {
