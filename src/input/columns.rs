@@ -5,6 +5,7 @@ use super::heading::{Heading, quoted};
 use super::row::Row;
 use super::words::{self, fold};
 use crate::error::{Error, Result, Warnings};
+use crate::limits;
 
 /// A heading, a column's number from 1, or `none`, for each role that was given one.
 #[derive(Clone, Debug, Default)]
@@ -154,8 +155,8 @@ pub fn doubt(cause: &str, section: &str, guess: &[(&str, &str)]) -> Error {
     let reading: Vec<String> = guess
         .iter()
         .map(|(role, column)| match column.parse::<usize>() {
-            Ok(number) => format!("column {number} as {role}"),
-            Err(_) => format!("{} as {role}", words::quote(column)),
+            Ok(number) if number <= limits::ATTRIBUTES => format!("column {number} as {role}"),
+            _ => format!("{} as {role}", words::quote(column)),
         })
         .collect();
     Error::input(

@@ -10,6 +10,7 @@ pub mod location;
 pub mod number;
 pub mod row;
 mod separator;
+mod spaced;
 pub mod table;
 pub mod text;
 pub mod tree;

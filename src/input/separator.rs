@@ -6,7 +6,7 @@
 use super::number::is_number;
 use super::words::trim;
 
-const SEPARATORS: [char; 4] = ['\t', ';', ',', ' '];
+const SEPARATORS: [char; 5] = ['\t', ';', ',', ' ', '|'];
 
 /// The first separator that splits most lines. Commas come after tabs and semicolons, and give way to
 /// spaces when they only stand inside numbers, because they may be decimal commas.
@@ -92,20 +92,4 @@ pub fn split_every_way(line: &str) -> impl Iterator<Item = Vec<String>> {
     SEPARATORS
         .into_iter()
         .filter_map(move |separator| split(line, separator))
-        .map(join_units)
-}
-
-/// Puts `length` and `(km)` together again, where a space has split them.
-pub fn join_units(cells: Vec<String>) -> Vec<String> {
-    let mut joined: Vec<String> = Vec::new();
-    for cell in cells {
-        match joined.last_mut() {
-            Some(last) if cell.starts_with(['(', '[']) && cell.ends_with([')', ']']) => {
-                last.push(' ');
-                last.push_str(&cell);
-            }
-            _ => joined.push(cell),
-        }
-    }
-    joined
 }

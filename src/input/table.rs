@@ -7,8 +7,10 @@ use super::number::Notation;
 use super::row::Row;
 use super::separator::{self, split};
 use super::text::{Line, Lines};
+use super::tree::Node;
 use super::units::{self, Unit};
 use super::words::{quote, trim};
+use super::{json, spaced};
 use crate::error::{Error, Result, Warnings};
 use crate::limits;
 
@@ -23,16 +25,26 @@ pub struct Table<'a> {
     ahead: VecDeque<Row>,
     /// The comments above the first row, without their marks.
     comments: Vec<Line>,
+    /// The first lines as they were written.
+    opening: Vec<Line>,
     /// Those comments and the titles skipped so far.
     pub preamble: Vec<String>,
-    /// Whether cells are separated by spaces, so that any sentence looks like a row.
-    pub spaced: bool,
+    /// None in a sheet.
+    separator: Option<char>,
     /// What the table is, for a reading.
     pub form: String,
     pub notation: Notation,
 }
 
 impl<'a> Table<'a> {
+    /// Separated text, or rows in brackets as JSON and Python write them.
+    pub fn of_text(text: &'a str) -> Result<Self> {
+        match rows_in_brackets(text) {
+            Some(rows) => Ok(Self::of_rows("rows in brackets".to_owned(), rows)),
+            None => Self::new(Lines::of_text(text)),
+        }
+    }
+
     pub fn new(mut lines: Lines<'a>) -> Result<Self> {
         let mut sample = VecDeque::new();
         let mut bytes = 0;
@@ -71,6 +83,7 @@ impl<'a> Table<'a> {
         {
             notation.learn(&cell);
         }
+        let opening = sample.iter().take(HEAD_ROWS).cloned().collect();
         let mut lines = sample.into_iter().map(Ok).chain(lines);
         Ok(Self {
             rows: Box::new(std::iter::from_fn(move || {
@@ -79,7 +92,8 @@ impl<'a> Table<'a> {
             ahead: VecDeque::new(),
             preamble: comments.iter().map(|line| line.text.clone()).collect(),
             comments,
-            spaced: separator == ' ',
+            opening,
+            separator: Some(separator),
             form: format!("text separated by {}", separator::name(separator)),
             notation,
         })
@@ -91,7 +105,8 @@ impl<'a> Table<'a> {
             ahead: VecDeque::new(),
             comments: Vec::new(),
             preamble: Vec::new(),
-            spaced: false,
+            opening: Vec::new(),
+            separator: None,
             form,
             notation: Notation::default(),
         }
@@ -126,27 +141,74 @@ impl<'a> Table<'a> {
         warnings: &mut Warnings,
     ) -> Result<Option<Row>> {
         self.head()?;
-        let rows = &*self.ahead.make_contiguous();
+        self.ahead.make_contiguous();
+        let (rows, _) = self.ahead.as_slices();
         for (position, row) in rows.iter().enumerate().take(HEAD_ROWS) {
-            let mut header = row.clone();
-            if self.spaced {
-                header.cells = separator::join_units(header.cells);
-            }
-            if is_header(&header, &rows[position + 1..]) {
+            let below = &rows[position + 1..];
+            let mut header = self.as_header(row, below);
+            if is_header(&header, below) {
                 self.skip_title(position, warnings);
                 self.ahead.pop_front();
                 self.add_units(&mut header);
                 return Ok(Some(header));
             }
         }
-        let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        let mut commented = self
-            .comments
-            .iter()
-            .rev()
-            .take(HEAD_ROWS)
-            .flat_map(as_headers);
-        Ok(commented.find(|header| header.cells.len() == width && is_header(header, rows)))
+        let comments = self.comments.iter().rev().take(HEAD_ROWS);
+        let width = widest(rows);
+        let mut commented = comments.flat_map(|comment| as_headers(comment, width));
+        Ok(commented.find(|header| is_header(header, rows)))
+    }
+
+    fn as_header(&self, row: &Row, below: &[Row]) -> Row {
+        let mut header = row.clone();
+        if self.is_spaced() {
+            let line = self.opening.iter().find(|line| line.number == row.line);
+            let text = line.map_or("", |line| &line.text);
+            let width = widest(&below[..below.len().min(HEAD_ROWS)]);
+            header.cells = spaced::headings(header.cells, text, width);
+        }
+        header
+    }
+
+    /// Whether any sentence looks like a row.
+    fn is_spaced(&self) -> bool {
+        self.separator == Some(' ')
+    }
+
+    /// The last comment on top, if it is a header though its words are not understood: it has the
+    /// table's separator, or else `is_telling`. One that only has a word for each column gets a warning.
+    pub fn unknown_header_in_comment(
+        &mut self,
+        is_telling: impl Fn(&Row) -> bool,
+        warnings: &mut Warnings,
+    ) -> Result<Option<Row>> {
+        let rows = self.head()?.to_vec();
+        let Some(comment) = self.comments.last() else {
+            return Ok(None);
+        };
+        let is_heading = |cell: &String| {
+            cell.starts_with(char::is_alphabetic)
+                && cell.split(' ').count() <= 3
+                && !rows.iter().any(|row| row.cells.contains(cell))
+        };
+        let Some(header) = as_headers(comment, widest(&rows))
+            .find(|header| header.cells.len() > 2 && header.cells.iter().all(is_heading))
+        else {
+            return Ok(None);
+        };
+        let is_separated = !self.is_spaced()
+            && self
+                .separator
+                .is_some_and(|mark| comment.text.contains(mark));
+        if is_separated || is_telling(&header) {
+            return Ok(Some(header));
+        }
+        warnings.push(format!(
+            "line {}: {} was taken as a comment, not as headings, so the columns go by position",
+            comment.number,
+            quote(trim(&comment.text))
+        ));
+        Ok(None)
     }
 
     /// Moves a row that has only units into the header above it.
@@ -193,7 +255,7 @@ impl<'a> Table<'a> {
 
     /// Whether `row`, which is no data, is rather a header than a title for the `data` below it.
     pub fn looks_like_header(&self, row: &Row, data: &Row) -> bool {
-        if self.spaced {
+        if self.is_spaced() {
             row.cells.len() == data.cells.len() && data.line == row.line + 1
         } else {
             row.filled() > 1 && row.cells.len() >= data.cells.len()
@@ -209,16 +271,49 @@ impl Iterator for Table<'_> {
     }
 }
 
-/// The headers that a comment could be, such as `src dst km` or `Format: src, dst, km`.
-fn as_headers(comment: &Line) -> impl Iterator<Item = Row> {
+fn widest(rows: &[Row]) -> usize {
+    rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)
+}
+
+/// The headers of `width` that a comment could be, such as `src dst km` or `Format: src, dst, km`.
+fn as_headers(comment: &Line, width: usize) -> impl Iterator<Item = Row> {
     let text = comment
         .text
         .split_once(':')
         .map_or(comment.text.as_str(), |(_, rest)| rest);
-    separator::split_every_way(text).map(|cells| Row {
-        line: comment.number,
-        cells,
-    })
+    separator::split_every_way(text)
+        .map(move |cells| Row {
+            line: comment.number,
+            cells: spaced::headings(cells, text, width),
+        })
+        .filter(move |header| header.cells.len() == width)
+}
+
+/// The rows of `[[0, 5], [5, 0]]`.
+fn rows_in_brackets(text: &str) -> Option<Arc<[Row]>> {
+    if !trim(text).starts_with('[') {
+        return None;
+    }
+    let row = |list: &Node| {
+        let cells = list
+            .items()
+            .ok()?
+            .iter()
+            .map(|cell| cell.as_text().map(str::to_owned));
+        let cells: Vec<String> = cells.collect::<Option<_>>()?;
+        let last = cells.iter().rposition(|cell| !cell.is_empty())?;
+        Some(Row {
+            line: list.line,
+            cells: cells[..=last].to_vec(),
+        })
+    };
+    json::parse(text)
+        .ok()?
+        .items()
+        .ok()?
+        .iter()
+        .map(row)
+        .collect()
 }
 
 fn read_row(

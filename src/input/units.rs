@@ -32,6 +32,8 @@ pub const LENGTH: &[Unit] = &[
     unit("nautical miles", 1.852, "nmi nautical nauticalmiles"),
     MILES,
     unit("meters", 1e-3, "m meter meters metre metres"),
+    unit("centimeters", 1e-5, "cm centimeters centimetres"),
+    unit("millimeters", 1e-6, "mm millimeters millimetres"),
     unit("feet", 3.048e-4, "ft foot feet"),
     unit("kilofeet", 0.3048, "kft kilofeet"),
     unit("yards", 9.144e-4, "yd yard yards"),
@@ -50,7 +52,7 @@ pub const TIME: &[Unit] = &[
         "us µs μs usec microsecond microseconds",
     ),
     unit("nanoseconds", 1e-9, "ns nanosecond nanoseconds"),
-    unit("minutes", 60.0, "min mins minute minutes"),
+    unit("minutes", 60.0, "m min mins minute minutes"),
     unit("hours", 3600.0, "h hr hrs hour hours"),
     unit("days", 86_400.0, "d day days"),
     unit("weeks", 604_800.0, "wk week weeks"),
@@ -100,19 +102,40 @@ impl Unit {
     }
 }
 
-/// A length such as `120 km` as its number and its unit, if it has one.
-pub fn split_length(text: &str) -> (&str, Option<Unit>) {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    match Unit::named(&text[number.len()..], LENGTH) {
-        Some(unit) if is_number(number.trim_end()) => (number.trim_end(), Some(unit)),
-        _ => (text, None),
+/// A cell such as `120 km`, taken apart.
+pub struct Measurement<'a> {
+    pub number: &'a str,
+    pub unit: Option<Unit>,
+}
+
+impl<'a> Measurement<'a> {
+    pub fn of_length(text: &'a str) -> Self {
+        let number = text.trim_end_matches(char::is_alphabetic);
+        let unit =
+            Unit::named(&text[number.len()..], LENGTH).filter(|_| is_number(number.trim_end()));
+        Self {
+            number: if unit.is_some() {
+                number.trim_end()
+            } else {
+                text
+            },
+            unit,
+        }
     }
 }
 
 /// Whether `text` is a number, with or without a unit of length.
 pub fn is_measurement(text: &str) -> bool {
-    let (number, _) = split_length(text);
-    is_number(number)
+    is_number(Measurement::of_length(text).number)
+}
+
+/// Whether the heading's brackets hold a unit that is neither km nor one to convert with confidence:
+/// a multiple such as `1000 km`, or `nm`, which is also written for nautical miles.
+pub fn has_doubtful_length(heading: &Heading) -> bool {
+    let words = split_words(&heading.note);
+    let is_multiple = words.iter().any(|word| is_number(word))
+        && words.iter().any(|word| Unit::named(word, LENGTH).is_some());
+    is_multiple || words == ["nm"]
 }
 
 /// What follows the quantity in a name without word breaks, such as `lengthinmiles`.

@@ -29,25 +29,23 @@ pub fn parse(text: &str, warnings: &mut Warnings) -> Result<Node> {
         value: Value::Null,
     };
     loop {
-        match reader.next()? {
-            (Event::StreamEnd, _) => return Ok(root),
-            (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
-            (event, line) => match (reader.node(event, line, 0)?, &root.value) {
-                (
-                    Node {
-                        value: Value::Null, ..
-                    },
-                    _,
-                ) => {}
-                (node, Value::Null) => root = node,
-                _ => {
-                    let fix = "put each document in a file of its own";
-                    return Err(
-                        Error::input("a second YAML document starts here", fix).at_line(line)
-                    );
-                }
-            },
+        let token = reader.next()?;
+        match token.event {
+            Event::StreamEnd => return Ok(root),
+            Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd => continue,
+            _ => {}
         }
+        let document = reader.node(token, 0)?;
+        if matches!(document.value, Value::Null) {
+            continue;
+        }
+        if !matches!(root.value, Value::Null) {
+            let fix = "put each document in a file of its own";
+            return Err(
+                Error::input("a second YAML document starts here", fix).at_line(document.line)
+            );
+        }
+        root = document;
     }
 }
 
@@ -83,6 +81,11 @@ fn mend(text: &str, warnings: &mut Warnings) -> String {
     mended
 }
 
+struct Token<'a> {
+    event: Event<'a>,
+    line: u32,
+}
+
 struct Reader<'a> {
     parser: Parser<'a, StrInput<'a>>,
     anchors: HashMap<usize, Node>,
@@ -92,19 +95,26 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn next(&mut self) -> Result<(Event<'a>, u32)> {
+    fn next(&mut self) -> Result<Token<'a>> {
         match self.parser.next() {
-            Some(Ok((event, span))) => Ok((event, span.start.line() as u32)),
+            Some(Ok((event, span))) => Ok(Token {
+                event,
+                line: span.start.line() as u32,
+            }),
             Some(Err(error)) => {
                 let fix = "check the indentation (spaces, not tabs), brackets and quotes here and just above";
                 let cause = format!("this is not valid YAML: {}", error.info());
                 Err(Error::input(cause, fix).at_line(error.marker().line() as u32))
             }
-            None => Ok((Event::StreamEnd, 1)),
+            None => Ok(Token {
+                event: Event::StreamEnd,
+                line: 1,
+            }),
         }
     }
 
-    fn node(&mut self, event: Event<'a>, line: u32, depth: usize) -> Result<Node> {
+    fn node(&mut self, token: Token<'a>, depth: usize) -> Result<Node> {
+        let Token { event, line } = token;
         self.values += 1;
         limits::check(depth, limits::DEPTH, "levels of nesting")
             .and_then(|()| limits::check(self.values, limits::VALUES, "values"))
@@ -141,10 +151,11 @@ impl<'a> Reader<'a> {
     fn children(&mut self, depth: usize) -> Result<Vec<Node>> {
         let mut children = Vec::new();
         loop {
-            match self.next()? {
-                (Event::SequenceEnd | Event::MappingEnd, _) => return Ok(children),
-                (event, line) => children.push(self.node(event, line, depth + 1)?),
+            let token = self.next()?;
+            if matches!(token.event, Event::SequenceEnd | Event::MappingEnd) {
+                return Ok(children);
             }
+            children.push(self.node(token, depth + 1)?);
         }
     }
 }

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::input::columns::{Columns, Said};
 use crate::input::heading::Heading;
 use crate::input::number::{Notation, is_missing};
+use crate::input::units::{self, KM, Unit};
 use crate::input::words::quote;
 
 const LONGITUDE: &[&str] = &["lon", "longitude", "long", "lng", "längengrad", "longitud"];
@@ -29,6 +30,7 @@ const FILLERS: &[&str] = &[
     "graphics",
     "data",
     "km",
+    "m",
 ];
 
 /// The columns of a position.
@@ -39,6 +41,8 @@ pub struct Axes {
     /// The latitude, or y.
     pub up: usize,
     pub geographic: bool,
+    /// Of x and y, if their headings state it.
+    unit: Option<Unit>,
 }
 
 impl Axes {
@@ -66,6 +70,7 @@ impl Axes {
                 across,
                 up,
                 geographic: true,
+                unit: None,
             });
         }
         if let (Some(across), Some(up)) = (column("x", X)?, column("y", Y)?) {
@@ -80,6 +85,7 @@ impl Axes {
                     across,
                     up,
                     geographic: false,
+                    unit: Unit::of(&headings[across], units::LENGTH),
                 },
             );
         }
@@ -94,6 +100,8 @@ impl Axes {
         let [across, up] = [self.across, self.up].map(|column| quote(&headings[column].text));
         if self.geographic {
             format!("longitude {across}, latitude {up}")
+        } else if let Some(unit) = self.unit {
+            format!("x {across}, y {up}, in {}", unit.name)
         } else {
             format!("x {across}, y {up}")
         }
@@ -112,7 +120,10 @@ impl Axes {
         };
         let across = part(self.across, if self.geographic { "lon" } else { "x" })?;
         let up = part(self.up, if self.geographic { "lat" } else { "y" })?;
-        Ok(across.zip(up).map(Into::into))
+        let unit = self.unit.unwrap_or(KM);
+        Ok(across
+            .zip(up)
+            .map(|(x, y)| [x, y].map(|part| unit.convert(part, KM))))
     }
 }
 

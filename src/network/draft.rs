@@ -18,8 +18,8 @@ pub struct Draft {
     pub nodes: Vec<Record>,
     pub links: Vec<Record>,
     pub demands: Vec<ListedDemand>,
-    /// Whether the format lists each direction of a link, and of a demand, on its own.
-    pub directed_links: bool,
+    pub directions: Directions,
+    /// Whether the format lists each direction of a demand on its own.
     pub directed_demands: bool,
     /// Whether the format says that x and y are degrees, if it says.
     pub geographic: Option<bool>,
@@ -28,6 +28,26 @@ pub struct Draft {
     pub notation: Notation,
     /// If the links came from a table.
     pub layout: Option<Layout>,
+}
+
+/// What a file says about the way that its links run.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Directions {
+    #[default]
+    Unstated,
+    /// Each direction is listed on its own.
+    OneWay,
+    BothWays,
+}
+
+impl Directions {
+    pub fn stated(directed: bool) -> Self {
+        if directed {
+            Self::OneWay
+        } else {
+            Self::BothWays
+        }
+    }
 }
 
 /// The columns of a table of links.
@@ -161,6 +181,16 @@ impl Attributes {
 
     pub fn value<'a>(&self, record: &'a Record, column: usize) -> Option<&'a str> {
         record.get(&self.contents[column].key)
+    }
+
+    pub fn values<'a>(
+        &'a self,
+        records: &'a [Record],
+        column: usize,
+    ) -> impl Iterator<Item = &'a str> {
+        records
+            .iter()
+            .filter_map(move |record| self.value(record, column))
     }
 
     pub fn has_values(&self, column: usize) -> bool {

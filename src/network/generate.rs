@@ -14,28 +14,26 @@ use crate::limits;
 /// Waxman nodes stand at whole coordinates from 0 to this.
 const SIDE: u32 = 1000;
 
-fn assemble(
-    name: String,
-    positions: &[[f64; 2]],
-    links: impl Iterator<Item = (usize, usize, f64)>,
-) -> Network {
-    let site = |(index, &at): (usize, &[f64; 2])| Site {
-        name: index.to_string(),
-        position: Some(at),
-    };
-    let link = |(a, b, length)| Link {
-        from: NodeId(a as u32),
-        to: NodeId(b as u32),
+fn link(from: usize, to: usize, length: f64) -> Link {
+    Link {
+        from: NodeId(from as u32),
+        to: NodeId(to as u32),
         length,
         wavelengths: None,
         parallel: None,
         slots: None,
-    };
-    let nodes = positions.iter().enumerate().map(site).collect();
+    }
+}
+
+fn assemble(name: String, positions: &[[f64; 2]], links: impl Iterator<Item = Link>) -> Network {
+    let nodes = positions.iter().enumerate().map(|(index, &at)| Site {
+        name: index.to_string(),
+        position: Some(at),
+    });
     Network {
         name,
-        nodes,
-        links: links.map(link).collect(),
+        nodes: nodes.collect(),
+        links: links.collect(),
         ..Network::default()
     }
 }
@@ -60,7 +58,7 @@ pub fn ring(nodes: usize) -> Result<Network> {
     Ok(assemble(
         format!("ring-{nodes}"),
         &positions,
-        (0..nodes).map(|node| (node, (node + 1) % nodes, 1.0)),
+        (0..nodes).map(|node| link(node, (node + 1) % nodes, 1.0)),
     ))
 }
 
@@ -77,7 +75,7 @@ pub fn grid(rows: usize, columns: usize, torus: bool) -> Result<Network> {
         right
             .into_iter()
             .chain(below)
-            .map(move |other| (row * columns + column, other, 1.0))
+            .map(move |other| link(row * columns + column, other, 1.0))
     });
     // A torus is drawn with bowed rows and columns, so that the closing links lie clear of the others.
     let bow = |at: usize, size: usize| {
@@ -197,7 +195,7 @@ pub fn waxman(
     Ok(assemble(
         format!("waxman-{nodes}"),
         &positions,
-        links.into_iter().map(|(a, b)| (a, b, apart(a, b))),
+        links.into_iter().map(|(a, b)| link(a, b, apart(a, b))),
     ))
 }
 

@@ -1,6 +1,7 @@
 //! Decides which attribute of a file's links is what, and reads each link accordingly.
 
 use super::draft::{Attributes, Draft, Record};
+use super::length_unit::LengthUnit;
 use super::options::{LINK_ROLES, Options};
 use super::vocabulary::{self, LengthName};
 use super::{Link, NodeId};
@@ -19,9 +20,7 @@ pub struct LinkKeys<'a> {
     /// The pairs that may hold a link's ends, the surest first.
     ends: Vec<Ends>,
     length: Option<usize>,
-    /// The unit of lengths, if it is stated for all of them, and the column that states it for each.
-    unit: Option<Unit>,
-    unit_column: Option<usize>,
+    unit: LengthUnit,
     wavelengths: Option<usize>,
     parallel: Option<usize>,
     slots: Option<usize>,
@@ -42,8 +41,7 @@ impl<'a> LinkKeys<'a> {
             attributes,
             ends,
             length: None,
-            unit: None,
-            unit_column: None,
+            unit: LengthUnit::default(),
             wavelengths: None,
             parallel: None,
             slots: None,
@@ -67,10 +65,13 @@ impl<'a> LinkKeys<'a> {
         keys.parallel = keys.choose_count("parallel", columns, &free)?;
         keys.slots = keys.choose_count("slots", columns, &free)?;
         keys.length = keys.choose_length(columns, &free, warnings)?;
-        keys.choose_unit(columns, &free, warnings);
+        if let Some(length) = keys.length {
+            keys.unit =
+                LengthUnit::find(draft, &keys.attributes, length, columns, &free, warnings)?;
+        }
         let chosen = [
             keys.length,
-            keys.unit_column,
+            keys.unit.column,
             keys.wavelengths,
             keys.parallel,
             keys.slots,
@@ -98,11 +99,7 @@ impl<'a> LinkKeys<'a> {
         }
         // A cable's 96 `fibers` are strands, not fibers that are lit side by side.
         let strands = |column: usize| {
-            let mut values = self
-                .draft
-                .links
-                .iter()
-                .filter_map(|link| self.attributes.value(link, column));
+            let mut values = self.attributes.values(&self.draft.links, column);
             role == "parallel"
                 && values.any(|value| {
                     value
@@ -189,44 +186,6 @@ impl<'a> LinkKeys<'a> {
             && self.heading(column).rank(&["w", "d", "l"]).is_some()
     }
 
-    fn choose_unit(&mut self, columns: &Columns, free: &[usize], warnings: &mut Warnings) {
-        let Some(length) = self.length else { return };
-        let said = Heading::new(columns.get("length").unwrap_or_default());
-        self.unit = Unit::of(&said, units::LENGTH)
-            .or_else(|| Unit::of(self.heading(length), units::LENGTH));
-        let holds_units = |&column: &usize| {
-            let heading = self.heading(column);
-            let mut values = self
-                .draft
-                .links
-                .iter()
-                .filter_map(|link| self.attributes.value(link, column));
-            // A bare `unit` may be that of a capacity.
-            vocabulary::is_length_unit(heading)
-                && values.any(|value| Unit::named(value, units::LENGTH).is_some())
-        };
-        self.unit_column = free.iter().copied().find(holds_units);
-        let heading = self.heading(length);
-        if self.unit.is_some() || self.unit_column.is_some() {
-            return;
-        }
-        if let Some(unit) = self.draft.length_unit {
-            if unit != KM {
-                warnings.push(format!(
-                    "the file says that lengths are in {}, so they were converted to km",
-                    unit.name
-                ));
-            }
-            self.unit = Some(unit);
-        } else if !heading.note.is_empty() {
-            warnings.push(format!(
-                "{} is no unit of length that kdrop knows, so {} was taken as km",
-                quote(&heading.note),
-                quote(&heading.text)
-            ));
-        }
-    }
-
     fn report(&self, ends: &[Ends], unused: &[usize], warnings: &mut Warnings) {
         let name = |column: usize| quote(&self.heading(column).text);
         for ends in ends {
@@ -236,20 +195,7 @@ impl<'a> LinkKeys<'a> {
             );
         }
         if let Some(column) = self.length {
-            let suffixed = |link: &Record| {
-                let (_, unit) =
-                    units::split_length(self.attributes.value(link, column).unwrap_or_default());
-                unit.is_some()
-            };
-            let unit = match (self.unit_column, self.unit) {
-                (Some(units), _) => format!("converted to km from the unit in {}", name(units)),
-                _ if self.draft.links.iter().any(suffixed) => {
-                    "converted to km from the unit after each number".to_owned()
-                }
-                (None, None) => "with no unit stated, so in km".to_owned(),
-                (None, Some(unit)) if unit == KM => "in km".to_owned(),
-                (None, Some(unit)) => format!("converted to km from {}", unit.name),
-            };
+            let unit = self.unit.describe(self.draft, &self.attributes, column);
             warnings.understood("length", format!("{}, {unit}", name(column)));
         }
         for (role, column) in [
@@ -333,21 +279,10 @@ impl<'a> LinkKeys<'a> {
         let Some(text) = value(self.length).filter(|text| !is_null(text)) else {
             return Ok(None);
         };
-        let (number, suffix) = units::split_length(text);
-        let unit = match (suffix, value(self.unit_column)) {
-            (Some(unit), _) => unit,
-            (None, None) => self.unit.unwrap_or(KM),
-            (None, Some(word)) => Unit::named(word, units::LENGTH).ok_or_else(|| {
-                Error::input(
-                    format!("{} is no unit of length", quote(word)),
-                    "use km, m or miles",
-                )
-            })?,
-        };
-        Ok(Some(unit.convert(
-            self.draft.notation.non_negative(number, "length")?,
-            KM,
-        )))
+        let km = self
+            .unit
+            .in_km(text, value(self.unit.column), self.draft.notation)?;
+        Ok(Some(km))
     }
 
     fn read_count(
@@ -381,19 +316,23 @@ impl<'a> LinkKeys<'a> {
     }
 }
 
-/// `source` and `target` are an edge's own ends in GML, GraphML and NetworkX, whatever else it has.
+/// The pairs that are a link's own ends in GML, GraphML, NetworkX and Net2Plan, whatever else it has.
+const OWN_ENDS: [[&str; 2]; 2] = [["source", "target"], ["originnodeid", "destinationnodeid"]];
+
 fn ends_in_document(headings: &[Heading], columns: &Columns) -> Result<Vec<Ends>> {
     let mut found = ends::find(headings);
     let named = |name: &str| headings.iter().position(|heading| heading.name == name);
-    if let (Some(from), Some(to)) = (named("source"), named("target")) {
-        found.insert(
-            0,
-            Ends {
-                from,
-                to,
-                evidence: Evidence::Plain,
-            },
-        );
+    for names in OWN_ENDS {
+        if let [Some(from), Some(to)] = names.map(named) {
+            found.insert(
+                0,
+                Ends {
+                    from,
+                    to,
+                    evidence: Evidence::Plain,
+                },
+            );
+        }
     }
     Ok(columns
         .ends(headings, found.first())?

@@ -10,7 +10,6 @@ use crate::error::{Error, Result, Warnings};
 use crate::input::content::Content;
 use crate::input::location::Location;
 use crate::input::table::Table;
-use crate::input::text::Lines;
 use crate::input::tree::Node;
 use crate::input::words;
 use crate::input::workbook::{Sheet, Workbook};
@@ -103,12 +102,9 @@ fn file_of_sites(options: &Options, warnings: &mut Warnings) -> Result<Option<Si
     let place = location.to_string();
     let sites = warnings.about(&place, |warnings| {
         match Content::read(location, warnings)? {
-            Content::Text(text) => Sites::read(
-                Table::new(Lines::of_text(&text))?,
-                &place,
-                &options.columns,
-                warnings,
-            ),
+            Content::Text(text) => {
+                Sites::read(Table::of_text(&text)?, &place, &options.columns, warnings)
+            }
             Content::Workbook(book) => {
                 let sheet = book.choose(
                     "sites",

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::draft::Directions;
 use super::options::ParallelLinks;
 use super::{Link, Network};
 use crate::error::{Error, Result, Warnings};
@@ -53,16 +54,28 @@ impl Bundle {
         kept.slots = prefer(kept.slots, link.slots);
     }
 
+    fn is_listed_both_ways(&self) -> bool {
+        self.backward.links > 0
+    }
+
+    /// Counts the links that are listed backward as further links.
+    fn ignore_direction(&mut self) {
+        let backward = std::mem::take(&mut self.backward);
+        self.forward.links += backward.links;
+        self.forward.fibers += backward.fibers;
+        self.unequal = false;
+    }
+
     /// The links beyond the first in each direction.
     fn repeats(&self) -> usize {
         self.forward.links - 1 + self.backward.links.saturating_sub(1)
     }
 }
 
-/// Drops self-loops, and merges directions and parallel links. `directed` is what the format says.
+/// Drops self-loops, and merges directions and parallel links.
 pub fn merge_links(
     network: &mut Network,
-    directed: bool,
+    directions: Directions,
     parallel_links: ParallelLinks,
     warnings: &mut Warnings,
 ) -> Result<()> {
@@ -96,8 +109,23 @@ pub fn merge_links(
     if loops > 0 {
         warnings.push(format!("{} dropped", count(loops, "self-loop")));
     }
+    let both_ways = bundles
+        .iter()
+        .filter(|bundle| bundle.is_listed_both_ways())
+        .count();
+    // Some files call themselves undirected, and still list both directions of every link.
+    let is_mirrored = both_ways == bundles.len() && both_ways > 1;
+    if directions == Directions::BothWays && !is_mirrored {
+        bundles.iter_mut().for_each(Bundle::ignore_direction);
+    } else if directions == Directions::OneWay || 2 * both_ways >= bundles.len() {
+        warn_of_one_way_links(network, &bundles, warnings);
+    } else if both_ways > 0 {
+        warnings.push(format!(
+            "{} listed in both directions counted once; parallel links are listed the same way round",
+            count(both_ways, "link")
+        ));
+    }
     warn_of_repeats(&bundles, parallel_links, warnings);
-    warn_of_one_way_links(network, &bundles, directed, warnings);
     for mut bundle in bundles {
         if parallel_links == ParallelLinks::Add && bundle.repeats() > 0 {
             let fibers = bundle.forward.fibers.max(bundle.backward.fibers);
@@ -135,19 +163,13 @@ fn warn_of_repeats(bundles: &[Bundle], parallel_links: ParallelLinks, warnings: 
     }
 }
 
-/// A file that lists at least half of its links both ways is directed, whatever its format.
-fn warn_of_one_way_links(
-    network: &Network,
-    bundles: &[Bundle],
-    directed: bool,
-    warnings: &mut Warnings,
-) {
+fn warn_of_one_way_links(network: &Network, bundles: &[Bundle], warnings: &mut Warnings) {
     let one_way: Vec<&Link> = bundles
         .iter()
-        .filter(|bundle| bundle.backward.links == 0)
+        .filter(|bundle| !bundle.is_listed_both_ways())
         .map(|bundle| &bundle.link)
         .collect();
-    if one_way.is_empty() || !(directed || 2 * one_way.len() <= bundles.len()) {
+    if one_way.is_empty() {
         return;
     }
     let names = one_way.iter().map(|link| {

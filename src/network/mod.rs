@@ -8,6 +8,7 @@ pub(crate) mod formats;
 pub(crate) mod generate;
 pub(crate) mod geometry;
 mod graph;
+mod length_unit;
 mod lengths;
 mod link_keys;
 pub(crate) mod load;

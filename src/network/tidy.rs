@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::coordinates::Axes;
-use super::draft::{Attributes, Draft, ListedDemand, Record};
+use super::draft::{Attributes, Directions, Draft, ListedDemand, Record};
 use super::link_keys::LinkKeys;
 use super::options::{Options, ParallelLinks};
 use super::sites::{Placement, Sites};
@@ -47,7 +47,7 @@ pub fn tidy(
     lengths::fill(&mut network, &draft.links, warnings)?;
     merge::merge_links(
         &mut network,
-        draft.directed_links,
+        draft.directions,
         options.parallel_links,
         warnings,
     )?;
@@ -101,7 +101,7 @@ fn arrange(
         for link in network.links.iter_mut().filter(|link| link.from > link.to) {
             std::mem::swap(&mut link.from, &mut link.to);
         }
-        merge::merge_links(&mut network, false, parallel_links, warnings)?;
+        merge::merge_links(&mut network, Directions::Unstated, parallel_links, warnings)?;
     }
     Ok(network.restricted_to(&kept))
 }

@@ -152,6 +152,12 @@ pub fn length_name(heading: &Heading) -> Option<LengthName> {
         return Some(LengthName::Worded);
     }
     let last_word = heading.words.last().filter(|word| *word == "weight");
+    if heading.words.first().is_some_and(|word| word == "span")
+        && Unit::of(heading, units::LENGTH).is_some()
+        && !other
+    {
+        return Some(LengthName::Worded);
+    }
     heading
         .rank(VAGUE_LENGTHS)
         .or(last_word.map(|_| VAGUE_LENGTHS.len()))
@@ -187,4 +193,22 @@ pub fn role(heading: &Heading) -> Option<&'static str> {
     counted
         .find(|role| counts(role, heading))
         .or(length_name(heading).map(|_| "length"))
+}
+
+/// Whether the heading names something that links often have, and that is no length.
+pub fn is_other_quantity(heading: &Heading) -> bool {
+    const WORDS: &[&str] = &[
+        "capacity",
+        "bandwidth",
+        "bitrate",
+        "gbps",
+        "mbps",
+        "delay",
+        "latency",
+        "loss",
+        "attenuation",
+        "demand",
+        "erlang",
+    ];
+    heading.has_word(WORDS) || role(heading).is_some_and(|role| role != "length")
 }

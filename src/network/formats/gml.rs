@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::input::tree::{Entry, Node, Value};
 use crate::input::words::quote;
 use crate::limits;
-use crate::network::draft::Draft;
+use crate::network::draft::{Directions, Draft};
 
 pub fn recognize(text: &str) -> bool {
     let mut tokens = Tokens {
@@ -38,7 +38,7 @@ pub fn read(text: &str) -> Result<Draft> {
         format: "GML".to_owned(),
         nodes: named(graph, "node").map(node_link::node).collect(),
         links: named(graph, "edge").map(node_link::record).collect(),
-        directed_links: node_link::is_directed(graph),
+        directions: node_link::directions(graph).unwrap_or(Directions::BothWays),
         length_unit: node_link::length_unit(graph),
         ..Draft::default()
     })

@@ -7,7 +7,7 @@ use crate::input::number::round;
 use crate::input::tree::Node;
 use crate::input::units::{self, KM, Unit};
 use crate::input::words::{self, count, fold, quote};
-use crate::network::draft::{Draft, Record};
+use crate::network::draft::{Directions, Draft, Record};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -39,7 +39,7 @@ pub fn read(root: &Node, warnings: &mut Warnings) -> Result<Draft> {
     let is_node = nodes(&elements);
     let mut draft = Draft {
         format: "GNPy JSON, with a link for each chain of fibers between two ROADMs".to_owned(),
-        directed_links: true,
+        directions: Directions::OneWay,
         ..Draft::default()
     };
     let mut passed = vec![false; elements.len()];
@@ -51,9 +51,8 @@ pub fn read(root: &Node, warnings: &mut Warnings) -> Result<Draft> {
     {
         draft.nodes.push(site(element, names[start]));
         for &first in &element.next {
-            let Some((end, length)) =
-                follow(&elements, first, &mut passed)?.filter(|&(end, _)| is_node[end])
-            else {
+            let chain = follow(&elements, first, &mut passed)?;
+            let Some(Chain { end, length }) = chain.filter(|chain| is_node[chain.end]) else {
                 continue;
             };
             let length = round(length, 15).to_string();
@@ -211,12 +210,14 @@ fn site(element: &Element<'_>, name: &str) -> Record {
     site
 }
 
-/// The ROADM or transceiver that the chain from `first` ends at, and its length. Marks it as `passed`.
-fn follow(
-    elements: &[Element<'_>],
-    first: usize,
-    passed: &mut [bool],
-) -> Result<Option<(usize, f64)>> {
+/// The fibers and amplifiers that lead to a ROADM or a transceiver.
+struct Chain {
+    end: usize,
+    length: f64,
+}
+
+/// The chain from `first`, unless it leads nowhere. Marks its elements as `passed`.
+fn follow(elements: &[Element<'_>], first: usize, passed: &mut [bool]) -> Result<Option<Chain>> {
     let mut chain = Vec::new();
     let mut at = first;
     while elements[at].kind == Kind::InLine {
@@ -244,5 +245,5 @@ fn follow(
         .iter()
         .filter_map(|&index| elements[index].length)
         .fold(0.0, |sum, span| sum + span);
-    Ok(Some((at, length)))
+    Ok(Some(Chain { end: at, length }))
 }

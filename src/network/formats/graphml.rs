@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::input::heading::Heading;
 use crate::input::units::{self, Unit};
 use crate::input::xml::Element;
-use crate::network::draft::{Draft, Record};
+use crate::network::draft::{Directions, Draft, Record};
 use crate::network::vocabulary;
 
 /// At most this many defaults are copied into each node and edge.
@@ -39,7 +39,7 @@ pub fn read(root: Element<'_>) -> Result<Draft> {
         format: "GraphML".to_owned(),
         nodes: records(root, "node", &names),
         links: records(root, "edge", &names),
-        directed_links: root.all("edge").any(is_directed),
+        directions: Directions::stated(root.all("edge").any(is_directed)),
         length_unit: units.find_map(|data| Unit::named(data.text(), units::LENGTH)),
         ..Draft::default()
     })

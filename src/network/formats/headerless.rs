@@ -89,6 +89,11 @@ pub fn skip_opening(
         }
     }
     opening.announced_links = counts.get(1).copied();
+    if !by_number
+        && let Some(header) = table.unknown_header_in_comment(ends_in_other_quantity, warnings)?
+    {
+        return Err(unknown_headings(&header, links).at_line(header.line));
+    }
     Ok(opening)
 }
 
@@ -96,7 +101,14 @@ pub fn skip_opening(
 fn names_equipment(row: &Row) -> bool {
     let is_equipment =
         |cell: &String| vocabulary::role(&Heading::new(cell)).is_some_and(|role| role != "length");
-    row.cells.len() > 2 && !row.has_number() && row.cells.iter().any(is_equipment)
+    row.cells.len() > 2
+        && !row.has_number()
+        && (row.cells.iter().any(is_equipment) || ends_in_other_quantity(row))
+}
+
+fn ends_in_other_quantity(row: &Row) -> bool {
+    let last = row.cells.iter().rfind(|cell| !cell.starts_with(['(', '[']));
+    last.is_some_and(|cell| vocabulary::is_other_quantity(&Heading::new(cell)))
 }
 
 /// Whether `row` is `A,B` in a list whose other nodes are single letters too.
@@ -154,7 +166,15 @@ fn refuse_doubtful(rows: &[Row], width: usize) -> Result<()> {
     let Some((first, below)) = rows.split_first() else {
         return Ok(());
     };
-    let error = if width > 3 {
+    let error = if has_other_notation(rows) {
+        Error::input(
+            format!(
+                "{} is not a link in a form that kdrop reads",
+                quote(&first.cells.join(" "))
+            ),
+            "write a link a line, as from,to,length, under a header of those words",
+        )
+    } else if width > 3 {
         let cause = format!(
             "nothing says what the columns of {} mean (a name with spaces needs quotes)",
             quote(&first.cells.join(" "))
@@ -169,6 +189,25 @@ fn refuse_doubtful(rows: &[Row], width: usize) -> Result<()> {
         return Ok(());
     };
     Err(error.at_line(first.line))
+}
+
+/// Whether the marks of `1 -> 2`, `(1, 2)`, `1: 2 3` or `A-B 120` would become parts of names.
+fn has_other_notation(rows: &[Row]) -> bool {
+    let is_arrow = |row: &Row| row.cells.len() > 2 && !row.cell(1).contains(char::is_alphanumeric);
+    let is_bracketed =
+        |row: &Row| row.cell(0).starts_with(['(', '[']) && !row.cell(0).contains([')', ']']);
+    let lists_neighbors = |row: &Row| row.cell(0).ends_with(':');
+    let joins_ends = |row: &Row| {
+        row.cells.len() == 2
+            && row.cell(0).contains(['-', '>'])
+            && !is_number(row.cell(0))
+            && is_number(row.cell(1))
+    };
+    let is_star = rows.iter().all(|row| row.cell(0) == rows[0].cell(0));
+    rows.iter().all(is_arrow)
+        || rows.iter().all(is_bracketed)
+        || rows.iter().all(lists_neighbors)
+        || (rows.iter().all(joins_ends) && !is_star)
 }
 
 /// Whether the first row has two words that are no nodes elsewhere, and that look unlike the nodes.

@@ -21,7 +21,6 @@ use super::{Network, tidy};
 use crate::error::{Error, Result, Warnings};
 use crate::input::number::is_number;
 use crate::input::table::Table;
-use crate::input::text::Lines;
 use crate::input::words::{fold, quote, trim};
 use crate::input::xml::{self, Element};
 use crate::input::{json, yaml};
@@ -55,11 +54,7 @@ pub fn read(text: &str, options: &Options, warnings: &mut Warnings) -> Result<Dr
     foreign::refuse(text)?;
     match read_document(text, warnings)? {
         Some(draft) => Ok(draft),
-        None => edge_list::read(
-            Table::new(Lines::of_text(text))?,
-            &options.columns,
-            warnings,
-        ),
+        None => edge_list::read(Table::of_text(text)?, &options.columns, warnings),
     }
 }
 
@@ -88,6 +83,9 @@ fn read_document(text: &str, warnings: &mut Warnings) -> Result<Option<Draft>> {
         after(&["links", "edges"], ':').next().is_some()
             && !after(&["links", "edges"], ':').any(is_number)
     };
+    let is_yaml_list =
+        first.starts_with("- [") || (first.starts_with("- ") && first.contains(": "));
+    let is_yaml_list = is_yaml_list && lines().filter(|line| line.starts_with("- ")).count() > 1;
     let draft = if first.starts_with('<') {
         xml::parse(text, |root| read_xml(root, warnings))?
     } else if first.starts_with('{') {
@@ -96,11 +94,13 @@ fn read_document(text: &str, warnings: &mut Warnings) -> Result<Option<Draft>> {
             Some(topology) => gnpy::read(topology, warnings)?,
             None => node_link::read(&root, "node-link JSON")?,
         }
+    } else if first.starts_with('[') && text.contains('{') && trim(text).ends_with(']') {
+        node_link::read(&json::parse(text)?, "a JSON list of links")?
     } else if gml::recognize(text) {
         gml::read(text)?
     } else if is_sndlib() {
         sndlib::read_native(text)?
-    } else if is_yaml() {
+    } else if is_yaml_list || is_yaml() {
         node_link::read(&yaml::parse(text, warnings)?, "YAML")?
     } else {
         return Ok(None);

@@ -6,7 +6,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::input::heading::Heading;
 use crate::input::words::{list, quote};
 use crate::input::xml::Element;
-use crate::network::draft::{Draft, ListedDemand, Record};
+use crate::network::draft::{Directions, Draft, ListedDemand, Record};
 
 const PHYSICAL: &[&str] = &[
     "wdm", "dwdm", "physical", "phy", "optical", "fiber", "fibre", "fibers", "ots", "oms",
@@ -37,7 +37,7 @@ pub fn read(root: Element<'_>, warnings: &mut Warnings) -> Result<Draft> {
         nodes,
         links: layer.all("link").map(link).collect(),
         demands: demands.map(demand).collect::<Result<_>>()?,
-        directed_links: true,
+        directions: Directions::OneWay,
         directed_demands: true,
         geographic: Some(true),
         ..Draft::default()

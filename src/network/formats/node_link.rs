@@ -7,14 +7,14 @@ use crate::input::number::is_number;
 use crate::input::tree::{Node, Value};
 use crate::input::units::{self, Unit};
 use crate::input::words::fold;
-use crate::network::draft::{Draft, ListedDemand, Record};
+use crate::network::draft::{Directions, Draft, ListedDemand, Record};
 use crate::network::options::{LINK_ROLES, SITE_ROLES};
 use crate::network::vocabulary;
 
 pub fn read(root: &Node, format: &str) -> Result<Draft> {
-    let links = root
-        .get("links")
-        .or_else(|| root.get("edges"))
+    let links = root.get("links").or_else(|| root.get("edges"));
+    let links = links
+        .or(root.items().is_ok().then_some(root))
         .ok_or_else(|| {
             Error::input(
                 "there is no list of `links` or `edges`",
@@ -22,14 +22,25 @@ pub fn read(root: &Node, format: &str) -> Result<Draft> {
             )
             .at_line(root.line)
         })?;
+    let links = links
+        .items()?
+        .iter()
+        .map(link)
+        .collect::<Result<Vec<_>>>()?;
+    let mut nodes: Vec<Record> = items(root.get("nodes"))?.iter().map(node).collect();
+    if links_count_nodes(&links, &nodes) {
+        for (index, node) in nodes.iter_mut().enumerate() {
+            node.add("id", &index.to_string());
+        }
+    }
     let graph = root.get("graph");
     let demands = graph.and_then(|graph| graph.get("demands"));
     Ok(Draft {
         format: format.to_owned(),
-        nodes: items(root.get("nodes"))?.iter().map(node).collect(),
-        links: links.items()?.iter().map(link).collect::<Result<_>>()?,
+        nodes,
+        links,
         demands: demands.map(demands_by_source).unwrap_or_default(),
-        directed_links: is_directed(root),
+        directions: directions(root).unwrap_or_default(),
         // TopoHub, the one source that has `demands` or `stats`, puts degrees in `pos`.
         geographic: demands
             .or(graph.and_then(|graph| graph.get("stats")))
@@ -67,9 +78,24 @@ fn items(list: Option<&Node>) -> Result<&[Node]> {
     }
 }
 
-pub fn is_directed(graph: &Node) -> bool {
-    let flag = graph.get("directed").and_then(Node::as_text);
-    flag.is_some_and(|flag| ["true", "1", "yes"].contains(&fold(flag).as_str()))
+/// Whether links give their ends by their place in the list of nodes, as D3 does.
+fn links_count_nodes(links: &[Record], nodes: &[Record]) -> bool {
+    let has_only_a_name = |node: &Record| {
+        node.get("id").is_none() && node.get("name").is_some_and(|name| !is_number(name))
+    };
+    let has_numbers = |link: &Record| {
+        ["source", "target"]
+            .iter()
+            .all(|end| link.get(end).is_some_and(is_number))
+    };
+    nodes.iter().all(has_only_a_name) && links.iter().all(has_numbers)
+}
+
+pub fn directions(graph: &Node) -> Option<Directions> {
+    let flag = fold(graph.get("directed")?.as_text()?);
+    Some(Directions::stated(
+        ["true", "1", "yes"].contains(&flag.as_str()),
+    ))
 }
 
 /// The unit that a graph states for all of its lengths.
@@ -112,6 +138,11 @@ fn flat_text(node: &Node) -> Option<String> {
 /// The values of a mapping. Those one level down get keys such as `data.length`.
 pub fn record(item: &Node) -> Record {
     let mut record = Record::new(item.line, []);
+    add_values(&mut record, item);
+    record
+}
+
+fn add_values(record: &mut Record, item: &Node) {
     for entry in item
         .entries()
         .iter()
@@ -132,7 +163,6 @@ pub fn record(item: &Node) -> Record {
             }
         }
     }
-    record
 }
 
 pub fn is_position(key: &str) -> bool {
@@ -169,6 +199,14 @@ pub fn node(item: &Node) -> Record {
 fn link(item: &Node) -> Result<Record> {
     match &item.value {
         Value::Map(_) => Ok(record(item)),
+        Value::List(cells) if cells.len() == 3 && matches!(cells[2].value, Value::Map(_)) => {
+            let mut link = Record::new(
+                item.line,
+                [("source", cells[0].text()?), ("target", cells[1].text()?)],
+            );
+            add_values(&mut link, &cells[2]);
+            Ok(link)
+        }
         Value::List(cells) if (2..=3).contains(&cells.len()) => {
             let given = cells
                 .iter()

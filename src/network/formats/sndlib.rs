@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::input::words;
 use crate::input::xml::Element;
-use crate::network::draft::{Draft, ListedDemand, Record};
+use crate::network::draft::{Directions, Draft, ListedDemand, Record};
 
 /// The numbers that follow a link's ends in the native format.
 const LINK_NUMBERS: [&str; 4] = [
@@ -26,6 +26,7 @@ pub fn read_xml(root: Element<'_>) -> Draft {
         .and_then(|nodes| nodes.attribute("coordinatesType"));
     Draft {
         format: "SNDlib XML".to_owned(),
+        directions: Directions::BothWays,
         nodes: root.all("node").map(record).collect(),
         links: root.all("link").map(record).collect(),
         demands: root.all("demand").map(demand).collect(),
@@ -56,6 +57,7 @@ fn record(element: Element<'_>) -> Record {
 pub fn read_native(text: &str) -> Result<Draft> {
     let mut draft = Draft {
         format: "SNDlib native".to_owned(),
+        directions: Directions::BothWays,
         geographic: Some(true),
         ..Draft::default()
     };

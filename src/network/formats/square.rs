@@ -11,7 +11,7 @@ use crate::input::table::{HEAD_ROWS, Table};
 use crate::input::units::{self, Unit};
 use crate::input::words::{count, loose, quote};
 use crate::limits;
-use crate::network::draft::{Draft, Record};
+use crate::network::draft::{Directions, Draft, Record};
 
 /// A square of cells that was found in a table.
 pub struct Square {
@@ -308,8 +308,9 @@ pub fn read(mut table: Table<'_>, square: &Square, warnings: &mut Warnings) -> R
             .map(|(name, row)| Record::new(row.line, [("id", name.as_str())]))
             .collect(),
         links,
-        directed_links: !square.is_triangular(),
-        length_unit: Unit::of(&Heading::new(&square.corner), units::LENGTH)
+        directions: Directions::stated(!square.is_triangular()),
+        length_unit: Unit::named(&square.corner, units::LENGTH)
+            .or_else(|| Unit::of(&Heading::new(&square.corner), units::LENGTH))
             .or_else(|| units::length_stated_in(&table.preamble)),
         notation: table.notation,
         ..Draft::default()

@@ -121,6 +121,8 @@ pub fn layout(
         table.skip_title(unknown.unwrap_or(first), warnings);
         if unknown.is_some() {
             header = table.next().transpose()?;
+        } else if columns.get("from").is_none() {
+            header = table.unknown_header_in_comment(|_| false, warnings)?;
         }
     }
     let rows = table.head()?;

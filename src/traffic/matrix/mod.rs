@@ -11,7 +11,6 @@ use crate::input::columns::Columns;
 use crate::input::content::Content;
 use crate::input::number::{percent, round};
 use crate::input::table::Table;
-use crate::input::text::Lines;
 use crate::input::units::Unit;
 use crate::input::words::count;
 use crate::input::workbook::Sheet;
@@ -41,12 +40,7 @@ impl Matrix {
                     Self::listed_in(&file, |node| nodes[node.index()])
                         .tidy(!file.directed_demands, warnings)?
                 }
-                None => Self::of_table(
-                    Table::new(Lines::of_text(text))?,
-                    network,
-                    columns,
-                    warnings,
-                )?,
+                None => Self::of_table(Table::of_text(text)?, network, columns, warnings)?,
             },
             Content::Workbook(book) => {
                 let sheet =

@@ -6,7 +6,7 @@ use super::order;
 use crate::error::{Error, Result, Warnings};
 use crate::input::ends::{is_destination, is_source};
 use crate::input::heading::split_words;
-use crate::input::number::{Notation, is_number};
+use crate::input::number::{Notation, is_missing, is_number};
 use crate::input::row::Row;
 use crate::input::table::{HEAD_ROWS, Table};
 use crate::input::words::{count, fold, quote};
@@ -84,6 +84,11 @@ pub fn read(
             Error::input(cause, "give it a row and a column for each node").at_line(top.line),
         );
     }
+    let starts_with_name = |row: &Row| is_node(&row.cells[0]) && !is_number(&row.cells[0]);
+    if rows.iter().all(starts_with_name) && !top.cells[1..].iter().all(is_node) && top.has_number()
+    {
+        return read_named_at_left(table, &directory, warnings);
+    }
     table.next();
     read_named(table, top, &rows[1..], &directory, warnings)
 }
@@ -149,6 +154,34 @@ fn read_named(
         }
     }
     Ok(demands)
+}
+
+/// Without names along the top, the columns follow the order of the rows.
+fn read_named_at_left(
+    mut table: Table<'_>,
+    directory: &Directory,
+    warnings: &mut Warnings,
+) -> Result<Vec<Demand>> {
+    let rows = table.all()?;
+    let mut columns = Vec::new();
+    for row in rows {
+        if row.cells.len() != rows.len() + 1 {
+            return Err(unknown_form().at_line(row.line));
+        }
+        let node = directory
+            .find(row.cell(0))
+            .map_err(|error| error.at_line(row.line))?;
+        columns.push(Some(node));
+    }
+    warnings.push("the matrix names only its rows, so its columns follow the same order");
+    warnings.understood(
+        "format",
+        format!(
+            "a square with names at the left, from each row to each column, as {}",
+            table.form
+        ),
+    );
+    read_rows(table, &columns, Some(directory))
 }
 
 /// Whether the corner, such as `To \ From`, says that rows are destinations.
@@ -248,8 +281,13 @@ fn read_run(table: Table<'_>, nodes: &[NodeId]) -> Result<Vec<Demand>> {
     Ok(demands)
 }
 
+/// Whether `cell` is how people and programs strike out the diagonal.
+fn is_blanked(cell: &str) -> bool {
+    is_missing(cell) || ["x", "inf", ""].contains(&fold(cell).as_str())
+}
+
 fn demand(from: NodeId, to: NodeId, cell: &str, notation: Notation) -> Result<Option<Demand>> {
-    if matches!(cell, "" | "-") {
+    if matches!(cell, "" | "-") || (from == to && is_blanked(cell)) {
         return Ok(None);
     }
     let amount = notation.non_negative(cell, "demand")?;

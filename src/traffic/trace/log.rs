@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 
 use super::entry::{self, Entries, Entry, Fields};
 use crate::error::{Error, Result};
@@ -22,13 +21,13 @@ struct Logged {
     destinations: Vec<String>,
     bitrate: Option<f64>,
     slots: Option<f64>,
+    event: Option<String>,
 }
 
 /// A cut, a repair, or what either did to a request.
 #[derive(Deserialize)]
 struct Other {
-    #[serde(rename = "event")]
-    _event: IgnoredAny,
+    event: String,
 }
 
 pub fn entries(lines: Lines<'_>, directory: Arc<Directory>, fields: Fields) -> Entries<'_> {
@@ -40,10 +39,14 @@ pub fn entries(lines: Lines<'_>, directory: Arc<Directory>, fields: Fields) -> E
     }))
 }
 
+fn is_other_event(line: &str) -> bool {
+    serde_json::from_str::<Other>(trim(line)).is_ok_and(|other| other.event != "arrival")
+}
+
 fn arrival(line: &Line, directory: &Directory, fields: Fields) -> Result<Option<Entry>> {
     let logged: Logged = match serde_json::from_str(trim(&line.text)) {
         Ok(logged) => logged,
-        Err(_) if serde_json::from_str::<Other>(trim(&line.text)).is_ok() => return Ok(None),
+        Err(_) if is_other_event(&line.text) => return Ok(None),
         Err(error) => {
             let error = error.to_string();
             let cause = error.split(" at line").next().unwrap_or_default();
@@ -53,6 +56,13 @@ fn arrival(line: &Line, directory: &Directory, fields: Fields) -> Result<Option<
             ));
         }
     };
+    if logged
+        .event
+        .as_ref()
+        .is_some_and(|event| event != "arrival")
+    {
+        return Ok(None);
+    }
     if logged.time < 0.0 || logged.holding < 0.0 {
         return Err(Error::input("a time is negative", FIX));
     }

@@ -1,7 +1,9 @@
 //! Requests listed in a file: a table or an event log. Text is streamed in constant memory.
 
 mod entry;
+mod layout;
 pub mod log;
+mod quantity;
 mod survey;
 pub mod table;
 
@@ -176,7 +178,7 @@ pub fn requests(
         let columns = Columns::default();
         let content = Content::read(location, warnings)?;
         let table = match &content {
-            Content::Text(text) => Table::new(Lines::of_text(text))?,
+            Content::Text(text) => Table::of_text(text)?,
             Content::Workbook(book) => book
                 .choose(
                     "requests",

@@ -1,1 +1,0 @@
-//! People's files are read as they meant them, or refused.
