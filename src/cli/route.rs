@@ -78,36 +78,31 @@ where
     PossibleValuesParser::new(names).try_map(|word| word.parse::<T>())
 }
 
+/// What is to be routed, and where.
+struct Task {
+    graph: Graph,
+    requests: Vec<Request>,
+}
+
+/// What a request takes on the empty network.
+struct Usage {
+    cost: f64,
+    wavelengths: usize,
+}
+
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let mut warnings = Warnings::default();
-    let (graph, requests) = read(arguments, &mut warnings)?;
+    let Task { graph, requests } = read(arguments, &mut warnings)?;
     warnings.messages.extend(graph.coarseness());
     if arguments.k.is_some() && !arguments.algorithm.uses_k() {
         warnings.push(format!("-k has no effect on `{}`", arguments.algorithm));
     }
     console::warn(&warnings.messages);
     let method = Method::builtin(arguments.algorithm, arguments.k.unwrap_or(4) as usize);
-    let largest = requests
-        .iter()
-        .map(|request| request.destinations.len())
-        .max()
-        .unwrap_or(1);
+    let sizes = requests.iter().map(|request| request.destinations.len());
+    let largest = sizes.max().unwrap_or(1);
     method.check(&graph, largest)?;
-    let all_own = graph
-        .network
-        .links
-        .iter()
-        .all(|link| link.wavelengths.is_some());
-    let capacities = arguments
-        .wavelengths
-        .or((all_own && method.sees_wavelengths()).then_some(1))
-        .map(|count| graph.capacities(count));
-    if method.sees_wavelengths() && capacities.is_none() {
-        return Err(Error::input(
-            "`adaptive` looks at the free wavelengths, so it needs their number",
-            "add, for example, --wavelengths 32",
-        ));
-    }
+    let capacities = capacities(arguments, &graph, &method)?;
     if arguments.svg.is_some() && requests.len() != 1 {
         let cause = format!("--svg draws one request, but there are {}", requests.len());
         return Err(Error::input(
@@ -123,51 +118,47 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         largest,
     );
     for request in &requests {
-        let found = network.route(request)?;
-        let trees = found.map_or_else(Vec::new, |_| {
-            json::trees(&graph, &network.route, &network.strands, false)
+        let usage = network.route(request)?.map(|(shape, wavelengths)| Usage {
+            cost: graph.in_units(shape.cost as f64),
+            wavelengths,
         });
-        let (cost, wavelengths) = found
-            .map(|(shape, wavelengths)| (graph.in_units(shape.cost as f64), wavelengths))
-            .unzip();
-        let source = graph.name(request.source);
-        let destinations = json::names(&graph, &request.destinations);
-        if found.is_none() {
-            console::warn(&[format!(
-                "a request from {source} does not fit even on the empty network; add wavelengths or raise k"
-            )]);
-        }
-        if let Some(path) = &arguments.svg {
-            let name = format!(
-                "{}{}",
-                arguments.algorithm,
-                method.k.map(|k| format!(", k = {k}")).unwrap_or_default()
-            );
-            output::write(
-                path,
-                report::MARK,
-                &report::draw_trees(&graph, request, &network.route, &trees, &name),
-            )?;
-        }
-        console::print(&if arguments.json {
-            let line = json!({"source": source, "destinations": destinations, "cost": cost, "wavelengths": wavelengths, "trees": trees});
-            format!("{line}\n")
+        let trees = if usage.is_some() {
+            json::trees(&graph, &network.route, &network.strands, false)
         } else {
-            let outcome = cost
-                .zip(wavelengths)
-                .map_or("blocked\n".to_owned(), |(cost, wavelengths)| {
-                    describe(&graph, cost, wavelengths, &trees)
-                });
-            console::printable(&format!(
-                "{source} to {}: {outcome}",
-                destinations.join(", ")
-            ))
-        })?;
+            console::warn(&[format!(
+                "a request from {} does not fit even on the empty network; add wavelengths or raise k",
+                graph.name(request.source)
+            )]);
+            Vec::new()
+        };
+        if let Some(path) = &arguments.svg {
+            let k = method.k.map(|k| format!(", k = {k}")).unwrap_or_default();
+            let name = format!("{}{k}", arguments.algorithm);
+            let picture = report::draw_trees(&graph, request, &network.route, &trees, &name);
+            output::write(path, report::MARK, &picture)?;
+        }
+        let print = if arguments.json { as_json } else { as_text };
+        console::print(&print(&graph, request, usage.as_ref(), &trees))?;
     }
     Ok(())
 }
 
-fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Request>)> {
+/// The wavelengths of each fiber; none for as many as it takes.
+fn capacities(arguments: &Arguments, graph: &Graph, method: &Method) -> Result<Option<Vec<u32>>> {
+    let mut links = graph.network.links.iter();
+    let all_own = links.all(|link| link.wavelengths.is_some());
+    match arguments.wavelengths {
+        Some(count) => Ok(Some(graph.capacities(count))),
+        None if !method.sees_wavelengths() => Ok(None),
+        None if all_own => Ok(Some(graph.capacities(1))),
+        None => Err(Error::input(
+            "`adaptive` looks at the free wavelengths, so it needs their number",
+            "add, for example, --wavelengths 32",
+        )),
+    }
+}
+
+fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<Task> {
     let network = arguments.reading.network(&arguments.topology, warnings)?;
     let network = networks::connect(
         network,
@@ -192,23 +183,42 @@ fn read(arguments: &Arguments, warnings: &mut Warnings) -> Result<(Graph, Vec<Re
             )?]
         }
     };
-    Ok((
-        Graph::new(
-            Arc::new(network),
-            arguments.fibers,
-            arguments.cost,
-            arguments.ties,
-        ),
-        requests,
-    ))
+    let graph = Graph::new(
+        Arc::new(network),
+        arguments.fibers,
+        arguments.cost,
+        arguments.ties,
+    );
+    Ok(Task { graph, requests })
 }
 
-fn describe(graph: &Graph, cost: f64, wavelengths: usize, trees: &[Tree<'_>]) -> String {
+fn as_json(graph: &Graph, request: &Request, usage: Option<&Usage>, trees: &[Tree<'_>]) -> String {
+    let line = json!({
+        "source": graph.name(request.source),
+        "destinations": json::names(graph, &request.destinations),
+        "cost": usage.map(|usage| usage.cost),
+        "wavelengths": usage.map(|usage| usage.wavelengths),
+        "trees": trees,
+    });
+    format!("{line}\n")
+}
+
+fn as_text(graph: &Graph, request: &Request, usage: Option<&Usage>, trees: &[Tree<'_>]) -> String {
+    let source = graph.name(request.source);
+    let destinations = json::names(graph, &request.destinations).join(", ");
+    let outcome = usage.map_or("blocked\n".to_owned(), |usage| {
+        describe(graph, usage, trees)
+    });
+    console::printable(&format!("{source} to {destinations}: {outcome}"))
+}
+
+fn describe(graph: &Graph, usage: &Usage, trees: &[Tree<'_>]) -> String {
     let unit = cost_unit(&graph.network.name, &graph.cost_model.to_string());
     let mut text = format!(
-        "{cost} {unit}, {}, {}\n",
+        "{} {unit}, {}, {}\n",
+        usage.cost,
         count(trees.len(), "tree"),
-        count(wavelengths, "wavelength")
+        count(usage.wavelengths, "wavelength")
     );
     for tree in trees {
         text += &format!(
@@ -217,15 +227,13 @@ fn describe(graph: &Graph, cost: f64, wavelengths: usize, trees: &[Tree<'_>]) ->
             tree.cost,
             tree.drops.join(", ")
         );
-        for branch in tree.links.chunk_by(|a, b| a[1] == b[0]) {
-            text += &format!(
-                "    {}{}\n",
-                branch[0][0],
-                branch
-                    .iter()
-                    .map(|link| format!(" -> {}", link[1]))
-                    .collect::<String>()
-            );
+        for branch in tree.links.chunk_by(|[_, head], [tail, _]| head == tail) {
+            let [start, _] = branch[0];
+            let onward: String = branch
+                .iter()
+                .map(|[_, head]| format!(" -> {head}"))
+                .collect();
+            text += &format!("    {start}{onward}\n");
         }
     }
     text

@@ -245,9 +245,11 @@ pub fn in_header(row: &Row, below: &[Row]) -> Vec<Ends> {
                 .any(|data| data.cells.len() > ends.from.max(ends.to));
         let is_data = match ends.evidence {
             Evidence::Plain => false,
-            Evidence::Worded => row.has_number() && recurs(row, ends, below),
+            Evidence::Worded => row.has_value() && recurs(row, ends, below),
             Evidence::Paired | Evidence::Alike => {
-                row.has_number() || (recurs(row, ends, below) && !heads_numbers(row, ends, below))
+                row.has_value()
+                    || below.is_empty()
+                    || (recurs(row, ends, below) && !heads_numbers(row, ends, below))
             }
         };
         fits && !is_data

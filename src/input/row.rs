@@ -1,6 +1,7 @@
 //! One row of a table, from text or from a sheet.
 
 use super::number::is_number;
+use super::units::is_measurement;
 use crate::error::{Error, Result};
 
 /// The trimmed cells of one row, without empty ones at its end.
@@ -17,6 +18,23 @@ impl Row {
 
     pub fn has_number(&self) -> bool {
         self.cells.iter().any(|cell| is_number(cell))
+    }
+
+    /// Whether a cell is what no heading is: a number, with or without a unit, or a dict.
+    pub fn has_value(&self) -> bool {
+        self.cells
+            .iter()
+            .any(|cell| is_measurement(cell) || cell.starts_with('{'))
+    }
+
+    /// Whether the cells are rather the words of a sentence than headings.
+    pub fn is_sentence(&self) -> bool {
+        const JOINING: &[&str] = &[
+            "in", "of", "the", "for", "is", "are", "with", "by", "and", "on",
+        ];
+        self.cells
+            .iter()
+            .any(|cell| JOINING.contains(&cell.as_str()))
     }
 
     /// The number of cells that hold something.

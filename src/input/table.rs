@@ -146,7 +146,7 @@ impl<'a> Table<'a> {
         for (position, row) in rows.iter().enumerate().take(HEAD_ROWS) {
             let below = &rows[position + 1..];
             let mut header = self.as_header(row, below);
-            if is_header(&header, below) {
+            if !continues(row, &rows[..position]) && is_header(&header, below) {
                 self.skip_title(position, warnings);
                 self.ahead.pop_front();
                 self.add_units(&mut header);
@@ -256,7 +256,13 @@ impl<'a> Table<'a> {
     /// Whether `row`, which is no data, is rather a header than a title for the `data` below it.
     pub fn looks_like_header(&self, row: &Row, data: &Row) -> bool {
         if self.is_spaced() {
-            row.cells.len() == data.cells.len() && data.line == row.line + 1
+            let is_capitalized = |cell: &String| cell.starts_with(char::is_uppercase);
+            let in_sentence_case = is_capitalized(&row.cells[0])
+                && row.cells[1..]
+                    .iter()
+                    .all(|cell| cell.starts_with(char::is_lowercase));
+            let is_title = row.is_sentence() || in_sentence_case;
+            row.cells.len() == data.cells.len() && data.line == row.line + 1 && !is_title
         } else {
             row.filled() > 1 && row.cells.len() >= data.cells.len()
         }
@@ -269,6 +275,15 @@ impl Iterator for Table<'_> {
     fn next(&mut self) -> Option<Result<Row>> {
         self.ahead.pop_front().map(Ok).or_else(|| self.rows.next())
     }
+}
+
+/// Whether `row` starts with a name from a row of its own width `above`, and so is data like it.
+fn continues(row: &Row, above: &[Row]) -> bool {
+    let alike = above
+        .iter()
+        .filter(|other| other.cells.len() == row.cells.len());
+    let mut names = alike.flat_map(|other| other.cells.iter().take(2));
+    names.any(|name| !name.is_empty() && row.cells.iter().take(2).any(|own| own == name))
 }
 
 fn widest(rows: &[Row]) -> usize {
@@ -286,7 +301,7 @@ fn as_headers(comment: &Line, width: usize) -> impl Iterator<Item = Row> {
             line: comment.number,
             cells: spaced::headings(cells, text, width),
         })
-        .filter(move |header| header.cells.len() == width)
+        .filter(move |header| header.cells.len() == width && !header.is_sentence())
 }
 
 /// The rows of `[[0, 5], [5, 0]]`.

@@ -25,6 +25,8 @@ pub struct Draft {
     pub geographic: Option<bool>,
     /// The unit of lengths, if the file states it apart from their heading.
     pub length_unit: Option<Unit>,
+    /// Whether the file says that its lengths are not km, and have no unit.
+    pub unitless_lengths: bool,
     pub notation: Notation,
     /// If the links came from a table.
     pub layout: Option<Layout>,

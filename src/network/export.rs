@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Link, Network, Site};
+use super::{Link, Network, NodeId, Site};
 
 /// Positions that are not on the globe are `x` and `y`.
 pub fn json(network: &Network) -> Value {
@@ -14,6 +14,32 @@ pub fn json(network: &Network) -> Value {
         "links": links.collect::<Value>(),
         "components": network.components().len(),
     })
+}
+
+/// With what [`json`] leaves out: the demands, and that lengths are not km.
+pub fn whole(network: &Network) -> Value {
+    let mut document = json(network);
+    if !network.has_lengths {
+        document["lengths_in_km"] = false.into();
+    }
+    let demand = |from: NodeId, to: &[NodeId], amount: f64| {
+        let to: Vec<&str> = to.iter().map(|&node| network.name_of(node)).collect();
+        json!({"from": network.name_of(from), "to": to, "amount": amount})
+    };
+    let unicast = network
+        .demands
+        .iter()
+        .map(|each| demand(each.from, &[each.to], each.amount));
+    let multicast = network
+        .groups
+        .iter()
+        .map(|each| demand(each.from, &each.to, each.amount));
+    let demands: Vec<Value> = unicast.chain(multicast).collect();
+    if !demands.is_empty() {
+        document["directed_demands"] = network.directed_demands.into();
+        document["demands"] = demands.into();
+    }
+    document
 }
 
 fn node(network: &Network, site: &Site) -> Value {

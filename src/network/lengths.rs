@@ -1,6 +1,6 @@
 //! Gives a length to the links that their file left without one.
 
-use super::draft::Record;
+use super::draft::Draft;
 use super::{Network, geometry};
 use crate::error::{Error, Result, Warnings};
 use crate::input::words::count;
@@ -9,15 +9,15 @@ use crate::limits;
 /// The Earth's circumference in km. No fiber is longer.
 const AROUND_THE_WORLD: f64 = 40_000.0;
 
-/// Replaces each length that is NaN. `records` are the links as the file has them.
-pub fn fill(network: &mut Network, records: &[Record], warnings: &mut Warnings) -> Result<()> {
+/// Replaces each length that is NaN. The links must still be as `draft` lists them.
+pub fn fill(network: &mut Network, draft: &Draft, warnings: &mut Warnings) -> Result<()> {
     let missing = network
         .links
         .iter()
         .filter(|link| link.length.is_nan() && link.from != link.to)
         .count();
     let none_stated = network.links.iter().all(|link| link.length.is_nan());
-    network.has_lengths = missing == 0 || network.geographic;
+    network.has_lengths = (missing == 0 || network.geographic) && !draft.unitless_lengths;
     if network.nodes.iter().any(|site| site.position.is_some()) {
         let how = if network.geographic {
             "great-circle distances in km"
@@ -35,7 +35,7 @@ pub fn fill(network: &mut Network, records: &[Record], warnings: &mut Warnings) 
         }
         place_the_rest(network, warnings);
     }
-    for (link, record) in network.links.iter_mut().zip(records) {
+    for (link, record) in network.links.iter_mut().zip(&draft.links) {
         match [link.from, link.to].map(|end| network.nodes[end.index()].position) {
             _ if !link.length.is_nan() => {}
             [Some(from), Some(to)] => {

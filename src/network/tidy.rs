@@ -44,7 +44,7 @@ pub fn tidy(
     let placement = sites
         .map(|sites| place(&mut network, sites, warnings))
         .transpose()?;
-    lengths::fill(&mut network, &draft.links, warnings)?;
+    lengths::fill(&mut network, draft, warnings)?;
     merge::merge_links(
         &mut network,
         draft.directions,

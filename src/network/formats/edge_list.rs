@@ -59,6 +59,7 @@ pub fn read(mut table: Table<'_>, columns: &Columns, warnings: &mut Warnings) ->
     if let Some(matrix) = matrix {
         return square::read(table, &matrix, warnings);
     }
+    headerless::refuse_other_notation(table.head()?)?;
     let mut announced = None;
     let mut header = header(&mut table, columns, warnings)?;
     if header.is_none() {
@@ -131,7 +132,8 @@ fn names_only_attributes(row: &Row, below: &[Row]) -> bool {
         .any(|(at, row)| !ends::in_header(row, &head[at + 1..]).is_empty() && !row.has_number());
     row.cells.len() == width
         && row.filled() > 2
-        && !row.has_number()
+        && !row.has_value()
+        && !row.is_sentence()
         && (2..width).any(heads)
         && !has_header_below
 }
@@ -212,7 +214,11 @@ fn first_two(
         .take(2)
         .any(|heading| heading.is_identifier() || vocabulary::role(heading).is_some());
     let named_alike = shares_names(rows, &ends) && is_numeric(rows, 0) == is_numeric(rows, 1);
-    if headings.len() < 3 || ends_understood || !(others_understood || named_alike) {
+    // Whatever `NSFNET link lengths` calls them, the two columns beside a length are its ends.
+    let only_length = matches!(headings, [_, _, last] if vocabulary::role(last) == Some("length"));
+    let is_clear =
+        (only_length && named_alike) || (!ends_understood && (others_understood || named_alike));
+    if headings.len() < 3 || !is_clear {
         return Err(headerless::unknown_headings(header, rows));
     }
     warnings.push(format!(

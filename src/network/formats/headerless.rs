@@ -166,15 +166,7 @@ fn refuse_doubtful(rows: &[Row], width: usize) -> Result<()> {
     let Some((first, below)) = rows.split_first() else {
         return Ok(());
     };
-    let error = if has_other_notation(rows) {
-        Error::input(
-            format!(
-                "{} is not a link in a form that kdrop reads",
-                quote(&first.cells.join(" "))
-            ),
-            "write a link a line, as from,to,length, under a header of those words",
-        )
-    } else if width > 3 {
+    let error = if width > 3 {
         let cause = format!(
             "nothing says what the columns of {} mean (a name with spaces needs quotes)",
             quote(&first.cells.join(" "))
@@ -191,9 +183,27 @@ fn refuse_doubtful(rows: &[Row], width: usize) -> Result<()> {
     Err(error.at_line(first.line))
 }
 
+pub fn refuse_other_notation(rows: &[Row]) -> Result<()> {
+    match rows.first().filter(|_| has_other_notation(rows)) {
+        None => Ok(()),
+        Some(first) => Err(Error::input(
+            format!(
+                "{} is not a link in a form that kdrop reads",
+                quote(&first.cells.join(" "))
+            ),
+            "write a link a line, as from,to,length, under a header of those words",
+        )
+        .at_line(first.line)),
+    }
+}
+
 /// Whether the marks of `1 -> 2`, `(1, 2)`, `1: 2 3` or `A-B 120` would become parts of names.
 fn has_other_notation(rows: &[Row]) -> bool {
-    let is_arrow = |row: &Row| row.cells.len() > 2 && !row.cell(1).contains(char::is_alphanumeric);
+    let is_arrow = |row: &Row| {
+        row.cells.len() > 2
+            && row.cell(1).contains(['-', '>'])
+            && !row.cell(1).contains(char::is_alphanumeric)
+    };
     let is_bracketed =
         |row: &Row| row.cell(0).starts_with(['(', '[']) && !row.cell(0).contains([')', ']']);
     let lists_neighbors = |row: &Row| row.cell(0).ends_with(':');

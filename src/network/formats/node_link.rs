@@ -35,11 +35,21 @@ pub fn read(root: &Node, format: &str) -> Result<Draft> {
     }
     let graph = root.get("graph");
     let demands = graph.and_then(|graph| graph.get("demands"));
+    // Only kdrop's own export has this key, and lists its demands beside it.
+    let directed_demands: Option<bool> = root.field("directed_demands")?;
     Ok(Draft {
         format: format.to_owned(),
         nodes,
         links,
-        demands: demands.map(demands_by_source).unwrap_or_default(),
+        demands: match directed_demands {
+            Some(_) => items(root.get("demands"))?
+                .iter()
+                .map(exported_demand)
+                .collect::<Result<_>>()?,
+            None => demands.map(demands_by_source).unwrap_or_default(),
+        },
+        directed_demands: directed_demands == Some(true),
+        unitless_lengths: root.field("lengths_in_km")? == Some(false),
         directions: directions(root).unwrap_or_default(),
         // TopoHub, the one source that has `demands` or `stats`, puts degrees in `pos`.
         geographic: demands
@@ -104,6 +114,15 @@ pub fn length_unit(graph: &Node) -> Option<Unit> {
         entry.node.as_text().is_some() && vocabulary::is_length_unit(&Heading::new(&entry.key))
     });
     stated.find_map(|entry| Unit::named(entry.node.as_text()?, units::LENGTH))
+}
+
+fn exported_demand(item: &Node) -> Result<ListedDemand> {
+    Ok(ListedDemand {
+        line: item.line,
+        from: item.required("from")?,
+        to: item.required("to")?,
+        amount: item.required("amount")?,
+    })
 }
 
 fn demands_by_source(sources: &Node) -> Vec<ListedDemand> {

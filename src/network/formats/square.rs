@@ -96,16 +96,22 @@ pub fn find(rows: &[Row]) -> Option<Square> {
         {
             return Some(Square { titles, ..square });
         }
-        if rows[titles].cells.len() > 1 && rows[titles].cells.iter().all(|cell| is_number(cell)) {
-            break;
-        }
-        if rows[titles].cells.len() > 2
-            && rows[titles].cells[1..].iter().all(|cell| is_number(cell))
-        {
+        if !could_be_title(&rows[titles], &rows[titles + 1..]) {
             break;
         }
     }
     None
+}
+
+/// Neither a link nor the header of a table of links is a title.
+fn could_be_title(row: &Row, below: &[Row]) -> bool {
+    let all_numbers =
+        |cells: &[String]| cells.len() > 1 && cells.iter().all(|cell| is_number(cell));
+    let is_as_wide = below
+        .first()
+        .is_some_and(|next| row.filled() >= next.cells.len());
+    let heads_links = is_as_wide && !ends::in_header(row, below).is_empty();
+    !(all_numbers(&row.cells) || all_numbers(&row.cells[1..]) || heads_links)
 }
 
 fn without_label(row: &Row) -> Row {
@@ -140,7 +146,9 @@ fn labeled(rows: &[Row]) -> Option<Square> {
     let mut ordered = vec![None; names.len()];
     for row in body {
         let position = *positions.get(&loose(row.cell(0)))?;
-        let has_ends = positions.contains_key(&loose(row.cell(1))) && !is_entry(row.cell(1));
+        let is_name = |cell: &str| !is_entry(cell) && !units::is_measurement(cell);
+        let has_ends = is_name(row.cell(1))
+            && (names.len() < 4 || positions.contains_key(&loose(row.cell(1))));
         if has_ends
             || row.cells.len() > names.len() + 1
             || ordered[position].replace(without_label(row)).is_some()

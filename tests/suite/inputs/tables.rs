@@ -47,6 +47,12 @@ fn ends_and_lengths_go_by_peoples_own_words() {
         "# my small network\nA B 120\nB C 75\n",
         "from to length in m\nA B 120000\nB C 75000\n",
         "#A,D,5\nA,B,120\nB,C,75\n",
+        "# NSFNET link lengths\nA B 120\nB C 75\n",
+        "# all in km\nA B 120\nB C 75\n",
+        "Distances in km\nA B 120\nB C 75\n",
+        "My small network\nA B 120\nB C 75\n",
+        "A,B,120 km\nB,C,75 km\n",
+        "from,to,kind,km\nA,B,buried,120\nB,C,aerial,75\n",
         "from|to|length\nA|B|120\nB|C|75\n",
     ] {
         faults.reads(text, LINE);
@@ -55,6 +61,12 @@ fn ends_and_lengths_go_by_peoples_own_words() {
     faults.reads("s,t\n0,1\n1,2\n", "0 1 1, 1 2 1");
     faults.reads("a,b\nParis,Lyon\nLyon,Nice\n", "Paris Lyon 1, Lyon Nice 1");
     faults.reads("A,B\nC,D\nB,C\n", "A B 1, C D 1, B C 1");
+    faults.reads(
+        "R3,R1\nR3,R2\nR1,R2\nR3,R4\n",
+        "R3 R1 1, R3 R2 1, R1 R2 1, R3 R4 1",
+    );
+    faults.reads("N1,N2\n", "N1 N2 1");
+    faults.reads("from,to,kind\nA,B,buried\nB,C,aerial\n", "A B 1, B C 1");
     faults.reads("u,v,3\nv,w,4\n", "u v 3, v w 4");
     faults.reads("Bonn,Ulm\nKiel,Hamburg\n", "Bonn Ulm 1, Kiel Hamburg 1");
     faults.reads("1.0,2.0,5\n2.0,3.0,6\n", "1 2 5, 2 3 6");
