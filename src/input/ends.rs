@@ -243,12 +243,13 @@ pub fn in_header(row: &Row, below: &[Row]) -> Vec<Ends> {
             || below
                 .iter()
                 .any(|data| data.cells.len() > ends.from.max(ends.to));
+        let is_lone_pair = below.is_empty() && row.cells.len() == 2;
         let is_data = match ends.evidence {
             Evidence::Plain => false,
             Evidence::Worded => row.has_value() && recurs(row, ends, below),
             Evidence::Paired | Evidence::Alike => {
                 row.has_value()
-                    || below.is_empty()
+                    || is_lone_pair
                     || (recurs(row, ends, below) && !heads_numbers(row, ends, below))
             }
         };

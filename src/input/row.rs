@@ -16,6 +16,12 @@ impl Row {
         self.cells.get(column).map_or("", String::as_str)
     }
 
+    /// The cells that hold something, between spaces.
+    pub fn text(&self) -> String {
+        let filled = self.cells.iter().filter(|cell| !cell.is_empty());
+        filled.cloned().collect::<Vec<_>>().join(" ")
+    }
+
     pub fn has_number(&self) -> bool {
         self.cells.iter().any(|cell| is_number(cell))
     }

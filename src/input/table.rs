@@ -9,7 +9,7 @@ use super::separator::{self, split};
 use super::text::{Line, Lines};
 use super::tree::Node;
 use super::units::{self, Unit};
-use super::words::{quote, trim};
+use super::words::{list, quote, trim};
 use super::{json, spaced};
 use crate::error::{Error, Result, Warnings};
 use crate::limits;
@@ -27,7 +27,7 @@ pub struct Table<'a> {
     comments: Vec<Line>,
     /// The first lines as they were written.
     opening: Vec<Line>,
-    /// Those comments and the titles skipped so far.
+    /// The comments near the top, the name of the sheet, and the titles skipped so far.
     pub preamble: Vec<String>,
     /// None in a sheet.
     separator: Option<char>,
@@ -83,6 +83,12 @@ impl<'a> Table<'a> {
         {
             notation.learn(&cell);
         }
+        let remarks = sample.iter().filter(|line| is_comment(&line.text));
+        let preamble = comments
+            .iter()
+            .chain(remarks)
+            .map(|line| line.text.clone())
+            .collect();
         let opening = sample.iter().take(HEAD_ROWS).cloned().collect();
         let mut lines = sample.into_iter().map(Ok).chain(lines);
         Ok(Self {
@@ -90,7 +96,7 @@ impl<'a> Table<'a> {
                 read_row(&mut lines, separator).transpose()
             })),
             ahead: VecDeque::new(),
-            preamble: comments.iter().map(|line| line.text.clone()).collect(),
+            preamble,
             comments,
             opening,
             separator: Some(separator),
@@ -237,19 +243,21 @@ impl<'a> Table<'a> {
 
     /// Skips the first `rows` of [`Table::head`], and says so.
     pub fn skip_title(&mut self, rows: usize, warnings: &mut Warnings) {
-        for row in self.ahead.drain(..rows) {
-            let filled: Vec<String> = row
-                .cells
-                .into_iter()
-                .filter(|cell| !cell.is_empty())
-                .collect();
-            let title = filled.join(" ");
-            warnings.push(format!(
+        let titles: Vec<Row> = self.ahead.drain(..rows).collect();
+        self.preamble.extend(titles.iter().map(Row::text));
+        match &titles[..] {
+            [] => {}
+            [only] => warnings.push(format!(
                 "line {}: {} was taken as a title and skipped",
-                row.line,
-                quote(&title)
-            ));
-            self.preamble.push(title);
+                only.line,
+                quote(&only.text())
+            )),
+            [first, .., last] => warnings.push(format!(
+                "lines {} to {} were taken as a title and skipped: {}",
+                first.line,
+                last.line,
+                list(titles.iter().map(|row| quote(&row.text())), HEAD_ROWS)
+            )),
         }
     }
 

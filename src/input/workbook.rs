@@ -149,10 +149,10 @@ impl Workbook {
 impl Sheet {
     pub fn table(&self) -> Table<'static> {
         let hidden = if self.hidden { "hidden " } else { "" };
-        Table::of_rows(
-            format!("{hidden}sheet {} of a workbook", quote(&self.name)),
-            self.rows.clone(),
-        )
+        let form = format!("{hidden}sheet {} of a workbook", quote(&self.name));
+        let mut table = Table::of_rows(form, self.rows.clone());
+        table.preamble.push(self.name.clone());
+        table
     }
 
     /// Whether the sheet's name has one of the folded `parts`.

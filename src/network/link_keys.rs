@@ -20,6 +20,8 @@ pub struct LinkKeys<'a> {
     /// The pairs that may hold a link's ends, the surest first.
     ends: Vec<Ends>,
     length: Option<usize>,
+    /// Other names for the length, on links that lack the first.
+    other_lengths: Vec<usize>,
     unit: LengthUnit,
     wavelengths: Option<usize>,
     parallel: Option<usize>,
@@ -41,6 +43,7 @@ impl<'a> LinkKeys<'a> {
             attributes,
             ends,
             length: None,
+            other_lengths: Vec::new(),
             unit: LengthUnit::default(),
             wavelengths: None,
             parallel: None,
@@ -68,6 +71,9 @@ impl<'a> LinkKeys<'a> {
         if let Some(length) = keys.length {
             keys.unit =
                 LengthUnit::find(draft, &keys.attributes, length, columns, &free, warnings)?;
+            if columns.get("length").is_none() {
+                keys.other_lengths = keys.stand_ins(length, &free);
+            }
         }
         let chosen = [
             keys.length,
@@ -76,7 +82,9 @@ impl<'a> LinkKeys<'a> {
             keys.parallel,
             keys.slots,
         ];
-        free.retain(|&column| !chosen.contains(&Some(column)));
+        free.retain(|&column| {
+            !chosen.contains(&Some(column)) && !keys.other_lengths.contains(&column)
+        });
         keys.report(&used_ends, &free, warnings);
         Ok(keys)
     }
@@ -179,6 +187,25 @@ impl<'a> LinkKeys<'a> {
         Ok(Some(candidates[0]))
     }
 
+    /// The columns that are plainly lengths in the same unit, and fill gaps in the column `length`.
+    fn stand_ins(&self, length: usize, free: &[usize]) -> Vec<usize> {
+        let unit = |column: usize| Unit::of(self.heading(column), units::LENGTH).unwrap_or(KM);
+        let fills_gap = |column: usize| {
+            self.draft.links.iter().any(|link| {
+                self.attributes.value(link, length).is_none()
+                    && self.attributes.value(link, column).is_some()
+            })
+        };
+        let stands_in = |&column: &usize| {
+            matches!(
+                vocabulary::length_name(self.heading(column)),
+                Some(LengthName::Customary(_))
+            ) && unit(column) == unit(length)
+                && fills_gap(column)
+        };
+        free.iter().copied().filter(stands_in).collect()
+    }
+
     /// Whether the column is the `w` of `u,v,w`.
     fn is_letter_for_weight(&self, column: usize) -> bool {
         let lettered = |ends: &Ends| self.heading(ends.from).name.len() == 1;
@@ -196,7 +223,11 @@ impl<'a> LinkKeys<'a> {
         }
         if let Some(column) = self.length {
             let unit = self.unit.describe(self.draft, &self.attributes, column);
-            warnings.understood("length", format!("{}, {unit}", name(column)));
+            let names: Vec<String> = std::iter::once(column)
+                .chain(self.other_lengths.iter().copied())
+                .map(name)
+                .collect();
+            warnings.understood("length", format!("{}, {unit}", names.join(" or else ")));
         }
         for (role, column) in [
             ("wavelengths", self.wavelengths),
@@ -218,7 +249,10 @@ impl<'a> LinkKeys<'a> {
             .filter(|&&column| self.attributes.could_matter(column))
             .map(|&column| self.heading(column))
             .collect();
-        let hint = match numeric.first() {
+        let could_be_length = |heading: &&&Heading| {
+            !vocabulary::is_other_quantity(heading) && !heading.has_word(&["cost", "speed"])
+        };
+        let hint = match numeric.iter().find(could_be_length) {
             Some(first) if self.length.is_none() => {
                 format!(
                     "; for lengths, put {} under `network:`",
@@ -274,14 +308,17 @@ impl<'a> LinkKeys<'a> {
     }
 
     fn read_length(&self, link: &Record) -> Result<Option<f64>> {
-        let value = |column: Option<usize>| self.attributes.value(link, column?);
+        let own_unit = self
+            .unit
+            .column
+            .and_then(|column| self.attributes.value(link, column));
         let is_null = |text: &str| ["null", "none"].contains(&fold(text).as_str());
-        let Some(text) = value(self.length).filter(|text| !is_null(text)) else {
+        let mut columns = self.length.iter().chain(&self.other_lengths);
+        let stated = columns.find_map(|&column| self.attributes.value(link, column));
+        let Some(text) = stated.filter(|text| !is_null(text)) else {
             return Ok(None);
         };
-        let km = self
-            .unit
-            .in_km(text, value(self.unit.column), self.draft.notation)?;
+        let km = self.unit.in_km(text, own_unit, self.draft.notation)?;
         Ok(Some(km))
     }
 

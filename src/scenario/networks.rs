@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use super::context::Context;
+use super::grid;
 use super::spec::{Described, NetworkSpec, Nodes, Topology, Waxman};
 use super::values::{Name, needed};
 use crate::error::{Error, Result, Warnings};
@@ -42,7 +43,7 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
         {
             network.name = format!("{}-{sheet}", network.name);
         }
-        if !context.has("network.slots") {
+        if !grid::is_flexible(context) {
             warn_of_slots(&network, context.warnings);
         }
         let numbered = (2..).map(|number| format!("{}-{number}", network.name));

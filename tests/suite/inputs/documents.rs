@@ -58,6 +58,20 @@ fn exported_json_reads_back() {
 }
 
 #[test]
+fn a_planned_network_keeps_its_demands() {
+    let text = r#"{"written_by": "kdrop plan", "links": [["A", "B", 1], ["B", "C", 1]], "directed_demands": true,
+        "demands": [{"from": "A", "to": ["B"], "amount": 3}, {"from": "B", "to": ["C"], "amount": 1}]}"#;
+    let folder = folder_with("file", text);
+    folder.write(
+        "s.yaml",
+        "network: {topology: file, wavelengths: 4}\ntraffic: {load: 1, matrix: topology}",
+    );
+    let outcome = kdrop(&folder, &["check", "s.yaml"]);
+    assert!(super::demands::is_three_to_one(&outcome, "A to B"));
+    assert_eq!(outcome.err, "");
+}
+
+#[test]
 fn other_tools_habits_are_understood() {
     let mut faults = Faults::default();
     for text in [
@@ -70,6 +84,7 @@ fn other_tools_habits_are_understood() {
         r#"{"links": [{"a": "A", "z": "B", "params": {"length": 120, "length_units": "km"}},
                       {"a": "B", "z": "C", "params": {"length": 75000, "length_units": "m"}}]}"#,
         "links:\n- {from: A, to: B, length: 120, wavelengths: Null}\n- {from: B, to: C, length: 75, parallel: }\nnodes: null\n",
+        "links:\n- {from: A, to: B, length: 120}\n- {from: B, to: C, distance: 75}\n",
         "- [A, B, 120]\n- [B, C, 75]\n",
         "- from: A\n  to: B\n  length: 120\n- from: B\n  to: C\n  length: 75\n",
     ] {

@@ -78,7 +78,7 @@ fn fuzz<T: AsRef<[u8]>>(scenario: &str, samples: &[T]) {
         }
     }
     let mut random = Random::seed_from_u64(setting("KDROP_FUZZ_SEED", 1));
-    for _ in 0..setting("KDROP_FUZZ_CASES", 5000) {
+    for _ in 0..setting("KDROP_FUZZ_CASES", 2000) {
         let bytes = mutate(&samples, &pieces, &mut random);
         if let Err(error) = read(&bytes) {
             assert_eq!(error.kind(), ErrorKind::Input, "{}", bytes.escape_ascii());

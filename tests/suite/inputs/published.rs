@@ -7,7 +7,9 @@ use super::*;
 fn public_exports_read_as_expected_and_give_a_report() {
     let published = std::env::var("KDROP_EXPORTS").unwrap();
     for row in read_rows(format!("{published}/expected.csv")) {
-        let folder = Folder::with(SMALL);
+        let folder = Folder::with(
+            "network: {wavelengths: 8}\ntraffic: {load: 10}\nrun: {requests: 200, replications: 2}",
+        );
         let file = format!("{published}/{}", row["file"]);
         let outcome = folder.ok(&format!("kdrop topology '{file}' --json"));
         let network: Value = serde_json::from_str(&outcome.out).unwrap();

@@ -106,6 +106,7 @@ fn stated_units_are_converted() {
     faults.reads("from,to,length,unit\nA,B,120,km\nB,C,75000,m\n", LINE);
     faults.reads("# Distances in miles\nA,B,100\n", "A B 160.9344");
     faults.reads("# unit: miles\nfrom,to,length\nA,B,100\n", "A B 160.9344");
+    faults.reads("from,to,length\n# in miles\nA,B,100\n", "A B 160.9344");
     faults.reads("from,to,miles,km\nA,B,74.6,120\nB,C,46.6,75\n", LINE);
     for heading in ["length (1000 km)", "length (x100 km)", "distance (nm)"] {
         faults.refuses(&format!("from,to,{heading}\nA,B,2\n"), "columns:");

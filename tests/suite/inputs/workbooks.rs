@@ -106,7 +106,7 @@ fn a_path_names_the_sheet_where_several_fit() {
 fn squares_of_distances_and_of_traffic_are_told_apart() {
     let sheets = [
         "Traffic\n,A,B,C\nA,0,3,0\nB,0,0,1\nC,0,0,0",
-        "Distances\n,A,B,C\nA,0,120,0\nB,120,0,75\nC,0,75,0",
+        "Distances (m)\n,A,B,C\nA,0,120000,0\nB,120000,0,75000\nC,0,75000,0",
     ];
     let folder = folder_with("book.xlsx", xlsx(&sheets));
     folder.write(
