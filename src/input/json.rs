@@ -1,5 +1,7 @@
 //! Reads JSON into a [`Node`] tree.
 
+use std::borrow::Cow;
+
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
@@ -9,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 
 pub fn parse(text: &str) -> Result<Node> {
+    let text = &*without_comments(text);
     match serde_json::from_str(text) {
         Ok(raw) => Reader {
             text,
@@ -19,6 +22,18 @@ pub fn parse(text: &str) -> Result<Node> {
         // Python writes NaN for a missing number, and people leave trailing commas: both are YAML.
         Err(error) => super::yaml::parse(text, &mut Default::default()).map_err(|_| syntax(&error)),
     }
+}
+
+/// Empties the lines that editors allow as comments. No line of valid JSON starts with a slash.
+fn without_comments(text: &str) -> Cow<'_, str> {
+    let is_comment = |line: &str| line.trim_start().starts_with("//");
+    if !text.lines().any(is_comment) {
+        return text.into();
+    }
+    let lines = text
+        .lines()
+        .map(|line| if is_comment(line) { "" } else { line });
+    lines.collect::<Vec<_>>().join("\n").into()
 }
 
 fn syntax(error: &serde_json::Error) -> Error {

@@ -184,6 +184,15 @@ fn refuse_doubtful(rows: &[Row], width: usize) -> Result<()> {
 }
 
 pub fn refuse_other_notation(rows: &[Row]) -> Result<()> {
+    let starts_document = |row: &&Row| {
+        ["{\"", "<?xml"]
+            .iter()
+            .any(|mark| row.cell(0).starts_with(mark))
+    };
+    if let Some(row) = rows.iter().find(starts_document) {
+        let cause = "JSON or XML starts here, below other text";
+        return Err(Error::input(cause, "remove the lines above it").at_line(row.line));
+    }
     match rows.first().filter(|_| has_other_notation(rows)) {
         None => Ok(()),
         Some(first) => Err(Error::input(

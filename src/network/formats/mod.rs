@@ -63,7 +63,7 @@ fn read_document(text: &str, warnings: &mut Warnings) -> Result<Option<Draft>> {
     let lines = || {
         text.lines()
             .map(trim)
-            .filter(|line| !line.is_empty() && !line.starts_with('#'))
+            .filter(|line| !line.is_empty() && !line.starts_with('#') && !line.starts_with("//"))
     };
     let first = lines().next().unwrap_or_default();
     // What follows `mark` on the lines that start with one of `keys`.

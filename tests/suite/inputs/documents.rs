@@ -85,6 +85,7 @@ fn other_tools_habits_are_understood() {
                       {"a": "B", "z": "C", "params": {"length": 75000, "length_units": "m"}}]}"#,
         "links:\n- {from: A, to: B, length: 120, wavelengths: Null}\n- {from: B, to: C, length: 75, parallel: }\nnodes: null\n",
         "links:\n- {from: A, to: B, length: 120}\n- {from: B, to: C, distance: 75}\n",
+        "// exported\n{\"links\": [[\"A\", \"B\", 120], [\"B\", \"C\", 75]]}",
         "- [A, B, 120]\n- [B, C, 75]\n",
         "- from: A\n  to: B\n  length: 120\n- from: B\n  to: C\n  length: 75\n",
     ] {
@@ -108,6 +109,10 @@ fn other_tools_habits_are_understood() {
         r#"{"directed": true, "links": [["A", "B", 120], ["B", "A", 120], ["B", "C", 75]]}"#,
         LINE,
         "1 one-way link of 2",
+    );
+    faults.refuses(
+        "My network\n{\"nodes\": [], \"links\": []}",
+        "below other text",
     );
     faults.assert_none();
 }
