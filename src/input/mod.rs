@@ -13,6 +13,7 @@ mod separator;
 mod spaced;
 pub mod table;
 pub mod text;
+mod text_rows;
 pub mod tree;
 pub mod units;
 mod unpacked;
