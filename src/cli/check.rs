@@ -32,10 +32,9 @@ pub fn execute(task: &Task) -> Result<()> {
     let forecast = Forecast::new(&scenario, trials, task.effort.threads());
     match fit.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
         Ok(warnings) => console::warn(&warnings?),
-        Err(_) => task.effort.note(&format!(
-            "Whether all requests fit on the empty network takes too long to try here; `kdrop {}` tells.",
-            scenario.job
-        )),
+        Err(_) => console::print(
+            "Whether all requests fit on the empty network takes too long to try here; the work itself warns if not.\n",
+        )?,
     }
     let verdict = format!(
         "{} is valid for `kdrop {}`: {}, {}.\n{}",

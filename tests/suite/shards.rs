@@ -66,3 +66,48 @@ fn shards_of_plans_and_studies_give_the_bytes_of_one_run() {
         ));
     }
 }
+
+const BRIEF: &str = "network: {topology: {ring: 4}, wavelengths: 2}\ntraffic: {load: 3}\n\
+                     run: {requests: 200, replications: 10, samples: 2}";
+
+/// A process that reads a file of a later format refuses it. So this one shows who reads what.
+const LATER_FORMAT: &str = "kdrop-store 9";
+
+#[test]
+fn a_shard_reads_no_file_of_its_fellows_and_replaces_no_shared_file() {
+    let folder = Folder::with(BRIEF);
+    folder.ok("kdrop slurm s.yaml -o out --tasks 2; kdrop run s.yaml -o out --shard 0/2");
+    let identities = "ls -i out/shards/*.outline out/slurm/*/inputs/scenario.yaml";
+    let before = folder.ok(identities).out;
+    folder.ok("kdrop slurm s.yaml -o out --tasks 2");
+    folder.ok(&format!(
+        "echo {LATER_FORMAT} >> out/store/*.kdrop; kdrop run s.yaml -o out --shard 1/2"
+    ));
+    assert_eq!(folder.ok(identities).out, before);
+    folder.fails("kdrop run s.yaml -o out --shard 0/2", 2, &["format 9"]);
+}
+
+#[test]
+fn shards_of_a_changed_scenario_reuse_earlier_results_through_a_catalog() {
+    let folder = Folder::with(BRIEF);
+    let more = "--set run.replications=12";
+    let shard = |index: u32| {
+        folder
+            .ok(&format!("kdrop run s.yaml -o out {more} --shard {index}/3"))
+            .err
+    };
+    folder.ok(&format!(
+        "kdrop run s.yaml -o whole {more}; for i in $(seq 0 9); do kdrop run s.yaml -o out --shard $i/10; done"
+    ));
+    assert!(shard(0).contains("Simulated 0 replications and reused 4"));
+    // Replication 1 is in a file that the next shard must not read through, and 4 is damaged.
+    folder.ok(&format!(
+        "cp -r out/store sound; echo {LATER_FORMAT} >> out/store/*-10-1-*; sed -i.bak s/start/stort/ out/store/*-10-4-*"
+    ));
+    assert!(shard(1).contains("Simulated 2 replications and reused 2"));
+    folder.ok("cp sound/*-10-1-* out/store; echo torn > out/store/*.catalog");
+    assert!(shard(2).contains("Simulated 1 replication and reused 3"));
+    let id = folder.ok("ls out/shards | sed -n 's/-0-of-3.json//p'").out;
+    folder.ok(&format!("kdrop merge out --scenario-id {id}"));
+    assert_eq!(folder.tables("out"), folder.tables("whole"));
+}
