@@ -26,7 +26,7 @@ WAXMAN = (
     "traffic: {load: 5, destinations: 500}\nrouting: {k: 2}\n"
 )
 LARGEST = (
-    "network: {topology: {waxman: {nodes: 5000, mean_degree: 80}}, wavelengths: 16}\n"
+    "network: {topology: {waxman: {nodes: 5000, mean_degree: 79.99}}, wavelengths: 16}\n"
     "traffic: {load: 1000, destinations: 4}\n"
 )
 
@@ -111,6 +111,8 @@ def stop() -> None:
         scenario(text)
         process = subprocess.Popen([KDROP, "run", "s.yaml", "-o", "out", *flags], stderr=subprocess.DEVNULL)
         time.sleep(3)
+        if process.poll() is not None:
+            raise SystemExit(f"{title}: kdrop ended before the signal")
         sent = time.monotonic()
         process.send_signal(signal.SIGINT)
         process.wait()
@@ -124,7 +126,6 @@ def estimates() -> None:
     for title, job, text in (
         ("multicast", "run", multicast + "run: {requests: 1e6}"),
         ("two routers", "run", multicast + "routing: {algorithm: [kmtr, adaptive]}\nrun: {requests: 50000}"),
-        ("500 destinations", "run", WAXMAN + "run: {requests: 10, warmup: 10, replications: 1}"),
         ("flexible grid", "run", flexible),
         ("failures", "run", multicast + "failures: {mtbf: 200, mttr: 2, recovery: restoration}"),
         ("splitting", "run", NSFNET + "traffic: {load: 80}\nrun: {estimator: splitting}"),
@@ -132,6 +133,9 @@ def estimates() -> None:
         ("plan for wavelengths", "plan", multicast + "plan: {find: wavelengths, target_blocking: 0.001}"),
     ):
         compare(title, job, text)
+    scenario(WAXMAN)
+    check = kdrop("check s.yaml")
+    print(f"500 destinations on 1,000 nodes\n  check ({check.wall:.1f} s): {check.out.split('time ')[-1].splitlines()[0].strip()}")
 
 
 CASES: list[Callable[[], None]] = [points, replications, network, shards, stop, estimates]

@@ -132,7 +132,7 @@ pub use assignment::{Assigner, Claim};
 pub use cli::command_line;
 pub use engine::{Incoming, PlacedTree, Simulation};
 pub use error::{Error, ErrorKind, Result};
-pub use experiment::{Progress, Stage, Summary};
+pub use experiment::{Progress, Stage, Summary, TimeLeft};
 pub use network::{FiberId, Graph, Hop, NodeId};
 pub use routing::{LightTree, Query, Route, Router, TreeBuilder};
 pub use scenario::{Job, Labels, Loader, Scenario};

@@ -111,7 +111,10 @@ impl Task {
         for assignment in &self.set {
             loader = loader.set(assignment);
         }
-        let _bar = Bar::new(self.effort.quiet, "Reading the scenario");
+        let _bar = Bar::new(
+            self.effort.quiet,
+            "Reading the scenario, and trying requests on the empty network",
+        );
         let scenario = loader.load_for(&self.scenario, job)?;
         console::warn_once(&scenario.warnings);
         Ok(scenario)

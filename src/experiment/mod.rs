@@ -17,5 +17,5 @@ pub(crate) mod supply;
 pub(crate) mod sweep;
 mod waves;
 
-pub use progress::{Progress, Stage};
+pub use progress::{Progress, Stage, TimeLeft};
 pub use sweep::Summary;

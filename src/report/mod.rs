@@ -18,6 +18,8 @@ pub(crate) mod tables;
 use std::io::{self, Seek};
 use std::path::Path;
 
+use rayon::prelude::*;
+
 pub(crate) use data::Data;
 pub(crate) use draw::trees::draw as draw_trees;
 pub(crate) use export::Format;
@@ -89,15 +91,14 @@ pub fn publish(
 pub fn list_points<'a>(points: impl Iterator<Item = &'a Labels> + Clone) -> String {
     let mut columns = POINT_COLUMNS.to_vec();
     columns.extend(optional_labels(points.clone()));
-    let mut lines = vec![columns.iter().map(|&column| column.to_owned()).collect()];
-    for labels in points {
+    let line = |labels: &&Labels| {
         let cells = label_cells(labels);
-        lines.push(
-            columns
-                .iter()
-                .map(|column| tables::rows::text(&cells[column]))
-                .collect(),
-        );
-    }
+        columns
+            .iter()
+            .map(|column| tables::rows::text(&cells[column]))
+            .collect()
+    };
+    let mut lines = vec![columns.iter().map(|&column| column.to_owned()).collect()];
+    lines.par_extend(points.collect::<Vec<_>>().par_iter().map(line));
     overview::aligned(&lines)
 }

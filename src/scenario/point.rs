@@ -6,8 +6,8 @@ use super::equipment::Equipment;
 use super::failures::Hazards;
 use super::length::Extent;
 use super::{Labels, Length, Method};
+use crate::engine::Model;
 use crate::engine::model::Elastic;
-use crate::engine::{Horizon, Model};
 use crate::network::Graph;
 use crate::spectrum::{Conversion, Spectrum};
 pub use crate::traffic::arrivals::Traffic;
@@ -42,11 +42,6 @@ impl Point {
 
     pub fn extent(&self, length: &Length) -> Extent {
         length.extent(&self.traffic, self.labels.load.unwrap_or(1.0))
-    }
-
-    pub fn horizon(&self, length: &Length) -> (Horizon, [f64; 2]) {
-        let extent = self.extent(length);
-        (extent.horizon, [extent.warmup, extent.measured])
     }
 
     /// The graph without the links that are down throughout. Finding its paths takes time.

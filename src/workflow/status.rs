@@ -181,6 +181,13 @@ fn of_manifests(
         true if !will_be_tabled => State::Unmerged,
         _ => State::Running,
     };
+    if let Some(record) = record.filter(|_| state == State::Finished && !is_stored) {
+        // The store was deleted afterward.
+        return Ok(Status {
+            scenario_id: Some(newest.id.clone()),
+            ..finished(record)
+        });
+    }
     let needs_command = state != State::Finished && (state != State::Running || !will_be_tabled);
     Ok(Status {
         name: design.subject.name.clone(),

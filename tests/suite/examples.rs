@@ -22,7 +22,7 @@ fn every_help_has_an_example_that_runs() {
         .into_iter()
         .chain(listed.filter_map(|line| line.split(' ').nth(2)))
         .collect();
-    assert_eq!(commands.len(), 13);
+    assert_eq!(commands.len(), 14);
     for command in commands {
         let help = folder.ok(&format!("kdrop {command} --help")).out;
         let example = help

@@ -30,9 +30,7 @@ pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
     let mut pool = pool(design, point, |number| {
         supply.replication(point.labels.point, number)
     })?;
-    if rule.precision.is_some() {
-        supply.meter.counts().done += 1;
-    }
+    supply.settled(point.labels.point);
     let confidence = rule.confidence();
     let blocking = pool.blocking(confidence);
     let mut dropping = design.has_failures().then(|| pool.dropping(confidence));

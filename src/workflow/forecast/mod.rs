@@ -30,17 +30,20 @@ const ENSEMBLES_A_VALUE: f64 = 40.0;
 const ENSEMBLE_DOUBT: f64 = 3.0;
 
 /// Seconds for one hop in one search for shortest paths, and for writing and reading back one row.
-const SECONDS_A_HOP: f64 = 12e-9;
+const SECONDS_A_HOP: f64 = 15e-9;
 const SECONDS_A_ROW: f64 = 1.5e-6;
 const SECONDS_A_STORED_BYTE: f64 = 5e-9;
 
-const PROGRAM_BYTES: f64 = 20e6;
+const PROGRAM_BYTES: f64 = 15e6;
 const BYTES_A_POINT: f64 = 2_500.0;
+/// The rows that are gathered for writing, and later those that the report draws.
+const BYTES_A_ROW: f64 = 200.0;
+const ROWS_IN_MEMORY: f64 = 500_000.0;
 const BYTES_A_REPLICATION: f64 = 120.0;
 /// A thread's cache of routes grows by this much a request, up to the limit.
 const CACHE_BYTES_A_REQUEST: f64 = 60.0;
 const CACHE_BYTES: f64 = 20e6;
-const REPORT_BYTES: f64 = 300e3;
+const REPORT_BYTES: f64 = 150e3;
 
 /// An amount that the results decide, or one that is known, with both ends the same.
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,7 +80,7 @@ pub struct Forecast {
     /// With the warm-ups.
     pub requests: Range,
     pub seconds: Range,
-    /// Whether `seconds` has the simulating, and not only the set-up and the writing.
+    /// Whether the trials saw requests end. Otherwise `seconds` is only the least.
     pub is_timed: bool,
     /// The threads that have work.
     pub threads: usize,
@@ -207,6 +210,7 @@ impl Forecast {
                 point, requests, ..
             } = work;
             let timing = timings[point.labels.point];
+            let seconds_a_request = timing.least_seconds();
             let size = Size::of(point, scenario, timing);
             let records = match scenario.job {
                 Job::Study => Range::exactly(study::blocks_of(scenario.length.requests) as f64),
@@ -220,8 +224,7 @@ impl Forecast {
             forecast.requests += *requests;
             forecast.disk += records.map(|records| records * size.record_bytes);
             forecast.disk += point_rows.map(|rows| rows * size.row_bytes);
-            simulating +=
-                requests.map(|requests| requests * timing.seconds_a_request.unwrap_or(0.0));
+            simulating += requests.map(|requests| requests * seconds_a_request);
             replications += records;
             rows += point_rows;
             thread_bytes = thread_bytes
@@ -242,6 +245,7 @@ impl Forecast {
         forecast.memory = PROGRAM_BYTES
             + paths.bytes
             + BYTES_A_POINT * work.len() as f64
+            + BYTES_A_ROW * rows.least.min(ROWS_IN_MEMORY)
             + BYTES_A_REPLICATION * replications.most
             + thread_bytes * forecast.threads as f64;
         forecast
@@ -320,7 +324,7 @@ impl Paths {
                 paths.seconds += SECONDS_A_HOP * nodes * (2.0 * links + 10.0 * nodes);
             }
             if is_new {
-                paths.bytes += 8.0 * nodes * nodes + 600.0 * links;
+                paths.bytes += 8.0 * nodes * nodes + 300.0 * links;
                 paths.links += links;
             }
         }

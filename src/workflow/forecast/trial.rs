@@ -5,18 +5,24 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use crate::engine::{self, KnownRoutes};
 use crate::error::{Error, Result};
 use crate::experiment::progress::{Meter, workload};
 use crate::experiment::replication::Routers;
 use crate::experiment::runner::Runner;
 use crate::experiment::{plan, study};
+use crate::limits;
+use crate::network::Graph;
 use crate::scenario::{Job, Labels, Point, Scenario, Traffic};
 use crate::traffic::Batch;
 use crate::traffic::random::{Purpose, Stream};
 
 const MOST_TRIALS: usize = 16;
-const LONGEST_TRIAL: Duration = Duration::from_millis(300);
+/// A trial takes this long, or this share of the work that it foretells if the deadline allows.
+const SHORTEST_TRIAL: f64 = 0.15;
+const SHARE_OF_WORK: f64 = 0.02;
 /// So many requests are served one by one, to learn whether a whole batch would take too long.
 const SCOUTS: u64 = 4;
 
@@ -37,8 +43,20 @@ const LIKENESSES: [fn(&Labels) -> String; 4] = [
 #[derive(Clone, Copy, Default)]
 pub struct Timing {
     pub seconds_a_request: Option<f64>,
+    /// While the first request is being served, when that began.
+    waiting_since: Option<Instant>,
     /// Of a replication in the store, if one was finished.
     pub record_bytes: Option<usize>,
+}
+
+impl Timing {
+    /// The seconds of a request; if none has ended, the least that one takes.
+    pub fn least_seconds(&self) -> f64 {
+        let waited = self
+            .waiting_since
+            .map(|since| since.elapsed().as_secs_f64());
+        self.seconds_a_request.or(waited).unwrap_or(0.0)
+    }
 }
 
 pub struct Trials {
@@ -71,7 +89,8 @@ impl Trials {
                     let trial = Trial {
                         scenario: &scenario,
                         point: typical_point(&scenario, number),
-                        length: LONGEST_TRIAL.min(left / (chosen.len() - done) as u32),
+                        length: left / (chosen.len() - done) as u32,
+                        points: scenario.points.len().div_ceil(chosen.len()) as u64,
                         note: &note,
                     };
                     // A trial ends by an error. A real one comes again in the run, which reports it.
@@ -100,10 +119,10 @@ impl Trials {
             each.map(|(&number, &timing)| (likeness(&scenario.points[number].labels), timing))
                 .collect::<HashMap<_, _>>()
         });
-        let nearest = |point: &Point| {
+        let nearest = |labels: &Labels| {
             let mut levels = LIKENESSES.iter().zip(&known).enumerate();
             levels.find_map(|(level, (likeness, known))| {
-                let timing = known.get(&likeness(&point.labels))?;
+                let timing = known.get(&likeness(labels))?;
                 // Only the first two levels are of the same network.
                 let record_bytes = timing.record_bytes.filter(|_| level < 2);
                 Some(Timing {
@@ -112,10 +131,9 @@ impl Trials {
                 })
             })
         };
-        scenario
-            .points
-            .iter()
-            .map(|point| nearest(point).unwrap_or_default())
+        let points = scenario.points.par_iter();
+        points
+            .map(|point| nearest(&point.labels).unwrap_or_default())
             .collect()
     }
 }
@@ -197,7 +215,7 @@ impl Laps {
         };
         Timing {
             seconds_a_request,
-            record_bytes: None,
+            ..Timing::default()
         }
     }
 }
@@ -205,7 +223,10 @@ impl Laps {
 struct Trial<'a> {
     scenario: &'a Scenario,
     point: Point,
+    /// The longest that it may take.
     length: Duration,
+    /// About how many points it stands for.
+    points: u64,
     /// Hears of each better timing.
     note: &'a (dyn Fn(Timing) + Sync),
 }
@@ -219,6 +240,34 @@ impl Trial<'_> {
         self.replicate()
     }
 
+    /// The replications that the trial stands for.
+    fn replications(&self) -> u64 {
+        match self.scenario.job {
+            Job::Plan => limits::REPLICATIONS,
+            Job::Run | Job::Study => self.points * self.scenario.rule.replications,
+        }
+    }
+
+    fn is_over(&self, laps: &Laps) -> bool {
+        let requests =
+            workload::requests_of(&self.point, self.scenario) * self.replications() as f64;
+        let work = laps.timing().seconds_a_request.unwrap_or(0.0) * requests;
+        let enough = SHORTEST_TRIAL.max(SHARE_OF_WORK * work);
+        laps.elapsed().as_secs_f64() > enough.min(self.length.as_secs_f64())
+    }
+
+    /// Finds the shortest paths of `graph`, and starts the clock for the first request.
+    fn begin(&self, graph: &Graph) -> Laps {
+        graph.distances(graph.nodes().next().expect("a network has nodes"));
+        (self.note)(Timing {
+            waiting_since: Some(Instant::now()),
+            ..Timing::default()
+        });
+        let mut laps = Laps::default();
+        laps.add(0);
+        laps
+    }
+
     /// Fails when the time is up.
     fn lap(&self, laps: &mut Laps, requests: u64) -> Result<()> {
         laps.add(requests);
@@ -227,7 +276,7 @@ impl Trial<'_> {
             return Ok(());
         }
         (self.note)(timing);
-        if laps.elapsed() > self.length {
+        if self.is_over(laps) {
             return Err(Error::canceled());
         }
         Ok(())
@@ -238,7 +287,7 @@ impl Trial<'_> {
             return Ok(());
         };
         let mut network = study::empty_network(&self.point);
-        let mut laps = Laps::default();
+        let mut laps = self.begin(&self.point.graph);
         let requests = offer.pattern.requests(Stream::new(0, 0, Purpose::Requests));
         for request in requests.take(self.scenario.length.requests.max(2) as usize) {
             network.route(&request)?;
@@ -254,10 +303,12 @@ impl Trial<'_> {
                 .model(self.point.live_graph(), &self.scenario.length),
         );
         let mut routes = KnownRoutes::new(&self.point.method);
-        let mut laps = Laps::default();
+        let mut laps = self.begin(&model.graph);
         let mut is_quick = false;
         let ended = engine::simulate_plainly(&model, 0, &mut routes, &mut |requests| {
-            self.lap(&mut laps, requests)?;
+            if requests > 0 {
+                self.lap(&mut laps, requests)?;
+            }
             let batches = laps
                 .timing()
                 .seconds_a_request
@@ -277,17 +328,16 @@ impl Trial<'_> {
     fn replicate(&self) -> Result<()> {
         let requests = workload::requests_of(&self.point, self.scenario);
         let mut routers = Routers::new(&self.point);
-        let begun = Instant::now();
         let laps = Mutex::new(Laps::default());
         let mut whole = Laps::default();
         whole.add(0);
-        for number in 0..self.scenario.rule.replications.max(5) {
+        for number in 0..self.replications().max(3) {
             let watcher = |requests| match number {
                 0 => self.lap(
                     &mut laps.lock().unwrap_or_else(PoisonError::into_inner),
                     requests,
                 ),
-                _ if begun.elapsed() > self.length => Err(Error::canceled()),
+                _ if self.is_over(&whole) => Err(Error::canceled()),
                 _ => Ok(()),
             };
             let tally = routers.run(&self.point, &self.scenario.length, number, &watcher)?;
