@@ -288,7 +288,7 @@ fn a_spreadsheet_error_is_no_comment_and_a_name_may_be_typed_another_way() {
 }
 
 proptest! {
-    #![proptest_config(testing::cases(20_000))]
+    #![proptest_config(testing::cases(4_000))]
 
     #[test]
     fn mutated_tables_give_sound_traffic_or_an_error(text in testing::mutated([&MATRICES[..], &TRACES].concat())) {

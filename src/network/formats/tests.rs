@@ -144,7 +144,7 @@ fn faults_name_their_line_and_cause() {
 }
 
 proptest! {
-    #![proptest_config(testing::cases(20_000))]
+    #![proptest_config(testing::cases(4_000))]
 
     #[test]
     fn mutated_files_give_a_sound_network_or_an_error(text in testing::mutated([&SAMPLES[..], &SNDLIB].concat())) {

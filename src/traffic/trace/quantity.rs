@@ -109,7 +109,10 @@ pub fn find(kind: &Kind, headings: &[Heading], columns: &Columns) -> Result<Opti
             .core(names, FILLERS)
             .or_else(|| Heading::new(&words.concat()).core(names, FILLERS))
     };
-    let rank = |heading: &Heading| names.iter().position(|name| Some(*name) == core(heading));
+    let rank = |heading: &Heading| {
+        let core = core(heading)?;
+        names.iter().position(|name| *name == core)
+    };
     let column = match columns.find(role, headings)? {
         Said::Column(column) => Some(column),
         Said::Absent => None,
