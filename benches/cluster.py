@@ -2,8 +2,8 @@
 
     python3 benches/cluster.py KDROP [CASE...]
 
-It prints CPU time (user and system), which a busy machine disturbs least. The case `points` needs
-about 10 GB of disk.
+It prints CPU time (user and system), which a busy machine disturbs least. The case `most_points`
+needs about 7 GB of disk.
 """
 
 import os
@@ -68,18 +68,25 @@ def disk() -> str:
 
 def compare(title: str, job: str, text: str) -> None:
     scenario(text)
-    check = kdrop("check s.yaml --threads 1")
+    check = kdrop("check s.yaml")
     foreseen = "; ".join(re.findall(r"^  (?:time|memory|disk) +(.*)", check.out, re.MULTILINE))
     print(f"{title}\n  check ({check.wall:.1f} s): {foreseen}")
-    print(f"  {job}: {kdrop(f'{job} s.yaml -o out --threads 1')}, {disk()}")
+    print(f"  {job}: {kdrop(f'{job} s.yaml -o out')}, {disk()}")
+
+
+def sweep(count: int) -> None:
+    loads = f"traffic: {{load: {{from: 1, to: 100, points: {count}}}}}\n"
+    compare(f"{count} points", "run", NSFNET + loads + "run: {requests: 200, replications: 2}")
+    kdrop("run s.yaml -o out --shard 0/1")
+    print(f"  merge: {kdrop('merge out')}")
 
 
 def points() -> None:
-    for count in (10_000, 100_000):
-        sweep = f"traffic: {{load: {{from: 1, to: 100, points: {count}}}}}\n"
-        compare(f"{count} points", "run", NSFNET + sweep + "run: {requests: 200, replications: 2}")
-        kdrop("run s.yaml -o out --shard 0/1")
-        print(f"  merge: {kdrop('merge out --threads 1')}")
+    sweep(10_000)
+
+
+def most_points() -> None:
+    sweep(100_000)
 
 
 def replications() -> None:
@@ -135,10 +142,11 @@ def estimates() -> None:
         compare(title, job, text)
     scenario(WAXMAN)
     check = kdrop("check s.yaml")
-    print(f"500 destinations on 1,000 nodes\n  check ({check.wall:.1f} s): {check.out.split('time ')[-1].splitlines()[0].strip()}")
+    foreseen = re.findall(r"^  time +(.*)", check.out, re.MULTILINE)[0]
+    print(f"500 destinations on 1,000 nodes\n  check ({check.wall:.1f} s): {foreseen}")
 
 
-CASES: list[Callable[[], None]] = [points, replications, network, shards, stop, estimates]
+CASES: list[Callable[[], None]] = [points, most_points, replications, network, shards, stop, estimates]
 
 if __name__ == "__main__":
     for case in CASES:
