@@ -1,0 +1,1 @@
+//! Routes to choose from, for a decision that is made outside the engine.
