@@ -84,8 +84,13 @@ fn warn_of_unused(spec: &RunSpec, traced: bool, context: &mut Context<'_>) {
             "in a study",
         ),
         Job::Plan => {
+            // Under splitting, the precision says when a value has had enough ensembles.
+            let unused: &[&str] = match spec.estimator {
+                Some(Estimator::Splitting | Estimator::Auto) => &["run.replications"],
+                _ => &["run.replications", "run.precision"],
+            };
             context.unused(
-                &["run.replications", "run.precision"],
+                unused,
                 "on `plan`, which decides how much to simulate; see `run.max_requests`",
             );
             context.unused(

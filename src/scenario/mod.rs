@@ -15,6 +15,7 @@ mod methods;
 pub(crate) mod networks;
 mod pattern;
 mod point;
+mod question;
 mod range;
 mod resolve;
 pub(crate) mod spec;
@@ -30,6 +31,7 @@ pub(crate) use length::{Length, Rule};
 pub use loader::Loader;
 pub(crate) use methods::Method;
 pub(crate) use point::{Point, Traffic};
+pub(crate) use question::Question;
 
 use self::spec::{Find, Spec, Topology};
 use crate::error::{Result, Warnings};
@@ -55,13 +57,6 @@ impl std::fmt::Display for Job {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(["run", "study", "plan"][*self as usize])
     }
-}
-
-/// What `kdrop plan` is asked.
-#[derive(Clone, Debug)]
-pub(crate) struct Question {
-    pub find: Find,
-    pub targets: Vec<f64>,
 }
 
 /// A valid scenario, with its files read and its sweeps expanded into points.
@@ -104,7 +99,8 @@ impl Scenario {
     pub(crate) fn fit_warnings(&self) -> Result<Vec<String>> {
         let mut warnings = Warnings::default();
         let find = self.question.as_ref().map(|question| question.find);
-        if self.job != Job::Study && find != Some(Find::Wavelengths) {
+        let adds_capacity = matches!(find, Some(Find::Wavelengths | Find::Parallel));
+        if self.job != Job::Study && !adds_capacity {
             fit::warn(&self.points, &self.length, &mut warnings)?;
         }
         Ok(warnings.messages)

@@ -7,10 +7,8 @@ use super::context::Context;
 use super::length::Extent;
 use super::methods::{self, Registry};
 use super::spec::{Find, Spec};
-use super::values::needed;
 use super::{
-    Job, Length, Point, Question, Rule, Scenario, Traffic, demand, estimator, grid, length,
-    networks,
+    Job, Length, Point, Scenario, Traffic, demand, estimator, grid, length, networks, question,
 };
 use crate::error::{Result, Warnings};
 use crate::input::tree::Node;
@@ -43,7 +41,7 @@ pub fn resolve(
                 .into_owned()
         })
         .clone();
-    let question = question(&spec, context)?;
+    let question = question::resolve(&mut spec, context)?;
     if job == Job::Study {
         context.unused(
             &[
@@ -74,9 +72,6 @@ pub fn resolve(
         traffic.trace.is_some(),
         context,
     )?;
-    if let Some(question) = &question {
-        check_budget(question, &rule, context)?;
-    }
     let methods = methods::resolve(
         spec.routing.get_or_insert_default(),
         &mut spec.assignment,
@@ -91,6 +86,9 @@ pub fn resolve(
         axes.expand(&setup, &mut points, context)?;
     }
     estimator::check(&points, &mut rule, context)?;
+    if let Some(question) = &question {
+        question.check(&points, &length, &mut rule, context)?;
+    }
     // Groups and traces have no use for this default, and only a file tells whether it has groups.
     if points
         .iter()
@@ -140,52 +138,6 @@ fn guess_job(spec: &Spec) -> Job {
         (None, wavelengths) if !loaded && (wavelengths.is_none() || adaptive) => Job::Study,
         _ => Job::Run,
     }
-}
-
-fn question(spec: &Spec, context: &mut Context<'_>) -> Result<Option<Question>> {
-    if context.job != Job::Plan {
-        context.unused(&["plan"], "except on `kdrop plan`");
-        return Ok(None);
-    }
-    let plan = spec
-        .plan
-        .as_ref()
-        .ok_or_else(|| context.missing("plan.find", "wavelengths"))?;
-    let find = needed(plan.find, "find").map_err(|error| context.blame("plan", error))?;
-    let targets = plan
-        .target_blocking
-        .as_ref()
-        .ok_or_else(|| context.missing("plan.target_blocking", "0.001"))?;
-    if targets.values.iter().any(|target| target.value >= 1.0) {
-        return Err(context.error(
-            "plan.target_blocking",
-            "every network meets a target of 1",
-            "use a probability below 1, such as 0.01 for 1%",
-        ));
-    }
-    context.find = Some(find);
-    let found: &[&str] = match find {
-        Find::Load => &["traffic.load"],
-        Find::Wavelengths => &["network.wavelengths", "network.slots"],
-    };
-    context.unused(found, "on a plan that finds it");
-    Ok(Some(Question {
-        find,
-        targets: targets.values.iter().map(|target| target.value).collect(),
-    }))
-}
-
-fn check_budget(question: &Question, rule: &Rule, context: &Context<'_>) -> Result<()> {
-    for &target in &question.targets {
-        let budget = rule.budget(target);
-        if budget as f64 * target < 100.0 {
-            let cause =
-                format!("{budget} requests a value are too few to tell a blocking of {target}");
-            let fix = format!("set `run.max_requests` to {:.0e} or more", 1000.0 / target);
-            return Err(context.error("plan.target_blocking", cause, fix));
-        }
-    }
-    Ok(())
 }
 
 fn check_length(point: &Point, length: &Length, context: &mut Context<'_>) -> Result<()> {

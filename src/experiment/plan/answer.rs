@@ -5,17 +5,32 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::record::{StoredEstimate, nan_if_null};
 use crate::scenario::Labels;
-use crate::scenario::spec::Find;
+use crate::scenario::spec::{Find, Measure};
 use crate::stats::Estimate;
 
-/// A value that was tried.
+/// The blocking of some requests at some value.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Measured {
+    pub measure: Measure,
+    /// Under `cut: each`, the link that was down.
+    pub cut: Option<String>,
+    /// The worst pair.
+    pub source: Option<String>,
+    pub destination: Option<String>,
+    /// The busiest step, from 1.
+    pub step: Option<usize>,
+    pub requests: u64,
+    /// `None` under splitting.
+    pub blocked: Option<u64>,
+    #[serde(with = "StoredEstimate")]
+    pub blocking: Estimate,
+}
+
+/// A value that was tried, and the worst blocking that was seen there.
 #[derive(Serialize, Deserialize)]
 pub struct Probe {
     pub value: f64,
-    pub requests: u64,
-    pub blocked: u64,
-    #[serde(with = "StoredEstimate")]
-    pub blocking: Estimate,
+    pub worst: Measured,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -25,8 +40,18 @@ pub struct Bottleneck {
     pub utilization: f64,
 }
 
+/// The fibers of one link, side by side.
+#[derive(Serialize, Deserialize)]
+pub struct Capacity {
+    pub from: String,
+    pub to: String,
+    pub installed: u32,
+    pub needed: u32,
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Answer {
+    /// Under `cut: each`, those of the intact network, with the worst cut.
     pub labels: Labels,
     pub find: Find,
     pub target: f64,
@@ -40,8 +65,44 @@ pub struct Answer {
     pub high: f64,
     /// The busiest fibers at the answer, or at the last value tried.
     pub bottlenecks: Vec<Bottleneck>,
+    /// The blocking there, under each cut.
+    pub measures: Vec<Measured>,
     pub probes: Vec<Probe>,
+    /// Under `find: parallel`, each link's fibers, and the text of a topology file that has them.
+    pub capacity: Vec<Capacity>,
+    pub topology: Option<String>,
     /// How many the search took.
     pub replications: u64,
     pub warning: Option<String>,
+}
+
+impl Answer {
+    /// With no value yet.
+    pub(super) fn new(labels: Labels, find: Find, target: f64) -> Self {
+        Self {
+            labels,
+            find,
+            target,
+            value: f64::NAN,
+            low: f64::NAN,
+            high: f64::NAN,
+            bottlenecks: Vec::new(),
+            measures: Vec::new(),
+            probes: Vec::new(),
+            capacity: Vec::new(),
+            topology: None,
+            replications: 0,
+            warning: None,
+        }
+    }
+
+    pub(super) fn warn(&mut self, trouble: &str) {
+        self.warning = Some(match self.warning.take() {
+            Some(earlier) => format!("{earlier}; also, {trouble}"),
+            None => format!(
+                "point {}, target {}: {trouble}",
+                self.labels.point, self.target
+            ),
+        });
+    }
 }

@@ -1,21 +1,33 @@
-//! The fewest wavelengths, or the highest load, that meet a blocking target.
+//! The least capacity, or the highest load, that meets a blocking target.
+//!
+//! A [`sample`] simulates one point until it is clear which side of the target it is on. The
+//! [`planner`] uses samples to find one number, and [`fibers`] to find a number for each link.
 
 mod answer;
+mod fibers;
+mod findings;
+mod parts;
 mod planner;
+mod sample;
+mod scale;
 mod search;
+mod terms;
 
-pub use self::answer::Answer;
+pub use self::answer::{Answer, Measured};
+pub use self::fibers::TOPOLOGY_MARK;
 use self::planner::Planner;
+use self::scale::Scale;
+use self::terms::Terms;
 use super::runner::Runner;
 use crate::error::Result;
 use crate::scenario::{Point, Scenario};
 
 /// Raise this with any change that alters an answer: stored ones then no longer match.
-pub const SEARCH_VERSION: u32 = 1;
+pub const SEARCH_VERSION: u32 = 2;
 
 /// What one answer is about. Inquiries are what shards share out, and answers what they store.
 pub struct Inquiry {
-    /// The points that the answer must hold for, by number. They have the same router and assigner.
+    /// The points that the answer must hold for, by number: one, followed by its cuts under `cut: each`.
     pub points: Vec<usize>,
     pub target: f64,
 }
@@ -26,10 +38,13 @@ pub fn inquiries(scenario: &Scenario) -> Vec<Inquiry> {
         return Vec::new();
     };
     let mut inquiries = Vec::new();
-    for point in 0..scenario.points.len() {
+    for cases in scenario
+        .points
+        .chunk_by(|_, next| next.labels.cut.is_some())
+    {
         for &target in &question.targets {
             inquiries.push(Inquiry {
-                points: vec![point],
+                points: cases.iter().map(|point| point.labels.point).collect(),
                 target,
             });
         }
@@ -37,18 +52,26 @@ pub fn inquiries(scenario: &Scenario) -> Vec<Inquiry> {
     inquiries
 }
 
-fn planner<'a>(runner: &'a Runner<'a>, inquiry: &Inquiry) -> Planner<'a> {
-    let scenario = runner.scenario;
-    let question = scenario.question.as_ref().expect("a plan has a question");
-    let point = &scenario.points[inquiry.points[0]];
-    Planner::new(runner, point, question.find, inquiry.target)
-}
-
 pub fn answer(runner: &Runner<'_>, inquiry: &Inquiry) -> Result<Answer> {
-    planner(runner, inquiry).answer()
+    let terms = Terms::new(runner, inquiry, &typical_point(runner, inquiry));
+    if let Some(answer) = findings::severed(&terms) {
+        return Ok(answer);
+    }
+    let mut answer = match Scale::of(terms.question.find) {
+        Some(scale) => Planner::new(&terms, scale).answer()?,
+        None => fibers::answer(&terms)?,
+    };
+    answer.replications = terms.replications();
+    Ok(answer)
 }
 
 /// A point like those that the search will simulate, for timing them.
 pub fn typical_point(runner: &Runner<'_>, inquiry: &Inquiry) -> Point {
-    planner(runner, inquiry).first_guess()
+    let scenario = runner.scenario;
+    let point = &scenario.points[inquiry.points[0]];
+    let question = scenario.question.as_ref();
+    match question.and_then(|question| Scale::of(question.find)) {
+        Some(scale) => scale.at(point, scale.ladder(point).guess),
+        None => fibers::first_guess(point),
+    }
 }

@@ -1,264 +1,286 @@
-//! Searches for the wavelengths or the load of one point.
+//! Searches for one number: the wavelengths, the load, the transmitters or the receivers.
+//!
+//! Under `cut: each`, few cuts decide the answer. So the search is made for the *critical* cases only,
+//! and the others are tried at its result. Any that is in doubt there becomes critical too.
 
 use std::collections::BTreeMap;
 
-use super::answer::{Answer, Bottleneck, Probe};
-use super::search::{self, Evidence, Ladder, Verdict};
+use rayon::prelude::*;
+
+use super::answer::{Answer, Probe};
+use super::findings;
+use super::sample::{self, Sample};
+use super::scale::Scale;
+use super::search::{self, Evidence, Found, Ladder, SCOUTING, Verdict};
+use super::terms::Terms;
 use crate::error::Result;
-use crate::experiment::key::Keys;
-use crate::experiment::runner::{self, Runner};
-use crate::experiment::waves;
-use crate::input::number::round;
-use crate::input::words::list;
-use crate::limits;
-use crate::scenario::spec::Find;
-use crate::scenario::{Point, Unfit, unfit};
-use crate::stats::interval::Confidence;
-use crate::stats::pool::Pool;
+use crate::stats::tally::Ratio;
 
-/// Loads are tried on a grid of this ratio.
-const LOAD_STEP: f64 = 1.005;
-const LEAST_LOAD: f64 = 1e-4;
-/// A value is judged again and again as its replications grow, so each look is stricter than 95%.
-const JUDGMENT: Confidence = Confidence {
-    tail: 0.005,
-    sequential: true,
-};
-const FIRST_REPLICATIONS: u64 = 5;
-/// An answer names at most this many fibers.
-const BOTTLENECKS: usize = 3;
+/// The share of the budget that a value gets while the worst cut is not yet known.
+const ROUGHLY: f64 = 0.01;
+/// So many blocks tell a blocking well enough to steer by.
+const TELLING: f64 = 100.0;
+/// On the way to a rare blocking, a step aims to divide it by no more than this.
+const LONGEST_STRIDE: f64 = 100.0;
 
-/// The search runs on *levels*: whole numbers, with less blocking to be expected at higher ones.
+/// One of the points that the answer must hold for.
+#[derive(Default)]
+struct Case<'a> {
+    by_level: BTreeMap<i32, Sample<'a>>,
+}
+
 pub struct Planner<'a> {
-    runner: &'a Runner<'a>,
-    point: &'a Point,
-    find: Find,
-    target: f64,
-    budget: u64,
-    pools: BTreeMap<i32, Pool>,
+    terms: &'a Terms<'a>,
+    scale: Scale,
+    cases: Vec<Case<'a>>,
+    /// Places in `cases`, the likeliest to miss first.
+    critical: Vec<usize>,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(runner: &'a Runner<'a>, point: &'a Point, find: Find, target: f64) -> Self {
+    pub fn new(terms: &'a Terms<'a>, scale: Scale) -> Self {
         Self {
-            runner,
-            point,
-            find,
-            target,
-            budget: runner.scenario.rule.budget(target),
-            pools: BTreeMap::new(),
+            terms,
+            scale,
+            cases: terms.cases.iter().map(|_| Case::default()).collect(),
+            critical: vec![0],
         }
-    }
-
-    fn value(&self, level: f64) -> f64 {
-        match self.find {
-            Find::Wavelengths => level.ceil(),
-            Find::Load => round(libm::pow(LOAD_STEP, -level), 4),
-        }
-    }
-
-    fn at(&self, level: i32) -> Point {
-        let mut point = self.point.clone();
-        let value = self.value(level.into());
-        match self.find {
-            Find::Wavelengths => point.labels.wavelengths = Some(value as u32),
-            Find::Load => point.labels.load = Some(value),
-        }
-        point
-    }
-
-    /// The point at the value that is tried first.
-    pub fn first_guess(&self) -> Point {
-        self.at(self.ladder().guess)
     }
 
     fn describe(&self, level: i32) -> String {
-        let value = self.value(level.into());
-        match self.find {
-            Find::Load => format!("{value} Erlang"),
-            Find::Wavelengths => format!("{value} wavelengths"),
-        }
+        self.scale.describe(self.terms.cases[0], level)
     }
 
-    /// The guess only saves time: it has a request hold two fibers and one more for each destination,
-    /// and the network half full.
-    fn ladder(&self) -> Ladder {
-        let fibers = 2.0 * (self.point.traffic.largest_request() as f64 / 2.0 + 2.0);
-        match self.find {
-            Find::Wavelengths => {
-                let load = self.point.labels.load.unwrap_or(1.0);
-                let guess = 4.0 + load * fibers / self.point.graph.fiber_count() as f64;
-                let guess = guess.min(limits::WAVELENGTHS as f64) as i32;
-                Ladder {
-                    lowest: 1,
-                    guess,
-                    highest: limits::WAVELENGTHS as i32,
-                    first_step: (guess / 3).max(1),
-                }
-            }
-            Find::Load => {
-                let capacity: f64 = self.point.channels().into_iter().map(f64::from).sum();
-                let level = |load: f64| -(libm::log(load) / libm::log(LOAD_STEP)) as i32;
-                Ladder {
-                    lowest: level(limits::LOAD as f64),
-                    guess: level((capacity / fibers).min(1e6)),
-                    highest: level(LEAST_LOAD),
-                    first_step: 64,
-                }
-            }
-        }
+    fn sample(&mut self, case: usize, level: i32) -> &mut Sample<'a> {
+        let terms = self.terms;
+        let scale = self.scale;
+        self.cases[case].by_level.entry(level).or_insert_with(|| {
+            let point = scale.at(terms.cases[case], level);
+            let length = terms.runner.scenario.length;
+            Sample::new(terms, point, length, terms.question.measure)
+        })
     }
 
-    /// Simulates a level until it is clear which side of the target it is on, or `share` of the budget
-    /// is spent.
+    /// Those of the cases that were simulated at `level`.
+    fn samples(&self, level: i32) -> impl Iterator<Item = &Sample<'a>> {
+        let cases = self.cases.iter();
+        cases.filter_map(move |case| case.by_level.get(&level))
+    }
+
+    /// A level meets the target if every critical case does.
     fn probe(&mut self, level: i32, share: f64) -> Result<Evidence> {
-        let point = self.at(level);
-        let scenario = self.runner.scenario;
-        self.runner.meter.counts().trying = Some(self.describe(level));
-        let key = runner::key_of(&point, scenario, &mut Keys::default());
-        let pool = self.pools.entry(level).or_insert_with(|| {
-            Pool::new(
-                point.channels(),
-                point.extent(&scenario.length).horizon.clock,
-            )
-        });
-        let supply = |number| self.runner.replication(&point, &key, number);
-        let mut more = FIRST_REPLICATIONS.saturating_sub(pool.replications.len() as u64);
-        loop {
-            waves::extend(pool, more, supply, |_| false)?;
-            let blocking = pool.blocking(JUDGMENT).estimate;
-            let verdict = match blocking.interval {
-                Some((_, high)) if high < self.target => Verdict::Meets,
-                Some((low, _)) if low > self.target => Verdict::Misses,
-                _ => Verdict::Unclear,
+        self.terms.announce(self.describe(level));
+        let mut all: Option<Evidence> = None;
+        for case in self.critical.clone() {
+            let sample = self.sample(case, level);
+            let evidence = Evidence {
+                verdict: sample.settle(share)?,
+                blocking: sample.blocking(),
             };
-            let count = pool.replications.len() as u64;
-            let requests = pool.offered.requests;
-            let affordable = ((self.budget as f64 * share) as u64).saturating_sub(requests)
-                / (requests / count).max(1);
-            more = (count / 2)
-                .min(affordable)
-                .min(limits::REPLICATIONS.saturating_sub(count));
-            if verdict != Verdict::Unclear || more == 0 {
-                return Ok(Evidence {
-                    verdict,
-                    offered: pool.offered,
-                });
+            all = Some(all.map_or(evidence, |others| others.and(evidence)));
+            if evidence.verdict == Verdict::Misses {
+                break;
             }
+        }
+        Ok(all.expect("some case is critical"))
+    }
+
+    /// Where two direct replications of the first critical case block about this share of their requests.
+    fn level_that_blocks(&mut self, share: f64, ladder: Ladder) -> Result<i32> {
+        let found = search::search(ladder, share, &mut |level, _| {
+            let sample = self.sample(self.critical[0], level);
+            sample.simulate(2)?;
+            let blocking = Ratio::from(sample.direct.offered);
+            let verdict = if blocking.value() > share {
+                Verdict::Misses
+            } else {
+                Verdict::Meets
+            };
+            Ok(Evidence { verdict, blocking })
+        })?;
+        Ok(found
+            .crossing
+            .map_or(ladder.highest, |level| level.ceil() as i32))
+    }
+
+    /// An ensemble takes the longer the rarer its blocking is. So a rare target is approached from where
+    /// direct simulation ends, by following the curve down; the search then starts from there.
+    fn approach(&mut self, ladder: Ladder) -> Result<Ladder> {
+        let target = self.terms.target;
+        let first = self.sample(self.critical[0], ladder.guess);
+        first.simulate(2)?;
+        let countable =
+            (TELLING / first.direct.offered.requests as f64).clamp(target, target.max(0.01));
+        let mut level = self.level_that_blocks(countable, ladder)?;
+        let from_there = Ladder {
+            guess: level,
+            ..ladder
+        };
+        let tenfold = self.level_that_blocks((10.0 * countable).min(0.5), from_there)?;
+        let mut stride = (level - tenfold).max(1);
+        let mut first_step = (stride / 3).max(1);
+        let mut blocking = self.probe(level, ROUGHLY)?.blocking.value();
+        while blocking > 2.0 * target && level < ladder.highest {
+            let before = blocking;
+            level = (level + stride).min(ladder.highest);
+            blocking = self.probe(level, ROUGHLY)?.blocking.value();
+            let levels_to_divide_by = |factor: f64| {
+                let fall = libm::log(before / blocking).max(1e-9) / f64::from(stride);
+                (libm::log(factor) / fall).clamp(1.0, 2.0 * f64::from(stride)) as i32
+            };
+            first_step = levels_to_divide_by(2.0);
+            stride = levels_to_divide_by((blocking / target / 2.0).clamp(1.0, LONGEST_STRIDE));
+        }
+        Ok(Ladder {
+            guess: level,
+            first_step,
+            ..ladder
+        })
+    }
+
+    /// Searches for the critical cases, with at most this share of the budget at any level.
+    fn search(&mut self, mut ladder: Ladder, most: f64) -> Result<Found> {
+        if self.terms.splitting.is_some() {
+            ladder = self.approach(ladder)?;
+        }
+        let target = self.terms.target;
+        search::search(ladder, target, &mut |level, share| {
+            self.probe(level, share.min(most))
+        })
+    }
+
+    /// Tries the other cases at `level`, and gives those that should be critical: the worst if it
+    /// plainly misses the target, or else all that are in doubt.
+    fn challengers(&mut self, level: i32) -> Result<Vec<usize>> {
+        let mut others: Vec<usize> = (0..self.cases.len()).collect();
+        others.retain(|case| !self.critical.contains(case));
+        if others.is_empty() {
+            return Ok(others);
+        }
+        self.terms
+            .announce(format!("{} under each cut", self.describe(level)));
+        self.try_each(&others, level, |sample| sample.simulate(1))?;
+        self.sort_worst_first(&mut others, level);
+        let worst = self.sample(others[0], level).blocking();
+        if worst.part >= TELLING && worst.value() > 2.0 * self.terms.target {
+            return Ok(vec![others[0]]);
+        }
+        let verdicts = self.try_each(&others, level, |sample| sample.settle(SCOUTING))?;
+        others.retain(|case| verdicts[case] != Verdict::Meets);
+        self.sort_worst_first(&mut others, level);
+        if others
+            .first()
+            .is_some_and(|worst| verdicts[worst] == Verdict::Misses)
+        {
+            others.truncate(1);
+        }
+        Ok(others)
+    }
+
+    /// Does `work` on each of these cases at `level`, in parallel.
+    fn try_each<T: Send>(
+        &mut self,
+        cases: &[usize],
+        level: i32,
+        work: impl Fn(&mut Sample<'a>) -> Result<T> + Sync,
+    ) -> Result<BTreeMap<usize, T>> {
+        for &case in cases {
+            self.sample(case, level);
+        }
+        let all = self.cases.par_iter_mut().with_max_len(1).enumerate();
+        all.filter(|(case, _)| cases.contains(case))
+            .filter_map(|(case, samples)| {
+                let sample = samples.by_level.get_mut(&level)?;
+                Some(work(sample).map(|result| (case, result)))
+            })
+            .collect()
+    }
+
+    fn sort_worst_first(&self, cases: &mut [usize], level: i32) {
+        let blocking = |case: usize| self.cases[case].by_level[&level].blocking().value();
+        cases.sort_by(|&a, &b| blocking(b).total_cmp(&blocking(a)));
+    }
+
+    /// The search whose result holds for every case.
+    fn search_for_all(&mut self, mut ladder: Ladder) -> Result<Found> {
+        let mut is_rough = self.cases.len() > 1;
+        loop {
+            let found = self.search(ladder, if is_rough { ROUGHLY } else { 1.0 })?;
+            let mut challengers = Vec::new();
+            if let Some(crossing) = found.crossing {
+                ladder.guess = crossing.ceil() as i32;
+                challengers = self.challengers(ladder.guess)?;
+            }
+            if challengers.is_empty() && !is_rough {
+                return Ok(found);
+            }
+            // The intact network only showed where to begin.
+            if challengers.is_empty() || !is_rough {
+                challengers.append(&mut self.critical);
+            }
+            self.critical = challengers;
+            is_rough = false;
         }
     }
 
     pub fn answer(mut self) -> Result<Answer> {
-        let ladder = self.ladder();
-        let found = search::search(ladder, self.target, &mut |level, share| {
-            self.probe(level, share)
-        })?;
-        let nearest = found
-            .crossing
-            .map_or(ladder.highest, |level| level.ceil() as i32);
-        let tried = self.pools.keys().copied();
-        let shown = tried
-            .min_by_key(|level| (level - nearest).abs())
-            .unwrap_or(nearest);
-        let bottlenecks = self.bottlenecks(shown);
-        let value = |level: Option<i32>| level.map_or(f64::NAN, |level| self.value(level.into()));
-        let (low, high) = match self.find {
-            _ if found.crossing.is_none() => (f64::NAN, f64::NAN),
-            Find::Wavelengths => {
-                let least = found.misses.map_or(1, |level| level + 1);
-                (value(Some(least)), value(found.meets))
-            }
-            Find::Load => (value(found.meets), value(found.misses)),
+        let ladder = self.scale.ladder(self.terms.cases[0]);
+        let found = self.search_for_all(ladder)?;
+        let mut answer = self.terms.blank_answer();
+        answer.probes = self.probes();
+        let Some(crossing) = found.crossing else {
+            let samples: Vec<&Sample<'_>> = self.samples(ladder.highest).collect();
+            let last = findings::describe(self.terms, &samples, &mut answer)?;
+            let value = self.describe(ladder.highest);
+            answer.warn(&findings::explain(self.terms, last, &value)?);
+            return Ok(answer);
         };
-        let trouble = if found.crossing.is_none() {
-            Some(self.explain(shown, &bottlenecks)?)
-        } else if found.contradicted {
-            Some("blocking does not change steadily near the answer, so the range is wide".into())
-        } else if low.is_nan() || high.is_nan() {
-            Some("one end of the range is open; raise `run.max_requests`".into())
+
+        let value =
+            |level: Option<i32>| level.map_or(f64::NAN, |level| self.scale.value(level.into()));
+        answer.value = self.scale.value(crossing);
+        if self.scale == Scale::Load {
+            answer.low = value(found.meets);
+            answer.high = value(found.misses);
         } else {
-            None
-        };
-        let labels = self.point.labels.clone();
-        let pools = self.pools.values();
-        Ok(Answer {
-            warning: trouble.map(|trouble| {
-                format!("point {}, target {}: {trouble}", labels.point, self.target)
-            }),
-            labels,
-            find: self.find,
-            target: self.target,
-            value: found.crossing.map_or(f64::NAN, |level| self.value(level)),
-            low,
-            high,
-            bottlenecks,
-            probes: self.probes(),
-            replications: pools.map(|pool| pool.replications.len() as u64).sum(),
-        })
+            answer.low = value(Some(found.misses.map_or(1, |level| level + 1)));
+            answer.high = value(found.meets);
+        }
+        if found.contradicted {
+            answer.warn("blocking does not change steadily near the answer, so the range is wide");
+        } else if answer.low.is_nan() || answer.high.is_nan() {
+            answer.warn(match self.terms.splitting {
+                Some(_) => "one end of the range is open; lower `run.precision`, or raise `run.max_requests`",
+                None => "one end of the range is open; raise `run.max_requests`",
+            });
+        }
+        if self.cases.len() > 1 {
+            // The other cuts were tried at this very level.
+            self.probe(crossing.ceil() as i32, ROUGHLY)?;
+        }
+        let level = self.nearest_tried(crossing.ceil() as i32);
+        let samples: Vec<&Sample<'_>> = self.samples(level).collect();
+        findings::describe(self.terms, &samples, &mut answer)?;
+        Ok(answer)
     }
 
+    fn nearest_tried(&self, wanted: i32) -> i32 {
+        let tried = self.cases[self.critical[0]].by_level.keys().copied();
+        tried
+            .min_by_key(|level| (level - wanted).abs())
+            .unwrap_or(wanted)
+    }
+
+    /// The levels at which a critical case was tried, in the order of their values.
     fn probes(&self) -> Vec<Probe> {
-        let confidence = Confidence {
-            sequential: true,
-            ..Confidence::FIXED
-        };
         let mut probes = Vec::new();
-        for (&level, pool) in &self.pools {
-            let blocking = pool.blocking(confidence).estimate;
-            probes.push(Probe {
-                value: self.value(level.into()),
-                requests: pool.offered.requests,
-                blocked: pool.offered.blocked,
-                blocking,
-            });
+        for &level in self.cases[self.critical[0]].by_level.keys() {
+            probes.extend(sample::worst(self.samples(level)).map(|worst| Probe {
+                value: self.scale.value(level.into()),
+                worst: worst.measured(),
+            }));
         }
         probes.sort_by(|a, b| a.value.total_cmp(&b.value));
         probes
-    }
-
-    /// The busiest of the fibers that carry anything.
-    fn bottlenecks(&self, level: i32) -> Vec<Bottleneck> {
-        let graph = &self.point.graph;
-        let fibers = graph.network.fibers(graph.fiber_model);
-        let mut busy: Vec<Bottleneck> = fibers
-            .zip(self.pools[&level].fiber_utilizations())
-            .filter(|&(_, utilization)| utilization > 0.0)
-            .map(|((from, to, _), utilization)| Bottleneck {
-                from: graph.name(from).to_owned(),
-                to: graph.name(to).to_owned(),
-                utilization,
-            })
-            .collect();
-        busy.sort_by(|a, b| b.utilization.total_cmp(&a.utilization));
-        busy.truncate(BOTTLENECKS);
-        busy.shrink_to_fit();
-        busy
-    }
-
-    fn explain(&self, level: i32, bottlenecks: &[Bottleneck]) -> Result<String> {
-        let graph = &self.point.graph;
-        let links = &graph.network.links;
-        let some_are_fixed = links.iter().any(|link| link.wavelengths.is_some());
-        let names = bottlenecks
-            .iter()
-            .map(|fiber| graph.fiber_model.name(&fiber.from, &fiber.to));
-        let busiest = list(names, BOTTLENECKS);
-        let why = match unfit(&self.at(level), &self.runner.scenario.length)? {
-            Some(Unfit { share, remedy }) => format!(
-                "about {:.1}% of requests cannot fit even on an empty network; {remedy}",
-                100.0 * share
-            ),
-            None if self.find == Find::Load => "no lower load is tried; add wavelengths".to_owned(),
-            None if bottlenecks.is_empty() => "no request was accepted".to_owned(),
-            None if some_are_fixed => format!(
-                "links with their own number of wavelengths keep it, and the busiest fibers are {busiest}"
-            ),
-            None => format!("that is the limit, so lower the load or add links beside {busiest}"),
-        };
-        let value = self.describe(level);
-        let blocking = round(self.pools[&level].offered.blocking(), 2);
-        Ok(format!(
-            "unreachable: at {value} blocking is still {blocking}; {why}"
-        ))
     }
 }

@@ -7,10 +7,11 @@
 use std::collections::BTreeMap;
 
 use crate::error::Result;
-use crate::stats::tally::Offered;
+use crate::stats::Estimate;
+use crate::stats::tally::Ratio;
 
 /// The share of the budget that a level gets while the crossing is only being located.
-const SCOUTING: f64 = 0.1;
+pub const SCOUTING: f64 = 0.1;
 /// How many levels on each side of the crossing get the full budget, at most.
 const CONFIRMATIONS: u32 = 6;
 
@@ -21,10 +22,39 @@ pub enum Verdict {
     Unclear,
 }
 
+impl Verdict {
+    /// By the ends of the interval.
+    pub fn of(blocking: Estimate, target: f64) -> Self {
+        match blocking.interval {
+            Some((_, high)) if high < target => Self::Meets,
+            Some((low, _)) if low > target => Self::Misses,
+            _ => Self::Unclear,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Evidence {
     pub verdict: Verdict,
-    pub offered: Offered,
+    /// Blocked over offered requests.
+    pub blocking: Ratio,
+}
+
+impl Evidence {
+    /// For two things that must both meet the target.
+    pub fn and(self, other: Self) -> Self {
+        let verdict = match (self.verdict, other.verdict) {
+            (Verdict::Misses, _) | (_, Verdict::Misses) => Verdict::Misses,
+            (Verdict::Meets, Verdict::Meets) => Verdict::Meets,
+            _ => Verdict::Unclear,
+        };
+        let blocking = if other.blocking.value() > self.blocking.value() {
+            other.blocking
+        } else {
+            self.blocking
+        };
+        Self { verdict, blocking }
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -51,80 +81,112 @@ pub struct Ladder {
 }
 
 pub fn search(ladder: Ladder, target: f64, prober: Prober<'_>) -> Result<Found> {
-    let Ladder {
-        lowest, highest, ..
-    } = ladder;
-    let mut seen: BTreeMap<i32, Evidence> = BTreeMap::new();
-    let mut below = lowest - 1;
-    let mut above = highest + 1;
-    let mut level = ladder.guess;
-    let mut step = ladder.first_step;
-    while above - below > 1 {
-        let evidence = prober(level, SCOUTING)?;
-        seen.insert(level, evidence);
-        if evidence.offered.blocking() > target {
-            below = level;
-        } else {
-            above = level;
-        }
-        let near = (0.7..1.4).contains(&(evidence.offered.blocking() / target));
-        level = if below < lowest {
-            (level - step).max(lowest)
-        } else if above > highest {
-            (level + step).min(highest)
-        } else if evidence.verdict == Verdict::Unclear && near && above - below > 8 {
-            break;
-        } else {
-            below.midpoint(above)
-        };
-        step = step.saturating_mul(2).min(1 << 20);
-    }
+    let mut search = Search {
+        ladder,
+        target,
+        prober,
+        seen: BTreeMap::new(),
+    };
+    search.locate()?;
     // New evidence moves the crossing, so each side gets a second turn. A settled level costs nothing.
-    for (direction, wanted) in [(1, Verdict::Meets), (-1, Verdict::Misses)].repeat(2) {
-        let first_meeting = crossing(&seen, target).map_or(highest, |level| level.ceil() as i32);
-        let start = if direction > 0 {
-            first_meeting
-        } else {
-            first_meeting - 1
-        };
-        for distance in (0..CONFIRMATIONS).map(|round| (1 << round) - 1) {
-            let level = (start + direction * distance).clamp(lowest, highest);
-            let evidence = prober(level, 1.0)?;
-            seen.insert(level, evidence);
-            if evidence.verdict == wanted {
+    for wanted in [Verdict::Meets, Verdict::Misses].repeat(2) {
+        search.confirm(wanted)?;
+    }
+    search.close_in()?;
+    Ok(judge(&search.seen, target))
+}
+
+struct Search<'a> {
+    ladder: Ladder,
+    target: f64,
+    prober: Prober<'a>,
+    seen: BTreeMap<i32, Evidence>,
+}
+
+impl Search<'_> {
+    fn probe(&mut self, level: i32, share: f64) -> Result<Evidence> {
+        let evidence = (self.prober)(level, share)?;
+        self.seen.insert(level, evidence);
+        Ok(evidence)
+    }
+
+    /// Brackets the crossing by steps that double, and then bisects.
+    fn locate(&mut self) -> Result<()> {
+        let Ladder {
+            lowest, highest, ..
+        } = self.ladder;
+        let mut below = lowest - 1;
+        let mut above = highest + 1;
+        let mut level = self.ladder.guess;
+        let mut step = self.ladder.first_step;
+        while above - below > 1 {
+            let evidence = self.probe(level, SCOUTING)?;
+            if evidence.blocking.value() > self.target {
+                below = level;
+            } else {
+                above = level;
+            }
+            let near = (0.7..1.4).contains(&(evidence.blocking.value() / self.target));
+            level = if below < lowest {
+                (level - step).max(lowest)
+            } else if above > highest {
+                (level + step).min(highest)
+            } else if evidence.verdict == Verdict::Unclear && near && above - below > 8 {
+                break;
+            } else {
+                below.midpoint(above)
+            };
+            step = step.saturating_mul(2).min(1 << 20);
+        }
+        Ok(())
+    }
+
+    /// Goes outward from the crossing until a level has the `wanted` verdict.
+    fn confirm(&mut self, wanted: Verdict) -> Result<()> {
+        let Ladder {
+            lowest, highest, ..
+        } = self.ladder;
+        let first_meeting =
+            crossing(&self.seen, self.target).map_or(highest, |level| level.ceil() as i32);
+        for round in 0..CONFIRMATIONS {
+            let distance = (1 << round) - 1;
+            let level = match wanted {
+                Verdict::Meets => first_meeting + distance,
+                _ => first_meeting - 1 - distance,
+            };
+            if self.probe(level.clamp(lowest, highest), 1.0)?.verdict == wanted {
                 break;
             }
         }
+        Ok(())
     }
-    // Close in on the doubtful levels, so that the range is no wider than the evidence makes it.
-    for _ in 0..CONFIRMATIONS {
-        let Found {
-            misses: Some(misses),
-            meets: Some(meets),
-            contradicted: false,
-            ..
-        } = judge(&seen, target)
-        else {
-            break;
-        };
-        let tried: Vec<i32> = seen
-            .range(misses..=meets)
-            .map(|(&level, _)| level)
-            .collect();
-        let edges = [
-            (tried[0], tried[1]),
-            (tried[tried.len() - 2], tried[tried.len() - 1]),
-        ];
-        let Some((from, to)) = edges
-            .into_iter()
-            .filter(|(from, to)| 3 * (to - from - 1) >= meets - misses)
-            .max_by_key(|(from, to)| to - from)
-        else {
-            break;
-        };
-        seen.insert(from.midpoint(to), prober(from.midpoint(to), 1.0)?);
+
+    /// Closes in on the doubtful levels, so that the range is no wider than the evidence makes it.
+    fn close_in(&mut self) -> Result<()> {
+        for _ in 0..CONFIRMATIONS {
+            let Found {
+                misses: Some(misses),
+                meets: Some(meets),
+                contradicted: false,
+                ..
+            } = judge(&self.seen, self.target)
+            else {
+                break;
+            };
+            let in_range = self.seen.range(misses..=meets);
+            let tried: Vec<i32> = in_range.map(|(&level, _)| level).collect();
+            let edges = [misses..tried[1], tried[tried.len() - 2]..meets];
+            let Some(gap) = edges
+                .into_iter()
+                .filter(|gap| 3 * (gap.end - gap.start - 1) >= meets - misses)
+                .max_by_key(|gap| gap.end - gap.start)
+            else {
+                break;
+            };
+            self.probe(gap.start.midpoint(gap.end), 1.0)?;
+        }
+        Ok(())
     }
-    Ok(judge(&seen, target))
 }
 
 fn judge(seen: &BTreeMap<i32, Evidence>, target: f64) -> Found {
@@ -149,7 +211,7 @@ fn judge(seen: &BTreeMap<i32, Evidence>, target: f64) -> Found {
 struct Plateau {
     first: i32,
     last: i32,
-    offered: Offered,
+    blocking: Ratio,
 }
 
 /// Fits a falling curve by pooling neighbors that rise, and interpolates it on a log scale.
@@ -159,27 +221,27 @@ fn crossing(seen: &BTreeMap<i32, Evidence>, target: f64) -> Option<f64> {
         let mut plateau = Plateau {
             first: level,
             last: level,
-            offered: evidence.offered,
+            blocking: evidence.blocking,
         };
         while let Some(before) =
-            curve.pop_if(|before| before.offered.blocking() < plateau.offered.blocking())
+            curve.pop_if(|before| before.blocking.value() < plateau.blocking.value())
         {
             plateau.first = before.first;
-            plateau.offered += before.offered;
+            plateau.blocking += before.blocking;
         }
         curve.push(plateau);
     }
     let at = curve
         .iter()
-        .position(|plateau| plateau.offered.blocking() <= target)?;
+        .position(|plateau| plateau.blocking.value() <= target)?;
     let meeting = &curve[at];
     let Some(missing) = curve[..at].last() else {
         return Some(meeting.first.into());
     };
     // Where nothing was blocked, half a block stands in.
-    let least = 0.5 / meeting.offered.requests as f64;
-    let lower = meeting.offered.blocking().max(least).min(target);
-    let upper = missing.offered.blocking();
+    let least = 0.5 / meeting.blocking.whole;
+    let lower = meeting.blocking.value().max(least).min(target);
+    let upper = missing.blocking.value();
     let share = libm::log(upper / target) / libm::log(upper / lower);
     Some(f64::from(missing.last) + share * f64::from(meeting.first - missing.last))
 }
@@ -208,9 +270,9 @@ mod tests {
             };
             Ok(Evidence {
                 verdict,
-                offered: Offered {
-                    requests: 1 << 40,
-                    blocked: (blocking * (1u64 << 40) as f64) as u64,
+                blocking: Ratio {
+                    part: blocking * 1e12,
+                    whole: 1e12,
                 },
             })
         };
@@ -249,9 +311,9 @@ mod tests {
             };
             Ok(Evidence {
                 verdict,
-                offered: Offered {
-                    requests: requests as u64,
-                    blocked: (blocking * requests) as u64,
+                blocking: Ratio {
+                    part: (blocking * requests).floor(),
+                    whole: requests,
                 },
             })
         };
@@ -272,11 +334,11 @@ mod tests {
 
     #[test]
     fn a_lucky_level_does_not_decide_the_answer() {
-        let evidence = |verdict, blocked| Evidence {
+        let evidence = |verdict, blocked: u32| Evidence {
             verdict,
-            offered: Offered {
-                requests: 10_000,
-                blocked,
+            blocking: Ratio {
+                part: blocked.into(),
+                whole: 10_000.0,
             },
         };
         let levels = [

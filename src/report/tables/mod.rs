@@ -28,6 +28,7 @@ pub const TEXT_COLUMNS: &[&str] = &[
     "destination",
     "members",
     "cause",
+    "measure",
 ];
 /// Those whose numbers may be negative.
 pub const SIGNED_COLUMNS: &[&str] = &["difference", "difference_low", "difference_high"];

@@ -5,10 +5,36 @@ use crate::scenario::values::{Positive, Sweep, section};
 
 keywords! {
     pub enum Find as "thing to find" {
-        /// The fewest wavelengths that meet the target.
+        /// The fewest wavelengths, or slots, that meet the target.
         Wavelengths = "wavelengths",
         /// The highest load that meets the target.
         Load = "load",
+        /// The fibers that each link needs side by side.
+        Parallel = "parallel",
+        /// The fewest transmitters, the same at every node.
+        Transmitters = "transmitters",
+        /// The fewest receivers, the same at every node.
+        Receivers = "receivers",
+    }
+}
+
+keywords! {
+    pub enum Minimize as "thing to minimize" {
+        /// The number of fibers, a link's pair counted once.
+        Count = "count",
+        /// Their length.
+        Length = "length",
+    }
+}
+
+keywords! {
+    pub enum Measure as "measure" {
+        /// The blocking of all requests together.
+        Overall = "overall",
+        /// That of the source and destination that are blocked most.
+        WorstPair = "worst-pair",
+        /// That of the step of `traffic.profile` that blocks most.
+        BusiestStep = "busiest-step",
     }
 }
 
@@ -17,5 +43,9 @@ section! {
     pub struct PlanSpec {
         find: Find,
         target_blocking: Sweep<Positive<1>>,
+        /// What `find: parallel` keeps low. Default: count.
+        minimize: Minimize,
+        /// What must meet the target. Default: overall.
+        measure: Measure,
     }
 }

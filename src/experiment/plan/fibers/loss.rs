@@ -1,0 +1,125 @@
+//! A rough model of what each link loses, which says what is worth simulating. It decides nothing.
+//!
+//! Each fiber is taken for a group of servers that is offered the load measured on it. Requests take
+//! several wavelengths at once and need the same ones throughout, so they are blocked more than Erlang B
+//! says. Hayward's peakedness stands for all that, and is fitted to the blocking that was measured.
+
+use crate::experiment::plan::parts::Name;
+use crate::experiment::plan::sample::Sample;
+
+const MOST_PEAKEDNESS: f64 = 100.0;
+
+#[derive(Clone)]
+struct Fiber {
+    /// In Erlang.
+    offered: f64,
+    /// Of each of the fibers side by side.
+    wavelengths: f64,
+    /// The share of the measure's requests that use it.
+    users: f64,
+}
+
+#[derive(Clone)]
+pub struct LossModel {
+    fibers: Vec<Fiber>,
+    fibers_a_link: usize,
+    peakedness: f64,
+    /// Makes up for what the peakedness cannot.
+    factor: f64,
+}
+
+impl LossModel {
+    /// `sample` had `parallel` fibers on each link.
+    pub fn fit(sample: &Sample<'_>, parallel: &[u32]) -> Self {
+        let point = &sample.point;
+        let pool = &sample.direct;
+        let accepted = (1.0 - pool.offered.blocking()).max(0.1);
+        let in_service = pool.carried_load().max(f64::MIN_POSITIVE);
+        let mut fibers = Vec::new();
+        let sizes = point.capacities().into_iter().zip(point.channels());
+        for (utilization, (wavelengths, channels)) in pool.fiber_utilizations().zip(sizes) {
+            let carried = (utilization * f64::from(channels)).max(0.0);
+            fibers.push(Fiber {
+                offered: carried / accepted,
+                wavelengths: wavelengths.into(),
+                users: (carried / in_service).min(1.0),
+            });
+        }
+        if let Some(Name::Pair(pair)) = sample.worst_part() {
+            let graph = point.live_graph();
+            for hop in graph.path(pair.source, pair.destination) {
+                fibers[graph.fiber(hop).index()].users = 1.0;
+            }
+        }
+        let mut model = Self {
+            fibers_a_link: fibers.len() / parallel.len(),
+            fibers,
+            peakedness: 1.0,
+            factor: 1.0,
+        };
+        // Where nothing was blocked, half a block stands in.
+        let blocking = sample.blocking();
+        model.calibrate(parallel, blocking.part.max(0.5) / blocking.whole.max(1.0));
+        model
+    }
+
+    fn calibrate(&mut self, parallel: &[u32], measured: f64) {
+        let mut low = 1.0;
+        let mut high = MOST_PEAKEDNESS;
+        for _ in 0..12 {
+            self.peakedness = f64::sqrt(low * high);
+            if self.blocking(parallel) < measured {
+                low = self.peakedness;
+            } else {
+                high = self.peakedness;
+            }
+        }
+        self.factor = (measured / self.blocking(parallel)).min(1e6);
+    }
+
+    /// The share of the measure's requests that `link` would lose with so many fibers.
+    pub fn loss(&self, link: usize, parallel: u32) -> f64 {
+        let own = &self.fibers[link * self.fibers_a_link..][..self.fibers_a_link];
+        let each = own.iter().map(|fiber| {
+            let servers = fiber.wavelengths * f64::from(parallel);
+            fiber.users * erlang_b(fiber.offered / self.peakedness, servers / self.peakedness)
+        });
+        self.factor * each.sum::<f64>()
+    }
+
+    pub fn blocking(&self, parallel: &[u32]) -> f64 {
+        let links = parallel.iter().enumerate();
+        links.map(|(link, &count)| self.loss(link, count)).sum()
+    }
+}
+
+/// For any number of `servers`, by interpolating on a log scale between whole ones.
+fn erlang_b(load: f64, servers: f64) -> f64 {
+    let with_one_more = |blocking: f64, count: f64| load * blocking / (count + load * blocking);
+    // The recursion forgets where it began, so it can begin well below the load.
+    let mut count = (servers.min(load) - 8.0 * load.sqrt()).floor().max(0.0);
+    let mut blocking = 1.0 - count / load.max(1.0);
+    while count + 1.0 <= servers {
+        count += 1.0;
+        blocking = with_one_more(blocking, count);
+        if blocking < 1e-100 {
+            return 0.0;
+        }
+    }
+    let fall = with_one_more(blocking, count + 1.0) / blocking;
+    blocking * libm::pow(fall, servers - count)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn erlang_b_is_as_in_the_tables() {
+        assert!((erlang_b(2.0, 2.0) - 0.4).abs() < 1e-12);
+        assert!((erlang_b(84.06, 100.0) / 0.01 - 1.0).abs() < 0.01);
+        assert!((erlang_b(971.2, 1000.0) / 0.01 - 1.0).abs() < 0.01);
+        assert!((0.4..2.0 / 3.0).contains(&erlang_b(2.0, 1.5)));
+        assert_eq!(erlang_b(0.0, 3.5), 0.0);
+    }
+}

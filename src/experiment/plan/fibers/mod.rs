@@ -1,0 +1,203 @@
+//! Searches for the fibers that each link needs.
+//!
+//! From what is installed, the search [adds](growth) fibers until the target is met, and then
+//! [thins](thinning) them out. A [model](loss) proposes each step and a short [simulation](trials)
+//! decides it. A search that tries many layouts on the same requests ends on one that was lucky with
+//! them, so the result counts only once it has met the target beyond doubt on fresh requests.
+
+mod growth;
+mod loss;
+mod thinning;
+mod trials;
+
+use serde_json::json;
+
+use self::growth::{Growth, grow};
+use self::thinning::Thinning;
+use self::trials::{Confirmation, Trials};
+use super::answer::{Answer, Capacity};
+use super::findings;
+use super::sample::Sample;
+use super::scale::channels_a_request;
+use super::terms::Terms;
+use crate::error::Result;
+use crate::limits;
+use crate::network::{Network, export};
+use crate::scenario::spec::Minimize;
+use crate::scenario::{Point, Traffic};
+
+/// Near the beginning of each topology file that a plan writes.
+pub const TOPOLOGY_MARK: &str = "kdrop plan";
+/// The most fibers on a link.
+const MOST: u32 = limits::PARALLEL as u32;
+/// After so many results have failed on fresh requests, fibers are only added.
+const SECOND_CHANCES: u32 = 4;
+
+/// The number of fibers side by side, by link.
+type Layout = Vec<u32>;
+
+/// What a fiber costs, by link.
+struct Prices {
+    by_link: Vec<f64>,
+}
+
+impl Prices {
+    fn new(network: &Network, minimize: Minimize) -> Self {
+        let by_link = network.links.iter().map(|link| match minimize {
+            Minimize::Count => 1.0,
+            Minimize::Length => link.length,
+        });
+        Self {
+            by_link: by_link.collect(),
+        }
+    }
+
+    fn total(&self, layout: &[u32]) -> f64 {
+        let links = self.by_link.iter().zip(layout);
+        links.map(|(price, &count)| price * f64::from(count)).sum()
+    }
+
+    /// Of one fiber on each.
+    fn of_links(&self, links: &[usize]) -> f64 {
+        links.iter().map(|&link| self.by_link[link]).sum()
+    }
+
+    /// A change of blocking over the price of the fiber that makes it. A link may have no length.
+    fn worth(&self, link: usize, blocking: f64) -> f64 {
+        blocking / self.by_link[link].max(1e-12)
+    }
+}
+
+fn installed(point: &Point) -> Layout {
+    let links = 0..point.graph.network.links.len();
+    let own = |link| point.equipment.parallel.get(link).copied();
+    links.map(|link| own(link).unwrap_or(1)).collect()
+}
+
+fn with_fibers(point: &Point, layout: &[u32]) -> Point {
+    let mut point = point.clone();
+    if layout.iter().any(|&count| count > 1) {
+        point.equipment.parallel = layout.into();
+    }
+    point
+}
+
+/// A point with about as many fibers as the answer will have.
+pub fn first_guess(point: &Point) -> Point {
+    let needed = point.labels.load.unwrap_or(1.0) * channels_a_request(point);
+    let with_one_each: f64 = point.capacities().into_iter().map(f64::from).sum();
+    let each = ((needed / with_one_each).ceil() as u32).min(MOST);
+    let mut layout = installed(point);
+    for count in &mut layout {
+        *count = each.max(*count);
+    }
+    with_fibers(point, &layout)
+}
+
+pub fn answer<'a>(terms: &'a Terms<'a>) -> Result<Answer> {
+    let point = terms.cases[0];
+    let prices = Prices::new(&point.graph.network, terms.question.minimize);
+    let mut trials = Trials::new(terms, prices);
+    let mut thinning = Thinning::new(&installed(point));
+    let mut layout = installed(point);
+    // Growing the intact network first spares the cuts the many rounds that are far from the target.
+    if terms.cases.len() > 1 {
+        layout = match grow(&mut trials, layout, |_, _| vec![0])? {
+            Growth::Meets(layout) => layout,
+            Growth::Unreachable(last) => return unreachable(trials, &last),
+        };
+    }
+    // Those that have met the target in the search.
+    let mut finalists: Vec<Layout> = Vec::new();
+    let mut failures: u32 = 0;
+    loop {
+        layout = match grow(&mut trials, layout, |trials, layout| {
+            trials.suspects(layout)
+        })? {
+            Growth::Meets(layout) => layout,
+            Growth::Unreachable(last) => return unreachable(trials, &last),
+        };
+        if failures <= SECOND_CHANCES {
+            finalists.push(layout.clone());
+            finalists.push(thinning.improve(&mut trials, layout.clone())?);
+            let open = finalists.iter().filter(|one| !trials.is_ruled_out(one));
+            let price = |layout: &Layout| trials.prices.total(layout);
+            let cheapest = open.min_by(|a, b| price(a).total_cmp(&price(b)));
+            layout = cheapest.cloned().unwrap_or(layout);
+        }
+        let confirmation = trials.confirm(&layout)?;
+        if confirmation.trial.meets {
+            return confirmed(trials, &layout, &confirmation);
+        }
+        if layout.iter().all(|&count| count == MOST) {
+            let worst = confirmation.trial.outcomes[0].case;
+            return unreachable(trials, &confirmation.samples[worst]);
+        }
+        failures += 1;
+        trials.adopt(&confirmation.trial);
+        let least = 1 << failures.saturating_sub(SECOND_CHANCES + 1).min(20);
+        growth::add_fibers(&trials, &confirmation.trial, &mut layout, least);
+    }
+}
+
+/// An answer that has the layouts that were tried.
+fn begin_answer(trials: Trials<'_>) -> Answer {
+    let mut answer = trials.terms.blank_answer();
+    answer.probes = trials.into_probes();
+    answer
+}
+
+fn unreachable<'a>(trials: Trials<'a>, last: &Sample<'a>) -> Result<Answer> {
+    let terms = trials.terms;
+    let mut answer = begin_answer(trials);
+    findings::describe(terms, &[last], &mut answer)?;
+    let value = format!("{MOST} fibers on every link");
+    answer.warn(&findings::explain(terms, last, &value)?);
+    Ok(answer)
+}
+
+fn confirmed<'a>(
+    trials: Trials<'a>,
+    layout: &[u32],
+    confirmation: &Confirmation<'a>,
+) -> Result<Answer> {
+    let terms = trials.terms;
+    let point = terms.cases[0];
+    let value = trials.prices.total(layout);
+    let low = trials.least_possible().min(value);
+    let mut answer = begin_answer(trials);
+    answer.value = value;
+    answer.low = low;
+    if confirmation.is_sure {
+        answer.high = value;
+    } else {
+        answer.warn("nothing was blocked, but too little was simulated to confirm the answer; raise `run.max_requests`");
+    }
+    if matches!(point.traffic, Traffic::Trace(_)) {
+        answer.warn("a trace has no fresh requests to confirm the answer on, so it holds for this trace alone");
+    }
+    let samples: Vec<&Sample<'_>> = confirmation.samples.iter().collect();
+    findings::describe(terms, &samples, &mut answer)?;
+
+    let mut network = Network::clone(&point.graph.network);
+    for (number, installed) in installed(point).into_iter().enumerate() {
+        let link = &mut network.links[number];
+        link.parallel = Some(layout[number]);
+        answer.capacity.push(Capacity {
+            from: point.graph.name(link.from).to_owned(),
+            to: point.graph.name(link.to).to_owned(),
+            installed,
+            needed: layout[number],
+        });
+    }
+    answer.topology = Some(topology_file(&network));
+    Ok(answer)
+}
+
+fn topology_file(network: &Network) -> String {
+    let mut file = json!({"written_by": TOPOLOGY_MARK});
+    for (key, value) in export::whole(network).as_object().into_iter().flatten() {
+        file[key] = value.clone();
+    }
+    format!("{file:#}\n")
+}

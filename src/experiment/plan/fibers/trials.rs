@@ -1,0 +1,288 @@
+//! Tries layouts by simulation, and remembers what came of them.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::loss::LossModel;
+use super::{Layout, Prices, with_fibers};
+use crate::error::Result;
+use crate::experiment::key::digest;
+use crate::experiment::plan::answer::Probe;
+use crate::experiment::plan::sample::{self, Sample};
+use crate::experiment::plan::search::Verdict;
+use crate::experiment::plan::terms::Terms;
+use crate::input::words::count;
+use crate::limits;
+use crate::scenario::Length;
+
+/// A replication is long enough for so many blocks at the target, in the search and in a confirmation,
+const BLOCKS_IN_SEARCH: f64 = 25.0;
+const BLOCKS_IN_CONFIRMATION: f64 = 100.0;
+/// and for so many times its warm-up.
+const WARMUPS_A_REPLICATION: f64 = 3.0;
+/// The square root of a count of blocks varies by about 1, whatever the count. A trial ends once it is
+/// so far from that at the bar.
+const DECISIVE: f64 = 3.0;
+/// A layout that is less far above the target counts toward the low end of the range.
+const DOUBTFUL: f64 = 2.0;
+/// A trial also ends at so many blocks, or at this share of the budget.
+const MOST_BLOCKS: f64 = 2_000.0;
+const MOST_OF_BUDGET: f64 = 0.2;
+/// A case for which the model predicts less than this share of the target is not simulated in a trial.
+const SAFE: f64 = 0.1;
+
+/// What one case blocked in a trial.
+pub struct Outcome {
+    pub case: usize,
+    pub blocking: f64,
+    pub model: LossModel,
+}
+
+/// What came of a layout.
+pub struct Trial {
+    pub meets: bool,
+    /// Of the cases that were simulated, the worst first.
+    pub outcomes: Vec<Outcome>,
+}
+
+/// The latest that is known of a layout.
+struct Tried {
+    probe: Probe,
+    /// Whether it may meet the target, for all that was seen.
+    is_possible: bool,
+}
+
+pub struct Trials<'a> {
+    pub terms: &'a Terms<'a>,
+    pub prices: Prices,
+    /// For each case, the model that was last adopted.
+    pub models: Vec<Option<LossModel>>,
+    /// Layouts that missed the target. Those with no more fibers on any link are taken to miss it too.
+    missed: Vec<Layout>,
+    tried: BTreeMap<Layout, Tried>,
+    /// What the search holds the blocking to: so far below the target that a confirmation can tell.
+    pub bar: f64,
+    /// The work so far, in budgets of one value.
+    pub spent: f64,
+    confirmations: u64,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(terms: &'a Terms<'a>, prices: Prices) -> Self {
+        let blocks = terms.runner.scenario.rule.budget(terms.target) as f64 * terms.target;
+        let margin = terms.splitting.unwrap_or(5.0 / blocks.sqrt());
+        Self {
+            bar: terms.target * (1.0 - margin.min(0.5)),
+            terms,
+            prices,
+            models: vec![None; terms.cases.len()],
+            missed: Vec::new(),
+            tried: BTreeMap::new(),
+            spent: 0.0,
+
+            confirmations: 0,
+        }
+    }
+
+    pub fn is_ruled_out(&self, layout: &[u32]) -> bool {
+        let covers = |missed: &Layout| missed.iter().zip(layout).all(|(its, own)| its >= own);
+        self.missed.iter().any(covers)
+    }
+
+    /// Steers by the models of `trial` from now on.
+    pub fn adopt(&mut self, trial: &Trial) {
+        for outcome in &trial.outcomes {
+            self.models[outcome.case] = Some(outcome.model.clone());
+        }
+    }
+
+    /// The cases that may miss the target, the likeliest first; at least one.
+    pub fn suspects(&self, layout: &[u32]) -> Vec<usize> {
+        let predict = |model: &Option<LossModel>| {
+            model
+                .as_ref()
+                .map_or(f64::INFINITY, |model| model.blocking(layout))
+        };
+        let predicted: Vec<f64> = self.models.iter().map(predict).collect();
+        let mut cases: Vec<usize> = (0..predicted.len()).collect();
+        cases.sort_by(|&a, &b| predicted[b].total_cmp(&predicted[a]));
+        let unsafe_cases =
+            cases.partition_point(|&case| predicted[case] > SAFE * self.terms.target);
+        cases.truncate(unsafe_cases.max(1));
+        cases
+    }
+
+    fn sample(&self, layout: &[u32], case: usize, length: Length) -> Sample<'a> {
+        let point = with_fibers(self.terms.cases[case], layout);
+        Sample::new(self.terms, point, length, self.terms.question.measure)
+    }
+
+    /// Most layouts miss by far, and most cuts are harmless, so replications are kept short: long enough
+    /// for so many `blocks` at the target.
+    fn length(&self, blocks: f64) -> Length {
+        let length = self.terms.runner.scenario.length;
+        let warmup = self.terms.cases[0].extent(&length).warmup;
+        let enough = (blocks / self.terms.target).max(WARMUPS_A_REPLICATION * warmup);
+        Length {
+            requests: length.requests.min(enough as u64),
+            samples: 1,
+            ..length
+        }
+    }
+
+    /// Simulates until the blocking is probably on the side of the bar that it seems to be. All layouts meet the
+    /// same requests.
+    pub fn glance(&self, layout: &[u32], case: usize) -> Result<Sample<'a>> {
+        let mut sample = self.sample(layout, case, self.length(BLOCKS_IN_SEARCH));
+        let is_decided = |sample: &Sample<'_>| {
+            excess(sample, self.bar).abs() > DECISIVE
+                || self.bar * sample.blocking().whole >= MOST_BLOCKS
+                || sample.spent() >= MOST_OF_BUDGET
+        };
+        sample.simulate(2)?;
+        let splits = self.terms.splitting.is_some();
+        if splits && !is_decided(&sample) {
+            sample.split(2)?;
+        }
+        while !is_decided(&sample) && sample.count() < limits::REPLICATIONS {
+            let count = sample.count() + (sample.count() / 2).next_multiple_of(2);
+            if splits {
+                sample.split(count)?;
+            } else {
+                sample.simulate(count)?;
+            }
+        }
+        Ok(sample)
+    }
+
+    fn misses(&self, sample: &Sample<'_>) -> bool {
+        sample.blocking().value() > self.bar
+    }
+
+    fn announce(&self, layout: &[u32], how: &str) {
+        let fibers = count(layout.iter().sum::<u32>(), "fiber");
+        self.terms.announce(fibers + how);
+    }
+
+    /// Tries `layout` on each of these cases.
+    pub fn try_on(&mut self, layout: &[u32], cases: &[usize]) -> Result<Trial> {
+        self.announce(layout, "");
+        let each = cases.par_iter().with_max_len(1);
+        let samples: Vec<Sample<'_>> = each
+            .map(|&case| self.glance(layout, case))
+            .collect::<Result<_>>()?;
+        let meets = !samples.iter().any(|sample| self.misses(sample));
+        Ok(self.record(layout, cases, &samples, meets))
+    }
+
+    /// Tries `layout` on the suspect cases, until one misses.
+    pub fn try_until_a_miss(&mut self, layout: &[u32]) -> Result<Trial> {
+        self.announce(layout, "");
+        let cases = self.suspects(layout);
+        let mut samples = Vec::new();
+        for &case in &cases {
+            samples.push(self.glance(layout, case)?);
+            if self.misses(&samples[samples.len() - 1]) {
+                return Ok(self.record(layout, &cases, &samples, false));
+            }
+        }
+        Ok(self.record(layout, &cases, &samples, true))
+    }
+
+    /// Tries `layout` on every case with requests that no trial and no earlier confirmation has met.
+    pub fn confirm(&mut self, layout: &[u32]) -> Result<Confirmation<'a>> {
+        self.announce(layout, " on fresh requests");
+        self.confirmations += 1;
+        let length = self.length(BLOCKS_IN_CONFIRMATION);
+        let hash = digest(&("confirmation", length.seed, self.confirmations));
+        let length = Length {
+            seed: u64::from_str_radix(&hash[..16], 16).expect("a digest is hexadecimal"),
+            ..length
+        };
+        let cases: Vec<usize> = (0..self.models.len()).collect();
+        let mut samples: Vec<Sample<'a>> = cases
+            .iter()
+            .map(|&case| self.sample(layout, case, length))
+            .collect();
+        let each = samples.par_iter_mut().with_max_len(1);
+        let verdicts: Vec<Verdict> = each
+            .map(|sample| sample.settle(1.0))
+            .collect::<Result<_>>()?;
+        // More fibers cannot remove the doubt about a sample that blocks nothing.
+        let passes = |(sample, &verdict): (&Sample<'_>, &Verdict)| {
+            verdict == Verdict::Meets
+                || sample.direct.offered.blocked == 0 && sample.blocking().part == 0.0
+        };
+        let meets = samples.iter().zip(&verdicts).all(passes);
+        Ok(Confirmation {
+            trial: self.record(layout, &cases, &samples, meets),
+            is_sure: verdicts.iter().all(|&verdict| verdict == Verdict::Meets),
+            samples,
+        })
+    }
+
+    fn record(
+        &mut self,
+        layout: &[u32],
+        cases: &[usize],
+        samples: &[Sample<'a>],
+        meets: bool,
+    ) -> Trial {
+        self.spent += samples.iter().map(Sample::spent).sum::<f64>();
+        // A layout that only the intact network has seen says nothing of the cuts.
+        let has_met_cuts =
+            cases != [0] || self.models.iter().all(Option::is_some) || self.models.len() == 1;
+        let may_meet = |sample| excess(sample, self.terms.target) < DOUBTFUL;
+        if let Some(worst) = sample::worst(samples) {
+            let tried = Tried {
+                probe: Probe {
+                    value: self.prices.total(layout),
+                    worst: worst.measured(),
+                },
+                is_possible: has_met_cuts && samples.iter().all(may_meet),
+            };
+            self.tried.insert(layout.to_vec(), tried);
+        }
+        if !meets {
+            self.missed.push(layout.to_vec());
+        }
+        let outcome = |(&case, sample): (&usize, &Sample<'_>)| Outcome {
+            case,
+            blocking: sample.blocking().value(),
+            model: LossModel::fit(sample, layout),
+        };
+        let mut outcomes: Vec<Outcome> = cases.iter().zip(samples).map(outcome).collect();
+        outcomes.sort_by(|a, b| b.blocking.total_cmp(&a.blocking));
+        Trial { meets, outcomes }
+    }
+
+    /// The lowest price of a layout that was tried and may meet the target.
+    pub fn least_possible(&self) -> f64 {
+        let possible = self.tried.values().filter(|tried| tried.is_possible);
+        possible
+            .map(|tried| tried.probe.value)
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// One for each layout that was tried, the cheapest first.
+    pub fn into_probes(self) -> Vec<Probe> {
+        let mut probes: Vec<Probe> = self.tried.into_values().map(|tried| tried.probe).collect();
+        probes.sort_by(|a, b| a.value.total_cmp(&b.value));
+        probes
+    }
+}
+
+/// By about how many standard errors the blocking of `sample` is above `limit`.
+fn excess(sample: &Sample<'_>, limit: f64) -> f64 {
+    let blocking = sample.blocking();
+    blocking.part.sqrt() - (limit * blocking.whole).sqrt()
+}
+
+pub struct Confirmation<'a> {
+    pub trial: Trial,
+    /// Whether every case met the target beyond doubt.
+    pub is_sure: bool,
+    /// One for each case.
+    pub samples: Vec<Sample<'a>>,
+}

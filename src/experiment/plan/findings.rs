@@ -1,0 +1,210 @@
+//! What an answer says beside its value: the bottlenecks, the worst cut, and why a target is out of reach.
+
+use super::answer::{Answer, Bottleneck, Measured};
+use super::sample::{self, Sample};
+use super::scale::channels_are;
+use super::terms::Terms;
+use crate::error::Result;
+use crate::input::number::round;
+use crate::input::words::{count, list};
+use crate::scenario::spec::{Find, Measure};
+use crate::scenario::{Unfit, unfit};
+
+/// An answer names at most this many fibers.
+const BOTTLENECKS: usize = 3;
+/// The busiest step beside an overall answer gets this share of the requests that the answer got.
+const SHARE_FOR_STEPS: u64 = 4;
+
+/// The answer where a cut parts more requests from their destinations than the target allows.
+pub fn severed(terms: &Terms<'_>) -> Option<Answer> {
+    let mut worst = None;
+    let mut share = terms.target;
+    for &case in &terms.cases {
+        let severed = terms.question.severed(case);
+        if severed > share {
+            share = severed;
+            worst = Some(case);
+        }
+    }
+    let mut answer = terms.blank_answer();
+    answer.labels.cut.clone_from(&worst?.labels.cut);
+    let cause = match &answer.labels.cut {
+        Some(link) => format!("{link} is a bridge, and its cut"),
+        None => "`failures.cut`".to_owned(),
+    };
+    let who = match terms.question.measure {
+        Measure::WorstPair => "some pairs".to_owned(),
+        _ => format!("{}% of requests", round(100.0 * share, 2)),
+    };
+    answer.warn(&format!(
+        "unreachable: {cause} leaves {who} with no route; add a link round it"
+    ));
+    Some(answer)
+}
+
+/// Describes the network at the answer, or at the last value tried, from a sample of each case that
+/// was simulated there. Gives the worst of them.
+pub fn describe<'s, 'a>(
+    terms: &'a Terms<'a>,
+    samples: &[&'s Sample<'a>],
+    answer: &mut Answer,
+) -> Result<&'s Sample<'a>> {
+    let all = samples.iter().copied();
+    let cuts = all
+        .clone()
+        .filter(|sample| sample.point.labels.cut.is_some());
+    let worst = sample::worst(cuts)
+        .or_else(|| sample::worst(all))
+        .expect("some case was simulated");
+    answer.labels.cut.clone_from(&worst.point.labels.cut);
+    answer.bottlenecks = bottlenecks(worst);
+    for sample in samples {
+        answer.measures.push(sample.overall());
+        if sample.worst_part().is_some() {
+            answer.measures.push(sample.measured());
+        }
+    }
+    if answer.value.is_nan() {
+        return Ok(worst);
+    }
+    if terms.question.measure == Measure::Overall {
+        report_busiest_step(terms, worst, answer)?;
+    }
+    let unjudged = samples.iter().map(|sample| sample.unjudged).max();
+    if let Some(rare @ 1..) = unjudged {
+        let part = match terms.question.measure {
+            Measure::BusiestStep => "step",
+            _ => "pair",
+        };
+        answer.warn(&format!(
+            "{} had too few requests to be held to the target; raise `run.max_requests`",
+            count(rare, part)
+        ));
+    }
+    Ok(worst)
+}
+
+/// An average that meets the target can hide an hour that is far from it.
+fn report_busiest_step<'a>(
+    terms: &'a Terms<'a>,
+    at_answer: &Sample<'a>,
+    answer: &mut Answer,
+) -> Result<()> {
+    let length = terms.runner.scenario.length;
+    let point = at_answer.point.clone();
+    if point.by_steps(&length).is_none() {
+        return Ok(());
+    }
+    let mut sample = Sample::new(terms, point, length, Measure::BusiestStep);
+    sample.simulate((at_answer.count() / SHARE_FOR_STEPS).max(5))?;
+    let busiest = sample.measured();
+    let Some(step) = busiest.step else {
+        return Ok(());
+    };
+    if busiest.blocking.value > terms.target {
+        answer.warn(&format!(
+            "the target holds on average, but the busiest step of the profile, step {step}, blocks {}; `plan.measure: busiest-step` plans for it",
+            round(busiest.blocking.value, 2)
+        ));
+    }
+    answer.measures.push(busiest);
+    Ok(())
+}
+
+/// The busiest of the fibers that carry anything.
+fn bottlenecks(sample: &Sample<'_>) -> Vec<Bottleneck> {
+    let graph = &sample.point.graph;
+    let fibers = graph.network.fibers(graph.fiber_model);
+    let mut busy: Vec<Bottleneck> = fibers
+        .zip(sample.direct.fiber_utilizations())
+        .filter(|&(_, utilization)| utilization > 0.0)
+        .map(|((from, to, _), utilization)| Bottleneck {
+            from: graph.name(from).to_owned(),
+            to: graph.name(to).to_owned(),
+            utilization,
+        })
+        .collect();
+    busy.sort_by(|a, b| b.utilization.total_cmp(&a.utilization));
+    busy.truncate(BOTTLENECKS);
+    busy.shrink_to_fit();
+    busy
+}
+
+/// Says why even the `last` sample, at the `value` that ends the search, misses the target.
+pub fn explain(terms: &Terms<'_>, last: &Sample<'_>, value: &str) -> Result<String> {
+    let why = match unfit(&last.point, &terms.runner.scenario.length)? {
+        Some(Unfit { share, remedy }) => format!(
+            "about {:.1}% of requests cannot fit even on an empty network; {remedy}",
+            100.0 * share
+        ),
+        None => remedy(terms.question.find, last),
+    };
+    let measured = last.measured();
+    Ok(format!(
+        "unreachable: at {value} blocking{} is still {}; {why}",
+        circumstances(&measured),
+        round(measured.blocking.value, 2)
+    ))
+}
+
+fn circumstances(measured: &Measured) -> String {
+    let mut words = String::new();
+    if let (Some(source), Some(destination)) = (&measured.source, &measured.destination) {
+        words += &format!(" from {source} to {destination}");
+    }
+    if let Some(step) = measured.step {
+        words += &format!(" in step {step}");
+    }
+    if let Some(link) = &measured.cut {
+        words += &format!(" with {link} cut");
+    }
+    words
+}
+
+fn remedy(find: Find, last: &Sample<'_>) -> String {
+    let point = &last.point;
+    let graph = &point.graph;
+    let channels = channels_are(point);
+    let bottlenecks = bottlenecks(last);
+    let names = bottlenecks
+        .iter()
+        .map(|fiber| graph.fiber_model.name(&fiber.from, &fiber.to));
+    let busiest = list(names, BOTTLENECKS);
+    let links = &graph.network.links;
+    let some_are_fixed = links.iter().any(|link| link.wavelengths.is_some());
+    let transmitters_limit = find != Find::Transmitters && !point.equipment.transmitters.is_empty();
+    let receivers_limit = find != Find::Receivers && !point.equipment.receivers.is_empty();
+    let mut suspects = Vec::new();
+    if transmitters_limit {
+        suspects.push("too few transmitters");
+    }
+    if receivers_limit {
+        suspects.push("too few receivers");
+    }
+    if point.hazards.reliability.is_some() {
+        suspects.push("failures that leave no route");
+    }
+    let suspects = suspects.join(" or ");
+    match find {
+        Find::Load if suspects.is_empty() => format!("no lower load is tried; add {channels}"),
+        Find::Load => format!("no lower load is tried; look for {suspects}"),
+        _ if bottlenecks.is_empty() => "no request was accepted".to_owned(),
+        Find::Transmitters | Find::Receivers if suspects.is_empty() => {
+            format!(
+                "{find} are not what is lacking, so add {channels}; the busiest fibers are {busiest}"
+            )
+        }
+        Find::Transmitters | Find::Receivers => {
+            format!(
+                "{find} are not what is lacking, so look for {suspects}, or add {channels}; the busiest fibers are {busiest}"
+            )
+        }
+        _ if !suspects.is_empty() && bottlenecks[0].utilization < 0.1 => {
+            format!("the fibers are nearly idle, so look for {suspects}")
+        }
+        Find::Wavelengths if some_are_fixed => format!(
+            "links with their own number of {channels} keep it, and the busiest fibers are {busiest}"
+        ),
+        _ => format!("that is the limit, so lower the load or add links beside {busiest}"),
+    }
+}

@@ -1,0 +1,135 @@
+//! Holds each part of the traffic to the target: each pair of nodes, or each step of a profile.
+
+use super::search::Verdict;
+use crate::stats::Estimate;
+use crate::stats::detail::Pair;
+use crate::stats::interval::{Confidence, Moments};
+use crate::stats::pool::Pool;
+use crate::stats::tally::{Offered, Sample, Tally};
+
+/// A part with fewer requests than would give so many blocks at the target is too rare to be judged.
+const FEWEST_BLOCKS: f64 = 30.0;
+/// Only so many of the worst parts are looked at for a miss.
+const SUSPECTS: usize = 5;
+/// The least variance of a step's blocks over their mean: that of a fiber at three quarters of its
+/// capacity. The pool knows only the utilization of the whole period.
+const BURSTINESS: f64 = 7.0;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Name {
+    Pair(Pair),
+    /// From 0.
+    Step(usize),
+}
+
+pub struct Part<'a> {
+    pub name: Name,
+    pub counts: &'a Moments,
+}
+
+impl Part<'_> {
+    /// The blocking less about two standard errors, so that a rare part does not lead by chance.
+    fn cautious_blocking(&self) -> f64 {
+        let Offered { requests, blocked } = self.counts.total;
+        let root = ((blocked as f64).sqrt() - 1.0).max(0.0);
+        root * root / requests as f64
+    }
+
+    fn blocks_at(&self, target: f64) -> f64 {
+        self.counts.total.requests as f64 * target
+    }
+}
+
+/// The parts that had any request, the worst first.
+pub struct Parts<'a> {
+    pool: &'a Pool,
+    ranked: Vec<Part<'a>>,
+}
+
+impl<'a> Parts<'a> {
+    /// The pool's pairs, if it has counted them, and these `steps`.
+    pub fn new(pool: &'a Pool, steps: &'a [Moments]) -> Self {
+        let pairs = pool.detail.pairs.iter().map(|(&pair, counts)| Part {
+            name: Name::Pair(pair),
+            counts,
+        });
+        let steps = steps.iter().enumerate().map(|(step, counts)| Part {
+            name: Name::Step(step),
+            counts,
+        });
+        let mut ranked: Vec<Part<'_>> = pairs.chain(steps).collect();
+        ranked.retain(|part| part.counts.total.requests > 0);
+        ranked.sort_by(|a, b| {
+            let by_blocking = b.cautious_blocking().total_cmp(&a.cautious_blocking());
+            by_blocking.then(b.counts.total.requests.cmp(&a.counts.total.requests))
+        });
+        Self { pool, ranked }
+    }
+
+    pub fn worst(&self) -> Option<&Part<'a>> {
+        self.ranked.first()
+    }
+
+    pub fn blocking(&self, part: &Part<'_>, confidence: Confidence) -> Estimate {
+        match part.name {
+            Name::Pair(_) => self.pool.blocking_of_part(confidence)(part.counts).estimate,
+            // A step gets whole bursts of blocks.
+            Name::Step(_) => {
+                let spread = part.counts.spread(self.pool.replications.len());
+                spread.loss(BURSTINESS, confidence).estimate
+            }
+        }
+    }
+
+    /// Those that do not surely meet the target.
+    fn doubtful(&self, target: f64, confidence: Confidence) -> impl Iterator<Item = &Part<'a>> {
+        self.ranked.iter().filter(move |part| {
+            Verdict::of(self.blocking(part, confidence), target) != Verdict::Meets
+        })
+    }
+
+    /// To miss, one part is enough, so the chance of an error is shared among them all.
+    pub fn verdict(&self, target: f64, confidence: Confidence) -> Verdict {
+        let stricter = Confidence {
+            tail: confidence.tail / self.ranked.len().max(1) as f64,
+            ..confidence
+        };
+        let misses =
+            |part: &Part<'_>| Verdict::of(self.blocking(part, stricter), target) == Verdict::Misses;
+        if self.ranked.iter().take(SUSPECTS).any(misses) {
+            Verdict::Misses
+        } else if self.ranked.is_empty() || self.doubtful(target, confidence).next().is_some() {
+            Verdict::Unclear
+        } else {
+            Verdict::Meets
+        }
+    }
+
+    /// Whether each doubtful part has had the requests that give so many `blocks` at the target.
+    pub fn have_had(&self, blocks: f64, target: f64, confidence: Confidence) -> bool {
+        let mut doubtful = self.doubtful(target, confidence);
+        !self.ranked.is_empty() && doubtful.all(|part| part.blocks_at(target) >= blocks)
+    }
+
+    /// The number of doubtful parts, if each of them is too rare to be judged.
+    pub fn too_rare(&self, target: f64, confidence: Confidence) -> Option<usize> {
+        let mut count = 0;
+        for part in self.doubtful(target, confidence) {
+            if part.blocks_at(target) >= FEWEST_BLOCKS {
+                return None;
+            }
+            count += 1;
+        }
+        Some(count)
+    }
+}
+
+/// Turns a time series that has an interval for each step in turn into the measured totals of each step.
+pub fn fold_steps(tally: &mut Tally, steps: usize, period: f64) {
+    let warmup = (tally.start / period).round() as usize * steps;
+    let mut folded = vec![Sample::default(); steps];
+    for (interval, sample) in tally.series.iter().enumerate().skip(warmup) {
+        folded[interval % steps].offered += sample.offered;
+    }
+    tally.series = folded;
+}

@@ -1,0 +1,343 @@
+//! The replications of one point, which grow until it is clear which side of the target it is on.
+
+use rayon::prelude::*;
+
+use super::answer::Measured;
+use super::parts::{self, Name, Parts};
+use super::search::Verdict;
+use super::terms::Terms;
+use crate::error::Result;
+use crate::experiment::estimator::{FIRST_ENSEMBLE, ensembles_for};
+use crate::experiment::key::{Keys, digest};
+use crate::experiment::runner;
+use crate::limits;
+use crate::scenario::spec::Measure;
+use crate::scenario::{Length, Point};
+use crate::stats::interval::{Confidence, Moments};
+use crate::stats::pool::{Clock, Pool};
+use crate::stats::tally::{Ratio, Tally};
+
+/// A value is judged again and again as its replications grow, so each look is stricter than 95%.
+const JUDGMENT: Confidence = Confidence {
+    tail: 0.005,
+    sequential: true,
+};
+const REPORTED: Confidence = Confidence {
+    sequential: true,
+    ..Confidence::FIXED
+};
+const FIRST_REPLICATIONS: u64 = 5;
+/// A pair or a step sees only some of the requests, so by default they get a budget this much larger,
+const BUDGETS_FOR_PARTS: u64 = 10;
+/// until each has had the requests that give so many blocks at the target.
+const BLOCKS_OF_A_PART: f64 = 4_000.0;
+/// An ensemble tells about as much as so many blocks in a direct simulation.
+const BLOCKS_OF_AN_ENSEMBLE: f64 = 64.0;
+/// A value gets at most so many times the ensembles that its precision usually takes.
+const ENSEMBLE_PATIENCE: f64 = 8.0;
+
+pub struct Sample<'a> {
+    terms: &'a Terms<'a>,
+    pub point: Point,
+    length: Length,
+    measure: Measure,
+    /// What the replications are stored under.
+    key: String,
+    pub direct: Pool,
+    ensembles: Pool,
+    /// The requests of each step of the profile, where the busiest is the measure.
+    steps: Vec<Moments>,
+    /// The number of pairs or steps that were too rare to be judged, if the others meet the target.
+    pub unjudged: usize,
+}
+
+impl<'a> Sample<'a> {
+    /// With no replication yet.
+    pub fn new(terms: &'a Terms<'a>, point: Point, length: Length, measure: Measure) -> Self {
+        let scenario = terms.runner.scenario;
+        let length = match measure {
+            Measure::Overall => length,
+            Measure::WorstPair => Length {
+                detail: true,
+                ..length
+            },
+            Measure::BusiestStep => point.by_steps(&length).unwrap_or(length),
+        };
+        let manner = |length: &Length, measure: Measure| {
+            digest(&(point.extent(length).horizon, length.seed, measure))
+        };
+        // Replications like those of a run are stored as a run's are.
+        let mut key = runner::key_of(&point, scenario, &mut Keys::default());
+        if manner(&length, measure) != manner(&scenario.length, Measure::Overall) {
+            key = digest(&(key, manner(&length, measure)));
+        }
+        let clock = Clock {
+            samples: 1,
+            ..point.extent(&length).horizon.clock
+        };
+        let pool = Pool::new(point.channels(), clock);
+        Self {
+            terms,
+            point,
+            length,
+            measure,
+            key,
+            ensembles: pool.clone(),
+            direct: pool,
+            steps: Vec::new(),
+            unjudged: 0,
+        }
+    }
+
+    fn replication(&self, number: u64) -> Result<Tally> {
+        let runner = self.terms.runner;
+        let simulate = || {
+            let mut tally = runner.simulate(&self.point, &self.length, number)?;
+            if let (Measure::BusiestStep, Some(profile)) = (self.measure, self.point.profile()) {
+                parts::fold_steps(&mut tally, profile.steps(), profile.period);
+            }
+            Ok(tally)
+        };
+        let fetched = runner.fetch(&self.point, &self.key, number, simulate)?;
+        self.terms.count_replication(fetched.reused);
+        Ok(fetched.value)
+    }
+
+    /// Runs the replications with these numbers in parallel, and pools them in order.
+    fn add(&mut self, first: u64, end: u64) -> Result<()> {
+        // Waves bound the tallies in memory.
+        let wave = 32 * rayon::current_num_threads();
+        for start in (first..end).step_by(wave) {
+            let count = wave.min((end - start) as usize);
+            let tallies: Vec<Result<Tally>> = (0..count)
+                .into_par_iter()
+                .with_max_len(1)
+                .map(|offset| self.replication(start + offset as u64))
+                .collect();
+            for tally in tallies {
+                self.pool_in(tally?);
+            }
+        }
+        Ok(())
+    }
+
+    fn pool_in(&mut self, mut tally: Tally) {
+        let series = std::mem::take(&mut tally.series);
+        if self.measure == Measure::BusiestStep {
+            self.steps.resize(series.len(), Moments::default());
+            for (step, sample) in self.steps.iter_mut().zip(series) {
+                step.add(sample.offered);
+            }
+        }
+        match tally.weighted {
+            Some(_) => self.ensembles.add(&tally),
+            None => self.direct.add(&tally),
+        }
+    }
+
+    /// Brings the direct replications to `count`, if they are fewer.
+    pub fn simulate(&mut self, count: u64) -> Result<()> {
+        self.add(self.direct.replications.len() as u64, count)
+    }
+
+    /// The same for ensembles.
+    pub fn split(&mut self, count: u64) -> Result<()> {
+        let first = self.ensembles.replications.len() as u64;
+        self.add(FIRST_ENSEMBLE + first, FIRST_ENSEMBLE + count)
+    }
+
+    fn is_split(&self) -> bool {
+        !self.ensembles.replications.is_empty()
+    }
+
+    /// The one on which the blocking rests.
+    fn pool(&self) -> &Pool {
+        if self.is_split() {
+            &self.ensembles
+        } else {
+            &self.direct
+        }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.pool().replications.len() as u64
+    }
+
+    fn parts(&self) -> Parts<'_> {
+        Parts::new(&self.direct, &self.steps)
+    }
+
+    /// The blocked over the offered requests of the measure. Ensembles give the counts of a direct
+    /// simulation that would be as precise.
+    pub fn blocking(&self) -> Ratio {
+        if self.is_split() {
+            let blocks = BLOCKS_OF_AN_ENSEMBLE * self.count() as f64;
+            let value = self.ensembles.blocking(REPORTED).estimate.value;
+            return Ratio {
+                part: if value > 0.0 { blocks } else { 0.0 },
+                whole: blocks
+                    / if value > 0.0 {
+                        value
+                    } else {
+                        self.terms.target
+                    },
+            };
+        }
+        match self.parts().worst() {
+            Some(part) => part.counts.total.into(),
+            None => self.direct.offered.into(),
+        }
+    }
+
+    /// The most requests that a value may have.
+    fn budget(&self) -> u64 {
+        let rule = &self.terms.runner.scenario.rule;
+        let budget = rule.budget(self.terms.target);
+        if rule.max_requests.is_none() && self.measure != Measure::Overall {
+            return budget * BUDGETS_FOR_PARTS;
+        }
+        budget
+    }
+
+    /// The direct requests, or the steps if they took more time for being even more.
+    fn work(&self) -> u64 {
+        let requests = self.direct.offered.requests;
+        if self.measure != Measure::BusiestStep {
+            return requests;
+        }
+        requests.max(self.count() * self.length.samples as u64)
+    }
+
+    /// The share that has been spent of what a value usually gets at most.
+    pub fn spent(&self) -> f64 {
+        match self.terms.splitting {
+            Some(precision) => self.ensembles.replications.len() as f64 / ensembles_for(precision),
+            None => self.work() as f64 / self.budget() as f64,
+        }
+    }
+
+    /// Simulates until it is clear which side of the target the point is on, or `share` of the budget
+    /// is spent.
+    pub fn settle(&mut self, share: f64) -> Result<Verdict> {
+        self.simulate(FIRST_REPLICATIONS)?;
+        let Some(precision) = self.terms.splitting else {
+            return self.settle_directly(share);
+        };
+        let direct = self.direct.blocking(JUDGMENT);
+        if !direct.sparse && Verdict::of(direct.estimate, self.terms.target) == Verdict::Misses {
+            return Ok(Verdict::Misses);
+        }
+        self.settle_by_splitting(share, precision)
+    }
+
+    fn overall_verdict(&self) -> Verdict {
+        Verdict::of(self.pool().blocking(JUDGMENT).estimate, self.terms.target)
+    }
+
+    fn settle_directly(&mut self, share: f64) -> Result<Verdict> {
+        let target = self.terms.target;
+        loop {
+            let parts = self.parts();
+            let verdict = match self.measure {
+                Measure::Overall => self.overall_verdict(),
+                _ => parts.verdict(target, JUDGMENT),
+            };
+            if verdict != Verdict::Unclear
+                || parts.have_had(share * BLOCKS_OF_A_PART, target, JUDGMENT)
+            {
+                return Ok(verdict);
+            }
+            let allowed = (self.budget() as f64 * share) as u64;
+            let more = self.affordable(allowed, self.work());
+            if more > 0 {
+                self.simulate(self.count() + more)?;
+            } else if self.measure != Measure::Overall
+                && share >= 1.0
+                && self.overall_verdict() == Verdict::Meets
+                && let Some(rare) = parts.too_rare(target, JUDGMENT)
+            {
+                self.unjudged = rare;
+                return Ok(Verdict::Meets);
+            } else {
+                return Ok(Verdict::Unclear);
+            }
+        }
+    }
+
+    /// How many replications to add next: half as many again, if so much more is `allowed`.
+    fn affordable(&self, allowed: u64, spent: u64) -> u64 {
+        let count = self.count();
+        let affordable = allowed.saturating_sub(spent) / (spent / count).max(1);
+        (count / 2)
+            .min(affordable)
+            .min(limits::REPLICATIONS.saturating_sub(count))
+    }
+
+    fn settle_by_splitting(&mut self, share: f64, precision: f64) -> Result<Verdict> {
+        self.split(FIRST_REPLICATIONS)?;
+        let most_requests = self.terms.runner.scenario.rule.max_requests;
+        let allowed = most_requests.map_or(u64::MAX, |most| (most as f64 * share) as u64);
+        loop {
+            let verdict = self.overall_verdict();
+            let blocking = self.ensembles.blocking(REPORTED).estimate;
+            let is_precise = blocking.interval.is_some_and(|(low, high)| {
+                (high - low) / 2.0 <= blocking.value * precision / share.sqrt()
+            });
+            // More ensembles that block nothing would give no bound either.
+            let is_hopeless = blocking.value == 0.0 || self.spent() >= share * ENSEMBLE_PATIENCE;
+            let more = self.affordable(allowed, self.ensembles.requests());
+            if verdict != Verdict::Unclear || is_precise || is_hopeless || more == 0 {
+                return Ok(verdict);
+            }
+            self.split(self.count() + more)?;
+        }
+    }
+
+    /// The blocking of all requests together, with its 95% interval.
+    pub fn overall(&self) -> Measured {
+        let pool = self.pool();
+        Measured {
+            measure: Measure::Overall,
+            cut: self.point.labels.cut.clone(),
+            source: None,
+            destination: None,
+            step: None,
+            requests: pool.requests(),
+            blocked: (!self.is_split()).then_some(pool.offered.blocked),
+            blocking: pool.blocking(REPORTED).estimate,
+        }
+    }
+
+    /// The same for the measure.
+    pub fn measured(&self) -> Measured {
+        let mut measured = self.overall();
+        let parts = self.parts();
+        let Some(worst) = parts.worst() else {
+            return measured;
+        };
+        measured.measure = self.measure;
+        measured.requests = worst.counts.total.requests;
+        measured.blocked = Some(worst.counts.total.blocked);
+        measured.blocking = parts.blocking(worst, REPORTED);
+        match worst.name {
+            Name::Step(step) => measured.step = Some(step + 1),
+            Name::Pair(pair) => {
+                let graph = &self.point.graph;
+                measured.source = Some(graph.name(pair.source).to_owned());
+                measured.destination = Some(graph.name(pair.destination).to_owned());
+            }
+        }
+        measured
+    }
+
+    /// Where pairs or steps are the measure, the worst one.
+    pub fn worst_part(&self) -> Option<Name> {
+        self.parts().worst().map(|part| part.name)
+    }
+}
+
+/// The one that blocks most, and of equals the first.
+pub fn worst<'s, 'a>(samples: impl IntoIterator<Item = &'s Sample<'a>>) -> Option<&'s Sample<'a>> {
+    let samples = samples.into_iter();
+    samples.min_by(|a, b| b.blocking().value().total_cmp(&a.blocking().value()))
+}

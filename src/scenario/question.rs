@@ -1,0 +1,236 @@
+//! From the `plan` section to what `kdrop plan` is asked.
+
+use super::context::Context;
+use super::spec::{Estimator, Find, Measure, Minimize, Spec};
+use super::values::needed;
+use super::{Job, Length, Point, Rule, Traffic, grid};
+use crate::error::Result;
+use crate::input::words::list;
+use crate::traffic::poisson::Profile;
+
+/// What `kdrop plan` is asked.
+#[derive(Clone, Debug)]
+pub struct Question {
+    pub find: Find,
+    pub targets: Vec<f64>,
+    pub minimize: Minimize,
+    pub measure: Measure,
+}
+
+/// `None` unless the job is a plan.
+pub fn resolve(spec: &mut Spec, context: &mut Context<'_>) -> Result<Option<Question>> {
+    if context.job != Job::Plan {
+        context.unused(&["plan"], "except on `kdrop plan`");
+        return Ok(None);
+    }
+    let plan = spec
+        .plan
+        .as_ref()
+        .ok_or_else(|| context.missing("plan.find", "wavelengths"))?;
+    let find = needed(plan.find, "find").map_err(|error| context.blame("plan", error))?;
+    let targets = plan
+        .target_blocking
+        .as_ref()
+        .ok_or_else(|| context.missing("plan.target_blocking", "0.001"))?;
+    if targets.values.iter().any(|target| target.value >= 1.0) {
+        return Err(context.error(
+            "plan.target_blocking",
+            "every network meets a target of 1",
+            "use a probability below 1, such as 0.01 for 1%",
+        ));
+    }
+    if find != Find::Parallel {
+        context.unused(&["plan.minimize"], "except with `find: parallel`");
+    } else if grid::is_flexible(context) {
+        return Err(context.error(
+            "plan.find",
+            "a flexible grid has one fiber a link and direction, so `parallel` cannot be raised",
+            "use `find: wavelengths`, which finds slots, or a fixed grid of `wavelengths`",
+        ));
+    }
+    let question = Question {
+        find,
+        targets: targets.values.iter().map(|target| target.value).collect(),
+        minimize: plan.minimize.unwrap_or(Minimize::Count),
+        measure: plan.measure.unwrap_or(Measure::Overall),
+    };
+    context.find = Some(find);
+    leave_open(find, spec, context);
+    Ok(Some(question))
+}
+
+/// Passes over any value that the scenario gives for what is to be found.
+fn leave_open(find: Find, spec: &mut Spec, context: &mut Context<'_>) {
+    let network = spec.network.get_or_insert_default();
+    let keys: &[&str] = match find {
+        Find::Load => &["traffic.load"],
+        Find::Wavelengths => &["network.wavelengths", "network.slots"],
+        // `network.parallel` is what is installed.
+        Find::Parallel => &[],
+        Find::Transmitters => {
+            network.transmitters = None;
+            &["network.transmitters"]
+        }
+        Find::Receivers => {
+            network.receivers = None;
+            &["network.receivers"]
+        }
+    };
+    context.unused(keys, "on a plan that finds it");
+}
+
+impl Question {
+    /// Refuses a question that these points and this rule cannot answer.
+    pub(super) fn check(
+        &self,
+        points: &[Point],
+        length: &Length,
+        rule: &mut Rule,
+        context: &mut Context<'_>,
+    ) -> Result<()> {
+        match self.measure {
+            Measure::Overall => {}
+            Measure::WorstPair => simulate_directly(rule, context)?,
+            Measure::BusiestStep => check_steps(points, length, context)?,
+        }
+        if !matches!(rule.estimator, Some(Estimator::Splitting | Estimator::Auto)) {
+            self.check_budget(rule, context)?;
+        }
+        self.warn_of_bridges(points, context);
+        Ok(())
+    }
+
+    fn check_budget(&self, rule: &Rule, context: &Context<'_>) -> Result<()> {
+        for &target in &self.targets {
+            let budget = rule.budget(target);
+            if budget as f64 * target >= 100.0 {
+                continue;
+            }
+            let cause =
+                format!("{budget} requests a value are too few to tell a blocking of {target}");
+            let mut fix = format!("set `run.max_requests` to {:.0e} or more", 1000.0 / target);
+            if target < 1e-4 && rule.estimator.is_none() {
+                fix += ", or use `run.estimator: auto`";
+            }
+            return Err(context.error("plan.target_blocking", cause, fix));
+        }
+        Ok(())
+    }
+
+    /// The share of the measure's requests that no capacity lets through the cuts of `point`, at least.
+    pub fn severed(&self, point: &Point) -> f64 {
+        let (Traffic::Random(offer), Some(&link)) = (&point.traffic, point.hazards.cut.first())
+        else {
+            return 0.0;
+        };
+        let graph = point.live_graph();
+        let end = graph.network.links[link].from;
+        let beside: Vec<bool> = graph
+            .nodes()
+            .map(|node| graph.connects(end, node))
+            .collect();
+        if !beside.contains(&false) {
+            return 0.0;
+        }
+        let share = offer.pattern.crossing(&beside).both_ways();
+        // Less than this is rounding.
+        if share > 1e-12 && self.measure == Measure::WorstPair {
+            return 1.0;
+        }
+        share
+    }
+
+    /// Under `cut: each`, names the links whose loss puts a target out of reach.
+    fn warn_of_bridges(&self, points: &[Point], context: &mut Context<'_>) {
+        let strictest = self.targets.iter().copied().fold(1.0, f64::min);
+        for of_network in points.chunk_by(|a, b| a.labels.topology == b.labels.topology) {
+            let cuts = of_network[1..]
+                .iter()
+                .take_while(|point| point.labels.cut.is_some());
+            let bridges: Vec<&str> = cuts
+                .filter(|point| self.severed(point) > strictest)
+                .filter_map(|point| point.labels.cut.as_deref())
+                .collect();
+            let are = match bridges.len() {
+                0 => continue,
+                1 => "is a bridge",
+                _ => "are bridges",
+            };
+            context.warnings.push(format!(
+                "{}: {} {are}, with no way round, so no plan holds under every cut; add links, or name the cuts to plan for in `failures.cut`",
+                of_network[0].labels.topology,
+                list(bridges, 20)
+            ));
+        }
+    }
+}
+
+/// Ensembles do not count pairs.
+fn simulate_directly(rule: &mut Rule, context: &mut Context<'_>) -> Result<()> {
+    let cause =
+        "splitting does not work with `measure: worst-pair`, which needs the detail of each pair";
+    match rule.estimator {
+        Some(Estimator::Splitting) => {
+            return Err(context.error("run.estimator", cause, "use `direct` or `auto`"));
+        }
+        Some(Estimator::Auto) => {
+            let warning = format!("{cause}, so `estimator: auto` simulates directly");
+            context.warnings.push(warning);
+            rule.estimator = Some(Estimator::Direct);
+        }
+        Some(Estimator::Direct) | None => {}
+    }
+    Ok(())
+}
+
+fn check_steps(points: &[Point], length: &Length, context: &Context<'_>) -> Result<()> {
+    if points[0].profile().is_none() {
+        return Err(context.error(
+            "plan.measure",
+            "`busiest-step` is about the steps of a profile, and this traffic has none",
+            "add `traffic.profile`, or use `measure: overall`",
+        ));
+    }
+    if points.iter().any(|point| point.by_steps(length).is_none()) {
+        return Err(context.error(
+            "plan.measure",
+            "the profile's steps are too short beside the warm-up to be told apart",
+            "give `traffic.profile` a longer period, or use `measure: overall`",
+        ));
+    }
+    Ok(())
+}
+
+/// A replication is cut short so that it has no more steps than this, warm-up included.
+const MOST_STEPS: usize = 200_000;
+
+impl Point {
+    pub fn profile(&self) -> Option<&Profile> {
+        match &self.traffic {
+            Traffic::Random(offer) => offer.profile.as_ref(),
+            Traffic::Trace(_) => None,
+        }
+    }
+
+    /// Like `length`, but each interval of the time series is one step of the profile. `None` without
+    /// a profile, or if the warm-up alone has too many steps.
+    pub fn by_steps(&self, length: &Length) -> Option<Length> {
+        let profile = self.profile()?;
+        let periods = |length: &Length| {
+            let end = self.extent(length).horizon.clock.end;
+            (end / profile.period).round() as usize
+        };
+        let lasting = |periods: usize| Length {
+            duration: Some(periods as f64 * profile.period),
+            ..*length
+        };
+        let most = (MOST_STEPS / profile.steps()).max(2);
+        let mut length = *length;
+        if periods(&length) > most {
+            let spare = most.checked_sub(periods(&lasting(1)))?;
+            length = lasting(1 + spare);
+        }
+        length.samples = periods(&length) * profile.steps();
+        Some(length)
+    }
+}
