@@ -15,6 +15,7 @@ use crate::experiment::store::{self, Store};
 use crate::experiment::supply::Supply;
 use crate::experiment::{Stage, Summary, study, sweep};
 use crate::output;
+use crate::report::tables::plan::NetworkFiles;
 use crate::report::tables::rows::Written;
 use crate::report::tables::writer::Writer;
 use crate::report::{self, Data, Timings, tables};
@@ -169,6 +170,7 @@ fn begin_simulating(shard: Shard, design: &Design, meter: &Meter) -> Result<()> 
 struct Tabulated {
     tables: Vec<Written>,
     summaries: Vec<Summary>,
+    networks: NetworkFiles,
     /// About the numbers.
     warnings: Vec<String>,
 }
@@ -198,6 +200,7 @@ fn tabulate(supply: &Supply<'_>, folder: Option<&Path>) -> Result<Tabulated> {
                 let answers = numbers.with_max_len(1).map(|number| supply.answer(number));
                 let answers: Vec<_> = answers.collect::<Result<_>>()?;
                 writer.add(&answers)?;
+                found.networks.add(design, &answers);
                 let warnings = answers.into_iter().filter_map(|answer| answer.warning);
                 found.warnings.extend(warnings);
             }
@@ -232,6 +235,7 @@ fn conclude(
     meter: &Meter,
 ) -> Result<Results> {
     let id = design.id();
+    let is_plan = design.job() == Job::Plan;
     let mut subject = design.into_subject();
     let mut results = Results::default();
     results.timings = timings(meter);
@@ -248,6 +252,9 @@ fn conclude(
             results.timings.clone(),
             &mut found.tables,
         )?;
+        if is_plan {
+            results.warnings.extend(found.networks.write(folder)?);
+        }
         let data = Data::read(folder, None)?;
         results.warnings.extend(data.draw(folder)?);
         results.overview = data.plain();
