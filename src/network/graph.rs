@@ -68,6 +68,9 @@ pub struct Graph {
     /// Quanta in one unit of length.
     scale: f64,
     table: OnceLock<Table>,
+    /// By node.
+    separations: Vec<OnceLock<Box<[u16]>>>,
+    kilometers: Vec<OnceLock<Box<[f32]>>>,
 }
 
 impl Graph {
@@ -93,6 +96,8 @@ impl Graph {
             fiber_model,
             cost_model,
             components: links.components(),
+            kilometers: vec![OnceLock::new(); links.nodes().len()],
+            separations: vec![OnceLock::new(); links.nodes().len()],
             links,
             scale,
             table: OnceLock::new(),
@@ -109,6 +114,8 @@ impl Graph {
         Self {
             network: self.network.clone(),
             components: links.components(),
+            kilometers: vec![OnceLock::new(); links.nodes().len()],
+            separations: vec![OnceLock::new(); links.nodes().len()],
             links,
             table: OnceLock::new(),
             ..*self
@@ -222,6 +229,38 @@ impl Graph {
     /// One of the [`distances`](Self::distances).
     pub(crate) fn gap(&self, from: NodeId, to: NodeId) -> u64 {
         u64::from(self.distances(from)[to.index()])
+    }
+
+    /// How far each node is from `node`, whatever the cost: see [`Links::separations`].
+    #[inline]
+    pub(crate) fn separations(&self, node: NodeId) -> &[u16] {
+        self.separations[node.index()].get_or_init(|| self.links.separations(node))
+    }
+
+    /// The km of the shortest way from `node` to each node, whatever the cost, rounded down.
+    #[inline]
+    pub(crate) fn kilometers(&self, node: NodeId) -> &[f32] {
+        self.kilometers[node.index()].get_or_init(|| {
+            let scale = power_of_ten(LONGEST_LINK / longest_link(&self.network));
+            let mut search = Search::default();
+            search.run(&self.links, node, |hop| {
+                let cost = (self.length(hop) * scale) as u64;
+                Some(Weight { cost, second: 1 })
+            });
+            let km = |node| {
+                search
+                    .weight(node)
+                    .map_or(f64::INFINITY, |way| way.cost as f64 / scale)
+            };
+            self.nodes().map(|node| km(node) as f32).collect()
+        })
+    }
+
+    /// The fewest hops between two connected nodes.
+    pub(crate) fn hop_count(&self, from: NodeId, to: NodeId) -> usize {
+        self.separations(from)[to.index()]
+            .div_ceil(paths::HOP)
+            .into()
     }
 
     /// Whether routers are to spread their own ties: the rule is `balanced`, and some paths tie.

@@ -54,6 +54,11 @@ impl Add for Weight {
     }
 }
 
+/// One hop, as a [separation](Links::separations).
+pub const HOP: u16 = 12;
+/// The most that several shortest paths take off a separation.
+const SHORTCUT: u16 = 8;
+
 #[derive(Clone, Debug)]
 pub struct Links {
     pub ties: Ties,
@@ -139,6 +144,34 @@ impl Links {
     #[inline]
     pub fn rank(&self, node: NodeId) -> u32 {
         self.ranks[node.index()]
+    }
+
+    /// The fewest hops from `from` to each node, in units of [`HOP`], less a part of a hop where several
+    /// paths are that short. A node that is cut off has `u16::MAX`.
+    pub fn separations(&self, from: NodeId) -> Box<[u16]> {
+        let mut separations = vec![u16::MAX; self.leaving.len()];
+        let mut paths = vec![0; self.leaving.len()];
+        separations[from.index()] = 0;
+        paths[from.index()] = 1;
+        let mut reached = vec![from];
+        let mut next = 0;
+        while let Some(&node) = reached.get(next) {
+            next += 1;
+            let further = separations[node.index()] + HOP;
+            for head in self.hops_from(node).iter().map(|&hop| self.head(hop)) {
+                if separations[head.index()] == u16::MAX {
+                    separations[head.index()] = further;
+                    reached.push(head);
+                }
+                if separations[head.index()] == further {
+                    paths[head.index()] = HOP.min(paths[head.index()] + paths[node.index()]);
+                }
+            }
+        }
+        for node in reached {
+            separations[node.index()] -= SHORTCUT - SHORTCUT.div_ceil(paths[node.index()]);
+        }
+        separations.into()
     }
 
     /// For each node, the first node that it is connected to.

@@ -7,6 +7,6 @@ mod search;
 mod table;
 
 pub use alternatives::alternatives;
-pub use links::{Hop, Links, Ties, Weight, mix};
+pub use links::{HOP, Hop, Links, Ties, Weight, mix};
 pub use search::Search;
 pub use table::Table;

@@ -1,44 +1,149 @@
-//! Refuses, in overload, the routes that would crowd out others.
+//! Refuses the routes that would cost later requests more than one place.
 //!
 //! Finding room for every request lets a long route take the place of several short ones, and fixed
-//! routes would then block less. Short of overload, refusing does more harm than good.
+//! routes would then block less. So each fiber has a *shadow price*: the chance that taking one of its
+//! wavelengths costs a later request its place. On a lone link at a utilization U with n wavelengths
+//! free, that is about U^n. A route is refused if the prices of its hops add up to too much. The hops of
+//! a detour count in full, which is trunk reservation. Those that any route would need count only as
+//! the whole network fills.
 
-use crate::routing::{Query, Route};
+use crate::network::{Graph, Hop};
+use crate::routing::{Query, Route, room};
 
-/// The network is overloaded while more than this share of recent requests was blocked.
-const OVERLOAD: f64 = 1.0 / 3.0;
-/// About so many requests are recent.
-const MEMORY: f64 = 256.0;
+/// The mean hops between two nodes are taken from this many of them.
+const SAMPLED_NODES: u32 = 64;
+/// The U of a fiber is this part its own, and the rest that of the whole network, which varies less.
+const OWN_PART: f32 = 0.7;
 
-#[derive(Default)]
-pub struct Admission {
-    recently_blocked: f64,
+/// What a hop's shadow price counts for. It rises with the *pressure*, the mean shadow price of all fibers.
+#[derive(Clone, Copy)]
+struct Weight {
+    base: f32,
+    pressure: f32,
 }
 
-impl Admission {
-    /// Clears `route` if it is to be refused. An empty one counts as blocked.
-    pub fn judge(&mut self, query: &Query<'_>, route: &mut Route) {
-        if self.recently_blocked > OVERLOAD && crowds_out(query, route) {
-            route.clear();
-        }
-        self.recently_blocked +=
-            (f64::from(route.trees().len() == 0) - self.recently_blocked) / MEMORY;
+impl Weight {
+    fn at(self, pressure: f32) -> f32 {
+        self.base + self.pressure * pressure
     }
 }
 
-/// At a utilization U, a fiber with n free wavelengths fills with a chance of about U^n, and then costs
-/// a later request its place. A request may cost one such place, and a third for each further
-/// destination. A network without a cycle offers no choice of routes, so nothing is refused there.
-fn crowds_out(query: &Query<'_>, route: &Route) -> bool {
-    let Query {
-        graph, spectrum, ..
-    } = *query;
-    let utilization = spectrum.utilization();
-    let chance = |free: usize| (0..free.min(64)).fold(1.0, |chance, _| chance * utilization);
-    let frees = route
-        .trees()
-        .flat_map(|tree| tree.hops)
-        .map(|&hop| spectrum.free_count(graph.fiber(hop)));
-    graph.hops().len() >= 2 * graph.nodes().len()
-        && frees.map(chance).sum::<f64>() > (query.destinations.len() + 2) as f64 / 3.0
+const DETOUR: Weight = Weight {
+    base: 1.0,
+    pressure: 1.5,
+};
+/// Without converters, long routes are the first to find no wavelength, and need less refusing.
+const NEEDED: Weight = Weight {
+    base: 0.15,
+    pressure: 0.8,
+};
+const NEEDED_WITH_CONVERTERS: Weight = Weight {
+    base: 0.45,
+    pressure: 0.45,
+};
+/// A later request that is blocked would have crossed other scarce fibers too. So the weights are divided
+/// by 1 plus these, for each further hop of the mean path and each further destination.
+const NEEDED_PER_HOP: f32 = 0.35;
+const NEEDED_PER_DESTINATION: f32 = 0.08;
+const DETOUR_PER_DESTINATION: f32 = 0.2;
+
+#[derive(Clone, Copy, Default)]
+pub struct Admission {
+    /// The mean hops between two nodes, less one.
+    further_hops: f32,
+    /// A network without a cycle offers no choice of routes, so nothing is refused there.
+    has_cycle: bool,
+}
+
+impl Admission {
+    pub fn new(graph: &Graph) -> Self {
+        let mut pairs = 0;
+        let mut hops = 0;
+        for from in graph
+            .nodes()
+            .filter(|&node| graph.rank(node) < SAMPLED_NODES)
+        {
+            for to in graph
+                .nodes()
+                .filter(|&to| to != from && graph.connects(from, to))
+            {
+                pairs += 1;
+                hops += graph.hop_count(from, to);
+            }
+        }
+        Self {
+            further_hops: (hops - pairs) as f32 / pairs.max(1) as f32,
+            has_cycle: graph.hops().len() >= 2 * graph.nodes().len(),
+        }
+    }
+
+    /// `fewest_hops` gives those that the request needs.
+    pub fn refuses(
+        self,
+        query: &Query<'_>,
+        route: &Route,
+        utilization: f32,
+        fewest_hops: impl FnOnce() -> usize,
+    ) -> bool {
+        let Query {
+            graph, spectrum, ..
+        } = *query;
+        let hops = || route.trees().flat_map(|tree| tree.hops);
+        let count = hops().count();
+        if !self.has_cycle || count <= query.destinations.len() {
+            return false;
+        }
+        let further = (query.destinations.len() - 1) as f32;
+        let detour = |pressure| DETOUR.at(pressure) / (1.0 + DETOUR_PER_DESTINATION * further);
+        let needed = |pressure| {
+            let weight = if spectrum.converts() {
+                NEEDED_WITH_CONVERTERS
+            } else {
+                NEEDED
+            };
+            weight.at(pressure)
+                / (1.0 + NEEDED_PER_HOP * self.further_hops)
+                / (1.0 + NEEDED_PER_DESTINATION * further)
+        };
+        let widths = route
+            .trees()
+            .filter_map(|tree| room::width(query, tree.hops));
+        let width = widths.max().unwrap_or(1);
+        let shadow_price = |&hop: &Hop| {
+            let free = spectrum.free_count(graph.fiber(hop));
+            let share = 1.0 - free as f32 / spectrum.capacity(graph.fiber(hop)) as f32;
+            power(
+                utilization + OWN_PART * (share - utilization),
+                free.div_ceil(width),
+            )
+        };
+        let price: f32 = hops().map(shadow_price).sum();
+
+        // Most routes pass at the highest weight, which spares finding the true one.
+        let passes_at = |pressure| price * detour(pressure).max(needed(pressure)) <= 1.0;
+        if passes_at(1.0) {
+            return false;
+        }
+        let up = || graph.nodes().flat_map(|node| graph.hops_from(node));
+        let pressure = up().map(shadow_price).sum::<f32>() / up().count() as f32;
+        if passes_at(pressure) {
+            return false;
+        }
+        let needed_part = (fewest_hops() as f32 / count as f32).min(1.0);
+        price * (needed(pressure) * needed_part + detour(pressure) * (1.0 - needed_part)) > 1.0
+    }
+}
+
+/// By squaring, which rounds alike on every machine.
+pub fn power(mut base: f32, mut exponent: usize) -> f32 {
+    let mut result = 1.0;
+    while exponent > 0 {
+        if base < 1e-6 {
+            return 0.0;
+        }
+        result *= if exponent % 2 == 1 { base } else { 1.0 };
+        base *= base;
+        exponent /= 2;
+    }
+    result
 }

@@ -5,20 +5,47 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::network::NodeId;
+
+/// Two groups that make a larger one, by their numbers.
+#[derive(Clone, Copy)]
+pub struct Split {
+    pub first: usize,
+    pub second: usize,
+}
+
+/// A group to serve, and the number of the set that is then left.
+#[derive(Clone, Copy)]
+struct Step {
+    group: usize,
+    rest: usize,
+}
+
+/// The least price of serving a set, and which of its steps starts that.
+#[derive(Clone, Copy)]
+pub struct Cover {
+    price: u32,
+    step: u32,
+}
+
 /// Some destinations, as a mask of their places in the search's order.
 pub struct Group {
     pub members: u32,
     /// The pairs of smaller groups that make this one.
-    pub splits: Vec<(usize, usize)>,
+    pub splits: Vec<Split>,
     /// Whether larger groups may split into this one. Only runs are parts.
     pub is_part: bool,
 }
 
 impl Group {
-    pub fn places(&self) -> impl Iterator<Item = usize> {
-        let others = |&members: &u32| Some(members & (members - 1)).filter(|&rest| rest != 0);
-        std::iter::successors(Some(self.members), others)
-            .map(|members| members.trailing_zeros() as usize)
+    /// Makes `drops` its members among `destinations`.
+    pub fn list(&self, destinations: &[NodeId], drops: &mut Vec<NodeId>) {
+        drops.clear();
+        let mut members = self.members;
+        while members != 0 {
+            drops.push(destinations[members.trailing_zeros() as usize]);
+            members &= members - 1;
+        }
     }
 }
 
@@ -27,7 +54,7 @@ pub struct Family {
     pub groups: Vec<Group>,
     /// The sets that can be left to serve, from none to all. Each lists the groups that can serve its
     /// first member, with the set that is then left.
-    pub steps: Vec<Vec<(usize, usize)>>,
+    steps: Vec<Vec<Step>>,
 }
 
 impl Family {
@@ -69,15 +96,20 @@ impl Family {
                 .filter(move |(_, group)| group.trailing_zeros() == set.trailing_zeros())
                 .map(move |(at, group)| (at, set ^ group))
         };
-        let split =
-            |(first, rest): (usize, u32)| Some((*index.get(&sets[first])?, *index.get(&rest)?));
+        let split = |(first, rest): (usize, u32)| {
+            Some(Split {
+                first: *index.get(&sets[first])?,
+                second: *index.get(&rest)?,
+            })
+        };
         let groups = sets.iter().map(|&set| Group {
             members: set,
             splits: leading(set).filter_map(split).collect(),
             is_part: is_part(set),
         });
 
-        let (mut left, mut open) = (BTreeSet::new(), vec![all]);
+        let mut left = BTreeSet::new();
+        let mut open = vec![all];
         while let Some(set) = open.pop() {
             if left.insert(set) {
                 open.extend(leading(set).map(|(_, rest)| rest));
@@ -86,7 +118,10 @@ impl Family {
         let left: Vec<u32> = left.into_iter().collect();
         let steps = |&set: &u32| {
             leading(set)
-                .map(|(group, rest)| (group, left.partition_point(|&other| other < rest)))
+                .map(|(group, rest)| Step {
+                    group,
+                    rest: left.partition_point(|&other| other < rest),
+                })
                 .collect()
         };
         Self {
@@ -99,28 +134,31 @@ impl Family {
     pub fn cheapest_cover(
         &self,
         prices: &[u32],
-        totals: &mut Vec<(u32, usize)>,
+        totals: &mut Vec<Cover>,
         chosen: &mut Vec<usize>,
     ) -> u32 {
         totals.clear();
         for steps in &self.steps {
             // The price above the place makes one number to compare, with no branch.
-            let option = |(&(group, rest), at): (&(usize, usize), u64)| {
-                u64::from(prices[group].saturating_add(totals[rest].0)) << 32 | at
+            let option = |(step, at): (&Step, u64)| {
+                u64::from(prices[step.group].saturating_add(totals[step.rest].price)) << 32 | at
             };
             let best = if steps.is_empty() {
                 0
             } else {
                 steps.iter().zip(0..).map(option).fold(u64::MAX, u64::min)
             };
-            totals.push(((best >> 32) as u32, best as u32 as usize));
+            totals.push(Cover {
+                price: (best >> 32) as u32,
+                step: best as u32,
+            });
         }
         chosen.clear();
         let mut left = self.steps.len() - 1;
-        while let Some(&(group, rest)) = self.steps[left].get(totals[left].1) {
+        while let Some(&Step { group, rest }) = self.steps[left].get(totals[left].step as usize) {
             chosen.push(group);
             left = rest;
         }
-        totals[self.steps.len() - 1].0
+        totals[self.steps.len() - 1].price
     }
 }

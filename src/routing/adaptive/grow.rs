@@ -12,13 +12,13 @@ pub fn extend(
 ) {
     let graph = query.graph;
     let mut wanted = vec![false; graph.nodes().len()];
-    query
-        .destinations
-        .iter()
-        .for_each(|node| wanted[node.index()] = !drops.contains(node));
+    for node in query.destinations {
+        wanted[node.index()] = !drops.contains(node);
+    }
     while drops.len() < query.k.min(query.destinations.len()) {
         let mut reached: Vec<NodeId> = graph.nodes().filter(|&node| tree.contains(node)).collect();
-        let (mut entries, mut next) = (vec![None; wanted.len()], 0);
+        let mut entries = vec![None; wanted.len()];
+        let mut next = 0;
         while let Some(&node) = reached.get(next).filter(|node| !wanted[node.index()]) {
             for &hop in graph.hops_from(node) {
                 let head = graph.head(hop);

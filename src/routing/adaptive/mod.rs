@@ -6,227 +6,150 @@
 
 mod admission;
 mod family;
+mod gaps;
 mod grow;
 mod lanes;
+mod load;
+mod outlook;
+mod planner;
 mod prices;
+mod reach;
 mod search;
+mod shortlist;
 mod sweep;
+mod tour;
+mod weights;
 
 use rustc_hash::FxHashMap;
 
 use self::admission::Admission;
 use self::family::Family;
-use self::lanes::{CLOSED, LANES};
+use self::planner::{GROUP, Planner};
 use self::prices::Prices;
-use self::search::Search;
-use self::sweep::Sweep;
-use super::{Query, Route, Router};
-use crate::network::{Hop, NodeId};
-use crate::spectrum::{Spectrum, Wavelength};
+use self::weights::Weights;
+use super::{Query, Route, Router, room};
+use crate::network::NodeId;
+use crate::spectrum::Spectrum;
 
-/// The search plans for this many destinations at a time, and this many drops a tree, at most.
+/// The search plans for this many destinations at a time, at most.
 const WINDOW: usize = 16;
-const GROUP: usize = 8;
-/// The sweeps kept in memory have at most this many hops in all.
-const KEPT_HOPS: usize = 1 << 20;
 
+/// What the last free transmitter but one costs, in hops, and the factor for each further one.
+
+const TRANSMITTER: f32 = 40.0;
+const TRANSMITTER_DECAY: f32 = 0.85;
+/// The price of a transmitter that the source does not have, which outweighs that of any tree.
+const NO_TRANSMITTER: f32 = 1e5;
+
+/// It keeps scratch space and facts of the network, but nothing of earlier requests.
 #[derive(Default)]
 pub struct Adaptive {
-    /// By number of destinations and of drops.
-    families: FxHashMap<(usize, usize), Family>,
+    families: Families,
     /// The spectrum with this request's trees so far.
     view: Option<Spectrum>,
-    /// The destinations not yet served, as a short tour, so that runs of them lie near each other.
+    /// The destinations not yet served, in the order of a tour.
     open: Vec<NodeId>,
     planner: Planner,
     admission: Admission,
 }
 
+#[derive(Default)]
+struct Families {
+    /// By number of destinations and of drops.
+    known: FxHashMap<(usize, usize), Family>,
+}
+
+impl Families {
+    /// The first of `open`, as many as are planned together, and their family.
+    fn window<'a>(&mut self, open: &'a [NodeId], k: usize) -> (&'a [NodeId], &Family) {
+        let k = k.min(GROUP);
+        let size = if open.len() <= WINDOW {
+            open.len()
+        } else {
+            WINDOW / k * k
+        };
+        let family = self
+            .known
+            .entry((size, k))
+            .or_insert_with(|| Family::new(size, k));
+        (&open[..size], family)
+    }
+}
+
 impl Router for Adaptive {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         self.find(query, route);
-        self.admission.judge(query, route);
+        let admission = self.admission;
+        let utilization = self.planner.prices.load.utilization;
+        if admission.refuses(query, route, utilization, || self.fewest_hops(query)) {
+            route.clear();
+        }
     }
 }
 
 impl Adaptive {
     fn find(&mut self, query: &Query<'_>, route: &mut Route) {
-        let view = self.view.get_or_insert_with(|| {
-            self.planner.prices = Prices::new(query.graph, query.spectrum);
-            query.spectrum.clone()
-        });
-        view.copy_from(query.spectrum);
-        tour(query, &mut self.open);
-        let k = query.k.min(GROUP);
+        if self.view.is_none() {
+            self.planner.prices = Prices::new(query);
+            self.admission = Admission::new(query.graph);
+        }
+        let weights = Weights::of(query);
+        self.planner.prices.weights = weights;
+        let view = room::copy(&mut self.view, query);
+        tour::find(query, &mut self.open);
         while !self.open.is_empty() {
-            let size = if self.open.len() <= WINDOW {
-                self.open.len()
-            } else {
-                WINDOW / k * k
+            let (destinations, family) = self.families.window(&self.open, query.k);
+            let window = Query {
+                spectrum: view,
+                destinations,
+                ..*query
             };
-            let family = self
-                .families
-                .entry((size, k))
-                .or_insert_with(|| Family::new(size, k));
-            if !self.planner.plan(
-                &Query {
-                    spectrum: view,
-                    destinations: &self.open[..size],
-                    ..*query
-                },
-                family,
-            ) {
+            let fee = weights.tree + transmitter_price(query, route.trees().len(), self.open.len());
+            if !self.planner.plan(&window, family, fee) {
                 return route.clear();
             }
-            let served = self.planner.place(
-                &Query {
-                    destinations: &self.open,
-                    ..*query
-                },
-                family,
-                view,
-                route,
-            );
+            let rest = Query {
+                destinations: &self.open,
+                ..*query
+            };
+            let served = self.planner.place(&rest, family, view, route);
             self.open.retain(|node| !served.contains(node));
         }
     }
-}
 
-/// Puts each destination where it lengthens the tour least.
-fn tour(query: &Query<'_>, stops: &mut Vec<NodeId>) {
-    stops.clear();
-    for &node in query.destinations {
-        let (from_here, mut before, mut best) =
-            (query.graph.distances(node), query.source, (u32::MAX, 0));
-        for (at, &after) in stops.iter().chain([&query.source]).enumerate() {
-            let direct = query.graph.distances(before)[after.index()];
-            let detour = from_here[before.index()] + from_here[after.index()] - direct;
-            (best, before) = (
-                std::hint::select_unpredictable(detour < best.0, (detour, at), best),
-                after,
+    /// About the hops that the request would take on an empty network.
+    fn fewest_hops(&mut self, query: &Query<'_>) -> usize {
+        if let [only] = query.destinations {
+            return query.graph.hop_count(query.source, *only);
+        }
+        tour::find(query, &mut self.open);
+        let mut open = &self.open[..];
+        let mut hops = 0;
+        while !open.is_empty() {
+            let (destinations, family) = self.families.window(open, query.k);
+            hops += self.planner.fewest_hops(
+                &Query {
+                    destinations,
+                    ..*query
+                },
+                family,
             );
+            open = &open[destinations.len()..];
         }
-        stops.insert(best.1, node);
+        hops
     }
 }
 
-#[derive(Default)]
-struct Planner {
-    /// By source.
-    sweeps: FxHashMap<NodeId, Sweep>,
-    prices: Prices,
-    searches: Vec<Search>,
-    /// For each group: its least price, and the search that found it.
-    least: Vec<u32>,
-    finders: Vec<usize>,
-    totals: Vec<(u32, usize)>,
-    chosen: Vec<usize>,
-    drops: Vec<NodeId>,
-    served: Vec<NodeId>,
-}
-
-impl Planner {
-    /// Chooses groups for all of the query's destinations, if each can be reached.
-    fn plan(&mut self, query: &Query<'_>, family: &Family) -> bool {
-        let Query {
-            graph, spectrum, ..
-        } = *query;
-        if self.sweeps.len() * graph.hops().len() > KEPT_HOPS {
-            self.sweeps.clear();
-        }
-        let sweep = self
-            .sweeps
-            .entry(query.source)
-            .or_insert_with(|| Sweep::new(graph, query.source));
-        self.least.clear();
-        self.least.resize(family.groups.len(), u32::MAX);
-        self.finders.clear();
-        self.finders.resize(family.groups.len(), usize::MAX);
-        // Beyond the last wavelength in use, one more does as well as any.
-        let useful = spectrum
-            .usages()
-            .iter()
-            .rposition(|&usage| usage > 0)
-            .map_or(1, |last| last + 2);
-        let blocks = if spectrum.converts() {
-            1
-        } else {
-            useful.min(spectrum.usages().len()).div_ceil(LANES)
-        };
-        for block in 0..blocks {
-            let spare = (0..)
-                .find(|search| block == 0 || !self.finders.contains(search))
-                .unwrap_or(0);
-            self.searches
-                .resize_with(self.searches.len().max(spare + 1), Default::default);
-            let search = &mut self.searches[spare];
-            search.block = block;
-            search::run(search, query, family, sweep, &mut self.prices);
-            for ((least, finder), &price) in self
-                .least
-                .iter_mut()
-                .zip(&mut self.finders)
-                .zip(&search.least)
-            {
-                if price != CLOSED && u32::from(price) < *least {
-                    (*least, *finder) = (price.into(), spare);
-                }
-            }
-        }
-        family.cheapest_cover(&self.least, &mut self.totals, &mut self.chosen) != u32::MAX
-    }
-
-    /// Adds the chosen groups' trees, the dearest first, until one no longer fits. Gives their drops.
-    fn place(
-        &mut self,
-        query: &Query<'_>,
-        family: &Family,
-        view: &mut Spectrum,
-        route: &mut Route,
-    ) -> &[NodeId] {
-        let graph = query.graph;
-        self.served.clear();
-        self.chosen
-            .sort_by_key(|&group| std::cmp::Reverse(self.least[group]));
-        for &group in self
-            .chosen
-            .iter()
-            .take(if query.k > GROUP { 1 } else { usize::MAX })
-        {
-            let search = &mut self.searches[self.finders[group]];
-            let lane = search.best_lane(group);
-            let wavelength =
-                (!view.converts()).then_some(Wavelength((search.block * LANES + lane) as u16));
-            let free_on = |view: &Spectrum, hop: Hop| match wavelength {
-                Some(wavelength) => view
-                    .is_free(graph.fiber(hop), wavelength)
-                    .then_some(wavelength),
-                None => view.free_on([graph.fiber(hop)].into_iter()).next(),
-            };
-            self.drops.clear();
-            self.drops.extend(
-                family.groups[group]
-                    .places()
-                    .map(|at| query.destinations[at]),
-            );
-            let mut tree = route.tree(query);
-            search.trace(query, family, group, lane, &mut tree);
-            if query.k > GROUP {
-                grow::extend(query, &mut tree, &mut self.drops, |hop| {
-                    free_on(view, hop).is_some()
-                });
-            }
-            tree.finish_with(&self.drops, wavelength);
-            let hops = route.trees().next_back().map_or(&[][..], |tree| tree.hops);
-            if hops.iter().any(|&hop| free_on(view, hop).is_none()) {
-                route.pop();
-                break;
-            }
-            for &hop in hops {
-                view.take(graph.fiber(hop), free_on(view, hop).unwrap_or_default());
-            }
-            self.served.extend(&self.drops);
-        }
-        &self.served
+/// What one more tree than needed costs at the source, when `trees` are placed and `open` destinations are not.
+fn transmitter_price(query: &Query<'_>, trees: usize, open: usize) -> f32 {
+    let Some(free) = query.transceivers.transmitters(query.source) else {
+        return 0.0;
+    };
+    match free.saturating_sub(trees + open.div_ceil(query.k)) {
+        0 => NO_TRANSMITTER,
+        spare => TRANSMITTER * admission::power(TRANSMITTER_DECAY, spare - 1),
     }
 }
+
+#[cfg(test)]
+mod tests;

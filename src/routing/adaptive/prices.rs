@@ -1,50 +1,73 @@
-//! What a hop and a wavelength cost, given what is busy now.
+//! What a hop costs on each wavelength, given what is busy now.
 //!
 //! Every term is a share of some capacity, so none depends on the network or on its size. Only the
 //! four basic operations are used, which round alike on every machine.
 
+use multiversion::multiversion;
+
+use super::gaps::{Gaps, Leftover};
 use super::lanes::{LANES, Lanes};
-use crate::network::{FiberId, Graph, Hop};
-use crate::spectrum::Spectrum;
+use super::load::Load;
+use super::weights::{NodeWeights, Packing, Weights};
+use crate::network::FiberId;
+use crate::routing::Query;
+use crate::spectrum::{Spectrum, Wavelength};
 
-/// A hop costs 1, and this much more as its fiber fills: the share that is busy, to the 4th power.
-const FULL_FIBER: f32 = 6.0;
-/// And this much more as the fibers into its head fill, to the 8th power. A node with few links is then
-/// passed by, and its wavelengths are left to the requests that end there.
-const FULL_NODE: f32 = 30.0;
-/// And this much more on a wavelength that is free on all fibers into its tail, where taking it cuts
-/// through-paths short.
-const CUT: f32 = 1.0;
-/// A tree pays this much for a wavelength that is idle everywhere, which keeps some wavelengths whole.
-const IDLE_WAVELENGTH: f32 = 3.0;
+/// No hop costs less than this, or than 1 in a lane.
+const CHEAPEST: f32 = 0.1;
 
-struct Arc {
-    hop: usize,
-    fiber: FiberId,
-    tail: usize,
-    head: usize,
-    capacity: f32,
-    busy: f32,
-    /// The part of the price that is the same on every wavelength.
-    price: u16,
+/// The wavelengths that one search is about.
+#[derive(Clone, Copy, Default)]
+pub struct Band {
+    /// The wavelength of lane 0, a multiple of [`LANES`].
+    pub first: usize,
+    /// The slots that a tree takes from its lane's on.
+    pub width: usize,
 }
 
-/// The fibers into a node.
-struct Inflow {
-    capacity: f32,
-    busy: f32,
-    /// Each one's part of [`CUT`].
-    cut: u16,
+/// The parts of an arc's price that are the same on every wavelength.
+#[derive(Clone, Copy, Default)]
+struct Rates {
+    base: u16,
+    /// What it pays for each free fiber into its tail, and for having any.
+    per_feeder: u16,
+    if_fed: u16,
+    /// What those fibers pay for it, if it is free.
+    as_onward: u16,
+}
+
+#[derive(Clone, Copy, Default)]
+struct NodeRates {
+    /// The unit of prices, over the number of ways on for light that arrives.
+    turn: f32,
+    few_links: f32,
+    starved: f32,
+    /// What a hop pays for entering the node, and for leaving it.
+    entry: f32,
+    exit: f32,
+}
+
+/// For each wavelength of a band, sums over the fibers at a node on which it is free.
+#[derive(Clone, Copy, Default)]
+struct Junction {
+    feeders: Lanes,
+    onward_prices: Lanes,
 }
 
 #[derive(Default)]
 pub struct Prices {
-    arcs: Vec<Arc>,
-    inflows: Vec<Inflow>,
-    /// What 1 is in a lane, and the most for a hop that keeps any tree's price within a lane.
-    unit: f32,
-    dearest: f32,
-    cuts: Vec<Lanes>,
+    pub load: Load,
+    pub weights: Weights,
+    /// What 1 is in a lane.
+    pub unit: f32,
+    /// The most for a hop that keeps any path's price within a lane.
+    dearest: u16,
+    /// In the order of the load's links.
+    rates: Vec<[Rates; 2]>,
+    nodes: Vec<NodeRates>,
+    junctions: Vec<Junction>,
+    /// Kept up only for packing.
+    gaps: Gaps,
 }
 
 #[inline(always)]
@@ -52,99 +75,226 @@ fn squared(x: f32) -> f32 {
     x * x
 }
 
+#[inline(always)]
+fn fourth(x: f32) -> f32 {
+    squared(squared(x))
+}
+
+/// Rounds a price from 0 to 2^16, more quickly than `as` does.
+#[inline(always)]
+fn whole(price: f32) -> u16 {
+    (price + (1 << 23) as f32).to_bits() as u16
+}
+
+/// Prices each hop as it would be with one more wavelength taken.
+#[multiversion(targets("x86_64+avx2+popcnt", "x86_64+sse4.2"))]
+pub fn update(prices: &mut Prices, spectrum: &Spectrum) {
+    let Prices { weights, unit, .. } = *prices;
+    prices.load.update(spectrum);
+    if weights.packing.is_some() && !spectrum.converts() {
+        prices.gaps.update(spectrum);
+    }
+    let nodes = &mut prices.nodes[..];
+    for (node, load) in nodes.iter_mut().zip(&prices.load.nodes) {
+        let starved = fourth(load.unfed);
+        let price = |weights: NodeWeights| {
+            weights.inflow * squared(fourth(load.inflow))
+                + weights.outflow * fourth(load.outflow)
+                + weights.starved * starved
+                + weights.few_links * node.few_links
+        };
+        node.entry = 1.0 + price(weights.head);
+        node.exit = price(weights.tail);
+        node.starved = starved;
+    }
+    let cheapest = (unit * CHEAPEST).max(1.0);
+    let arcs = prices.load.links.as_flattened();
+    for (rates, arc) in prices.rates.as_flattened_mut().iter_mut().zip(arcs) {
+        let NodeRates { starved, entry, .. } = nodes[arc.head];
+        let NodeRates { turn, exit, .. } = nodes[arc.tail];
+        let fill = fourth(arc.share);
+        let base = unit
+            * (entry + exit + weights.busy * squared(arc.share) + weights.fill.at(starved) * fill);
+        *rates = Rates {
+            base: whole(if base > cheapest { base } else { cheapest }),
+            per_feeder: whole(turn * weights.feeder.price(starved, fill)),
+            if_fed: whole(unit * weights.fed.at(starved)),
+            as_onward: whole(turn * weights.onward.price(starved, fill)),
+        };
+    }
+}
+
+/// Sets the price of each hop that is up, for one slot in each lane of `band`.
+#[multiversion(targets(
+    "x86_64+avx512f+avx512bw+avx512vl+popcnt",
+    "x86_64+avx2+popcnt",
+    "x86_64+sse4.2"
+))]
+pub fn weigh(prices: &mut Prices, spectrum: &Spectrum, band: Band, hops: &mut [Lanes]) {
+    // The cases of slots are compiled one by one, so that the common one has no needless step.
+    match prices.weights.packing {
+        _ if spectrum.converts() => prices.weigh_fibers(spectrum, band.width, hops),
+        None if !spectrum.has_parallel() => prices.weigh_slots(spectrum, band, None, false, hops),
+        packing => prices.weigh_slots(spectrum, band, packing, spectrum.has_parallel(), hops),
+    }
+}
+
 impl Prices {
-    pub fn new(graph: &Graph, spectrum: &Spectrum) -> Self {
-        let dearest = 50_000.0 / graph.nodes().len() as f32;
-        let unit = (dearest / 16.0).clamp(1.0, 64.0);
-        let capacity = |hop| spectrum.capacity(graph.fiber(hop)) as f32;
-        let arc = |&hop: &Hop| {
-            let (tail, head) = (graph.tail(hop).index(), graph.head(hop).index());
-            Arc {
-                hop: hop.index(),
-                fiber: graph.fiber(hop),
-                tail,
-                head,
-                capacity: capacity(hop),
-                busy: 0.0,
-                price: 0,
+    pub fn new(query: &Query<'_>) -> Self {
+        let graph = query.graph;
+        let dearest = 50_000 / graph.nodes().len() as u16;
+        let unit = (f32::from(dearest) / 48.0).clamp(1.0, 64.0);
+        let node = |node| {
+            let links = graph.hops_from(node).len().max(2) as f32;
+            NodeRates {
+                turn: unit / (links - 1.0),
+                few_links: 1.0 / links - 1.0 / 3.0,
+                ..NodeRates::default()
             }
         };
-        let inflow = |node| {
-            let hops = graph.hops_from(node);
-            let cut = if spectrum.converts() {
-                0.0
-            } else {
-                CUT * unit / hops.len() as f32
-            };
-            Inflow {
-                capacity: hops.iter().map(|&hop| capacity(hop)).sum(),
-                busy: 0.0,
-                cut: cut as u16,
-            }
-        };
+        let load = Load::new(graph, query.spectrum);
         Self {
-            arcs: graph
-                .nodes()
-                .flat_map(|node| graph.hops_from(node))
-                .map(arc)
-                .collect(),
-            inflows: graph.nodes().map(inflow).collect(),
+            weights: Weights::default(),
             unit,
             dearest,
-            cuts: Vec::new(),
+            rates: vec![Default::default(); load.links.len()],
+            nodes: graph.nodes().map(node).collect(),
+            junctions: vec![Junction::default(); graph.nodes().len()],
+            gaps: Gaps::default(),
+            load,
         }
     }
 
-    /// Prices each hop as it would be with one more wavelength taken.
+    /// With converters, lane 0 stands for any slots.
     #[inline(always)]
-    fn update(&mut self, spectrum: &Spectrum) {
-        self.inflows.iter_mut().for_each(|inflow| inflow.busy = 0.0);
-        for arc in &mut self.arcs {
-            arc.busy = arc.capacity - f32::from(spectrum.free_count(arc.fiber) as u16);
-            self.inflows[arc.head].busy += arc.busy;
-        }
-        for arc in &mut self.arcs {
-            let inflow = &self.inflows[arc.head];
-            let [fiber, node] = [
-                (arc.busy + 1.0) / arc.capacity,
-                (inflow.busy + 1.0) / inflow.capacity,
-            ]
-            .map(|share| squared(squared(share)));
-            arc.price = (self.unit * (1.0 + FULL_FIBER * fiber + FULL_NODE * squared(node)))
-                .min(self.dearest) as u16;
+    fn weigh_fibers(&self, spectrum: &Spectrum, width: usize, hops: &mut [Lanes]) {
+        for (arc, rates) in self
+            .load
+            .links
+            .as_flattened()
+            .iter()
+            .zip(self.rates.as_flattened())
+        {
+            let fits = spectrum.can_carry_block([arc.fiber].into_iter(), width);
+            hops[arc.hop.index()] =
+                Lanes::open(fits.into()).plus(&Lanes::all(rates.base.min(self.dearest)));
         }
     }
 
-    /// Sets each hop's price on a block of wavelengths, and gives what a tree pays for being on each of
-    /// them. After any change of the spectrum, block 0 must come first.
     #[inline(always)]
-    pub fn weigh(&mut self, spectrum: &Spectrum, block: usize, weights: &mut Vec<Lanes>) -> Lanes {
-        if block == 0 {
-            self.update(spectrum);
+    fn weigh_slots(
+        &mut self,
+        spectrum: &Spectrum,
+        band: Band,
+        packing: Option<Packing>,
+        parallel: bool,
+        hops: &mut [Lanes],
+    ) {
+        self.open_gates(spectrum, band, packing.is_some(), hops);
+        let slope = packing.map_or(Lanes::ZERO, |packing| self.slope(packing, spectrum, band));
+        let dearest = Lanes::all(self.dearest);
+        for (arcs, rates) in self.load.links.iter().zip(&self.rates) {
+            let gates = [hops[arcs[0].hop.index()], hops[arcs[1].hop.index()]];
+            for side in 0..2 {
+                let arc = &arcs[side];
+                let own = rates[side];
+                // Light never turns back, so the reverse arc is neither a feeder nor a way on.
+                let reverse = &gates[1 - side];
+                let feeders = self.junctions[arc.tail]
+                    .feeders
+                    .minus(&reverse.where_open(1));
+                let onward = self.junctions[arc.head]
+                    .onward_prices
+                    .minus(&reverse.where_open(rates[1 - side].as_onward));
+                let mut price = feeders
+                    .times(own.per_feeder)
+                    .plus(&feeders.where_any(own.if_fed))
+                    .plus(&onward);
+                if parallel {
+                    price = share_among_spares(&price, spectrum, arc.fiber, band);
+                }
+                if let Some(packing) = packing {
+                    let runs = self.gaps.runs(arc.fiber, band.first);
+                    let leftover = self.leftover(packing, own, band);
+                    price = price
+                        .plus(&slope)
+                        .plus(&leftover.price(runs, band.width as u16));
+                }
+                hops[arc.hop.index()] = price
+                    .plus(&Lanes::all(own.base))
+                    .lesser(&dearest)
+                    .plus(&gates[side]);
+            }
         }
-        weights.resize(2 * spectrum.fiber_count(), Lanes::CLOSED);
-        self.cuts.clear();
-        self.cuts.resize(self.inflows.len(), Lanes::ZERO);
-        for arc in &self.arcs {
-            let weight = &mut weights[arc.hop];
-            *weight = Lanes::open(match spectrum.converts() {
-                true => u32::from(arc.busy < arc.capacity),
-                false => (spectrum.mask(arc.fiber)[block / 2] >> (32 * (block % 2))) as u32,
-            });
-            let cut = self.inflows[arc.head].cut;
-            self.cuts[arc.head] =
-                self.cuts[arc.head].zip(weight, |sum, closed| sum + (cut & !closed));
-        }
-        for arc in &self.arcs {
-            let weight = &mut weights[arc.hop];
-            *weight = weight
-                .plus(&self.cuts[arc.tail])
-                .plus(&Lanes([arc.price; LANES]));
-        }
-        let (mut fees, fibers) = (Lanes::ZERO, spectrum.fiber_count() as f32);
-        for (fee, &usage) in fees.0.iter_mut().zip(&spectrum.usages()[block * LANES..]) {
-            *fee = (self.unit * IDLE_WAVELENGTH * (1.0 - usage as i32 as f32 / fibers)) as u16;
-        }
-        fees
     }
+
+    /// Opens each hop in the lanes where a block can start, and sums those at the junctions.
+    #[inline(always)]
+    fn open_gates(&mut self, spectrum: &Spectrum, band: Band, packs: bool, hops: &mut [Lanes]) {
+        let junctions = &mut self.junctions[..];
+        junctions.fill(Junction::default());
+        for (arc, rates) in self
+            .load
+            .links
+            .as_flattened()
+            .iter()
+            .zip(self.rates.as_flattened())
+        {
+            let gate = if packs {
+                self.gaps
+                    .runs(arc.fiber, band.first)
+                    .gate(band.width as u16)
+            } else {
+                Lanes::open(free_in_band(spectrum, arc.fiber, band.first))
+            };
+            hops[arc.hop.index()] = gate;
+            let feeders = &mut junctions[arc.head].feeders;
+            *feeders = feeders.plus(&gate.where_open(1));
+            let onward = &mut junctions[arc.tail].onward_prices;
+            *onward = onward.plus(&gate.where_open(rates.as_onward));
+        }
+    }
+
+    /// The surcharge for high slots.
+    #[inline(always)]
+    fn slope(&self, packing: Packing, spectrum: &Spectrum, band: Band) -> Lanes {
+        let step = self.unit * packing.high_slot / spectrum.wavelengths().len() as f32;
+        let mut slope = Lanes::ZERO;
+        for lane in 0..LANES {
+            slope.prices[lane] = whole(step * (band.first as i32 + lane as i32) as f32);
+        }
+        slope
+    }
+
+    /// A block pays for its ends once, so each of its slots pays a share.
+    #[inline(always)]
+    fn leftover(&self, packing: Packing, rates: Rates, band: Band) -> Leftover {
+        let scale =
+            (self.unit + packing.dear_end * f32::from(rates.base)) / band.width as i32 as f32;
+        Leftover {
+            loose: whole(scale * packing.loose_end),
+            sliver: whole(scale * packing.sliver),
+            per_slot: whole(scale * packing.left_slot),
+            counted: packing.counted_slots,
+        }
+    }
+}
+
+/// A bit for each free wavelength of the band that starts at `first`.
+#[inline(always)]
+pub fn free_in_band(spectrum: &Spectrum, fiber: FiberId, first: usize) -> u32 {
+    (spectrum.mask(fiber)[first / 64] >> (first % 64)) as u32
+}
+
+/// A path is cut only when the last of the parallel fibers loses its wavelength.
+fn share_among_spares(cuts: &Lanes, spectrum: &Spectrum, fiber: FiberId, band: Band) -> Lanes {
+    let mut shares = *cuts;
+    for (share, slot) in shares
+        .prices
+        .iter_mut()
+        .zip(band.first..spectrum.wavelengths().len())
+    {
+        *share /= spectrum.spare(fiber, Wavelength(slot as u16)).max(1) as u16;
+    }
+    shares
 }

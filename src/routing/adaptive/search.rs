@@ -4,27 +4,38 @@
 
 use multiversion::multiversion;
 
-use super::family::Family;
-use super::lanes::Lanes;
-use super::prices::Prices;
+use super::family::{Family, Split};
+use super::lanes::{CLOSED, Lanes};
+use super::prices::Band;
 use super::sweep::Sweep;
 use crate::network::{Graph, Hop, NodeId};
 use crate::routing::{Query, TreeBuilder};
 
 #[derive(Default)]
 pub struct Search {
-    /// Which 32 wavelengths this is about.
-    pub block: usize,
-    weights: Vec<Lanes>,
+    pub band: Band,
+    /// Each hop's price in that band, which is set before a [`run`].
+    pub weights: Vec<Lanes>,
     /// The price from the source to each node.
     outward: Vec<Lanes>,
     /// For each group that is part of another, the price of a tree from each node to it.
     rows: Vec<Lanes>,
-    /// The price of a tree from the source to each group, fee included.
+    /// The price of a tree from the source to each group.
     totals: Vec<Lanes>,
     /// The least lane of each total.
     pub least: Vec<u16>,
     path: Vec<Hop>,
+}
+
+/// Which trees a search tries. Each level has those of the one before.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Effort {
+    /// Those whose branches lead steadily away from the source.
+    Hasty,
+    /// Also those whose last branches turn back toward it.
+    Usual,
+    /// Also those whose other branches do, and every path to a single destination.
+    Thorough,
 }
 
 #[multiversion(targets(
@@ -32,15 +43,8 @@ pub struct Search {
     "x86_64+avx2+popcnt",
     "x86_64+sse4.2"
 ))]
-pub fn run(
-    search: &mut Search,
-    query: &Query<'_>,
-    family: &Family,
-    sweep: &Sweep,
-    prices: &mut Prices,
-) {
+pub fn run(search: &mut Search, query: &Query<'_>, family: &Family, sweep: &Sweep, effort: Effort) {
     let Search {
-        block,
         weights,
         outward,
         rows,
@@ -48,12 +52,12 @@ pub fn run(
         least,
         ..
     } = search;
-    let (nodes, groups) = (query.graph.nodes().len(), &family.groups);
-    let fees = prices.weigh(query.spectrum, *block, weights);
+    let nodes = query.graph.nodes().len();
+    let groups = &family.groups;
     outward.clear();
     outward.resize(nodes, Lanes::CLOSED);
     outward[query.source.index()] = Lanes::ZERO;
-    sweep.spread(weights, outward);
+    sweep.spread(weights, outward, effort == Effort::Thorough);
 
     rows.resize(rows.len().max(groups.len() * nodes), Lanes::CLOSED);
     totals.clear();
@@ -62,32 +66,50 @@ pub fn run(
     {
         let (smaller, rows) =
             rows[..(totals.len() + level.len()) * nodes].split_at_mut(totals.len() * nodes);
-        let part = |group: usize| &smaller[group * nodes..][..nodes];
         for (group, row) in level.iter().zip(rows.chunks_exact_mut(nodes)) {
-            let mut total = Lanes::CLOSED;
-            if group.splits.is_empty() {
-                let drop = query.destinations[group.members.ilog2() as usize].index();
-                row.fill(Lanes::CLOSED);
-                (row[drop], total) = (Lanes::ZERO, outward[drop]);
-            }
-            for (at, &(a, b)) in group.splits.iter().enumerate() {
-                let forks = part(a)
-                    .iter()
-                    .zip(part(b))
-                    .zip(outward.iter())
-                    .zip(row.iter_mut());
-                match (group.is_part, at) {
-                    (false, _) => join(forks, &mut total, |_, _| {}),
-                    (true, 0) => join(forks, &mut total, |value, both| *value = both),
-                    (true, _) => join(forks, &mut total, |value, both| {
-                        *value = value.zip(&both, u16::min)
-                    }),
+            let mut forks = Forks {
+                outward,
+                smaller,
+                total: Lanes::CLOSED,
+            };
+            match (&group.splits[..], group.is_part) {
+                ([], _) => {
+                    let drop = query.destinations[group.members.ilog2() as usize].index();
+                    row.fill(Lanes::CLOSED);
+                    row[drop] = Lanes::ZERO;
+                    forks.total = outward[drop];
+                }
+                ([only], true) => forks.join([*only], row, |value, both| *value = both),
+                ([first, second, more @ ..], true) => {
+                    forks.join([*first, *second], row, |value, both| *value = both);
+                    for &split in more {
+                        forks.join([split], row, |value, both| *value = value.lesser(&both));
+                    }
+                }
+                (splits, false) => {
+                    for splits in splits.chunks(3) {
+                        match *splits {
+                            [a, b, c] => forks.join([a, b, c], row, |_, _| {}),
+                            [a, b] => forks.join([a, b], row, |_, _| {}),
+                            _ => forks.join([splits[0]], row, |_, _| {}),
+                        }
+                    }
                 }
             }
-            totals.push(total.plus(&fees));
+            totals.push(forks.total);
         }
         if level[0].is_part {
-            sweep.gather(weights, rows, nodes, level[0].splits.is_empty());
+            let single = level[0].splits.is_empty();
+            let turning = effort
+                >= if single {
+                    Effort::Usual
+                } else {
+                    Effort::Thorough
+                };
+            sweep.gather(weights, rows, nodes, turning);
+            if single && effort == Effort::Thorough {
+                sweep.gather(weights, rows, nodes, turning);
+            }
         }
     }
     least.resize(groups.len(), 0);
@@ -96,25 +118,50 @@ pub fn run(
     }
 }
 
-/// Tries every node as the fork between two parts. Each comes with the parts' prices from there, its
-/// price from the source, and its place in a row for `keep` to write to.
-#[inline(always)]
-fn join<'a>(
-    forks: impl Iterator<Item = (((&'a Lanes, &'a Lanes), &'a Lanes), &'a mut Lanes)>,
-    total: &mut Lanes,
-    keep: impl Fn(&mut Lanes, Lanes),
-) {
-    for (((a, b), reach), value) in forks {
-        let both = a.plus(b);
-        keep(value, both);
-        *total = total.or_sum(&both, reach);
-        // This keeps the compiler from making vectors across the nodes, which is ten times slower.
-        std::hint::black_box(());
+/// The search for one group's first fork.
+struct Forks<'a> {
+    outward: &'a [Lanes],
+    /// The rows of the smaller groups.
+    smaller: &'a [Lanes],
+    /// The least price from the source so far.
+    total: Lanes,
+}
+
+impl Forks<'_> {
+    /// Tries every node as the fork of each of `splits`. `keep` gets the node's place in `row`, and the
+    /// least price from there.
+    #[inline(always)]
+    fn join<const N: usize>(
+        &mut self,
+        splits: [Split; N],
+        row: &mut [Lanes],
+        keep: impl Fn(&mut Lanes, Lanes),
+    ) {
+        let nodes = self.outward.len();
+        let row = &mut row[..nodes];
+        let mut firsts = [self.outward; N];
+        let mut seconds = [self.outward; N];
+        for at in 0..N {
+            firsts[at] = &self.smaller[splits[at].first * nodes..][..nodes];
+            seconds[at] = &self.smaller[splits[at].second * nodes..][..nodes];
+        }
+        let mut total = self.total;
+        for node in 0..nodes {
+            let mut both = Lanes::CLOSED;
+            for at in 0..N {
+                both = both.or_sum(&firsts[at][node], &seconds[at][node]);
+            }
+            keep(&mut row[node], both);
+            total = total.or_sum(&both, &self.outward[node]);
+            // This keeps the compiler from making vectors across the nodes, which is ten times slower.
+            std::hint::black_box(());
+        }
+        self.total = total;
     }
 }
 
 /// One lane of a search, from which trees are read back.
-pub struct Lane<'a> {
+struct Lane<'a> {
     search: &'a Search,
     graph: &'a Graph,
     family: &'a Family,
@@ -122,10 +169,26 @@ pub struct Lane<'a> {
 }
 
 impl Search {
+    /// The least price of a tree to `group`, for all of its slots; `u32::MAX` if there is none.
+    pub fn price(&self, group: usize) -> u32 {
+        let least = self.least[group];
+        std::hint::select_unpredictable(
+            least == CLOSED,
+            u32::MAX,
+            u32::from(least) * self.band.width as u32,
+        )
+    }
+
+    /// Rules out the tree to `group` in `lane`.
+    pub fn close(&mut self, group: usize, lane: usize) {
+        self.totals[group].prices[lane] = CLOSED;
+        self.least[group] = self.totals[group].least();
+    }
+
     /// The lowest lane in which `group` has its least price.
     pub fn best_lane(&self, group: usize) -> usize {
-        self.totals[group]
-            .0
+        let prices = &self.totals[group].prices;
+        prices
             .iter()
             .position(|&price| price == self.least[group])
             .unwrap_or(0)
@@ -141,88 +204,84 @@ impl Search {
         tree: &mut TreeBuilder<'_>,
     ) {
         let mut path = std::mem::take(&mut self.path);
-        let (graph, lane) = (
-            query.graph,
-            Lane {
-                search: self,
-                graph: query.graph,
-                family,
-                lane,
-            },
-        );
-        let (fork, parts) = lane.first_fork(group).unzip();
+        let graph = query.graph;
+        let lane = Lane {
+            search: self,
+            graph,
+            family,
+            lane,
+        };
+        let (fork, split) = lane.first_fork(group).unzip();
         let fork =
             fork.unwrap_or(query.destinations[family.groups[group].members.ilog2() as usize]);
         let mut node = fork;
         while node != query.source {
             let mut inward = graph.hops_from(node).iter().map(|hop| hop.reverse());
             let hop = inward
-                .find(|&hop| lane.reach(graph.tail(hop)) + lane.weight(hop) == lane.reach(node));
+                .find(|&hop| lane.reach(graph.tail(hop)) + lane.weight(hop) <= lane.reach(node));
             path.extend(hop);
             node = hop.map_or(query.source, |hop| graph.tail(hop));
         }
         tree.extend(path.drain(..).rev());
-        parts
-            .into_iter()
-            .flatten()
-            .for_each(|part| lane.descend(part, fork, tree));
+        if let Some(split) = split {
+            lane.descend(split.first, fork, tree);
+            lane.descend(split.second, fork, tree);
+        }
         self.path = path;
     }
 }
 
 impl Lane<'_> {
+    fn read(&self, lanes: &Lanes) -> u32 {
+        lanes.prices[self.lane % lanes.prices.len()].into()
+    }
+
     fn reach(&self, node: NodeId) -> u32 {
-        self.search.outward[node.index()].0[self.lane].into()
+        self.read(&self.search.outward[node.index()])
     }
 
     fn weight(&self, hop: Hop) -> u32 {
-        self.search.weights[hop.index()].0[self.lane].into()
+        self.read(&self.search.weights[hop.index()])
+    }
+
+    fn row(&self, group: usize) -> &[Lanes] {
+        let nodes = self.search.outward.len();
+        &self.search.rows[group * nodes..][..nodes]
     }
 
     fn price(&self, group: usize, node: NodeId) -> u32 {
-        self.search.rows[group * self.search.outward.len() + node.index()].0[self.lane].into()
+        self.read(&self.row(group)[node.index()])
     }
 
     /// Where the cheapest tree to `group` first forks, and into which parts; nowhere for a single drop.
-    fn first_fork(&self, group: usize) -> Option<(NodeId, [usize; 2])> {
-        let Self {
-            search: Search { rows, outward, .. },
-            lane,
-            ..
-        } = *self;
-        let cheapest = |&(a, b): &(usize, usize)| {
-            let forks = rows[a * outward.len()..]
-                .iter()
-                .zip(&rows[b * outward.len()..])
-                .zip(outward)
-                .zip(0..);
-            let price = |(((a, b), reach), node): (((&Lanes, &Lanes), &Lanes), u64)| {
-                (u64::from(a.0[lane]) + u64::from(b.0[lane]) + u64::from(reach.0[lane])) << 32
-                    | node
-            };
-            (forks.map(price).fold(u64::MAX, u64::min), [a, b])
-        };
-        let (best, parts) = self.family.groups[group]
-            .splits
-            .iter()
-            .map(cheapest)
-            .min_by_key(|split| split.0)?;
-        Some((NodeId(best as u32), parts))
+    fn first_fork(&self, group: usize) -> Option<(NodeId, Split)> {
+        let price = self.read(&self.search.totals[group]);
+        self.family.groups[group].splits.iter().find_map(|&split| {
+            let parts = self.row(split.first).iter().zip(self.row(split.second));
+            let node = parts
+                .zip(&self.search.outward)
+                .position(|((first, second), reach)| {
+                    self.read(first) + self.read(second) + self.read(reach) == price
+                })?;
+            Some((NodeId(node as u32), split))
+        })
     }
 
     /// Follows a tree from `node` to `group` that costs no more than its price. Every hop has a
     /// price, so each step gets nearer.
     fn descend(&self, group: usize, mut node: NodeId, tree: &mut TreeBuilder<'_>) {
+        let splits = &self.family.groups[group].splits;
         loop {
             let here = self.price(group, node);
-            let splits = &self.family.groups[group].splits;
-            if let Some(&(a, b)) = splits
-                .iter()
-                .find(|&&(a, b)| self.price(a, node) + self.price(b, node) <= here)
-            {
-                return [a, b]
-                    .into_iter()
-                    .for_each(|part| self.descend(part, node, tree));
+            if here == 0 {
+                return;
+            }
+            let forks = |split: &&Split| {
+                self.price(split.first, node) + self.price(split.second, node) <= here
+            };
+            if let Some(split) = splits.iter().find(forks) {
+                self.descend(split.first, node, tree);
+                return self.descend(split.second, node, tree);
             }
             let onward =
                 |hop: &&Hop| self.price(group, self.graph.head(**hop)) + self.weight(**hop) <= here;

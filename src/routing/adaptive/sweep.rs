@@ -4,53 +4,68 @@
 use super::lanes::Lanes;
 use crate::network::{Graph, NodeId};
 
-/// A node and three of its hops, each with its head. A short step repeats a hop, so that a sweep is one
-/// flat loop.
+/// A hop from some node, and the neighbor that it enters.
+#[derive(Clone, Copy)]
+struct Exit {
+    hop: u32,
+    neighbor: u32,
+}
+
+/// A node and three of its hops. A short step repeats a hop, so that a sweep is one flat loop.
 #[derive(Clone, Copy)]
 struct Step {
     node: u32,
-    hops: [(u32, u32); 3],
+    exits: [Exit; 3],
 }
 
 /// The nodes by their number of hops from one source. A single sweep in this order follows every path
 /// that leads steadily away from the source.
 #[derive(Default)]
-pub struct Sweep(Vec<Step>);
+pub struct Sweep {
+    steps: Vec<Step>,
+}
 
 impl Sweep {
     pub fn new(graph: &Graph, source: NodeId) -> Self {
-        let (mut order, mut seen, mut steps) =
-            (vec![source], vec![false; graph.nodes().len()], Vec::new());
-        seen[source.index()] = true;
-        let mut next = 0;
-        while let Some(&node) = order.get(next) {
-            next += 1;
-            let hops = graph.hops_from(node);
-            let heads = hops.iter().map(|&hop| graph.head(hop));
-            order.extend(heads.filter(|head| !std::mem::replace(&mut seen[head.index()], true)));
-            steps.extend(hops.chunks(3).map(|hops| {
-                let hops = std::array::from_fn(|at| hops[at % hops.len()])
-                    .map(|hop| (hop.0, graph.head(hop).0));
-                Step { node: node.0, hops }
-            }));
+        let mut order: Vec<NodeId> = graph
+            .nodes()
+            .filter(|&node| graph.connects(source, node))
+            .collect();
+        let separations = graph.separations(source);
+        order.sort_by_key(|&node| (separations[node.index()], graph.rank(node)));
+        let mut steps = Vec::new();
+        for node in order {
+            for hops in graph.hops_from(node).chunks(3) {
+                let exits = std::array::from_fn(|at| {
+                    let hop = hops[at % hops.len()];
+                    Exit {
+                        hop: hop.0,
+                        neighbor: graph.head(hop).0,
+                    }
+                });
+                steps.push(Step {
+                    node: node.0,
+                    exits,
+                });
+            }
         }
-        Self(steps)
+        Self { steps }
     }
 
-    /// Lowers `values` to the exact prices of the paths from the nodes that have one.
+    /// Lowers `values` to the prices of paths from the nodes that have one: of all paths if `thorough`,
+    /// and otherwise of those that turn back toward the source at most once.
     #[inline(always)]
-    pub fn spread(&self, weights: &[Lanes], values: &mut [Lanes]) {
+    pub fn spread(&self, weights: &[Lanes], values: &mut [Lanes], thorough: bool) {
         loop {
-            let mut changes = Lanes::ZERO;
-            for step in &self.0 {
+            for step in &self.steps {
                 step.take(weights, values);
             }
-            for step in self.0.iter().rev() {
+            let mut gains = Lanes::ZERO;
+            for step in self.steps.iter().rev() {
                 let old = values[step.node as usize];
-                let new = step.take(weights, values);
-                changes = changes.zip(&new.zip(&old, |new, old| new ^ old), |a, b| a | b);
+                gains = gains.plus(&old.minus(&step.take(weights, values)));
             }
-            if changes.0.iter().fold(0, |any, change| any | change) == 0 {
+            if !thorough || gains.prices.iter().fold(0, |any, gain| any | gain) == 0 {
                 return;
             }
         }
@@ -61,13 +76,13 @@ impl Sweep {
     /// cheapest. Rows do not wait for each other, so each step is taken in all of them at once.
     #[inline(always)]
     pub fn gather(&self, weights: &[Lanes], rows: &mut [Lanes], nodes: usize, turning: bool) {
-        let outward = if turning { &self.0[..] } else { &[] };
-        for step in outward.iter().chain(self.0.iter().rev()) {
-            let [(a, to_a), (b, to_b), (c, to_c)] = step
-                .hops
-                .map(|(hop, other)| (other as usize, weights[hop as usize]));
-            let (node, mut rest) = (step.node as usize, &mut *rows);
+        let outward = if turning { &self.steps[..] } else { &[] };
+        for step in outward.iter().chain(self.steps.iter().rev()) {
+            let [a, b, c] = step.exits.map(|exit| exit.neighbor as usize);
+            let [to_a, to_b, to_c] = step.exits.map(|exit| weights[exit.hop as usize]);
+            let node = step.node as usize;
             assert!(node.max(a).max(b).max(c) < nodes);
+            let mut rest = &mut *rows;
             while let Some((row, further)) = rest.split_at_mut_checked(nodes) {
                 row[node] = row[node]
                     .or_sum(&to_a, &row[a])
@@ -77,15 +92,50 @@ impl Sweep {
             }
         }
     }
+
+    /// Adds to each node's masks those of its neighbors, as far as the hops from there are `free`.
+    #[inline(always)]
+    pub fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]]) {
+        loop {
+            for step in self.steps.iter().rev() {
+                step.flood(free, masks);
+            }
+            let mut gains = [0; N];
+            for step in &self.steps {
+                let old = masks[step.node as usize];
+                let new = step.flood(free, masks);
+                for at in 0..N {
+                    gains[at] |= old[at] ^ new[at];
+                }
+            }
+            if gains == [0; N] {
+                return;
+            }
+        }
+    }
 }
 
 impl Step {
+    #[inline(always)]
+    fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]]) -> [u32; N] {
+        let mut own = masks[self.node as usize];
+        for Exit { hop, neighbor } in self.exits {
+            let free = free[(hop ^ 1) as usize];
+            let theirs = &masks[neighbor as usize];
+            for at in 0..N {
+                own[at] |= theirs[at] & free;
+            }
+        }
+        masks[self.node as usize] = own;
+        own
+    }
+
     /// Lowers the node's value to a neighbor's plus the hop from there.
     #[inline(always)]
     fn take(&self, weights: &[Lanes], values: &mut [Lanes]) -> Lanes {
         let mut value = values[self.node as usize];
-        for (hop, other) in self.hops {
-            value = value.or_sum(&weights[(hop ^ 1) as usize], &values[other as usize]);
+        for Exit { hop, neighbor } in self.exits {
+            value = value.or_sum(&weights[(hop ^ 1) as usize], &values[neighbor as usize]);
         }
         values[self.node as usize] = value;
         value

@@ -1,0 +1,144 @@
+//! The free slots above and below each slot, from which any block's fit and leftovers follow at once.
+
+use super::lanes::{LANES, Lanes};
+use crate::network::FiberId;
+use crate::spectrum::Spectrum;
+
+/// For each slot of a band on one fiber, the number of adjacent free slots.
+#[derive(Clone, Copy, Default)]
+pub struct Runs {
+    /// From the slot itself up.
+    pub above: Lanes,
+    /// From the slot before it down. It counts only where the slot is free.
+    pub below: Lanes,
+}
+
+/// They follow from the spectrum alone, but are counted again only on the fibers that have changed.
+#[derive(Default)]
+pub struct Gaps {
+    /// By fiber, the masks that were counted.
+    masks: Vec<u64>,
+    /// By fiber and then band.
+    runs: Vec<Runs>,
+    bands: usize,
+}
+
+impl Gaps {
+    pub fn update(&mut self, spectrum: &Spectrum) {
+        self.bands = spectrum.wavelengths().len().div_ceil(LANES);
+        self.masks
+            .resize(spectrum.fiber_count() * spectrum.words(), 0);
+        self.runs
+            .resize(spectrum.fiber_count() * self.bands, Runs::default());
+        for (fiber, counted) in spectrum
+            .fibers()
+            .zip(self.masks.chunks_exact_mut(spectrum.words()))
+        {
+            if counted.iter().eq(spectrum.mask(fiber)) {
+                continue;
+            }
+            counted.copy_from_slice(spectrum.mask(fiber));
+            let runs = &mut self.runs[fiber.index() * self.bands..][..self.bands];
+            runs.fill(Runs::default());
+            for gap in spectrum.gaps_on([fiber].into_iter()) {
+                for slot in gap.clone() {
+                    let band = &mut runs[slot / LANES];
+                    band.above.prices[slot % LANES] = (gap.end - slot) as u16;
+                    band.below.prices[slot % LANES] = (slot - gap.start) as u16;
+                }
+            }
+        }
+    }
+
+    /// Of the band that starts at the slot `first`.
+    #[inline(always)]
+    pub fn runs(&self, fiber: FiberId, first: usize) -> &Runs {
+        &self.runs[fiber.index() * self.bands + first / LANES]
+    }
+}
+
+impl Runs {
+    /// Zero where a block of `width` can start, and closed elsewhere.
+    #[inline(always)]
+    pub fn gate(&self, width: u16) -> Lanes {
+        self.above
+            .zip(&Lanes::all(width), |run, width| all_if(run < width))
+    }
+}
+
+/// What a block pays for the gap that it leaves at one of its ends.
+#[derive(Clone, Copy)]
+pub struct Leftover {
+    /// For any gap, and again for one narrower than the block.
+    pub loose: u16,
+    pub sliver: u16,
+    /// For each slot of the gap, up to `counted` of them.
+    pub per_slot: u16,
+    pub counted: u16,
+}
+
+impl Leftover {
+    /// At both ends of a block of `width`, wherever it starts.
+    #[inline(always)]
+    pub fn price(self, runs: &Runs, width: u16) -> Lanes {
+        runs.below.zip(
+            &runs.above,
+            #[inline(always)]
+            |below, above| {
+                self.at_end(below, width)
+                    .wrapping_add(self.at_end(above.wrapping_sub(width), width))
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn at_end(self, gap: u16, width: u16) -> u16 {
+        let steps = self.loose.wrapping_add(self.sliver & all_if(gap < width)) & all_if(gap > 0);
+        steps.wrapping_add(gap.min(self.counted).wrapping_mul(self.per_slot))
+    }
+}
+
+/// All bits or none, as vector comparisons give them.
+#[inline(always)]
+fn all_if(condition: bool) -> u16 {
+    u16::from(condition).wrapping_neg()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::spectrum::{Conversion, Wavelength};
+    use crate::testing;
+
+    proptest! {
+        #![proptest_config(testing::cases(100))]
+
+        #[test]
+        fn gates_and_leftovers_match_a_scan_after_any_changes(flips in prop::collection::vec(0..100u16, 1..60), width in 1..40usize) {
+            let fiber = FiberId::default();
+            let mut spectrum = Spectrum::new(vec![100], Conversion::None);
+            let mut gaps = Gaps::default();
+            for slot in flips.into_iter().map(Wavelength) {
+                if spectrum.is_free(fiber, slot) {
+                    spectrum.take(fiber, slot);
+                } else {
+                    spectrum.give_back(fiber, slot);
+                }
+                gaps.update(&spectrum);
+            }
+            let is_free = |slot: &usize| spectrum.is_free(fiber, Wavelength(*slot as u16));
+            let leftover = Leftover { loose: 100, sliver: 1000, per_slot: 1, counted: 9 };
+            for slot in 0..128 {
+                let runs = gaps.runs(fiber, slot);
+                let fits = (slot..slot + width).all(|slot| is_free(&slot));
+                prop_assert_eq!(runs.gate(width as u16).prices[slot % LANES] == 0, fits);
+                let ends = [(0..slot).rev().take_while(is_free).count(), (slot + width..).take_while(is_free).count()];
+                let price = |gap: usize| gap.min(9) + 100 * usize::from(gap > 0) + 1000 * usize::from((1..width).contains(&gap));
+                let priced = leftover.price(runs, width as u16).prices[slot % LANES];
+                prop_assert!(!fits || usize::from(priced) == price(ends[0]) + price(ends[1]));
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! What a tree would do to later requests: the pairs of nodes that it would part on its wavelength.
+//!
+//! Prices see two fibers in a row. This follows whole paths, between all pairs, so it is kept for the
+//! last choice among a few trees when wavelengths are scarce.
+
+use multiversion::multiversion;
+
+use super::lanes::LANES;
+use super::prices::free_in_band;
+use super::sweep::Sweep;
+use crate::network::Graph;
+use crate::routing::Route;
+use crate::spectrum::Spectrum;
+
+/// The work grows with the square of the nodes, so larger networks do without.
+pub const MOST_NODES: usize = 64;
+/// What one more wavelength takes off the bits of a stake: 7/16 of a halving.
+const STAKE_STEP: u32 = 7 << 19;
+const SOURCES: usize = 16;
+
+/// For each of 16 sources, the wavelengths of one band on which it reaches some node.
+type Reached = [u32; SOURCES];
+
+#[derive(Default)]
+pub struct Outlook {
+    /// By hop, its free wavelengths in one band.
+    free: Vec<u32>,
+    /// By band, 16 sources, and node.
+    before: Vec<Reached>,
+    /// The same in one band, as it would be with the candidates.
+    after: Vec<Reached>,
+    /// By 16 sources and node: what it costs to part the pair on one more wavelength.
+    stakes: Vec<[f32; SOURCES]>,
+    /// By candidate.
+    pub harms: Vec<f32>,
+}
+
+/// What it costs a pair to lose one of its `count` wavelengths: about 0.74 to that power.
+#[inline(always)]
+pub fn stake(count: u32) -> f32 {
+    // Lowering a float's bits in steps lowers its exponent, with straight lines in between.
+    f32::from_bits(1f32.to_bits() - count.min(64) * STAKE_STEP)
+}
+
+/// Finds on which wavelengths each pair of nodes is connected.
+#[multiversion(targets("x86_64+avx2+popcnt", "x86_64+sse4.2"))]
+pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: &Sweep) {
+    let Outlook {
+        free,
+        before,
+        stakes,
+        after: counts,
+        ..
+    } = outlook;
+    let nodes = graph.nodes().len();
+    let size = nodes.div_ceil(SOURCES) * nodes;
+    before.resize(
+        spectrum.wavelengths().len().div_ceil(LANES) * size,
+        [0; SOURCES],
+    );
+    counts.clear();
+    counts.resize(size, [0; SOURCES]);
+    for (band, reached) in before.chunks_exact_mut(size).enumerate() {
+        read_band(free, graph, spectrum, band * LANES);
+        flood(reached, nodes, free, sweep);
+        for (count, wavelengths) in counts
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(reached.as_flattened())
+        {
+            *count += wavelengths.count_ones();
+        }
+    }
+    stakes.resize(size, [0.0; SOURCES]);
+    for (stake, &count) in stakes
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(counts.as_flattened())
+    {
+        *stake = self::stake(count);
+    }
+}
+
+/// Sets the harm of each of the `candidates`, which have different wavelengths of one band.
+#[multiversion(targets("x86_64+avx2+popcnt", "x86_64+sse4.2"))]
+pub fn judge(
+    outlook: &mut Outlook,
+    graph: &Graph,
+    spectrum: &Spectrum,
+    sweep: &Sweep,
+    candidates: &Route,
+) {
+    let wavelength = candidates.trees().find_map(|tree| tree.wavelength);
+    let first = wavelength.unwrap_or_default().index() / LANES * LANES;
+    let Outlook {
+        free,
+        before,
+        after,
+        stakes,
+        harms,
+    } = outlook;
+    // Wavelengths do not affect each other, so one flood tries all the trees.
+    read_band(free, graph, spectrum, first);
+    for tree in candidates.trees() {
+        let wavelength = tree.wavelength.unwrap_or_default();
+        for &hop in tree.hops {
+            if spectrum.spare(graph.fiber(hop), wavelength) == 1 {
+                let kept = !(1 << (wavelength.index() - first));
+                free[hop.index()] &= kept;
+                if graph.fiber(hop.reverse()) == graph.fiber(hop) {
+                    free[hop.reverse().index()] &= kept;
+                }
+            }
+        }
+    }
+    flood(after, graph.nodes().len(), free, sweep);
+    let before = &before[first / LANES * after.len()..][..after.len()];
+    harms.clear();
+    for tree in candidates.trees() {
+        let bit = 1 << (tree.wavelength.unwrap_or_default().index() - first);
+        let mut sums = [0.0; SOURCES];
+        for ((before, after), stakes) in before.iter().zip(after.iter()).zip(stakes.iter()) {
+            for source in 0..SOURCES {
+                let parted = before[source] & !after[source] & bit != 0;
+                sums[source] +=
+                    f32::from_bits(stakes[source].to_bits() & u32::from(parted).wrapping_neg());
+            }
+            // This keeps the compiler from making vectors across the nodes.
+            std::hint::black_box(());
+        }
+        harms.push(sums.iter().sum());
+    }
+}
+
+#[inline(always)]
+fn read_band(free: &mut Vec<u32>, graph: &Graph, spectrum: &Spectrum, first: usize) {
+    free.resize(graph.hops().len(), 0);
+    for (free, hop) in free.iter_mut().zip(graph.hops()) {
+        *free = free_in_band(spectrum, graph.fiber(hop), first);
+    }
+}
+
+/// Spreads every source's light over the `free` wavelengths, until it gets no further.
+#[inline(always)]
+fn flood(reached: &mut [Reached], nodes: usize, free: &[u32], sweep: &Sweep) {
+    reached.fill([0; SOURCES]);
+    for node in 0..nodes {
+        reached[node / SOURCES * nodes + node][node % SOURCES] = u32::MAX;
+    }
+    for reached in reached.chunks_exact_mut(nodes) {
+        sweep.flood(free, reached);
+    }
+}

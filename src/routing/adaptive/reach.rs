@@ -1,0 +1,124 @@
+//! Keeps trees within the reach of a modulation.
+//!
+//! The search knows prices but not lengths. So hops that no way within reach can use are closed before
+//! it, and the trees that it finds are measured after it.
+
+use super::family::Family;
+use super::lanes::{CLOSED, Lanes};
+use super::prices::Prices;
+use super::search::Search;
+use crate::network::NodeId;
+use crate::routing::{Query, Route, room};
+use crate::spectrum::Block;
+
+/// A group is given up on a band after this many trees that are too long.
+const TRIES: usize = 4;
+
+/// Whether a sum of lengths may be within `reach`, allowing for rounding.
+fn within(km: f32, reach: f64) -> bool {
+    f64::from(km) <= reach * (1.0 + 1e-6)
+}
+
+/// The blocks worth a search: those that reach some destination, and of equal width the farthest.
+pub fn blocks<'a>(query: &Query<'a>) -> impl Iterator<Item = Block<'a>> {
+    let mut blocks = query.bandwidth.blocks().peekable();
+    std::iter::from_fn(move || {
+        loop {
+            let block = blocks.next()?;
+            let reaches = |&node: &NodeId| {
+                within(
+                    query.graph.kilometers(query.source)[node.index()],
+                    block.reach,
+                )
+            };
+            let outdone = blocks.peek().is_some_and(|next| next.slots <= block.slots);
+            if !outdone && (block.reach.is_infinite() || query.destinations.iter().any(reaches)) {
+                return Some(block);
+            }
+        }
+    })
+}
+
+#[derive(Default)]
+pub struct Reach {
+    /// By hop: what its length adds to its price.
+    tolls: Vec<u16>,
+    /// Whether the tolls replace the prices.
+    by_length: bool,
+    tree: Route,
+    drops: Vec<NodeId>,
+}
+
+impl Reach {
+    /// Prepares the searches for a `reach` in km. With `by_length` they find the shortest trees, not the cheapest.
+    pub fn set(&mut self, query: &Query<'_>, prices: &Prices, reach: f64, by_length: bool) {
+        let graph = query.graph;
+        let full_toll = if by_length {
+            50_000.0
+        } else {
+            prices.unit * prices.weights.packing.map_or(0.0, |packing| packing.reach)
+        };
+        let from_source = graph.kilometers(query.source);
+        self.by_length = by_length;
+        self.tolls.clear();
+        self.tolls.extend(graph.hops().map(|hop| {
+            let km = graph.length(hop) as f32;
+            let onward = query
+                .destinations
+                .iter()
+                .map(|&drop| graph.kilometers(drop)[graph.head(hop).index()]);
+            let way =
+                from_source[graph.tail(hop).index()] + km + onward.fold(f32::INFINITY, f32::min);
+            if within(way, reach) {
+                (full_toll * km / reach as f32) as u16
+            } else {
+                CLOSED
+            }
+        }));
+    }
+
+    pub fn add_tolls(&self, hops: &mut [Lanes]) {
+        for (prices, &toll) in hops.iter_mut().zip(&self.tolls) {
+            if self.by_length {
+                *prices = prices.zip(
+                    &Lanes::CLOSED,
+                    |price, closed| if price == closed { closed } else { 1 },
+                );
+            }
+            *prices = prices.plus(&Lanes::all(toll));
+        }
+    }
+
+    /// Drops the trees to `group` that are too long for the search's band, until its cheapest is not or
+    /// costs `enough`.
+    pub fn check(
+        &mut self,
+        search: &mut Search,
+        query: &Query<'_>,
+        family: &Family,
+        group: usize,
+        enough: u32,
+    ) {
+        for _ in 0..TRIES {
+            if search.price(group) >= enough {
+                return;
+            }
+            let lane = search.best_lane(group);
+            self.tree.clear();
+            let mut tree = self.tree.tree(query);
+            search.trace(query, family, group, lane, &mut tree);
+            family.groups[group].list(query.destinations, &mut self.drops);
+            tree.finish(&self.drops);
+            let width = self
+                .tree
+                .trees()
+                .next()
+                .and_then(|tree| room::width(query, tree.hops));
+            if width.is_some_and(|width| width <= search.band.width) {
+                return;
+            }
+            search.close(group, lane);
+        }
+        search.least[group] = CLOSED;
+    }
+}

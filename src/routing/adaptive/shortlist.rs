@@ -1,0 +1,81 @@
+//! The last choice when wavelengths are scarce: among a group's trees on its cheapest few wavelengths.
+
+use super::family::Family;
+use super::outlook::{self, Outlook};
+use super::search::Search;
+use super::sweep::Sweep;
+use crate::network::NodeId;
+use crate::routing::{LightTree, Query, Route};
+use crate::spectrum::Wavelength;
+
+/// It has at most this many trees, which cost at most this many times the cheapest.
+const LENGTH: usize = 4;
+const MARGIN: f32 = 1.3;
+/// The hops that it is worth to keep every pair of nodes connected, at a stake of 1.
+const HARM: f32 = 720.0;
+
+#[derive(Default)]
+pub struct Shortlist {
+    pub outlook: Outlook,
+    trees: Route,
+    /// By tree, in hops.
+    prices: Vec<f32>,
+    drops: Vec<NodeId>,
+}
+
+impl Shortlist {
+    /// Takes from `search` the cheapest trees to `group` that still fit. `unit` is a hop in its prices.
+    pub fn draw(
+        &mut self,
+        query: &Query<'_>,
+        family: &Family,
+        group: usize,
+        search: &mut Search,
+        unit: f32,
+    ) {
+        family.groups[group].list(query.destinations, &mut self.drops);
+        self.trees.clear();
+        self.prices.clear();
+        let dearest = (search.price(group) as f32 * MARGIN) as u32;
+        while self.prices.len() < LENGTH && search.price(group) <= dearest {
+            let lane = search.best_lane(group);
+            let wavelength = Wavelength((search.band.first + lane) as u16);
+            let mut tree = self.trees.tree(query);
+            search.trace(query, family, group, lane, &mut tree);
+            tree.finish_on(&self.drops, wavelength);
+            let is_free = |&hop| query.spectrum.is_free(query.graph.fiber(hop), wavelength);
+            if self
+                .trees
+                .trees()
+                .next_back()
+                .is_some_and(|tree| tree.hops.iter().all(is_free))
+            {
+                self.prices.push(search.price(group) as f32 / unit);
+            } else {
+                self.trees.pop();
+            }
+            search.close(group, lane);
+        }
+    }
+
+    /// The tree whose price and harm to later requests are least together.
+    pub fn best(&mut self, query: &Query<'_>, sweep: &Sweep) -> Option<LightTree<'_>> {
+        if self.prices.len() > 1 {
+            outlook::judge(
+                &mut self.outlook,
+                query.graph,
+                query.spectrum,
+                sweep,
+                &self.trees,
+            );
+            let weight = HARM / query.graph.nodes().len().pow(2) as f32;
+            for (price, harm) in self.prices.iter_mut().zip(&self.outlook.harms) {
+                *price += weight * harm;
+            }
+        }
+        let priced = self.trees.trees().zip(&self.prices);
+        priced
+            .min_by(|a, b| a.1.total_cmp(b.1))
+            .map(|(tree, _)| tree)
+    }
+}

@@ -1,0 +1,120 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::network::paths::mix;
+use crate::spectrum::{Bandwidth, Conversion, Grid, Modulation, Wavelength};
+use crate::testing;
+
+/// Takes each slot of `empty` with a chance of so many `tenths`.
+fn loaded(empty: &Spectrum, tenths: u64, seed: u64) -> Spectrum {
+    let mut spectrum = empty.clone();
+    let mut lot = seed;
+    for fiber in empty.fibers() {
+        for slot in empty.wavelengths() {
+            for _ in 0..empty.parallel(fiber) {
+                lot = mix(lot);
+                if lot % 10 < tenths {
+                    spectrum.take(fiber, slot);
+                }
+            }
+        }
+    }
+    spectrum
+}
+
+fn two_formats() -> Grid {
+    let format = |bits, reach| Modulation {
+        name: String::new(),
+        bits,
+        reach,
+    };
+    Grid {
+        slot_width: 12.5,
+        guard: 0,
+        modulations: vec![format(4.0, 3.0), format(2.0, 9.0)],
+    }
+}
+
+proptest! {
+    #![proptest_config(testing::cases(300))]
+
+    #[test]
+    fn routes_fit_and_do_not_depend_on_earlier_requests(
+        (graph, source, nodes) in testing::request(3..40, 20), k in 1..11usize, slots in 1..100u32,
+        converts: bool, kind in 0..3, tenths in prop::array::uniform4(0..8u64), seed: u64,
+    ) {
+        let conversion = if converts { Conversion::Full } else { Conversion::None };
+        let parallel = vec![if kind == 1 { 2 } else { 1 }; graph.fiber_count()];
+        let empty = Spectrum::new(graph.capacities(slots), conversion).with_parallel(parallel);
+        let grid = two_formats();
+        let bandwidth = if kind == 2 { Bandwidth { amount: 100, grid: Some(&grid) } } else { Bandwidth::WAVELENGTH };
+        let mut used = Adaptive::default();
+        for (step, tenths) in tenths.into_iter().enumerate() {
+            let spectrum = loaded(&empty, tenths, seed ^ step as u64);
+            let nodes = &nodes[step.min(nodes.len() - 1)..];
+            let query = Query { bandwidth, ..Query::new(&graph, &spectrum, source, nodes, k) };
+            let [route, fresh] = [&mut used, &mut Adaptive::default()].map(|router| {
+                let mut route = Route::default();
+                router.route(&query, &mut route);
+                route
+            });
+            prop_assert!(route.trees().eq(fresh.trees()));
+            if route.trees().len() > 0 {
+                testing::assert_valid(&query, &route, false);
+                let mut after = spectrum.clone();
+                prop_assert!(route.trees().all(|tree| room::book(&mut after, &query, tree)));
+            }
+        }
+    }
+
+    #[test]
+    fn the_search_finds_a_path_wherever_there_is_one((graph, source, nodes) in testing::request(3..60, 1), slots in 1..70u32, tenths in 0..8u64, seed: u64) {
+        let spectrum = loaded(&Spectrum::new(graph.capacities(slots), Conversion::None), tenths, seed);
+        let query = Query::new(&graph, &spectrum, source, &nodes, 1);
+        let mut route = Route::default();
+        Adaptive::default().find(&query, &mut route);
+        prop_assert_eq!(route.trees().len() == 1, room::lowest_through(&query, nodes[0], 1, |_| true).is_some());
+    }
+
+    #[test]
+    fn the_outlook_sees_the_pairs_that_a_plain_search_connects((graph, source, _) in testing::request(3..24, 1), slots in 1..40u16, seed: u64) {
+        let spectrum = loaded(&Spectrum::new(graph.capacities(slots.into()), Conversion::None), 4, seed);
+        let connected = |spectrum: &Spectrum, from: NodeId, slot: Wavelength| {
+            let mut reached = vec![from];
+            let mut next = 0;
+            while let Some(&node) = reached.get(next) {
+                next += 1;
+                for &hop in graph.hops_from(node) {
+                    if spectrum.is_free(graph.fiber(hop), slot) && !reached.contains(&graph.head(hop)) {
+                        reached.push(graph.head(hop));
+                    }
+                }
+            }
+            reached
+        };
+        let hop = graph.hops_from(source)[0];
+        let free = spectrum.free_on([graph.fiber(hop)].into_iter()).last();
+        prop_assume!(free.is_some());
+        let slot = free.unwrap();
+        let mut after = spectrum.clone();
+        after.take(graph.fiber(hop), slot);
+        let mut expected = 0.0;
+        for from in graph.nodes() {
+            let kept = connected(&after, from, slot);
+            for to in connected(&spectrum, from, slot).into_iter().filter(|to| !kept.contains(to)) {
+                let ways = spectrum.wavelengths().filter(|&other| connected(&spectrum, from, other).contains(&to));
+                expected += outlook::stake(ways.count() as u32);
+            }
+        }
+
+        let mut candidates = Route::default();
+        let mut tree = candidates.tree(&Query::new(&graph, &spectrum, source, &[], 1));
+        tree.extend([hop]);
+        tree.finish_on(&[graph.head(hop)], slot);
+        let sweep = sweep::Sweep::new(&graph, source);
+        let mut outlook = outlook::Outlook::default();
+        outlook::survey(&mut outlook, &graph, &spectrum, &sweep);
+        outlook::judge(&mut outlook, &graph, &spectrum, &sweep, &candidates);
+        prop_assert!((outlook.harms[0] / expected - 1.0).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,192 @@
+//! The terms of a hop's price, beside the 1 that every hop costs.
+//!
+//! An evolution strategy found them: those for wavelengths on `nsfnet` with multicast, and those for
+//! blocks on six unicast benchmarks together. Some are negative where they temper another.
+
+use crate::routing::Query;
+use crate::spectrum::Bandwidth;
+
+/// A fiber's *fill* is the share of it that is busy, to the 4th power. A node is *starved* by the share of
+/// wavelengths on which no two free fibers in a row lead to it, also to the 4th power.
+#[derive(Clone, Copy, Default)]
+pub struct Weights {
+    /// For the hop's fill, and for the share that is busy, squared.
+    pub fill: Term,
+    pub busy: f32,
+    /// For the nodes at its ends.
+    pub head: NodeWeights,
+    pub tail: NodeWeights,
+    /// Taking a wavelength cuts the paths that would have come from a fiber before the hop, or gone on
+    /// to one after it. So it pays for each of those on which the wavelength is free.
+    pub feeder: Cut,
+    pub onward: Cut,
+    /// For having any such fiber before it.
+    pub fed: Term,
+    /// For each tree.
+    pub tree: f32,
+    /// Only where trees may take several slots.
+    pub packing: Option<Packing>,
+}
+
+/// A weight that changes as the hop's head is starved.
+#[derive(Clone, Copy, Default)]
+pub struct Term {
+    pub base: f32,
+    pub starved: f32,
+}
+
+impl Term {
+    #[inline(always)]
+    pub fn at(self, starved: f32) -> f32 {
+        self.base + self.starved * starved
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct NodeWeights {
+    /// For the fill of the fibers into the node, squared. A node with few links is then passed by, and its
+    /// wavelengths are left to the requests that end there.
+    pub inflow: f32,
+    /// For the fill of the fibers out of it.
+    pub outflow: f32,
+    pub starved: f32,
+    /// For one over its number of links, less a third.
+    pub few_links: f32,
+}
+
+/// The price of cutting two fibers in a row, by the state of the second one and of its head.
+#[derive(Clone, Copy, Default)]
+pub struct Cut {
+    pub base: f32,
+    pub starved: f32,
+    pub fill: f32,
+}
+
+impl Cut {
+    #[inline(always)]
+    pub fn price(self, starved: f32, fill: f32) -> f32 {
+        self.base + self.starved * starved + self.fill * fill
+    }
+}
+
+/// What keeps free slots side by side.
+#[derive(Clone, Copy)]
+pub struct Packing {
+    /// For the highest slot, and in proportion for the others.
+    pub high_slot: f32,
+    /// For each end of a block that touches a free slot, again if the gap there is narrower than the
+    /// block, and for each of that gap's first `counted_slots`. These are paid once a block, not once a slot.
+    pub loose_end: f32,
+    pub sliver: f32,
+    pub left_slot: f32,
+    pub counted_slots: u16,
+    /// Those three rise by this share for each 1 of the price that all of the hop's slots have.
+    pub dear_end: f32,
+    /// For a hop as long as the reach of the tree's modulation.
+    pub reach: f32,
+}
+
+impl Weights {
+    pub fn of(query: &Query<'_>) -> Self {
+        if query.wide_traffic || query.bandwidth != Bandwidth::WAVELENGTH {
+            Self::blocks()
+        } else if query.spectrum.converts() {
+            Self::converters()
+        } else {
+            Self::wavelengths()
+        }
+    }
+
+    fn converters() -> Self {
+        Self {
+            fill: Term {
+                base: 16.0,
+                starved: 0.0,
+            },
+            head: NodeWeights {
+                inflow: 23.0,
+                ..NodeWeights::default()
+            },
+            tree: 1.2,
+            ..Self::default()
+        }
+    }
+
+    fn wavelengths() -> Self {
+        Self {
+            fill: Term {
+                base: 21.0,
+                starved: -26.0,
+            },
+            busy: 1.1,
+            head: NodeWeights {
+                inflow: 16.0,
+                outflow: 3.5,
+                starved: 2.5,
+                few_links: 2.3,
+            },
+            tail: NodeWeights {
+                inflow: 2.8,
+                outflow: 8.2,
+                starved: -8.6,
+                few_links: -9.8,
+            },
+            feeder: Cut {
+                base: 0.69,
+                starved: 22.0,
+                fill: 4.1,
+            },
+            onward: Cut {
+                base: 1.3,
+                starved: 53.0,
+                fill: 0.6,
+            },
+            fed: Term {
+                base: 0.49,
+                starved: 4.8,
+            },
+            tree: 0.82,
+            packing: None,
+        }
+    }
+
+    fn blocks() -> Self {
+        Self {
+            fill: Term {
+                base: 8.0,
+                starved: 0.0,
+            },
+            busy: 3.0,
+            head: NodeWeights {
+                inflow: 13.0,
+                starved: 2.0,
+                ..NodeWeights::default()
+            },
+            tail: NodeWeights::default(),
+            feeder: Cut {
+                base: 0.4,
+                starved: 20.0,
+                fill: 2.5,
+            },
+            onward: Cut {
+                base: 0.7,
+                starved: 38.0,
+                fill: 5.0,
+            },
+            fed: Term {
+                base: 0.5,
+                starved: 5.0,
+            },
+            tree: 1.2,
+            packing: Some(Packing {
+                high_slot: 3.0,
+                loose_end: 1.4,
+                sliver: 1.1,
+                left_slot: 0.09,
+                counted_slots: 10,
+                dear_end: 0.24,
+                reach: 0.3,
+            }),
+        }
+    }
+}

@@ -1,1 +1,0 @@
-//! Tie rules and the adaptive router, through the command.

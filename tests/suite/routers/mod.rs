@@ -1,0 +1,5 @@
+//! What the routers achieve in simulations.
+
+mod adaptive;
+mod benchmarks;
+mod ties;
