@@ -35,6 +35,8 @@ pub struct Data {
     pub(super) record: Record,
     /// The main table; never empty.
     pub(super) main: Sheet,
+    /// The settings in which its rows differ.
+    pub(super) swept: Vec<&'static str>,
     /// The row of the point whose own figures go into `plots/`.
     featured: usize,
     /// Under `cut: each`, a copy of the row of the worst cut at each setting.
@@ -80,9 +82,12 @@ impl Data {
             Job::Plan => Further::of_plan(&reader, &main.rows, featured_point)?,
             Job::Study => Further::default(),
         };
+        let rows: Vec<&Row> = main.rows.iter().collect();
+        let swept = phrases::swept(&rows);
         Ok(Self {
             record,
-            worst_cuts: worst_cuts(&main.rows),
+            worst_cuts: worst_cuts(rows, &swept),
+            swept,
             main,
             featured,
             further,
@@ -149,7 +154,7 @@ impl Data {
     /// The rows that differ from `row` in `columns` at most.
     pub(super) fn variants(&self, row: &Row, columns: &[&str]) -> Vec<&Row> {
         let mut rows = self.rows();
-        let fixed = phrases::without(&phrases::swept(&rows), columns);
+        let fixed = phrases::without(&self.swept, columns);
         rows.retain(|other| {
             fixed
                 .iter()
@@ -188,13 +193,11 @@ fn featured(rows: &[Row], chosen: Option<usize>) -> Option<usize> {
     (0..rows.len()).min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
 }
 
-fn worst_cuts(rows: &[Row]) -> Vec<Row> {
-    let mut rows: Vec<&Row> = rows.iter().collect();
-    let swept = phrases::swept(&rows);
+fn worst_cuts(mut rows: Vec<&Row>, swept: &[&'static str]) -> Vec<Row> {
     if !swept.contains(&"cut") {
         return Vec::new();
     }
-    let others = phrases::without(&swept, &["cut"]);
+    let others = phrases::without(swept, &["cut"]);
     rows.retain(|row| row.is_filled("cut"));
     let mut worst_cuts = Vec::new();
     for setting in group(&rows, |row| describe(row, &others)) {

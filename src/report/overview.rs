@@ -43,7 +43,7 @@ fn is_filled(data: &Data, column: &str) -> bool {
 
 /// The columns that tell the rows apart, and those that are always worth seeing.
 fn settings(data: &Data) -> Vec<Column<'_>> {
-    let swept = phrases::swept(&data.rows());
+    let swept = &data.swept;
     let is_always_shown = |column: &&str| {
         ["load", "algorithm", "target_blocking"].contains(column)
             || (Labels::OPTIONAL.contains(column) && *column != "cut")
@@ -167,10 +167,10 @@ fn bottlenecks(data: &Data, answer: &Row) -> String {
 
 /// What each answer of a plan adds, to follow the main table in a terminal.
 pub fn shopping(data: &Data) -> String {
-    let swept = phrases::swept(&data.rows());
+    let swept = &data.swept;
     let mut text = String::new();
     for list in ShoppingList::all(data) {
-        let heading = phrases::under(&phrases::describe(list.answer, &swept), &list.advice());
+        let heading = phrases::under(&phrases::describe(list.answer, swept), &list.advice());
         text += &format!("\n{}\n", heading.replace(char::is_control, " "));
         if !list.additions().is_empty() {
             let mut lines = vec![capacity::HEADER.map(str::to_owned).to_vec()];

@@ -34,8 +34,8 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
 <title>{name}: kdrop report</title><style>{style}</style></head>
 <body><h1>{name}</h1>
 <h2>What was run</h2><p>{run}</p>
-<h2>What was found</h2>{found}
 {warnings}
+<h2>What was found</h2>{found}
 <h2>Figures</h2><p class="note">Bars are {bars}. Hover over a mark for its values.</p>
 <div class="figures">{figures}</div>
 {picker}

@@ -62,7 +62,7 @@ pub fn write(data: &Data) -> String {
         .div_ceil(room);
 
     let featured = data.featured().point;
-    let mut naming = phrases::swept(&data.rows());
+    let mut naming = data.swept.clone();
     if naming.is_empty() {
         naming = vec!["load", "algorithm"];
     }

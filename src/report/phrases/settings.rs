@@ -58,6 +58,8 @@ pub fn values(rows: &[&Row], column: &str) -> Vec<String> {
 }
 
 fn given<'a>(rows: &'a [&Row], column: &'a str) -> impl Iterator<Item = &'a str> {
+    let has_column = rows.first().is_some_and(|row| row.has(column));
+    let rows = if has_column { rows } else { &[] };
     let values = rows.iter().map(move |row| value(row, column));
     values.filter(|value| !value.is_empty())
 }

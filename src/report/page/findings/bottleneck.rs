@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Finding, at_point};
+use crate::input::words::count;
 use crate::report::Data;
 use crate::report::figures::causes::{self, Blame};
 use crate::report::figures::{pairs, utilization};
@@ -115,6 +116,17 @@ pub fn worst_pairs(data: &Data) -> Finding {
         phrases::blocking(row)
     );
     finding.sentences.push(at_point(data, row, &statement));
+    let least = worst.number("blocking_low");
+    let others = data.further.pairs.of(row.point).iter();
+    let rivals = others
+        .filter(|pair| pair.number("blocking_high") >= least)
+        .count();
+    if rivals > 1 {
+        let others = count(rivals - 1, "other pair");
+        finding
+            .sentences
+            .push(format!("The evidence cannot tell it from {others}."));
+    }
     finding.add_header(&[
         "worst pairs",
         "blocking",

@@ -19,7 +19,7 @@ pub fn find(data: &Data) -> Finding {
     let Some(bound) = bounds.iter().find(|bound| bound.is_filled("bound")) else {
         return finding;
     };
-    let swept = phrases::swept(&data.rows());
+    let swept = &data.swept;
     let least = bound.number("bound");
     let mut statement = format!(
         "the lower bound is {}: no router can block less",
@@ -34,7 +34,7 @@ pub fn find(data: &Data) -> Finding {
         let nodes = list(side.split('|'), 6);
         statement += &format!(", because of the links between the other nodes and {nodes}");
     }
-    let settings = describe(best, &phrases::without(&swept, &METHOD));
+    let settings = describe(best, &phrases::without(swept, &METHOD));
     finding.sentences.push(under(&settings, &statement) + ".");
 
     let interval = best.interval("blocking");
@@ -48,7 +48,7 @@ pub fn find(data: &Data) -> Finding {
     };
     finding.sentences.push(format!(
         "The lowest blocking there, with {}, is {}. {advice}",
-        method_name(best, &swept),
+        method_name(best, swept),
         phrases::estimate(best, "blocking")
     ));
     finding

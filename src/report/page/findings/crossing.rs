@@ -7,6 +7,8 @@ use crate::report::sheet::Row;
 
 /// A load whose range is wider than this factor is given by its range alone.
 const VAGUE: f64 = 1.5;
+/// The same for the one known half of a range that runs beyond the loads.
+const VAGUE_HALF: f64 = 1.1;
 
 /// The steepest curve that is tried is that of this many servers.
 const MOST_SERVERS: u64 = 512;
@@ -27,7 +29,7 @@ pub enum Crossing {
     Above {
         load: f64,
     },
-    /// The curve is over the target from this load, its first.
+    /// The curve is over the target from this load, and is not seen under it.
     Below {
         load: f64,
     },
@@ -50,8 +52,8 @@ impl Crossing {
                 format!("{} ({})", brief(load, 3), between(low, high, 3))
             }
             Self::Between { low, high } => between(low, high, 3),
-            Self::Above { load } => format!("more than {load}"),
-            Self::Below { load } => format!("less than {load}"),
+            Self::Above { load } => format!("more than {}", brief(load, 3)),
+            Self::Below { load } => format!("less than {}", brief(load, 3)),
             Self::Unknown => "-".to_owned(),
         }
     }
@@ -181,6 +183,12 @@ pub fn find(samples: &[Sample], target: f64) -> Crossing {
         load_by(|sample| sample.low).map_or(highest, |high| (high.max(load) * doubt).min(highest));
     if high > VAGUE * low {
         Crossing::Between { low, high }
+    } else if low.is_nan() && high > VAGUE_HALF * load {
+        Crossing::Below { load: high }
+    } else if high.is_nan() && load > VAGUE_HALF * low {
+        Crossing::Above { load: low }
+    } else if low.is_nan() && high.is_nan() {
+        Crossing::Unknown
     } else {
         Crossing::At { load, low, high }
     }

@@ -26,7 +26,7 @@ pub fn single_cuts(data: &Data) -> Finding {
             "the evidence cannot tell the worst cut from the intact network, whose blocking is {intact}."
         )
     };
-    let settings = phrases::without(&phrases::swept(&data.rows()), &["cut"]);
+    let settings = phrases::without(&data.swept, &["cut"]);
     finding
         .sentences
         .push(under(&describe(worst, &settings), &statement));

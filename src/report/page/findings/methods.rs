@@ -26,6 +26,9 @@ pub fn find(data: &Data, rows: &[&Row]) -> Finding {
     for family in group(&measured, |row| describe(row, &families)) {
         let mut entries = group(&family.rows, |row| describe(row, &wording.settings));
         entries.retain(|setting| setting.rows.len() > 1);
+        if entries.is_empty() {
+            continue;
+        }
         let contests = entries
             .into_iter()
             .map(|setting| Contest::new(data, setting.rows));

@@ -103,7 +103,7 @@ pub fn write(data: &Data) -> String {
 
 /// `At point 3 (50 Erlang, kmtr), ` and then `statement`, unless it is the only point.
 fn at_point(data: &Data, row: &Row, statement: &str) -> String {
-    match describe(row, &phrases::swept(&data.rows())).as_str() {
+    match describe(row, &data.swept).as_str() {
         "" => phrases::capitalized(statement),
         settings => format!("At point {} ({settings}), {statement}", row.point),
     }

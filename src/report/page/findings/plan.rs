@@ -47,14 +47,14 @@ pub fn best_method(data: &Data, rows: &[&Row]) -> Finding {
 
 pub fn shopping(data: &Data) -> Finding {
     let mut finding = Finding::new("What to add");
-    let swept = phrases::swept(&data.rows());
+    let swept = &data.swept;
     let mut header = capacity::HEADER.to_vec();
     if !swept.is_empty() {
         header.push("setting");
     }
     finding.add_header(&header);
     for (number, list) in ShoppingList::all(data).iter().enumerate() {
-        let setting = describe(list.answer, &swept);
+        let setting = describe(list.answer, swept);
         if number < SENTENCES {
             finding
                 .sentences
@@ -76,7 +76,7 @@ pub fn shopping(data: &Data) -> Finding {
 /// The blocking that was measured at each answer; under single cuts, the highest.
 pub fn achieved(data: &Data) -> Finding {
     let mut finding = Finding::new("The blocking at the answer");
-    let swept = phrases::swept(&data.rows());
+    let swept = &data.swept;
     for answer in data.main.rows.iter().filter(|row| row.is_filled("value")) {
         let rows = of_answer(&data.further.measures, answer);
         let clauses: Vec<String> = group(&rows, |row| row.text("measure").to_owned())
@@ -87,7 +87,7 @@ pub fn achieved(data: &Data) -> Finding {
             let statement = format!("blocking is {}.", phrases::enumeration(&clauses));
             finding
                 .sentences
-                .push(under(&describe(answer, &swept), &statement));
+                .push(under(&describe(answer, swept), &statement));
         }
     }
     finding
@@ -120,7 +120,7 @@ pub fn bottleneck(data: &Data) -> Finding {
             phrases::fiber(fiber)
         ));
     }
-    let settings = describe(answer, &phrases::swept(&data.rows()));
+    let settings = describe(answer, &data.swept);
     let sentences = statements
         .iter()
         .map(|statement| under(&settings, statement));
