@@ -477,3 +477,28 @@ fn pdf_and_png_are_sound_and_stay_current() {
     assert!(bytes("blocking.pdf") != pdf && bytes("kept.pdf") == pdf);
     folder.fails("kdrop report out --format jpeg", 2, &["svg, pdf, png"]);
 }
+
+#[test]
+fn the_shopping_list_is_on_the_page_on_the_map_and_in_the_terminal() {
+    // Erlang B at 6 Erlang is 0.12 with 8 servers and 0.011 with 12, so three fibers of 4 meet 0.04.
+    let folder = Folder::with(&format!(
+        "network: {{topology: {ONE_LINK}, fibers: shared, wavelengths: 4}}\ntraffic: {{load: 6}}\n\
+         plan: {{find: parallel, target_blocking: 0.04}}\nrun: {{requests: 1000, max_requests: 20000}}"
+    ));
+    let advice = "Add 2 fibers on 1 link, to the 1 installed";
+    assert_says(
+        &folder.ok("kdrop plan s.yaml -o out").out,
+        &["fibers needed", advice],
+    );
+    assert_says(&finding(&folder, "What to add"), &[advice, "|A - B|1|3|2"]);
+    assert_says(
+        &plot(&folder, "capacity").join("\n"),
+        &[advice, "To add\nA - B\n+2"],
+    );
+    folder.ok("kdrop plan s.yaml -o out --set plan.find=transmitters --set network.wavelengths=40");
+    assert_says(
+        &plot(&folder, "plan").join("\n"),
+        &["Transmitters needed per node"],
+    );
+    assert!(!folder.path("out/plots/capacity.svg").exists());
+}

@@ -88,7 +88,7 @@ impl<'a> ShoppingList<'a> {
             _ => "To add".to_owned(),
         };
         let map = HeatMap {
-            title: format!("Fibers: {}", self.advice()),
+            title: phrases::capitalized(&self.advice()),
             note: phrases::point(self.answer),
             network,
             is_directed: false,

@@ -11,6 +11,8 @@ use crate::report::sheet::{Row, Sheet, group};
 /// A figure has at most this many panels, and goes on for at most this many files.
 const PANELS: usize = 18;
 const FILES: usize = 6;
+/// A curve shows this many of its points at most: a small frame has no more pixels.
+const MARKS: usize = 250;
 
 /// Rows that are arranged in curves and panels, ready for any of their quantities.
 pub struct Plot<'a> {
@@ -102,7 +104,7 @@ impl<'a> Plot<'a> {
     fn curve(&self, series: &Series, quantity: &Quantity) -> Curve {
         let named = [&self.swept[..], &[self.column]].concat();
         let mut marks = Vec::new();
-        for row in &series.rows {
+        for row in self.along_x(&series.rows) {
             let mut mark = (quantity.mark)(row);
             mark.x = arrange::place(row, self.column, &self.x);
             mark.tip = format!(
@@ -113,12 +115,23 @@ impl<'a> Plot<'a> {
             );
             marks.push(mark);
         }
-        marks.sort_by(|a, b| a.x.total_cmp(&b.x));
         Curve {
             name: series.name.clone(),
             style: series.style,
             marks,
         }
+    }
+
+    /// `rows` from left to right; of very many, an even selection with both ends.
+    fn along_x<'r>(&self, rows: &[&'r Row]) -> Vec<&'r Row> {
+        let x = |row: &Row| arrange::place(row, self.column, &self.x);
+        let mut rows = rows.to_vec();
+        rows.sort_by(|a, b| x(a).total_cmp(&x(b)));
+        if rows.len() <= MARKS || !self.x.categories.is_empty() {
+            return rows;
+        }
+        let last = rows.len() - 1;
+        (0..MARKS).map(|at| rows[at * last / (MARKS - 1)]).collect()
     }
 
     /// Curves that differ only in their method share a bound. Where there are several bounds, each has

@@ -30,6 +30,8 @@ struct Finding {
     sentences: Vec<String>,
     /// A header and its rows, or nothing.
     table: Vec<Vec<String>>,
+    /// Whether the table is the answer itself, and so is never folded.
+    is_table_open: bool,
     /// How to read it.
     note: &'static str,
 }
@@ -66,6 +68,7 @@ impl Finding {
         let table = format!(r#"<div class="scroll"><table>{rows}</table></div>"#);
         let summary = match count {
             ..=OPEN_ROWS => return table,
+            ..=MOST_ROWS if self.is_table_open => return table,
             _ if count <= MOST_ROWS => format!("All {count} rows"),
             _ => format!("The first {MOST_ROWS} of {count} rows"),
         };

@@ -53,6 +53,7 @@ pub fn shopping(data: &Data) -> Finding {
         header.push("setting");
     }
     finding.add_header(&header);
+    finding.is_table_open = true;
     for (number, list) in ShoppingList::all(data).iter().enumerate() {
         let setting = describe(list.answer, swept);
         if number < SENTENCES {
