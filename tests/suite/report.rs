@@ -131,6 +131,18 @@ fn five_hundred_points_fit_in_ten_megabytes() {
 }
 
 #[test]
+fn a_long_curve_is_thinned_and_keeps_its_ends() {
+    let folder = Folder::with(&format!(
+        "network: {{topology: {ONE_LINK}, wavelengths: 2}}\ntraffic: {{load: {{from: 1, to: 400, step: 1}}}}\n\
+         run: {{requests: 20, replications: 2, warmup: 0, samples: 1}}"
+    ));
+    folder.ok("kdrop run s.yaml -o out");
+    let svg = folder.read("out/plots/utilization.svg");
+    assert_says(&svg, &["Long curves show 250", "Point 0:", "Point 399:"]);
+    assert!(svg.matches("Point ").count() < 300);
+}
+
+#[test]
 fn the_papers_study_has_eight_figures() {
     let folder = Folder::with("");
     folder.ok(&format!(

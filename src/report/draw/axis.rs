@@ -196,16 +196,22 @@ fn multiples(factors: &[f64], low: f64, high: f64) -> Vec<f64> {
     values
 }
 
-/// Lines within each decade if there is room, and else at each decade.
-fn minor_lines(low: f64, high: f64, count: usize) -> Vec<f64> {
+/// With minor lines within each decade if there is room, and else at each decade.
+fn logarithmic(low: f64, high: f64, ticks: Vec<Tick>, count: usize) -> Scale {
     let factors: &[f64] = if (high / low).log10().round() <= count as f64 {
         &[2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0]
     } else {
         &[1.0]
     };
-    let mut lines = multiples(factors, low, high);
-    lines.retain(|&line| low < line && line < high);
-    lines
+    let mut minor = multiples(factors, low, high);
+    minor.retain(|&line| low < line && line < high);
+    Scale {
+        log: true,
+        low,
+        high,
+        ticks,
+        minor,
+    }
 }
 
 /// A short logarithmic scale, with ticks at 1, 2 and 5.
@@ -218,15 +224,7 @@ fn within_decades(low: f64, high: f64, count: usize) -> Scale {
         value,
         label: Label::Text(brief(value, 1)),
     });
-    let low = shown[0];
-    let high = shown[shown.len() - 1];
-    Scale {
-        log: true,
-        low,
-        high,
-        ticks: ticks.collect(),
-        minor: minor_lines(low, high, count),
-    }
+    logarithmic(shown[0], shown[shown.len() - 1], ticks.collect(), count)
 }
 
 fn by_decades(low: f64, high: f64, count: usize) -> Scale {
@@ -237,15 +235,12 @@ fn by_decades(low: f64, high: f64, count: usize) -> Scale {
         value: power_of_ten(exponent),
         label: Label::PowerOfTen(exponent),
     });
-    let low = power_of_ten(first);
-    let high = power_of_ten(last);
-    Scale {
-        log: true,
-        low,
-        high,
-        ticks: ticks.collect(),
-        minor: minor_lines(low, high, count),
-    }
+    logarithmic(
+        power_of_ten(first),
+        power_of_ten(last),
+        ticks.collect(),
+        count,
+    )
 }
 
 impl Scale {

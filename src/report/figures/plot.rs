@@ -6,7 +6,7 @@ use crate::report::draw::Axis;
 use crate::report::draw::chart::{Chart, Curve, Mark, Panel};
 use crate::report::draw::style::Style;
 use crate::report::phrases::{self, METHOD, brief, describe};
-use crate::report::sheet::{Row, Sheet, group};
+use crate::report::sheet::{Row, Sheet, descending, group};
 
 /// A figure has at most this many panels, and goes on for at most this many files.
 const PANELS: usize = 18;
@@ -70,6 +70,10 @@ impl<'a> Plot<'a> {
                 let last = file * PANELS + facets.len();
                 note += &format!(", panels {first} to {last} of {}", self.facets.len());
             }
+            let mut curves = facets.iter().flat_map(|facet| &facet.series);
+            if curves.any(|series| self.is_thinned(&series.rows)) {
+                note += &format!("\nLong curves show {MARKS} of their points.");
+            }
             let chart = Chart {
                 title: format!("{} against {}", quantity.title, self.noun),
                 note,
@@ -122,12 +126,16 @@ impl<'a> Plot<'a> {
         }
     }
 
+    fn is_thinned(&self, rows: &[&Row]) -> bool {
+        rows.len() > MARKS && self.x.categories.is_empty()
+    }
+
     /// `rows` from left to right; of very many, an even selection with both ends.
     fn along_x<'r>(&self, rows: &[&'r Row]) -> Vec<&'r Row> {
         let x = |row: &Row| arrange::place(row, self.column, &self.x);
-        let mut rows = rows.to_vec();
-        rows.sort_by(|a, b| x(a).total_cmp(&x(b)));
-        if rows.len() <= MARKS || !self.x.categories.is_empty() {
+        let mut rows = descending(rows.iter().copied(), x);
+        rows.reverse();
+        if !self.is_thinned(&rows) {
             return rows;
         }
         let last = rows.len() - 1;

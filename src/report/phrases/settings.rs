@@ -1,37 +1,17 @@
 //! The columns that say which point a row is about, and their wording.
 
-use crate::report::sheet::{Row, group};
+use crate::report::sheet::{POINT_COLUMNS, Row, group};
+use crate::scenario::Labels;
 
-/// The columns that can be swept, the plan's target among them.
-const SETTINGS: [&str; 20] = [
-    "topology",
-    "wavelengths",
-    "fibers",
-    "cost",
-    "conversion",
-    "load",
-    "destinations",
-    "algorithm",
-    "k",
-    "paths",
-    "assignment",
-    "ties",
-    "parallel",
-    "transmitters",
-    "receivers",
-    "mtbf",
-    "mttr",
-    "recovery",
-    "cut",
-    "target_blocking",
-];
 /// The settings that make up a method: those in which the points of `comparisons.csv` differ.
 pub const METHOD: [&str; 5] = ["algorithm", "k", "paths", "assignment", "ties"];
 /// The `cut` of a row that stands for all single cuts. No link has such a name.
 pub const WORST_CUT: &str = "worst";
 
+/// The columns that can be swept, the plan's target among them.
 pub fn settings() -> impl Iterator<Item = &'static str> {
-    SETTINGS.into_iter()
+    let labels = POINT_COLUMNS[1..].iter().chain(Labels::OPTIONAL);
+    labels.copied().chain(["target_blocking"])
 }
 
 pub fn without(columns: &[&'static str], unwanted: &[&str]) -> Vec<&'static str> {
@@ -132,7 +112,8 @@ fn goes_without_saying(row: &Row, column: &str) -> bool {
 /// The settings that all of `rows` share, but for the usual ones.
 pub fn common(rows: &[&Row]) -> String {
     let mut phrases = Vec::new();
-    for column in without(&SETTINGS, &swept(rows)) {
+    let swept = swept(rows);
+    for column in settings().filter(|column| !swept.contains(column)) {
         if let Some(row) = rows.iter().find(|row| !value(row, column).is_empty())
             && !goes_without_saying(row, column)
         {
@@ -140,18 +121,4 @@ pub fn common(rows: &[&Row]) -> String {
         }
     }
     phrases.join(", ")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::SETTINGS;
-    use crate::report::sheet::POINT_COLUMNS;
-    use crate::scenario::Labels;
-
-    #[test]
-    fn every_label_is_a_setting() {
-        for label in POINT_COLUMNS[1..].iter().chain(Labels::OPTIONAL) {
-            assert!(SETTINGS.contains(label), "{label}");
-        }
-    }
 }
