@@ -8,20 +8,15 @@ use serde_json::Value;
 use super::phrases::{self, WORST_CUT, describe};
 use super::record::Record;
 use super::sheet::{Reader, Row, Sheet, descending, group};
+use super::tables;
 use super::tables::detail::{CAUSES, PAIRS};
+use super::tables::plan::{BOTTLENECKS, CAPACITY, MEASURES};
 use super::tables::run::{BOUNDS, COMPARISONS, LINKS, SIZES, SPECTRUM, TIMESERIES};
-use super::tables::{self, Form, plan};
 use super::{Format, MARK, PAGE, export, figures, overview, page};
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::output;
 use crate::scenario::Job;
-
-const MEASURES: Form = Form::new("measures.csv", "target_blocking");
-const CAPACITY: Form = Form::new(
-    "capacity.csv",
-    "target_blocking,from,to,installed,needed,added",
-);
 
 /// A report has time series and maps for at most this many points.
 const DETAILED: usize = 1_000;
@@ -243,7 +238,7 @@ impl Further {
     fn of_plan(reader: &Reader, rows: &[Row], featured: usize) -> Result<Self> {
         let detailed = selection(rows, DETAILED, featured);
         Ok(Self {
-            fibers: reader.read(plan::BOTTLENECKS, |_| true)?,
+            fibers: reader.read(BOTTLENECKS, |_| true)?,
             measures: reader.read_if_written(MEASURES, |point| detailed.contains(&point))?,
             capacity: reader.read_if_written(CAPACITY, |point| detailed.contains(&point))?,
             ..Self::default()

@@ -7,7 +7,7 @@ use crate::report::Data;
 use crate::report::draw::colors::{Colors, HEAT};
 use crate::report::draw::escape;
 use crate::report::figures::{self, point, utilization};
-use crate::report::phrases::{self, describe};
+use crate::report::phrases::describe;
 use crate::report::sheet::Row;
 use crate::scenario::Job;
 
