@@ -6,11 +6,12 @@ use std::time::{Duration, Instant};
 use super::common::Task;
 use super::{console, units};
 use crate::error::Result;
+use crate::experiment::progress::Range;
 use crate::input::words::count;
 use crate::report::list_points;
 use crate::report::phrases::grouped;
 use crate::scenario::{Job, Scenario};
-use crate::workflow::forecast::{Forecast, Range, Trials};
+use crate::workflow::forecast::{Forecast, Trials};
 
 /// Trials end this long after the start. If reading took most of that, they still get the least.
 const PATIENCE: Duration = Duration::from_millis(1_400);

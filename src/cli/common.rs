@@ -52,6 +52,7 @@ impl Effort {
         Options::new()
             .output(folder)
             .threads(self.threads())
+            .without_summaries()
             .progress(move |progress| {
                 bar.show(progress);
                 ControlFlow::Continue(())

@@ -15,7 +15,10 @@ mod status;
 mod topology;
 mod units;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{CommandFactory, Parser};
 
@@ -111,17 +114,39 @@ impl Command {
     }
 }
 
+/// The program that job scripts start, where that is not the one of this process.
+static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+
+fn program() -> std::io::Result<PathBuf> {
+    PROGRAM
+        .get()
+        .cloned()
+        .map_or_else(std::env::current_exe, Ok)
+}
+
 /// Runs the `kdrop` command with the arguments of this process.
 pub fn command_line() -> ExitCode {
-    let command = Command::parse();
+    ExitCode::from(exit_status(Command::parse()))
+}
+
+/// Runs the `kdrop` command inside another process, such as Python, and gives its exit status.
+/// `program` starts the command again.
+pub fn hosted_command_line(program: PathBuf, arguments: Vec<OsString>) -> u8 {
+    PROGRAM.get_or_init(|| program);
+    exit_status(Command::parse_from(
+        ["kdrop".into()].into_iter().chain(arguments),
+    ))
+}
+
+fn exit_status(command: Command) -> u8 {
     signals::listen();
     let Err(error) = command.execute() else {
-        return ExitCode::SUCCESS;
+        return 0;
     };
     console::tell(&format!("error: {error}"));
-    ExitCode::from(if error.kind() == ErrorKind::Input {
+    if error.kind() == ErrorKind::Input {
         2
     } else {
         1
-    })
+    }
 }

@@ -203,7 +203,7 @@ impl Arguments {
                 .iter()
                 .map(|option| format!("--sbatch={option}")),
         );
-        let program = std::env::current_exe().map_err(|cause| {
+        let program = super::program().map_err(|cause| {
             Error::failure(
                 format!("kdrop cannot find its own program: {cause}"),
                 "start it by its full path",

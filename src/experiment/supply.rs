@@ -83,9 +83,7 @@ impl<'a> Supply<'a> {
                 if answer.reused {
                     self.meter.counts().reused += answer.value.replications;
                 } else {
-                    for &point in &inquiry.points {
-                        self.meter.finish_part(point);
-                    }
+                    self.meter.finish_part(inquiry.points[0]);
                 }
                 answer.value
             }

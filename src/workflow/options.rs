@@ -99,6 +99,12 @@ impl<'a> Options<'a> {
         self.execute(scenario, Job::Study)
     }
 
+    /// Leaves [`Results::summaries`] empty.
+    pub(crate) fn without_summaries(mut self) -> Self {
+        self.settings.drops_summaries = true;
+        self
+    }
+
     /// Names the command that does this work, up to `--shard`.
     pub(crate) fn command(mut self, command: String) -> Self {
         self.settings.command = command;

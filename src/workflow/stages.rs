@@ -29,6 +29,8 @@ pub struct Settings {
     pub output: Option<PathBuf>,
     pub events: Option<PathBuf>,
     pub fresh: bool,
+    /// The command has no use for them, and a large sweep's take much memory.
+    pub drops_summaries: bool,
     /// The command that does this work, for `merge` and `status` to name. Empty for the library.
     pub command: String,
 }
@@ -67,7 +69,7 @@ pub fn whole(scenario: &Scenario, settings: &Settings, meter: &Meter) -> Result<
     meter.expect(Shard::WHOLE.workload(scenario, &design, store.as_ref()));
     let tabulated = {
         let runner = Runner::new(scenario, store.as_ref(), meter);
-        tabulate(&Supply::computed(&design, &runner), folder)?
+        tabulate(&Supply::computed(&design, &runner), settings)?
     };
     meter.begin(Stage::Writing)?;
     store.map(Store::close).transpose()?;
@@ -94,6 +96,9 @@ pub fn shard(
         shard,
         &settings.command,
     );
+    if shard.index == 0 || manifest.is_written() {
+        sweep_subfolders(folder);
+    }
     let signature = shard.signature(&manifest.id);
     let store = if settings.fresh {
         Store::unread(folder, Some(&signature))
@@ -124,7 +129,7 @@ pub fn merge(
     if !missing.is_empty() {
         return Err(shard::incomplete(manifests, &missing));
     }
-    let tabulated = tabulate(&Supply::stored(&design, &store, meter), Some(folder))?;
+    let tabulated = tabulate(&Supply::stored(&design, &store, meter), settings)?;
     meter.begin(Stage::Writing)?;
     store.close()?;
     let results = conclude(design, tabulated, Some(folder), meter)?;
@@ -137,15 +142,20 @@ fn prepare_folder(folder: &Path) -> Result<()> {
     output::prepare(folder)?;
     output::prepare(&folder.join(store::FOLDER))?;
     output::sweep(folder);
+    Ok(())
+}
+
+/// These have a file for each shard, so listing them is not free.
+fn sweep_subfolders(folder: &Path) {
     for name in [store::FOLDER, Manifest::FOLDER, "plots"] {
         output::sweep(&folder.join(name));
     }
-    Ok(())
 }
 
 /// Opens the store of `folder`, with those of `others` to read from, and warns of damage.
 pub fn open_store(folder: &Path, others: &[PathBuf], fresh: bool, meter: &Meter) -> Result<Store> {
     prepare_folder(folder)?;
+    sweep_subfolders(folder);
     if fresh {
         return Ok(Store::unread(folder, None));
     }
@@ -176,18 +186,20 @@ struct Tabulated {
 }
 
 /// Asks for every result, and turns it into rows as soon as those before it are.
-fn tabulate(supply: &Supply<'_>, folder: Option<&Path>) -> Result<Tabulated> {
+fn tabulate(supply: &Supply<'_>, settings: &Settings) -> Result<Tabulated> {
+    let folder = settings.output.as_deref();
     let design = supply.design;
     begin_simulating(Shard::WHOLE, design, supply.meter)?;
     let mut found = Tabulated::default();
     match design.job() {
         Job::Run => {
             let mut writer = Writer::new(&tables::run::TABLES, design, folder);
-            found.summaries.reserve(design.points.len());
             found.warnings = sweep::run(supply, |outcomes| {
                 writer.add(&outcomes)?;
-                let summaries = outcomes.into_iter().map(|outcome| outcome.summary);
-                found.summaries.extend(summaries);
+                if !settings.drops_summaries {
+                    let summaries = outcomes.into_iter().map(|outcome| outcome.summary);
+                    found.summaries.extend(summaries);
+                }
                 Ok(())
             })?;
             found.tables = writer.finish()?;

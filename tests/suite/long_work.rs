@@ -226,7 +226,7 @@ fn check_tells_the_size_of_a_plan_and_how_its_files_were_read() {
     let told = folder.ok("kdrop check s.yaml").out;
     for phrase in [
         "line.csv was read as",
-        "10,000,000,000 to",
+        "20,000,000,000 to 80,000,000,000 requests",
         "  time ",
         "  memory ",
         "run.estimator",

@@ -1,5 +1,7 @@
 //! How far the work is, and the way to stop it.
 
+mod range;
+pub mod search;
 pub mod workload;
 
 use std::ops::ControlFlow;
@@ -8,6 +10,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+pub use self::range::Range;
 use self::workload::Stopwatch;
 pub use self::workload::Workload;
 use crate::error::{Error, Result};

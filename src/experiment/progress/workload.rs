@@ -5,13 +5,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Meter, TimeLeft};
+use super::{Meter, TimeLeft, search};
 use crate::error::Result;
 use crate::experiment::plan::Inquiry;
+use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Labels, Point, Scenario};
 
-/// A plan's search for one answer hardly ever spends more than this many budgets of one value.
-pub const MOST_BUDGETS: f64 = 8.0;
 /// A rate over less time than this is not trusted.
 const FIRST_ESTIMATE: Duration = Duration::from_millis(500);
 
@@ -58,6 +57,8 @@ pub fn most_requests_of(point: &Point, scenario: &Scenario) -> f64 {
 
 struct PointWork {
     kind: usize,
+    /// The point that its requests count for: itself, unless it is a cut in a plan.
+    booked_to: usize,
     /// See [`requests_of`].
     each: f64,
     /// The requests that the point needs; if the workload is open-ended, the most that it may need.
@@ -111,6 +112,7 @@ impl Workload {
             let unused = kinds.len();
             points.push(PointWork {
                 kind: *kinds.entry(kind(&point.labels)).or_insert(unused),
+                booked_to: points.len(),
                 each: requests_of(point, scenario),
                 expected: 0.0,
                 served: AtomicU64::new(0),
@@ -144,11 +146,17 @@ impl Workload {
         work.parts += 1;
     }
 
+    /// All of a search is booked to its first point.
     pub fn expect_search(&mut self, scenario: &Scenario, inquiry: &Inquiry) {
+        let first = inquiry.points[0];
         for &point in &inquiry.points {
-            let work = &mut self.points[point];
-            work.expected += MOST_BUDGETS * scenario.rule.budget(inquiry.target) as f64;
-            work.parts += 1;
+            self.points[point].booked_to = first;
+        }
+        let work = &mut self.points[first];
+        work.parts += 1;
+        // Ensembles stop far short of the budget, so it tells nothing of their time.
+        if matches!(scenario.rule.estimator, None | Some(Estimator::Direct)) {
+            work.expected += search::requests(scenario, inquiry, work.each).most;
         }
     }
 
@@ -215,7 +223,7 @@ impl<'a> Stopwatch<'a> {
         if let Some(workload) = self.meter.workload.get() {
             let now = Instant::now();
             workload.began.get_or_init(|| now);
-            let work = &workload.points[self.point];
+            let work = &workload.points[workload.points[self.point].booked_to];
             work.served.fetch_add(requests, Relaxed);
             let mut lap = self.lap.lock().unwrap_or_else(PoisonError::into_inner);
             if let Some(before) = lap.replace(now) {

@@ -84,6 +84,11 @@ impl Manifest {
         UNIX_EPOCH + Duration::from_millis(self.started)
     }
 
+    /// Whether the same shard was begun before.
+    pub fn is_written(&self) -> bool {
+        self.path.exists()
+    }
+
     pub fn is_running(&self) -> bool {
         output::is_held(&self.path)
     }

@@ -11,21 +11,12 @@ use std::sync::Arc;
 use self::trial::Timing;
 pub use self::trial::Trials;
 use crate::experiment::estimator::{ensembles_for, work_of_an_ensemble};
-use crate::experiment::progress::Meter;
-use crate::experiment::progress::workload::{self, MOST_BUDGETS};
+use crate::experiment::progress::{Meter, Range, search, workload};
 use crate::experiment::runner::Runner;
 use crate::experiment::{plan, study};
-use crate::scenario::spec::{Estimator, Find};
+use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Point, Scenario};
 
-/// The least that a search spends, in budgets of one value. Loads are tried so close together that
-/// some take the whole budget, while numbers of wavelengths may all be far from the target.
-const LEAST_BUDGETS_FOR_LOAD: f64 = 1.0;
-const LEAST_BUDGETS: f64 = 0.05;
-/// A search tries about this many values, with at least this many replications each.
-const VALUES: f64 = 8.0;
-const FIRST_REPLICATIONS: f64 = 5.0;
-const ENSEMBLES_A_VALUE: f64 = 40.0;
 /// A precision takes within this factor of the usual number of ensembles.
 const ENSEMBLE_DOUBT: f64 = 3.0;
 
@@ -35,7 +26,7 @@ const SECONDS_A_ROW: f64 = 1.5e-6;
 const SECONDS_A_STORED_BYTE: f64 = 5e-9;
 
 const PROGRAM_BYTES: f64 = 15e6;
-const BYTES_A_POINT: f64 = 2_500.0;
+const BYTES_A_POINT: f64 = 2_000.0;
 /// The rows that are gathered for writing, and later those that the report draws.
 const BYTES_A_ROW: f64 = 200.0;
 const ROWS_IN_MEMORY: f64 = 500_000.0;
@@ -44,36 +35,6 @@ const BYTES_A_REPLICATION: f64 = 120.0;
 const CACHE_BYTES_A_REQUEST: f64 = 60.0;
 const CACHE_BYTES: f64 = 20e6;
 const REPORT_BYTES: f64 = 150e3;
-
-/// An amount that the results decide, or one that is known, with both ends the same.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Range {
-    pub least: f64,
-    pub most: f64,
-}
-
-impl Range {
-    fn exactly(amount: f64) -> Self {
-        Self {
-            least: amount,
-            most: amount,
-        }
-    }
-
-    fn map(self, change: impl Fn(f64) -> f64) -> Self {
-        Self {
-            least: change(self.least),
-            most: change(self.most),
-        }
-    }
-}
-
-impl std::ops::AddAssign for Range {
-    fn add_assign(&mut self, other: Self) {
-        self.least += other.least;
-        self.most += other.most;
-    }
-}
 
 #[derive(Default)]
 pub struct Forecast {
@@ -148,47 +109,28 @@ impl Work {
         Self::direct(point.clone(), scenario, requests).by_estimator(scenario, ensembles)
     }
 
-    fn of_inquiry(inquiry: &plan::Inquiry, runner: &Runner<'_>, find: Find) -> Self {
+    fn of_inquiry(inquiry: &plan::Inquiry, runner: &Runner<'_>) -> Self {
         let scenario = runner.scenario;
         let point = plan::typical_point(runner, inquiry);
-        let cases = inquiry.points.len() as f64;
-        let least = if find == Find::Load {
-            LEAST_BUDGETS_FOR_LOAD
-        } else {
-            LEAST_BUDGETS
-        };
-        let budgets = Range {
-            least,
-            most: MOST_BUDGETS,
-        };
-        // One value takes at most `budget`, and any takes its first replications.
-        let spent = |budget: f64, replication: f64| {
-            budgets.map(|budgets| {
-                cases * (VALUES * FIRST_REPLICATIONS * replication + budgets * budget)
-            })
-        };
-        let requests = spent(
-            scenario.rule.budget(inquiry.target) as f64,
-            workload::requests_of(&point, scenario),
-        );
+        let requests = search::requests(scenario, inquiry, workload::requests_of(&point, scenario));
         Self::direct(point, scenario, requests)
-            .by_estimator(scenario, spent(ENSEMBLES_A_VALUE, 1.0))
+            .by_estimator(scenario, search::ensembles(scenario, inquiry))
     }
 
     fn of_scenario(scenario: &Scenario) -> Vec<Self> {
-        let Some(question) = &scenario.question else {
+        if scenario.job != Job::Plan {
             return scenario
                 .points
                 .iter()
                 .map(|point| Self::of_point(point, scenario))
                 .collect();
-        };
+        }
         let meter = Meter::new();
         let runner = Runner::new(scenario, None, &meter);
         let inquiries = plan::inquiries(scenario);
         inquiries
             .iter()
-            .map(|inquiry| Self::of_inquiry(inquiry, &runner, question.find))
+            .map(|inquiry| Self::of_inquiry(inquiry, &runner))
             .collect()
     }
 }
