@@ -1,16 +1,14 @@
 //! Keeps the routes of a fixed router, so that a request that comes again is not routed again.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
 use crate::network::{Hop, NodeId};
 use crate::routing::Route;
 use crate::traffic::Arrival;
 
-/// A cache is emptied when it has this many routes, or too many hops: at about 35 MB.
+/// A cache is emptied when it has this many routes, or too many words: at about 35 MB.
 pub const MOST_ROUTES: usize = 200_000;
-const MOST_HOPS: usize = 1 << 22;
+const MOST_WORDS: usize = 7 << 20;
 
 /// Gives each different request a number of its own.
 #[derive(Default)]
@@ -43,58 +41,55 @@ impl RequestKeys {
     }
 }
 
-/// Where a tree's hops and drops are in the cache.
-struct CachedTree {
-    hops: Range<u32>,
-    drops: Range<u32>,
-}
-
+/// A route is one stretch of words, so that fetching it reads one place in memory: the number of its
+/// trees, and for each the numbers of its hops and its drops, followed by those.
 #[derive(Default)]
 pub struct RouteCache {
     pub keys: RequestKeys,
-    routes: FxHashMap<u64, Range<u32>>,
-    trees: Vec<CachedTree>,
+    starts: FxHashMap<u64, u32>,
+    words: Vec<u32>,
+    /// The tree that is being fetched.
     hops: Vec<Hop>,
     drops: Vec<NodeId>,
 }
 
-fn part<'a, T>(list: &'a [T], range: &Range<u32>) -> &'a [T] {
-    &list[range.start as usize..range.end as usize]
-}
-
-fn append<T: Copy>(list: &mut Vec<T>, items: &[T]) -> Range<u32> {
-    list.extend_from_slice(items);
-    (list.len() - items.len()) as u32..list.len() as u32
-}
-
 impl RouteCache {
     /// Adds the trees kept under `key` to `route`, and says whether the key was known.
-    pub fn fetch(&self, key: u64, route: &mut Route) -> bool {
-        let Some(trees) = self.routes.get(&key) else {
+    pub fn fetch(&mut self, key: u64, route: &mut Route) -> bool {
+        let Some(&start) = self.starts.get(&key) else {
             return false;
         };
-        for tree in part(&self.trees, trees) {
-            route.push(part(&self.hops, &tree.hops), part(&self.drops, &tree.drops));
+        let trees = self.words[start as usize];
+        let mut rest = &self.words[start as usize + 1..];
+        for _ in 0..trees {
+            let (hops, after_hops) = rest[2..].split_at(rest[0] as usize);
+            let (drops, after_drops) = after_hops.split_at(rest[1] as usize);
+            rest = after_drops;
+            self.hops.clear();
+            self.hops.extend(hops.iter().copied().map(Hop));
+            self.drops.clear();
+            self.drops.extend(drops.iter().copied().map(NodeId));
+            route.push(&self.hops, &self.drops);
         }
         true
     }
 
     pub fn keep(&mut self, key: u64, route: &Route) {
-        let first = self.trees.len() as u32;
+        self.starts.insert(key, self.words.len() as u32);
+        self.words.push(route.trees().len() as u32);
         for tree in route.trees() {
-            self.trees.push(CachedTree {
-                hops: append(&mut self.hops, tree.hops),
-                drops: append(&mut self.drops, tree.drops),
-            });
+            self.words.push(tree.hops.len() as u32);
+            self.words.push(tree.drops.len() as u32);
+            self.words.extend(tree.hops.iter().map(|hop| hop.0));
+            self.words.extend(tree.drops.iter().map(|drop| drop.0));
         }
-        self.routes.insert(key, first..self.trees.len() as u32);
-        if self.routes.len() > MOST_ROUTES || self.hops.len() > MOST_HOPS {
+        if self.starts.len() > MOST_ROUTES || self.words.len() > MOST_WORDS {
             *self = Self::default();
         }
     }
 
     /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
-        32 * self.routes.len() + 24 * self.trees.len() + 6 * (self.hops.len() + self.drops.len())
+        32 * self.starts.len() + 6 * self.words.len()
     }
 }

@@ -1,6 +1,6 @@
 //! What can happen, and the queue of what will.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 
 use priority_queue::PriorityQueue;
 use rustc_hash::FxBuildHasher;
@@ -25,52 +25,47 @@ pub struct Scheduled {
     pub event: Event,
 }
 
-impl Ord for Scheduled {
-    fn cmp(&self, other: &Self) -> Ordering {
-        // No time is NaN.
-        let by_time = self
-            .time
-            .partial_cmp(&other.time)
-            .unwrap_or(Ordering::Equal);
-        by_time.then_with(|| self.event.cmp(&other.event))
-    }
+/// The order of events. No time is negative, so the bits of times are in the same order as they are.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    time_bits: u64,
+    event: Event,
 }
-
-impl PartialOrd for Scheduled {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Scheduled {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Scheduled {}
 
 #[derive(Clone, Default)]
 pub struct EventQueue {
-    queue: PriorityQueue<Event, Reverse<Scheduled>, FxBuildHasher>,
+    /// Half of all events are the one next arrival, so it waits beside the heap.
+    arrival: Option<f64>,
+    others: PriorityQueue<Event, Reverse<Turn>, FxBuildHasher>,
 }
 
 impl EventQueue {
     /// An event that is already queued moves to the new time.
     pub fn schedule(&mut self, time: f64, event: Event) {
-        self.queue.push(event, Reverse(Scheduled { time, event }));
+        if event == Event::Arrival {
+            self.arrival = Some(time);
+            return;
+        }
+        let time_bits = time.abs().to_bits();
+        self.others.push(event, Reverse(Turn { time_bits, event }));
     }
 
+    /// An arrival cannot be canceled.
     pub fn cancel(&mut self, event: Event) {
-        self.queue.remove(&event);
+        self.others.remove(&event);
     }
 
     /// Removes the next event, unless it comes after `limit`.
     pub fn pop_by(&mut self, limit: f64) -> Option<Scheduled> {
-        let (_, Reverse(next)) = self.queue.peek()?;
-        if next.time > limit {
-            return None;
+        if let Some((&event, Reverse(turn))) = self.others.peek() {
+            let time = f64::from_bits(turn.time_bits);
+            if time <= limit && self.arrival.is_none_or(|arrival| time <= arrival) {
+                self.others.pop();
+                return Some(Scheduled { time, event });
+            }
         }
-        self.queue.pop().map(|(_, Reverse(next))| next)
+        let time = self.arrival.take_if(|time| *time <= limit)?;
+        let event = Event::Arrival;
+        Some(Scheduled { time, event })
     }
 }

@@ -251,10 +251,11 @@ impl Spectrum {
             };
             return self.starts_for(segment).filter_map(spare).sum();
         }
-        let common = |word| packed::common(&self.free, self.words, segment, word);
-        (0..self.words)
-            .map(|word| common(word).count_ones() as usize)
-            .sum()
+        let mut room = 0;
+        for word in 0..self.words {
+            room += packed::common(&self.free, self.words, segment, word).count_ones() as usize;
+        }
+        room
     }
 
     /// Whether the block of a segment with these strands is free from the slot `first` on.

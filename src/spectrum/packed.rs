@@ -26,13 +26,13 @@ impl Spectrum {
 /// The wavelengths in one word of masks of `words` that are free on all of `segment`.
 #[inline(always)]
 pub(super) fn common(free: &[u64], words: usize, segment: &[Strand], word: usize) -> u64 {
-    let strand = |strand: &Strand| {
-        strand
-            .padded
-            .iter()
-            .fold(!0, |all, fiber| all & free[fiber.index() * words + word])
-    };
-    segment.iter().fold(!0, |all, one| all & strand(one))
+    let mut all = !0;
+    for strand in segment {
+        for fiber in &strand.padded {
+            all &= free[fiber.index() * words + word];
+        }
+    }
+    all
 }
 
 impl<const WORDS: usize> Packed<'_, WORDS> {

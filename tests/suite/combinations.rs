@@ -121,7 +121,7 @@ fn generate(seed: u64) -> Case {
             .sample(&mut random, 4)
             .copied()
             .collect();
-        let destinations = nodes[1..random.random_range(2..=4)].join(" ");
+        let destinations = nodes[1..random.random_range(2..=4)].join("|");
         let holding = random.random_range(1..8);
         trace += &format!("{},{holding},{},{destinations}\n", number / 2, nodes[0]);
     }

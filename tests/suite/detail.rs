@@ -75,7 +75,7 @@ fn continuity_cuts_and_reach_are_told_apart() {
     assert_eq!(causes("wavelengths: 2", crossed, "")[0], "continuity");
     assert_eq!(
         causes("wavelengths: 2", crossed, "failures: {cut: [[B, C]]}"),
-        ["cut"; 2]
+        ["cut"; 4]
     );
     let far = "time,holding,source,destinations,bitrate\n0,1,A,B,10\n1,1,A,C,10\n";
     let short = "slots: 9, modulations: [{name: QPSK, bits: 2, reach: 150}]";

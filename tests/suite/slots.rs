@@ -9,7 +9,7 @@ fn one_slot_a_tree_is_the_fixed_grid() {
     let run = |grid: &str, width: &str| {
         simulate(&format!(
             "network: {{topology: nsfnet, {grid}: 6, conversion: [none, full]}}\n\
-             traffic: {{load: 15, destinations: {{min: 1, max: 5}}, {width}}}\n\
+             traffic: {{load: 40, destinations: {{min: 1, max: 5}}, {width}}}\n\
              routing: {{algorithm: [kmtr, lightpaths, steiner, kmpr, refined, adaptive], k: 2, paths: [1, 3]}}\n\
              assignment: [first-fit, algorithm-c, random-fit, most-used, least-used, best-fit, last-fit]\n\
              run: {{requests: 400, replications: 2}}"
@@ -49,7 +49,7 @@ fn a_tree_takes_the_format_of_its_longest_way_and_leaves_its_gaps() {
     );
     folder.write(
         "t.csv",
-        "time,holding,source,destinations,bitrate\n0,2,A,B D,100\n1,9,A,C D,100\n3,9,A,B,400\n4,1,A,B,50\n",
+        "time,holding,source,destinations,bitrate\n0,2,A,B|D,100\n1,9,A,C|D,100\n3,9,A,B,400\n4,1,A,B,50\n",
     );
     folder.ok("kdrop run s.yaml -o out --events log.jsonl");
     let log = folder.read("log.jsonl");

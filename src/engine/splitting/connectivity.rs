@@ -3,18 +3,21 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::probes::{Smoothed, tightest};
+use super::probes::Smoothed;
 use crate::engine::model::Model;
 use crate::engine::placement::Incoming;
 use crate::network::{Graph, Hop, NodeId};
 use crate::spectrum::Spectrum;
 
+/// A search is made from this many sources, the tightest. Of the others only their own fibers are looked at.
 const MOST_SOURCES: usize = 16;
 
 struct Source {
     node: NodeId,
     /// Each with the share of requests that have it.
     destinations: Vec<(NodeId, f64)>,
+    /// The sum of those.
+    share: f64,
     /// Every hop, those nearest the source first, so that a search needs few passes.
     hops: Vec<Hop>,
 }
@@ -25,6 +28,7 @@ pub struct Connectivity {
     /// The widest block that a request was seen to need.
     width: usize,
     sources: Vec<Source>,
+    others: Vec<Source>,
     /// By word and then by fiber, the wavelengths on which a tree can cross it.
     open: Vec<u64>,
     /// By node: the wavelengths of one word on which it is reached, and their number in all words.
@@ -40,6 +44,7 @@ impl Connectivity {
             shares: BTreeMap::new(),
             width: 1,
             sources: Vec::new(),
+others: Vec::new(),
             open: Vec::new(),
             reached: vec![0; nodes],
             counts: vec![0; nodes],
@@ -89,15 +94,16 @@ impl Connectivity {
                 .collect();
             Source {
                 node,
-                destinations: destinations.into_iter().collect(),
+                share: destinations.values().sum(),
+destinations: destinations.into_iter().collect(),
                 hops,
             }
         };
-        let sources = std::mem::take(&mut self.shares)
+        let sources: Vec<Source> = std::mem::take(&mut self.shares)
             .into_iter()
             .map(source)
             .collect();
-        let mean_score = |source: &Source| {
+        let mut mean_score = |source: &Source| {
             let mut total = 0.0;
             for state in states.clone() {
                 let mut score = Smoothed::default();
@@ -107,8 +113,11 @@ impl Connectivity {
             }
             total / states.len() as f64
         };
-        let sources = tightest(sources, MOST_SOURCES, mean_score);
-        Self { sources, ..self }
+        let mut scored: Vec<_> = sources.into_iter().map(|one| (mean_score(&one), one)).collect();
+        scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+        let mut sources: Vec<Source> = scored.into_iter().map(|(_, source)| source).collect();
+        let others = sources.split_off(MOST_SOURCES.min(sources.len()));
+        Self { sources, others, ..self }
     }
 
     pub fn score(&mut self, spectrum: &Spectrum) -> f64 {
@@ -119,6 +128,9 @@ impl Connectivity {
             self.add_pairs(source, &mut score);
         }
         self.sources = sources;
+        for source in &self.others {
+            score.add(self.ways_out(source.node).div_ceil(self.width), source.share);
+        }
         if spectrum.converts() || spectrum.has_parallel() {
             // A way stays open here while any one of several channels is free, which hides their filling.
             return score.value() / 2.0 + self.score_of_nodes(spectrum);
@@ -139,6 +151,16 @@ impl Connectivity {
                 });
             }
         }
+    }
+
+    /// The wavelengths on which a tree can leave `node`.
+    fn ways_out(&self, node: NodeId) -> usize {
+        let graph = &*self.graph;
+        let in_word = |open: &[u64]| {
+            let each = graph.hops_from(node).iter().map(|&hop| open[graph.fiber(hop).index()]);
+            each.fold(0, |any, one| any | one).count_ones() as usize
+        };
+        self.open.chunks(graph.fiber_count()).map(in_word).sum()
     }
 
     fn add_pairs(&mut self, source: &Source, score: &mut Smoothed) {

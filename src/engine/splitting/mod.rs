@@ -57,14 +57,14 @@ pub fn estimate(
     };
 
     let mut events = 0;
-    while (events as f64) < WARMUP * events_a_holding {
+    while (events as f64) < tune("WARMUP", WARMUP) * events_a_holding {
         let mut moved = 0.0;
         for _ in 0..4 {
             moved += run.take_step(watcher)? / 4.0;
             events += run.step;
         }
         let change = 1 + run.step / 8;
-        let step = if moved < MOVING {
+        let step = if moved < tune("MOVING", MOVING) {
             run.step + change
         } else {
             run.step - change
@@ -74,11 +74,12 @@ pub fn estimate(
 
     run.walk.restart_count();
     let asked = 2.0 * arrivals / run.ensemble.members.len() as f64;
-    let steps = asked.max(MEASURED * events_a_holding) / run.step as f64;
+    let steps = asked.max(tune("MEASURED", MEASURED) * events_a_holding) / run.step as f64;
     for _ in 0..steps.ceil() as u64 {
         run.take_step(watcher)?;
     }
-    Ok(run.walk.counted)
+    if tune("V", 0.0) > 0.0 && replication == 0 { eprintln!("step {} members {} span {}", run.step, run.ensemble.members.len(), run.gauge.span()); }
+Ok(run.walk.counted)
 }
 
 struct Run<'a> {
@@ -115,4 +116,8 @@ impl Run<'_> {
         watcher(self.walk.counted.requests() - before)?;
         Ok(moved)
     }
+}
+
+fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

@@ -11,9 +11,6 @@ use crate::spectrum::{Spectrum, Strand};
 
 /// One more free wavelength is taken to make blocking this many times less likely.
 const STEEPNESS: f64 = 3.0;
-/// The probes kept are the tightest, up to this share of their total tightness and this number.
-const KEPT_SHARE: f64 = 0.98;
-const MOST_KEPT: usize = 192;
 
 /// The logarithm of the sum of share × STEEPNESS^-room, which follows the least room among many.
 #[derive(Clone, Copy)]
@@ -61,25 +58,6 @@ impl Smoothed {
             libm::log(self.sum) / libm::log(STEEPNESS) - self.least as f64
         }
     }
-}
-
-/// The tightest of `items`, by the mean of their `score` over ordinary states.
-pub fn tightest<T>(items: Vec<T>, most: usize, mut score: impl FnMut(&T) -> f64) -> Vec<T> {
-    let mut scored: Vec<(f64, T)> = items.into_iter().map(|item| (score(&item), item)).collect();
-    scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
-    scored.truncate(most);
-    let top = scored.first().map_or(0.0, |&(score, _)| score);
-    // What is tight in rare states need not be the tightest in ordinary ones, so the weights fall gently.
-    let weight = |score: f64| libm::exp2(score - top);
-    let mut left = KEPT_SHARE * scored.iter().map(|&(score, _)| weight(score)).sum::<f64>();
-    let mut kept = Vec::new();
-    for (score, item) in scored {
-        if left > 0.0 {
-            kept.push(item);
-        }
-        left -= weight(score);
-    }
-    kept
 }
 
 /// The fibers on which a tree needs a block, in order, and the block's width.
@@ -136,6 +114,20 @@ impl Probe {
             };
         }
         room.saturating_sub(self.taken)
+    }
+}
+
+struct Ranked {
+    probe: Probe,
+    score: f64,
+}
+
+/// A probe that is so much `looser` than the tightest is kept if a fiber of it is on fewer than this.
+fn probes_a_fiber(looser: f64) -> usize {
+    match looser {
+        ..2.0 => super::tune("Q", 4.0) as usize,
+        ..7.0 => 1,
+        _ => 0,
     }
 }
 
@@ -201,21 +193,38 @@ impl Probes {
         }
     }
 
+    /// Keeps the tightest probes in ordinary `states`, and so many that every fiber that could fill is on one.
     pub fn keep_tightest<'a>(
         self,
         states: impl ExactSizeIterator<Item = &'a Spectrum> + Clone,
     ) -> Self {
         let converts = states.clone().any(Spectrum::converts);
-        let probes = self
-            .needs
-            .into_iter()
-            .map(|(need, share)| Probe::new(need, share, converts));
-        let mean_score = |probe: &Probe| {
+        let rank = |(need, share): (Need, f64)| {
+            let probe = Probe::new(need, share, converts);
             let room: usize = states.clone().map(|state| probe.room(state)).sum();
-            libm::log(probe.share) / libm::log(STEEPNESS) - room as f64 / states.len() as f64
+            let room = room as f64 / states.len() as f64;
+            let score = libm::log(share) / libm::log(STEEPNESS) - room;
+            Ranked { probe, score }
         };
+        let mut ranked: Vec<Ranked> = self.needs.into_iter().map(rank).collect();
+        ranked.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let top = ranked.first().map_or(0.0, |first| first.score);
+        // More room varies more, so then a wider range of scores is about equally tight.
+        let unit = (-top / 20.0).max(1.0).sqrt();
+        let mut probes_on: FxHashMap<FiberId, usize> = FxHashMap::default();
+        let mut kept = Vec::new();
+        for Ranked { probe, score } in ranked {
+            let quota = probes_a_fiber((top - score) / unit);
+            let fibers = probe.ways[0].iter().flat_map(Strand::fibers);
+            if fibers.clone().any(|fiber| probes_on.get(fiber).unwrap_or(&0) < &quota) {
+                for &fiber in fibers {
+                    *probes_on.entry(fiber).or_default() += 1;
+                }
+                kept.push(probe);
+            }
+        }
         Self {
-            kept: tightest(probes.collect(), MOST_KEPT, mean_score),
+            kept,
             ..Self::default()
         }
     }
