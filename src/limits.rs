@@ -9,6 +9,7 @@ pub const WAVELENGTHS: u64 = 4_096;
 pub const PARALLEL: u64 = 64;
 /// Transmitters or receivers at a node.
 pub const TRANSCEIVERS: u64 = 1_000_000;
+pub const CUTS_A_REQUEST: f64 = 1_000.0;
 pub const POINTS: usize = 100_000;
 pub const PATHS: u64 = 64;
 pub const SAMPLES: u64 = 10_000;

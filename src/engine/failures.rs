@@ -11,6 +11,7 @@ use super::placement::{Incoming, Placement};
 use super::routing::Routing;
 use super::simulation::Simulation;
 use crate::error::Result;
+use crate::limits;
 use crate::network::{Graph, Hop, NodeId};
 use crate::traffic::random::{Purpose, Stream};
 
@@ -138,8 +139,13 @@ impl Simulation {
             return;
         };
         // The log of a run begins just after time 0, and its replay must meet the same cuts. A trace that
-        // begins at a date has no such past.
-        let start = if (0.0..=1e6 * failures.mttr).contains(&self.now) {
+        // begins at a date may have too long a past for that.
+        let cuts: f64 = failures
+            .mtbf
+            .iter()
+            .map(|mtbf| self.now / (mtbf + failures.mttr))
+            .sum();
+        let start = if cuts <= 20.0 * limits::CUTS_A_REQUEST {
             0.0
         } else {
             self.now

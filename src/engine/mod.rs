@@ -5,6 +5,7 @@
 
 mod accelerator;
 mod cache;
+mod candidates;
 mod connections;
 mod controller;
 pub(crate) mod empty;

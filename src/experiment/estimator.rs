@@ -9,17 +9,17 @@ use crate::scenario::{Length, Point};
 pub const FIRST_ENSEMBLE: u64 = 1 << 40;
 
 /// An ensemble's blocking varies by about this share of itself.
-const SPREAD_OF_AN_ENSEMBLE: f64 = 0.25;
+const SPREAD_OF_AN_ENSEMBLE: f64 = 0.2;
 
 /// About how many requests direct simulation serves in the time of one ensemble.
 pub fn work_of_an_ensemble(point: &Point, length: &Length) -> f64 {
     let requests = point.extent(length).measured;
     let arrivals = requests.max(ARRIVALS_AN_ERLANG * point.labels.load.unwrap_or(1.0));
     let is_accelerated = point.elastic.is_none() && !point.equipment.transceivers().is_limited();
-    let slowdown = if is_accelerated && !point.method.is(Algorithm::Adaptive) {
-        8.0
-    } else {
-        2.0
+    let slowdown = match point.method.is(Algorithm::Adaptive) {
+        true => 2.0,
+        false if is_accelerated => 16.0,
+        false => 5.0,
     };
     requests + slowdown * arrivals
 }

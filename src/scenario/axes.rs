@@ -238,7 +238,7 @@ impl Axes {
             method
                 .check(graph, variant.traffic.largest_request())
                 .map_err(|error| context.blame("routing.algorithm", error))?;
-            failures::check_method(method, &failures.hazards, context)?;
+
             let mut labels = Labels {
                 point: points.len(),
                 topology: network.name.clone(),
@@ -268,6 +268,7 @@ impl Axes {
                 method: method.clone(),
             };
             grid::check(&point, context)?;
+            failures::check(&point, context)?;
             points.push(point);
         }
         Ok(())

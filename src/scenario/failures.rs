@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::context::Context;
 use super::spec::{Cuts, FailuresSpec};
 use super::values::{Name, Positive, Sweep};
-use super::{Labels, Method};
+use super::{Labels, Method, Point, Traffic};
 use crate::engine::model::{Failures, Recovery};
 use crate::error::{Error, Result};
 use crate::input::words::quote;
@@ -188,8 +188,35 @@ fn find_links(named: &[Vec<Name>], network: &Network) -> Result<Vec<usize>> {
     Ok(found)
 }
 
+/// Refuses failures that the point cannot be simulated with.
+pub fn check(point: &Point, context: &Context<'_>) -> Result<()> {
+    check_method(&point.method, &point.hazards, context)?;
+    let Some(Failures { mtbf, mttr }) = point.hazards.failures(&point.graph.network) else {
+        return Ok(());
+    };
+    let between_requests = match &point.traffic {
+        Traffic::Random(offer) => offer.holding.mean / point.labels.load.unwrap_or(1.0),
+        Traffic::Trace(trace) => {
+            (trace.survey.last - trace.survey.first) / trace.survey.requests as f64
+        }
+    };
+    let cuts: f64 = mtbf
+        .iter()
+        .map(|mtbf| between_requests / (mtbf + mttr))
+        .sum();
+    if cuts > limits::CUTS_A_REQUEST {
+        let cause = format!(
+            "there would be {cuts:.1e} cuts for each request, above the limit of {}",
+            limits::CUTS_A_REQUEST
+        );
+        let fix = "give `mtbf` and `mttr` in the unit of the holding times";
+        return Err(context.error("failures.mtbf", cause, fix));
+    }
+    Ok(())
+}
+
 /// Refuses protection for the routers that cannot give it.
-pub fn check_method(method: &Method, hazards: &Hazards, context: &Context<'_>) -> Result<()> {
+fn check_method(method: &Method, hazards: &Hazards, context: &Context<'_>) -> Result<()> {
     let why = match method.router.builtin() {
         _ if hazards.recovery != Recovery::Protection => return Ok(()),
         Some(Algorithm::Kmpr) => "its paths do not split, and backup trees may have to",

@@ -85,6 +85,7 @@ fn sample_size(point: &Point) -> usize {
         || point.method.is(Algorithm::Refined);
     match point.traffic {
         Traffic::Trace(_) => Batch::SIZE,
+        Traffic::Random(_) if point.traffic.largest_request() > 100 => 5,
         Traffic::Random(_) if is_slow => 50,
         Traffic::Random(_) => 1_000,
     }

@@ -45,6 +45,18 @@ pub fn prepare(context: &mut Context<'_>) -> Result<()> {
 /// On a flexible grid a link's own slots take the place of its own wavelengths.
 pub fn adopt_own_slots(network: &mut Network, context: &mut Context<'_>) {
     if !is_flexible(context) {
+        let own = network
+            .links
+            .iter()
+            .filter(|link| link.slots.is_some())
+            .count();
+        if own > 0 && context.job != Job::Study {
+            context.warnings.push(format!(
+                "{}: the own `slots` of {} have no effect on a fixed grid; `traffic.bitrate` or `traffic.slots` makes it flexible",
+                network.name,
+                count(own, "link")
+            ));
+        }
         return;
     }
     let mut passed_over = 0;

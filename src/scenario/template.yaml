@@ -7,6 +7,7 @@ network:
   fibers: per-direction     # or shared: one fiber for both directions
   cost: length              # or hops
   conversion: none          # or full
+  # parallel: 2             # fibers side by side; also transmitters, receivers
 
 traffic:
   load: {from: 40, to: 80, step: 10}   # Erlang, network-wide
@@ -17,15 +18,16 @@ routing:
   algorithm: [kmtr, lightpaths]        # also steiner, kmpr, optimal, refined, adaptive
   k: 4                                 # the most drops of a light-tree
 
-assignment: first-fit       # or algorithm-c, random-fit, most-used, least-used
+assignment: first-fit       # or algorithm-c, random-fit, most-used, least-used, best-fit, last-fit
 
 run:
   requests: 100_000         # measured in each replication
   replications: 10
   seed: 1
-  # precision: 0.05         # add replications until the interval is within 5% of the blocking
+  estimator: auto           # uses splitting where blocking is too rare to count
+  precision: 0.1            # adds replications until the interval is within 10% of the blocking
 
 # For `kdrop plan FILE`:
 # plan:
-#   find: wavelengths       # or load
+#   find: wavelengths       # or load, parallel, transmitters, receivers
 #   target_blocking: 0.001

@@ -269,12 +269,14 @@ impl Spectrum {
         })
     }
 
+    /// The free wavelengths of `fiber` as bits: wavelength `w` is bit `w % 64` of word `w / 64`.
     #[inline(always)]
-    pub(crate) fn mask(&self, fiber: FiberId) -> &[u64] {
+    pub fn mask(&self, fiber: FiberId) -> &[u64] {
         &self.free[fiber.index() * self.words..][..self.words]
     }
 
-    pub(crate) fn fibers(&self) -> impl ExactSizeIterator<Item = FiberId> + Clone + use<> {
+    /// Every fiber, in order.
+    pub fn fibers(&self) -> impl ExactSizeIterator<Item = FiberId> + Clone + use<> {
         (0..self.fiber_count() as u32).map(FiberId)
     }
 

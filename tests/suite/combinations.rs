@@ -94,6 +94,8 @@ fn generate(seed: u64) -> Case {
     });
     scenario["failures"]["recovery"] = pick(json!([null, "none", "restoration", "protection"]));
     let estimator = pick(json!([null, null, null, null, "splitting", "auto"]));
+    // Ensembles take long to fill a wide fiber with so little load.
+    let wide = if estimator.is_null() { 70 } else { 5 };
     if !estimator.is_null() {
         scenario["run"]["estimator"] = estimator;
         scenario["run"]["precision"] = json!(0.9);
@@ -103,9 +105,9 @@ fn generate(seed: u64) -> Case {
         .as_str()
         .unwrap()
     {
-        "wavelengths" => scenario["network"]["wavelengths"] = pick(json!([2, 4, 70])),
+        "wavelengths" => scenario["network"]["wavelengths"] = pick(json!([2, 4, wide])),
         key => {
-            scenario["network"]["slots"] = pick(json!([14, 70]));
+            scenario["network"]["slots"] = pick(json!([14, wide]));
             let widest = if key == "slots" { 4 } else { 100 };
             scenario["traffic"][key] = json!({"min": 1, "max": widest});
         }

@@ -79,11 +79,11 @@ fn every_command_in_the_docs_runs() {
         .ok(&format!("ls '{ROOT}'/README.md '{ROOT}'/docs/*.md"))
         .out
         .lines()
+        // The Python package's own tests run its page.
+        .filter(|page| !page.ends_with("python.md"))
     {
-        let (folder, text) = (
-            beside_the_scenarios(),
-            std::fs::read_to_string(page).unwrap(),
-        );
+        let folder = beside_the_scenarios();
+        let text = std::fs::read_to_string(page).unwrap();
         for (language, code) in text
             .split("```")
             .skip(1)

@@ -138,6 +138,11 @@ fn bad_failures_are_refused() {
         ("nsfnet", "failures: {mtbf: 5}", "mttr"),
         (
             "nsfnet",
+            "failures: {mtbf: 1e-9, mttr: 1e-9}",
+            "cuts for each request",
+        ),
+        (
+            "nsfnet",
             "failures: {cut: [Ithaca, Houston]}",
             "[[A, B], [C, D]]",
         ),

@@ -6,15 +6,15 @@ use crate::engine::network::NetworkState;
 use crate::traffic::random::Stream;
 
 /// The copies of a bin, unless the next one up is far rarer; and the most of any bin.
-const COPIES: f64 = 12.0;
-const MOST_COPIES: f64 = 400.0;
+const COPIES: f64 = 20.0;
+const MOST_COPIES: f64 = 200.0;
 /// A bin has at least this many copies for each time that it outweighs the next one up, or else too few
 /// would get there to keep that one filled.
 const COPIES_A_RATIO: f64 = 3.0;
 /// Levels share a bin until it weighs this many times as much as all above it.
 const LEAST_RATIO: f64 = 1.0;
 /// Blocking below about this is not looked for.
-const LEAST_WEIGHT: f64 = 1e-40;
+const LEAST_WEIGHT: f64 = 1e-24;
 
 /// One copy of the network.
 pub struct Member {

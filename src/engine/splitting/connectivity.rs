@@ -44,7 +44,7 @@ impl Connectivity {
             shares: BTreeMap::new(),
             width: 1,
             sources: Vec::new(),
-others: Vec::new(),
+            others: Vec::new(),
             open: Vec::new(),
             reached: vec![0; nodes],
             counts: vec![0; nodes],
@@ -95,7 +95,7 @@ others: Vec::new(),
             Source {
                 node,
                 share: destinations.values().sum(),
-destinations: destinations.into_iter().collect(),
+                destinations: destinations.into_iter().collect(),
                 hops,
             }
         };
@@ -113,11 +113,18 @@ destinations: destinations.into_iter().collect(),
             }
             total / states.len() as f64
         };
-        let mut scored: Vec<_> = sources.into_iter().map(|one| (mean_score(&one), one)).collect();
+        let mut scored: Vec<_> = sources
+            .into_iter()
+            .map(|one| (mean_score(&one), one))
+            .collect();
         scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
         let mut sources: Vec<Source> = scored.into_iter().map(|(_, source)| source).collect();
         let others = sources.split_off(MOST_SOURCES.min(sources.len()));
-        Self { sources, others, ..self }
+        Self {
+            sources,
+            others,
+            ..self
+        }
     }
 
     pub fn score(&mut self, spectrum: &Spectrum) -> f64 {
@@ -129,7 +136,10 @@ destinations: destinations.into_iter().collect(),
         }
         self.sources = sources;
         for source in &self.others {
-            score.add(self.ways_out(source.node).div_ceil(self.width), source.share);
+            score.add(
+                self.ways_out(source.node).div_ceil(self.width),
+                source.share,
+            );
         }
         if spectrum.converts() || spectrum.has_parallel() {
             // A way stays open here while any one of several channels is free, which hides their filling.
@@ -157,7 +167,10 @@ destinations: destinations.into_iter().collect(),
     fn ways_out(&self, node: NodeId) -> usize {
         let graph = &*self.graph;
         let in_word = |open: &[u64]| {
-            let each = graph.hops_from(node).iter().map(|&hop| open[graph.fiber(hop).index()]);
+            let each = graph
+                .hops_from(node)
+                .iter()
+                .map(|&hop| open[graph.fiber(hop).index()]);
             each.fold(0, |any, one| any | one).count_ones() as usize
         };
         self.open.chunks(graph.fiber_count()).map(in_word).sum()

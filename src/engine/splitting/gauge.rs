@@ -4,6 +4,7 @@
 //! over the requests that might come. It is about 0 once some are blocked.
 
 use super::connectivity::Connectivity;
+use super::filling::Filling;
 use super::probes::{Probes, Smoothed};
 use super::walk::{self, Walk};
 use crate::engine::controller::Resources;
@@ -15,13 +16,15 @@ use crate::routing::Algorithm;
 use crate::spectrum::Transceivers;
 
 /// The gauge is fitted to so many destinations' requests, and so many ordinary states.
-const SAMPLED_DESTINATIONS: usize = 6_000;
+const SAMPLED_DESTINATIONS: usize = 12_000;
 const STATES: usize = 24;
 
 enum Resource {
     /// The wavelengths on the routes that requests take, or on any route, or both.
     Spectrum {
         routes: Option<Probes>,
+        /// Only where each request has one route.
+        fibers: Option<Filling>,
         anywhere: Option<Connectivity>,
     },
     /// Those at the nodes that use them, by the share of requests that do.
@@ -40,13 +43,20 @@ impl Resource {
             score.value()
         };
         match self {
-            Self::Spectrum { routes, anywhere } => {
-                routes
-                    .as_ref()
-                    .map_or(0.0, |routes| routes.score(&network.spectrum))
+            Self::Spectrum {
+                routes,
+                fibers,
+                anywhere,
+            } => {
+                let spectrum = &network.spectrum;
+                let mut score = routes.as_ref().map_or(0.0, |routes| routes.score(spectrum));
+                if let Some(fibers) = fibers {
+                    score = f64::midpoint(score, fibers.score(spectrum));
+                }
+                score
                     + anywhere
                         .as_mut()
-                        .map_or(0.0, |anywhere| anywhere.score(&network.spectrum))
+                        .map_or(0.0, |anywhere| anywhere.score(spectrum))
             }
             Self::Transmitters(shares) => at_nodes(shares, Transceivers::transmitters),
             Self::Receivers(shares) => at_nodes(shares, Transceivers::receivers),
@@ -112,6 +122,7 @@ fn resources(model: &Model, walk: &mut Walk<'_>, states: &[NetworkState]) -> Res
     let keeps_to_routes = routing.is_fixed() || routing.singly;
     let mut routes = (!model.method.is(Algorithm::Adaptive)).then(Probes::default);
     let mut anywhere = (!keeps_to_routes).then(|| Connectivity::new(model));
+    let mut fibers = routing.is_fixed().then(Filling::default);
     let mut sent = vec![0.0; model.graph.nodes().len()];
     let mut received = sent.clone();
 
@@ -140,6 +151,9 @@ fn resources(model: &Model, walk: &mut Walk<'_>, states: &[NetworkState]) -> Res
                     let strands = &walk.controller.placement.strands;
                     empty.spectrum.release(strands);
                     routes.note_trees(strands, share);
+                    if let Some(fibers) = &mut fibers {
+                        fibers.note(strands, share);
+                    }
                 }
             }
         }
@@ -148,6 +162,7 @@ fn resources(model: &Model, walk: &mut Walk<'_>, states: &[NetworkState]) -> Res
     let spectra = || states.iter().map(|state| &state.spectrum);
     let mut resources = vec![Resource::Spectrum {
         routes: routes.map(|routes| routes.keep_tightest(spectra())),
+        fibers: fibers.map(|fibers| fibers.watch(&model.spectrum, model.load)),
         anywhere: anywhere.map(|anywhere| anywhere.keep_tightest(spectra())),
     }];
     let limited = |shares: Vec<f64>, free: fn(&Transceivers, NodeId) -> Option<usize>| {

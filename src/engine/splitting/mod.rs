@@ -10,6 +10,7 @@
 
 mod bins;
 mod connectivity;
+mod filling;
 mod gauge;
 mod probes;
 mod walk;
@@ -28,11 +29,11 @@ const FIRST_WARMUP: f64 = 20.0;
 const WARMUP: f64 = 6.0;
 const MEASURED: f64 = 18.0;
 /// The events between two resamplings are set so that about this share of the copies changes its level.
-const MOVING: f64 = 0.5;
+const MOVING: f64 = 0.4;
 const LONGEST_STEP: u64 = 64;
 
 /// Roughly the arrivals that an ensemble simulates for each Erlang, if it is as short as it can be.
-pub const ARRIVALS_AN_ERLANG: f64 = (WARMUP + MEASURED) * 200.0;
+pub const ARRIVALS_AN_ERLANG: f64 = (WARMUP + MEASURED) * 350.0;
 
 /// Runs one ensemble, which measures at least about `arrivals`. The traffic must be steady and exponential.
 pub fn estimate(
@@ -57,14 +58,14 @@ pub fn estimate(
     };
 
     let mut events = 0;
-    while (events as f64) < tune("WARMUP", WARMUP) * events_a_holding {
+    while (events as f64) < WARMUP * events_a_holding {
         let mut moved = 0.0;
         for _ in 0..4 {
             moved += run.take_step(watcher)? / 4.0;
             events += run.step;
         }
         let change = 1 + run.step / 8;
-        let step = if moved < tune("MOVING", MOVING) {
+        let step = if moved < MOVING {
             run.step + change
         } else {
             run.step - change
@@ -74,12 +75,11 @@ pub fn estimate(
 
     run.walk.restart_count();
     let asked = 2.0 * arrivals / run.ensemble.members.len() as f64;
-    let steps = asked.max(tune("MEASURED", MEASURED) * events_a_holding) / run.step as f64;
+    let steps = asked.max(MEASURED * events_a_holding) / run.step as f64;
     for _ in 0..steps.ceil() as u64 {
         run.take_step(watcher)?;
     }
-    if tune("V", 0.0) > 0.0 && replication == 0 { eprintln!("step {} members {} span {}", run.step, run.ensemble.members.len(), run.gauge.span()); }
-Ok(run.walk.counted)
+    Ok(run.walk.counted)
 }
 
 struct Run<'a> {
@@ -116,8 +116,4 @@ impl Run<'_> {
         watcher(self.walk.counted.requests() - before)?;
         Ok(moved)
     }
-}
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

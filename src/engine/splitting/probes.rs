@@ -10,7 +10,7 @@ use crate::network::{FiberId, Hop, NodeId};
 use crate::spectrum::{Spectrum, Strand};
 
 /// One more free wavelength is taken to make blocking this many times less likely.
-const STEEPNESS: f64 = 3.0;
+pub const STEEPNESS: f64 = 3.0;
 
 /// The logarithm of the sum of share × STEEPNESS^-room, which follows the least room among many.
 #[derive(Clone, Copy)]
@@ -125,7 +125,7 @@ struct Ranked {
 /// A probe that is so much `looser` than the tightest is kept if a fiber of it is on fewer than this.
 fn probes_a_fiber(looser: f64) -> usize {
     match looser {
-        ..2.0 => super::tune("Q", 4.0) as usize,
+        ..2.0 => 3,
         ..7.0 => 1,
         _ => 0,
     }
@@ -216,7 +216,10 @@ impl Probes {
         for Ranked { probe, score } in ranked {
             let quota = probes_a_fiber((top - score) / unit);
             let fibers = probe.ways[0].iter().flat_map(Strand::fibers);
-            if fibers.clone().any(|fiber| probes_on.get(fiber).unwrap_or(&0) < &quota) {
+            if fibers
+                .clone()
+                .any(|fiber| probes_on.get(fiber).unwrap_or(&0) < &quota)
+            {
                 for &fiber in fibers {
                     *probes_on.entry(fiber).or_default() += 1;
                 }

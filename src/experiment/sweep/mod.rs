@@ -22,6 +22,8 @@ use crate::stats::interval::Loss;
 
 /// The outcomes in memory at one time have about this many rows in all tables.
 const ROWS_IN_MEMORY: u64 = 500_000;
+/// However few their rows, each takes some kilobytes.
+const OUTCOMES_IN_MEMORY: usize = 2_048;
 
 /// The result of one point, not yet compared.
 pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
@@ -134,7 +136,9 @@ fn batch_size(design: &Design) -> usize {
         .map(|fibers| 32 * fibers);
     let rows: usize = [fibers, samples, pairs, blocks].into_iter().flatten().sum();
     let rows = rows as u64 + design.rule.replications;
-    ((ROWS_IN_MEMORY / rows) as usize).max(rayon::current_num_threads())
+    ((ROWS_IN_MEMORY / rows) as usize)
+        .min(OUTCOMES_IN_MEMORY)
+        .max(rayon::current_num_threads())
 }
 
 /// What a comparison needs of an outcome.

@@ -41,7 +41,15 @@ impl Rule {
             || self
                 .max_requests
                 .is_some_and(|most| requests + requests / count > most);
-        self.precision.is_none() || spent || (is_judged(pool) && self.is_met(pool) == Some(true))
+        // More ensembles would not get any farther than these.
+        let is_out_of_reach = pool
+            .weighted
+            .as_ref()
+            .is_some_and(|all| all.blocking().part == 0.0);
+        self.precision.is_none()
+            || spent
+            || is_out_of_reach
+            || (is_judged(pool) && self.is_met(pool) == Some(true))
     }
 
     /// Whether `auto` should give up on a direct `pool`: what it still needs is more than ensembles would

@@ -1,6 +1,7 @@
 //! What a reader should know about the statistics of a run.
 
 use super::outcome::Outcome;
+use super::summary::Summary;
 use crate::experiment::design::Design;
 use crate::input::words::list;
 use crate::stats::drift::Level;
@@ -54,14 +55,22 @@ impl Doubts {
                 _ => "",
             };
             doubts.watch(
-                |outcome| outcome.sparse,
+                |outcome| outcome.sparse && !outcome.summary.by_splitting,
                 &format!(
                     "few or no requests were blocked, or in few bursts, so {consequence}; {fix}{splitting}"
                 ),
             );
         }
         doubts.watch(
-            |outcome| outcome.summary.precision_met == Some(false),
+            |outcome| outcome.sparse && outcome.summary.by_splitting,
+            "most ensembles never reached a blocked request, so the blocking is too small to measure, and its value and interval are rough",
+        );
+        let is_out_of_reach =
+            |summary: &Summary| summary.by_splitting && summary.blocking.value == 0.0;
+        doubts.watch(
+            move |Outcome { summary, .. }| {
+                summary.precision_met == Some(false) && !is_out_of_reach(summary)
+            },
             "`run.max_requests` was spent before the precision was met",
         );
         doubts.watch_drift(design.points.len(), traced);
