@@ -129,7 +129,7 @@ mod testing;
 
 pub use assignment::{Assigner, Claim};
 #[doc(hidden)]
-pub use cli::command_line;
+pub use cli::{command_line, hosted_command_line};
 pub use engine::{Incoming, PlacedTree, Simulation};
 pub use error::{Error, ErrorKind, Result};
 pub use experiment::{Progress, Stage, Summary, TimeLeft};
