@@ -2,6 +2,7 @@
 //! at higher ones.
 
 use super::search::Ladder;
+use crate::engine::model::Elastic;
 use crate::input::number::round;
 use crate::limits;
 use crate::scenario::Point;
@@ -121,22 +122,20 @@ pub fn channels_a_request(point: &Point) -> f64 {
 
 /// The mean number of slots of a tree that is two links long; 1 on a fixed grid.
 fn usual_width(point: &Point) -> f64 {
-    let Some(elastic) = &point.elastic else {
+    let Some(Elastic {
+        grid,
+        amounts: Some(amounts),
+    }) = point.elastic.as_deref()
+    else {
         return 1.0;
     };
     let links = &point.graph.network.links;
     let km = 2.0 * links.iter().map(|link| link.length).sum::<f64>() / links.len() as f64;
     let width = |amount: u32| {
-        let grid = elastic.grid.as_ref();
+        let grid = grid.as_ref();
         let block = Bandwidth { amount, grid }.block(km);
         block.map_or(1.0, |block| block.slots as f64)
     };
-    match &elastic.amounts {
-        Some(amounts) => amounts
-            .shares()
-            .map(|(&amount, share)| share * width(amount))
-            .sum(),
-        // A trace has its own.
-        None => 4.0,
-    }
+    let shares = amounts.shares();
+    shares.map(|(&amount, share)| share * width(amount)).sum()
 }

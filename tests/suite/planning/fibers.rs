@@ -93,7 +93,6 @@ fn comes_within_a_fiber_of_the_optimum(seed: u32, minimize: &str) {
         total(&found) <= optimum + a_fiber,
         "seed {seed}: {found:?} against {optimum}"
     );
-    eprintln!("{seed} {minimize} {} {optimum}", total(&found));
     for (row, spoke) in folder.rows("out/capacity.csv").iter().zip(&spokes) {
         assert_eq!(number(row, "installed"), f64::from(spoke.installed));
         assert_eq!(

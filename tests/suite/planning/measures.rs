@@ -38,13 +38,13 @@ fn the_worst_pair_gets_its_fibers() {
     let (folder, _) = plan(&format!(
         "network: {{topology: {{links: [[A, B, 1], [B, C, 1]]}}, wavelengths: 4}}\n{}\n\
          plan: {{find: parallel, measure: worst-pair, target_blocking: 0.02}}\nrun: {{requests: 10_000}}",
-        demands(&["A B 1.5", "B C 20"], "")
+        demands(&["A B 1.5", "B C 19"], "")
     ));
     let links = folder.rows("out/capacity.csv");
     let needed: Vec<f64> = links.iter().map(|link| number(link, "needed")).collect();
     assert_eq!(
         needed,
-        [1.5, 20.0].map(|load| (servers(load, 0.02) / 4.0).ceil())
+        [1.5, 19.0].map(|load| (servers(load, 0.02) / 4.0).ceil())
     );
 }
 

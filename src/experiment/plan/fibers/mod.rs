@@ -23,8 +23,8 @@ use super::terms::Terms;
 use crate::error::Result;
 use crate::limits;
 use crate::network::{Network, export};
+use crate::scenario::Point;
 use crate::scenario::spec::Minimize;
-use crate::scenario::{Point, Traffic};
 
 /// Near the beginning of each topology file that a plan writes.
 pub const TOPOLOGY_MARK: &str = "kdrop plan";
@@ -172,9 +172,6 @@ fn confirmed<'a>(
         answer.high = value;
     } else {
         answer.warn("nothing was blocked, but too little was simulated to confirm the answer; raise `run.max_requests`");
-    }
-    if matches!(point.traffic, Traffic::Trace(_)) {
-        answer.warn("a trace has no fresh requests to confirm the answer on, so it holds for this trace alone");
     }
     let samples: Vec<&Sample<'_>> = confirmation.samples.iter().collect();
     findings::describe(terms, &samples, &mut answer)?;

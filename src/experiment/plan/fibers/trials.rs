@@ -232,7 +232,7 @@ impl<'a> Trials<'a> {
         self.spent += samples.iter().map(Sample::spent).sum::<f64>();
         // A layout that only the intact network has seen says nothing of the cuts.
         let has_met_cuts =
-            cases != [0] || self.models.iter().all(Option::is_some) || self.models.len() == 1;
+            cases.len() == self.models.len() || self.models.iter().all(Option::is_some);
         let may_meet = |sample| excess(sample, self.terms.target) < DOUBTFUL;
         if let Some(worst) = sample::worst(samples) {
             let tried = Tried {
