@@ -125,6 +125,7 @@ fn usual_width(point: &Point) -> f64 {
     let Some(Elastic {
         grid,
         amounts: Some(amounts),
+        ..
     }) = point.elastic.as_deref()
     else {
         return 1.0;
