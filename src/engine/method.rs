@@ -103,10 +103,8 @@ impl Method {
                 "use per-direction fibers, or another algorithm",
             ));
         }
-        let (nodes, most) = (
-            graph.nodes().len(),
-            largest_optimal_request(graph.nodes().len()),
-        );
+        let nodes = graph.nodes().len();
+        let most = largest_optimal_request(nodes);
         if self.is(Algorithm::Optimal) && largest_request > most {
             let cause = format!(
                 "`optimal` takes at most {most} destinations on {}, not {largest_request}",

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::bound::{Bound, Bounds};
 use super::key::{Keys, digest};
 use super::{estimator, plan, runner};
-use crate::network::{FiberModel, Network};
+use crate::network::{FiberModel, LaidFiber, Network};
 use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Labels, Rule, Scenario};
 use crate::stats::pool::{Clock, Pool};
@@ -189,7 +189,7 @@ impl Design {
         let network = self.subject.network(&point.labels);
         let wavelengths = point.labels.wavelengths.unwrap_or(1);
         let parallel = point.labels.parallel.unwrap_or(1);
-        let channels = network.fibers(point.fibers).map(|(.., link)| {
+        let channels = network.fibers(point.fibers).map(|LaidFiber { link, .. }| {
             link.wavelengths.unwrap_or(wavelengths) * link.parallel.unwrap_or(parallel)
         });
         let mut pool = Pool::new(channels.collect(), point.clock);

@@ -65,6 +65,14 @@ pub(crate) struct Link {
     pub slots: Option<u32>,
 }
 
+/// A fiber's ends, and its link.
+#[derive(Clone, Copy)]
+pub(crate) struct LaidFiber<'a> {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub link: &'a Link,
+}
+
 /// Traffic from one node to another, in any unit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Demand {
@@ -106,20 +114,20 @@ impl Network {
         &self.nodes[node.index()].name
     }
 
-    /// The ends and the link of each fiber, in the order of their numbers.
-    pub fn fibers(&self, model: FiberModel) -> impl Iterator<Item = (NodeId, NodeId, &Link)> {
+    /// In the order of their numbers.
+    pub fn fibers(&self, model: FiberModel) -> impl Iterator<Item = LaidFiber<'_>> {
         let each = if model == FiberModel::Shared { 1 } else { 2 };
         self.links.iter().flat_map(move |link| {
-            [(link.from, link.to, link), (link.to, link.from, link)]
-                .into_iter()
-                .take(each)
+            let ways = [[link.from, link.to], [link.to, link.from]];
+            let fibers = ways.map(|[from, to]| LaidFiber { from, to, link });
+            fibers.into_iter().take(each)
         })
     }
 
     /// Each fiber's number of wavelengths, when links without their own have `default`.
     pub fn capacities(&self, model: FiberModel, default: u32) -> Vec<u32> {
         self.fibers(model)
-            .map(|(.., link)| link.wavelengths.unwrap_or(default))
+            .map(|fiber| fiber.link.wavelengths.unwrap_or(default))
             .collect()
     }
 

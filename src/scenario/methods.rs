@@ -29,7 +29,7 @@ fn choices<B: std::str::FromStr<Err = Error> + Copy + ToString, T: ?Sized>(
 ) -> Result<Vec<Arc<Choice<B, T>>>> {
     let known: Vec<&str> = own
         .iter()
-        .map(|own| own.0.as_str())
+        .map(|(name, _)| name.as_str())
         .chain(builtin.iter().copied())
         .collect();
     let mut chosen = Vec::new();

@@ -118,7 +118,8 @@ impl Shapes {
     /// One for each of [`Self::METRICS`]. `quantum` turns costs into lengths.
     pub fn distributions(&self, quantum: f64) -> [Distribution; 4] {
         let counted = |counts: &[u64]| {
-            let (mut values, mut total) = (histogram(), 0);
+            let mut values = histogram();
+            let mut total = 0;
             for (value, &count) in (0..).zip(counts).filter(|(_, count)| **count > 0) {
                 values
                     .record_n(value, count)

@@ -7,6 +7,7 @@ use super::terms::Terms;
 use crate::error::Result;
 use crate::input::number::round;
 use crate::input::words::{count, list};
+use crate::network::LaidFiber;
 use crate::scenario::spec::{Find, Measure};
 use crate::scenario::{Unfit, unfit};
 
@@ -118,7 +119,7 @@ fn bottlenecks(sample: &Sample<'_>) -> Vec<Bottleneck> {
     let mut busy: Vec<Bottleneck> = fibers
         .zip(sample.direct.fiber_utilizations())
         .filter(|&(_, utilization)| utilization > 0.0)
-        .map(|((from, to, _), utilization)| Bottleneck {
+        .map(|(LaidFiber { from, to, .. }, utilization)| Bottleneck {
             from: graph.name(from).to_owned(),
             to: graph.name(to).to_owned(),
             utilization,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Figure, LISTED, nodes_by_name};
-use crate::network::FiberModel;
+use crate::network::{FiberModel, LaidFiber};
 use crate::report::Data;
 use crate::report::draw::colors::Colors;
 use crate::report::draw::heat::{Disc, HeatMap, Item, Line, List};
@@ -105,7 +105,7 @@ pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
     }
     let model = phrases::fiber_model(row);
     let mut lines = Vec::new();
-    for (from, to, _) in network.fibers(model) {
+    for LaidFiber { from, to, .. } in network.fibers(model) {
         let name = model.name(network.name_of(from), network.name_of(to));
         let blame = on_fibers.get(name.as_str());
         lines.push(Line {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Figure;
+use crate::network::LaidFiber;
 use crate::report::Data;
 use crate::report::draw::spectrum::{self, Fiber};
 use crate::report::phrases;
@@ -21,7 +22,7 @@ pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
     let network = data.network(row).filter(|_| !busy.is_empty())?;
     let model = phrases::fiber_model(row);
     let mut fibers = Vec::new();
-    for (from, to, link) in network.fibers(model) {
+    for LaidFiber { from, to, link } in network.fibers(model) {
         let name = model.name(network.name_of(from), network.name_of(to));
         let busy = busy.remove(&name).unwrap_or_default();
         let slots = link.slots.map_or(row.number("wavelengths"), f64::from);

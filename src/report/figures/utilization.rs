@@ -1,7 +1,7 @@
 //! The map of a point's fibers, colored by how busy they were.
 
 use super::{Figure, LISTED};
-use crate::network::FiberModel;
+use crate::network::{FiberModel, LaidFiber};
 use crate::report::Data;
 use crate::report::draw::colors::Colors;
 use crate::report::draw::heat::{HeatMap, Item, Line, List};
@@ -45,7 +45,7 @@ pub fn map<'a>(data: &'a Data, row: &Row, colors: Colors) -> Option<HeatMap<'a>>
     }
     let model = phrases::fiber_model(row);
     let mut lines = Vec::new();
-    for ((from, to, _), fiber) in network.fibers(model).zip(fibers) {
+    for (LaidFiber { from, to, .. }, fiber) in network.fibers(model).zip(fibers) {
         let utilization = fiber.amount("utilization");
         lines.push(Line {
             from,

@@ -8,6 +8,7 @@ use crate::experiment::design::Design;
 use crate::experiment::sweep::Outcome;
 use crate::experiment::sweep::comparison::Baselines;
 use crate::input::number::round;
+use crate::network::LaidFiber;
 use crate::stats::counts::Ratio;
 use crate::stats::distribution::Shapes;
 
@@ -173,7 +174,7 @@ pub const LINKS: Form = Form::new("links.csv", "from,to,utilization");
 fn links(outcome: &Outcome, rows: &mut Rows) {
     let network = &outcome.network;
     let fibers = network.fibers(outcome.fibers);
-    for ((from, to, _), utilization) in fibers.zip(outcome.pool.fiber_utilizations()) {
+    for (LaidFiber { from, to, .. }, utilization) in fibers.zip(outcome.pool.fiber_utilizations()) {
         rows.set("from", network.name_of(from))
             .set("to", network.name_of(to))
             .number("utilization", utilization)
@@ -266,7 +267,7 @@ fn spectrum(outcome: &Outcome, rows: &mut Rows) {
     let network = &outcome.network;
     let fibers: Vec<_> = network.fibers(outcome.fibers).collect();
     for block in &outcome.pool.snapshot {
-        let (from, to, _) = fibers[block.fiber];
+        let LaidFiber { from, to, .. } = fibers[block.fiber];
         rows.set("from", network.name_of(from))
             .set("to", network.name_of(to))
             .set("slot", block.first)
