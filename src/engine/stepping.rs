@@ -1,5 +1,7 @@
 //! What users of the library can do with a [`Simulation`].
 
+use std::sync::Arc;
+
 use super::controller;
 use super::placement::{Incoming, PlacedTree};
 use super::routing;
@@ -58,7 +60,7 @@ impl Simulation {
     /// A route that breaks the model is an error, and the request then goes on waiting.
     pub fn serve_on(&mut self, route: &Route) -> Result<bool> {
         self.advance(f64::INFINITY)?;
-        if let Some(fault) = self.query().and_then(|query| routing::fault(&query, route)) {
+        if let Some(fault) = self.query().and_then(|query| query.fault(route)) {
             return Err(Error::input(
                 format!("this route cannot serve the request: {fault}"),
                 "build it from the simulation's query",
@@ -98,6 +100,11 @@ impl Simulation {
         &self.graph
     }
 
+    /// The [graph](Self::graph), to keep. Another takes its place when a link is cut or repaired.
+    pub fn shared_graph(&self) -> &Arc<Graph> {
+        &self.graph
+    }
+
     /// The wavelengths that are free now.
     pub fn spectrum(&self) -> &Spectrum {
         &self.network.spectrum
@@ -116,6 +123,13 @@ impl Simulation {
     /// How many of those were blocked.
     pub fn blocked(&self) -> u64 {
         self.offered.blocked
+    }
+}
+
+impl Query<'_> {
+    /// The rule of the model that `route` breaks as an answer to this query, if it breaks one.
+    pub fn fault(&self, route: &Route) -> Option<&'static str> {
+        routing::fault(self, route)
     }
 }
 

@@ -117,6 +117,12 @@ impl Loader {
         self.origin_of_text(yaml)?.read_as_asked()
     }
 
+    /// Reads `contents` as if they were the scenario file at `path`, which need not exist.
+    pub fn load_as(&self, path: impl AsRef<Path>, contents: &[u8]) -> Result<Scenario> {
+        let decode = |warnings: &mut Warnings| text::decode(contents, warnings);
+        self.origin(path.as_ref(), decode)?.read_as_asked()
+    }
+
     /// Without a `job`, the scenario's keys tell which it is for.
     pub(crate) fn load_for(&self, path: &Path, job: Option<Job>) -> Result<Scenario> {
         self.origin_of_file(path)?.read(job)
@@ -128,10 +134,16 @@ impl Loader {
     }
 
     fn origin_of_file(&self, path: &Path) -> Result<Arc<Origin>> {
+        self.origin(path, |warnings| text::read(path, warnings))
+    }
+
+    fn origin(
+        &self,
+        path: &Path,
+        read: impl FnOnce(&mut Warnings) -> Result<String>,
+    ) -> Result<Arc<Origin>> {
         let mut warnings = Warnings::default();
-        let text = warnings.about(&path.display().to_string(), |warnings| {
-            text::read(path, warnings)
-        })?;
+        let text = warnings.about(&path.display().to_string(), read)?;
         Ok(Arc::new(Origin {
             loader: self.clone(),
             text,
