@@ -1,0 +1,158 @@
+//! All that was decided in a simulation. To replay it from the start gives exactly the same state.
+
+use std::sync::Arc;
+
+use kdrop::{Graph, NodeId, Query, Route};
+
+use crate::trees;
+use crate::view::hop_between;
+
+/// Copies of a record share its pages, so a copy costs little however long the record is.
+const PAGE: usize = 4096;
+
+const SERVE: usize = 0;
+const SERVE_ON: usize = 1;
+const FORK: usize = 2;
+
+pub enum Entry {
+    Serve,
+    /// On the route that was read with it.
+    ServeOn,
+    Fork {
+        seed: u64,
+    },
+}
+
+struct Page {
+    before: Option<Arc<Page>>,
+    bytes: Vec<u8>,
+}
+
+impl Drop for Page {
+    /// Frees a long chain without recursion.
+    fn drop(&mut self) {
+        while let Some(mut page) = self.before.take().and_then(Arc::into_inner) {
+            self.before = page.before.take();
+        }
+    }
+}
+
+/// A run of numbers, each in as many bytes of seven bits as it needs.
+#[derive(Clone, Default)]
+pub struct Record {
+    full: Option<Arc<Page>>,
+    open: Vec<u8>,
+}
+
+impl Record {
+    pub fn serve(&mut self) {
+        self.push(SERVE);
+    }
+
+    pub fn serve_on(&mut self, graph: &Graph, route: &Route) {
+        self.push(SERVE_ON);
+        self.push(route.trees().len());
+        for tree in route.trees() {
+            self.push(tree.hops.len());
+            for &hop in tree.hops {
+                self.push(graph.tail(hop).index());
+                self.push(graph.head(hop).index());
+            }
+            self.push(tree.drops.len());
+            for drop in tree.drops {
+                self.push(drop.index());
+            }
+            self.push(tree.wavelength.map_or(0, |own| own.index() + 1));
+        }
+    }
+
+    pub fn fork(&mut self, seed: u64) {
+        self.push(FORK);
+        self.open.extend(seed.to_le_bytes());
+    }
+
+    pub fn bytes(&self) -> Vec<u8> {
+        let pages = std::iter::successors(self.full.as_deref(), |page| page.before.as_deref());
+        let mut parts = vec![&self.open[..]];
+        parts.extend(pages.map(|page| &page.bytes[..]));
+        parts.reverse();
+        parts.concat()
+    }
+
+    fn push(&mut self, mut number: usize) {
+        if self.open.len() >= PAGE {
+            self.full = Some(Arc::new(Page {
+                before: self.full.take(),
+                bytes: self.open.clone(),
+            }));
+            self.open.clear();
+        }
+        while number >= 0x80 {
+            self.open.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.open.push(number as u8);
+    }
+}
+
+/// Reads a record's bytes. It gives `None` where they do not suit the network.
+pub struct Reader<'a> {
+    pub bytes: &'a [u8],
+    pub nodes: &'a [NodeId],
+}
+
+impl Reader<'_> {
+    /// `query` is the waiting request, if there is one.
+    pub fn entry(&mut self, query: Option<Query<'_>>, route: &mut Route) -> Option<Entry> {
+        match self.number()? {
+            SERVE => Some(Entry::Serve),
+            SERVE_ON => {
+                route.clear();
+                for _ in 0..self.number()? {
+                    self.tree(&query?, route)?;
+                }
+                Some(Entry::ServeOn)
+            }
+            FORK => {
+                let (seed, rest) = self.bytes.split_first_chunk()?;
+                self.bytes = rest;
+                let seed = u64::from_le_bytes(*seed);
+                Some(Entry::Fork { seed })
+            }
+            _ => None,
+        }
+    }
+
+    fn tree(&mut self, query: &Query<'_>, route: &mut Route) -> Option<()> {
+        let mut tree = route.tree(query);
+        for _ in 0..self.number()? {
+            let tail = self.node()?;
+            let head = self.node()?;
+            tree.extend([hop_between(query.graph, tail, head)?]);
+        }
+        let count = self.number()?;
+        let drops: Vec<NodeId> = (0..count).map(|_| self.node()).collect::<Option<_>>()?;
+        let wavelength = match self.number()?.checked_sub(1) {
+            Some(index) => Some(query.spectrum.wavelengths().nth(index)?),
+            None => None,
+        };
+        trees::finish(tree, &drops, wavelength);
+        Some(())
+    }
+
+    fn node(&mut self) -> Option<NodeId> {
+        self.nodes.get(self.number()?).copied()
+    }
+
+    fn number(&mut self) -> Option<usize> {
+        let mut number = 0;
+        for shift in (0..usize::BITS).step_by(7) {
+            let byte = *self.bytes.split_off_first()?;
+            number |= usize::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(number);
+            }
+        }
+        None
+    }
+}

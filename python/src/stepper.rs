@@ -1,0 +1,277 @@
+//! A simulation that always waits at its next request, and keeps a record of its decisions.
+
+use std::sync::Arc;
+
+use kdrop::{Graph, PlacedTree, Query, Route, Simulation};
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyInt, PyTuple};
+
+use crate::candidate::{Candidate, Known};
+use crate::errors::{Error, RouteError, raise};
+use crate::record::{Entry, Reader, Record};
+use crate::request::Request;
+use crate::scenario::Scenario;
+use crate::view::Nodes;
+use crate::{arrays, trees};
+
+/// What holds until a link is cut or repaired.
+struct View {
+    graph: Arc<Graph>,
+    networkx: PyOnceLock<Py<PyAny>>,
+    known: Known,
+}
+
+impl View {
+    fn of(simulation: &Simulation) -> Arc<Self> {
+        Arc::new(Self {
+            graph: simulation.shared_graph().clone(),
+            networkx: PyOnceLock::new(),
+            known: Known::default(),
+        })
+    }
+}
+
+#[pyclass(module = "kdrop._core")]
+#[derive(Clone)]
+pub struct Stepper {
+    simulation: Simulation,
+    nodes: Arc<Nodes>,
+    view: Arc<View>,
+    record: Record,
+    /// Kept here since a restoration on the way to the next request replaces the simulation's.
+    last_trees: Vec<PlacedTree>,
+}
+
+// SAFETY: a simulation is neither Send nor Sync only because the traits of routers, assigners and
+// measures do not ask for it. This one has the built-in ones alone, which are plain data.
+#[allow(unsafe_code)]
+unsafe impl Send for Stepper {}
+// SAFETY: as above.
+#[allow(unsafe_code)]
+unsafe impl Sync for Stepper {}
+
+impl Stepper {
+    fn query(&self) -> PyResult<Query<'_>> {
+        self.simulation.query().ok_or_else(|| {
+            Error::new_err("the trace has no request left\n  fix: stop when `request` is None")
+        })
+    }
+
+    fn advance(&mut self) -> kdrop::Result<()> {
+        self.simulation.next_request()?;
+        if !Arc::ptr_eq(&self.view.graph, self.simulation.shared_graph()) {
+            self.view = View::of(&self.simulation);
+        }
+        Ok(())
+    }
+
+    /// Serves the waiting request on `route`, or else with the scenario's router.
+    fn decide(&mut self, route: Option<&Route>) -> kdrop::Result<bool> {
+        let accepted = match route {
+            Some(route) => self.simulation.serve_on(route)?,
+            None => self.simulation.serve()?,
+        };
+        match route {
+            Some(route) => self.record.serve_on(&self.view.graph, route),
+            None => self.record.serve(),
+        }
+        self.last_trees = self.simulation.last_trees();
+        self.advance()?;
+        Ok(accepted)
+    }
+
+    fn branch(&mut self, seed: u64) {
+        self.simulation = self.simulation.fork(seed);
+        self.record.fork(seed);
+    }
+
+    /// The checked route that `given` stands for: a candidate's own, or else one made in `room`.
+    fn route<'a>(&self, given: &'a Bound<'_, PyAny>, room: &'a mut Route) -> PyResult<&'a Route> {
+        let query = self.query()?;
+        let candidate = given.cast_exact::<Candidate>().ok();
+        if let Some(route) = candidate.and_then(|candidate| candidate.get().route_on(query.graph)) {
+            trees::check(&query, route)?;
+            return Ok(route);
+        }
+        trees::read(given, &self.nodes, &query, room)?;
+        Ok(room)
+    }
+
+    /// `route` on `wavelengths`: one for all trees, or one for each.
+    fn tuned(&self, route: &Route, wavelengths: &Bound<'_, PyAny>) -> PyResult<Route> {
+        let query = self.query()?;
+        let is_one = wavelengths.is_instance_of::<PyInt>() || wavelengths.extract::<i64>().is_ok();
+        let count = if is_one { None } else { wavelengths.len().ok() };
+        if count.is_some_and(|count| count != route.trees().len()) {
+            return Err(RouteError::new_err(format!(
+                "{wavelengths:?} does not have a wavelength for each tree\n  fix: give {}, or one number for all",
+                route.trees().len()
+            )));
+        }
+        let mut tuned = Route::default();
+        for (at, tree) in route.trees().enumerate() {
+            let wavelength = match count {
+                Some(_) => trees::wavelength(&wavelengths.get_item(at)?, &query)?,
+                None => trees::wavelength(wavelengths, &query)?,
+            };
+            let mut builder = tuned.tree(&query);
+            builder.extend(tree.hops.iter().copied());
+            trees::finish(builder, tree.drops, wavelength);
+        }
+        trees::check(&query, &tuned)?;
+        Ok(tuned)
+    }
+}
+
+#[pymethods]
+impl Stepper {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        scenario: &Scenario,
+        point: usize,
+        replication: u64,
+        warm_up: bool,
+    ) -> PyResult<Self> {
+        let simulation = Simulation::new(&scenario.scenario, point, replication).map_err(raise)?;
+        let nodes = Nodes::new(simulation.graph(), scenario.nodes_named.bind(py))?;
+        let mut stepper = Self {
+            nodes: Arc::new(nodes),
+            view: View::of(&simulation),
+            simulation,
+            record: Record::default(),
+            last_trees: Vec::new(),
+        };
+        let start = |stepper: &mut Self| {
+            if warm_up {
+                stepper.simulation.warm_up()?;
+            }
+            stepper.advance()
+        };
+        py.detach(|| start(&mut stepper)).map_err(raise)?;
+        Ok(stepper)
+    }
+
+    fn request(&self, py: Python<'_>) -> PyResult<Option<Request>> {
+        let arrival = self.simulation.waiting_request();
+        let request = |query| Request::new(py, &self.nodes, &query, arrival);
+        self.simulation.query().map(request).transpose()
+    }
+
+    fn graph(&self, py: Python<'_>) -> PyResult<&Py<PyAny>> {
+        self.view.networkx.get_or_try_init(py, || {
+            self.nodes.networkx(py, &self.view.graph).map(Bound::unbind)
+        })
+    }
+
+    /// The links that are up, as text to compare.
+    fn network(&self) -> String {
+        let graph = &self.view.graph;
+        let hops = graph.nodes().flat_map(|node| graph.hops_from(node));
+        hops.map(|&hop| format!("{} {};", graph.name(graph.head(hop)), graph.length(hop)))
+            .collect()
+    }
+
+    fn free<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        arrays::free(py, self.simulation.spectrum())
+    }
+
+    fn free_on<'py>(&self, route: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let mut room = Route::default();
+        arrays::starts(route.py(), &self.query()?, self.route(route, &mut room)?)
+    }
+
+    fn candidates<'py>(&self, py: Python<'py>, count: usize) -> PyResult<Bound<'py, PyTuple>> {
+        let Some(query) = self.simulation.query() else {
+            return Ok(PyTuple::empty(py));
+        };
+        let known = &self.view.known;
+        known.candidates(py, &self.simulation, &query, &self.nodes, count)
+    }
+
+    fn serve(&mut self) -> PyResult<bool> {
+        self.query()?;
+        self.decide(None).map_err(raise)
+    }
+
+    fn serve_on(
+        stepper: &Bound<'_, Self>,
+        route: &Bound<'_, PyAny>,
+        wavelengths: &Bound<'_, PyAny>,
+    ) -> PyResult<bool> {
+        // A generator of trees may look at the simulation while it is read.
+        let mut room = Route::default();
+        let mut route = stepper.try_borrow()?.route(route, &mut room)?;
+        let tuned;
+        if !wavelengths.is_none() {
+            tuned = stepper.try_borrow()?.tuned(route, wavelengths)?;
+            route = &tuned;
+        }
+        stepper.try_borrow_mut()?.decide(Some(route)).map_err(raise)
+    }
+
+    fn last_trees<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let object = |tree| trees::placed(py, &self.nodes, &self.view.graph, tree);
+        self.last_trees.iter().map(object).collect()
+    }
+
+    fn time(&self) -> f64 {
+        self.simulation.time()
+    }
+
+    fn requests(&self) -> u64 {
+        self.simulation.requests()
+    }
+
+    fn blocked(&self) -> u64 {
+        self.simulation.blocked()
+    }
+
+    fn in_service(&self) -> usize {
+        self.simulation.in_service()
+    }
+
+    fn utilization(&self) -> f64 {
+        self.simulation.spectrum().utilization()
+    }
+
+    /// With a `seed`, a fork.
+    fn copy(&self, seed: Option<u64>) -> Self {
+        let mut copy = self.clone();
+        if let Some(seed) = seed {
+            copy.branch(seed);
+        }
+        copy
+    }
+
+    fn record(&self) -> Vec<u8> {
+        self.record.bytes()
+    }
+
+    /// Decides as `record` says. Says whether every decision could be repeated.
+    fn replay(&mut self, py: Python<'_>, record: &[u8]) -> PyResult<bool> {
+        let nodes = self.nodes.clone();
+        let mut reader = Reader {
+            bytes: record,
+            nodes: nodes.ids(),
+        };
+        let mut route = Route::default();
+        while !reader.bytes.is_empty() {
+            let is_repeated = match reader.entry(self.simulation.query(), &mut route) {
+                Some(Entry::Serve) => self.decide(None).is_ok(),
+                Some(Entry::ServeOn) => self.decide(Some(&route)).is_ok(),
+                Some(Entry::Fork { seed }) => {
+                    self.branch(seed);
+                    true
+                }
+                None => false,
+            };
+            if !is_repeated {
+                return Ok(false);
+            }
+            py.check_signals()?;
+        }
+        Ok(true)
+    }
+}
