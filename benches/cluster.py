@@ -1,4 +1,4 @@
-"""Measures kdrop at its limits, its shards in one folder, its stop on a signal, and `check`'s estimates.
+"""Measures kdrop at its limits, shards in one folder, a stop on a signal and `check`'s estimates.
 
     python3 benches/cluster.py KDROP [CASE...]
 
@@ -95,15 +95,27 @@ def replications() -> None:
 
 
 def network() -> None:
-    compare("5,000 nodes, 200,000 links", "run", LARGEST + "run: {requests: 10000, replications: 2}")
+    compare(
+        "5,000 nodes, 200,000 links", "run", LARGEST + "run: {requests: 10000, replications: 2}"
+    )
 
 
 def shards() -> None:
-    scenario(NSFNET + "traffic: {load: {from: 1, to: 100, points: 100}}\nrun: {requests: 200, replications: 100}")
+    scenario(
+        NSFNET
+        + "traffic: {load: {from: 1, to: 100, points: 100}}\n"
+        + "run: {requests: 200, replications: 100}"
+    )
     for title, changes in (("new folder", ""), ("then with another seed", "--set run.seed=2")):
-        cpu = [kdrop(f"run s.yaml -o out {changes} --threads 1 --shard {i}/1000").cpu for i in range(1000)]
+        cpu = [
+            kdrop(f"run s.yaml -o out {changes} --threads 1 --shard {i}/1000").cpu
+            for i in range(1000)
+        ]
         first, last = 1e3 * median(cpu[:20]), 1e3 * median(cpu[-20:])
-        print(f"1,000 shards, {title}: the first 20 take {first:.1f} ms each, the last 20 {last:.1f} ms")
+        print(
+            f"1,000 shards, {title}: the first 20 take {first:.1f} ms each, "
+            f"the last 20 {last:.1f} ms"
+        )
     print(f"  status: {kdrop('status out')}\n  merge: {kdrop('merge out')}")
 
 
@@ -116,7 +128,9 @@ def stop() -> None:
         ("finding shortest paths", LARGEST, []),
     ):
         scenario(text)
-        process = subprocess.Popen([KDROP, "run", "s.yaml", "-o", "out", *flags], stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            [KDROP, "run", "s.yaml", "-o", "out", *flags], stderr=subprocess.DEVNULL
+        )
         time.sleep(3)
         if process.poll() is not None:
             raise SystemExit(f"{title}: kdrop ended before the signal")
@@ -124,7 +138,9 @@ def stop() -> None:
         process.send_signal(signal.SIGINT)
         process.wait()
         left = len(list(Path().rglob(".kdrop-*")))
-        print(f"{title}: stops in {time.monotonic() - sent:.2f} s, and leaves {left} temporary files")
+        print(
+            f"{title}: stops in {time.monotonic() - sent:.2f} s, and leaves {left} temporary files"
+        )
 
 
 def estimates() -> None:
@@ -132,12 +148,20 @@ def estimates() -> None:
     flexible = "network: {topology: nsfnet, slots: 320}\ntraffic: {load: 400, bitrate: 100}\n"
     for title, job, text in (
         ("multicast", "run", multicast + "run: {requests: 1e6}"),
-        ("two routers", "run", multicast + "routing: {algorithm: [kmtr, adaptive]}\nrun: {requests: 50000}"),
+        (
+            "two routers",
+            "run",
+            multicast + "routing: {algorithm: [kmtr, adaptive]}\nrun: {requests: 50000}",
+        ),
         ("flexible grid", "run", flexible),
         ("failures", "run", multicast + "failures: {mtbf: 200, mttr: 2, recovery: restoration}"),
         ("splitting", "run", NSFNET + "traffic: {load: 80}\nrun: {estimator: splitting}"),
         ("plan for load", "plan", NSFNET + "plan: {find: load, target_blocking: 0.001}"),
-        ("plan for wavelengths", "plan", multicast + "plan: {find: wavelengths, target_blocking: 0.001}"),
+        (
+            "plan for wavelengths",
+            "plan",
+            multicast + "plan: {find: wavelengths, target_blocking: 0.001}",
+        ),
     ):
         compare(title, job, text)
     scenario(WAXMAN)
@@ -146,7 +170,15 @@ def estimates() -> None:
     print(f"500 destinations on 1,000 nodes\n  check ({check.wall:.1f} s): {foreseen}")
 
 
-CASES: list[Callable[[], None]] = [points, most_points, replications, network, shards, stop, estimates]
+CASES: list[Callable[[], None]] = [
+    points,
+    most_points,
+    replications,
+    network,
+    shards,
+    stop,
+    estimates,
+]
 
 if __name__ == "__main__":
     for case in CASES:

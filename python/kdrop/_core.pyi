@@ -21,6 +21,16 @@ def command_line(program: _Path, arguments: list[str]) -> int: ...
 class Request:
     """A request, as a router or a `Simulation` gets it."""
 
+    def __new__(
+        cls,
+        source: Node,
+        destinations: tuple[Node, ...],
+        k: int,
+        transmitters: int | None,
+        bitrate: int | None,
+        holding: float | None,
+        widths: list[dict[str, float]],
+    ) -> Request: ...
     @property
     def source(self) -> Node:
         """The node where every tree starts."""

@@ -105,7 +105,12 @@ def table(value: Any) -> str:
         frame = _with_labels(frame, levels)
     cells = pd.DataFrame({at: _cells(frame.iloc[:, at]) for at in range(frame.shape[1])})
     # Quotes keep a name that begins with `#` from being a comment.
-    return cells.to_csv(header=headings or False, index=False, quoting=csv.QUOTE_NONNUMERIC)
+    return cells.to_csv(
+        header=headings or False,
+        index=False,
+        na_rep="-" if is_bare else "",
+        quoting=csv.QUOTE_NONNUMERIC,
+    )
 
 
 def _is_square(frame: pd.DataFrame) -> bool:

@@ -101,7 +101,12 @@ class Source:
             contents = contents.replace(FOLDER.encode(), folder.encode())
         overrides = [override.replace(FOLDER, folder) for override in self.overrides]
         with self.wording():
-            return _core.Scenario(self.path, contents, overrides, job, routers, self.nodes_named)
+            loaded = _core.Scenario(self.path, contents, overrides, job, routers, self.nodes_named)
+        if routers:
+            used = {labels["algorithm"] for labels in json.loads(loaded.points())}
+            idle = [name for name in routers if name not in used]
+            warn(f"`routing.algorithm` does not name your router `{name}`" for name in idle)
+        return loaded
 
     def nodes_named(self, names: list[str]) -> list[Node]:
         """The user's own nodes if the network with these `names` was a graph, or else the names."""
@@ -125,7 +130,7 @@ class Source:
             message = re.sub(path + line, f"<{Path(name).stem}>", message)
         if self.is_dict:
             message = re.sub(f"^{re.escape(str(self.path))}: (line 1: )?", "scenario: ", message)
-        return message
+        return message.replace(": --set ", ": overrides: ", 1) if self.overrides else message
 
     def warn(self, messages: Iterable[str]) -> None:
         """Gives the library's warnings."""

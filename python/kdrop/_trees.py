@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, SupportsIndex, TypeAlias
@@ -70,6 +70,21 @@ class PlacedTree:
     wavelengths: tuple[int, ...]
     slots: int
     backup: bool
+
+
+@dataclass(frozen=True, slots=True)
+class PickledCandidate:
+    """What a `Candidate` is after pickling: the same, apart from its simulation."""
+
+    trees: tuple[Tree, ...]
+    cost: float
+    fibers: Any
+
+    def __len__(self) -> int:
+        return len(self.trees)
+
+    def __iter__(self) -> Iterator[Tree]:
+        return iter(self.trees)
 
 
 Trees: TypeAlias = Iterable[Tree] | Tree | None

@@ -64,6 +64,11 @@ impl Candidate {
         self.trees(py)?.try_iter()
     }
 
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let class = py.import("kdrop._trees")?.getattr("PickledCandidate")?;
+        (class, (self.trees(py)?, self.cost(), self.fibers(py)?)).into_pyobject(py)
+    }
+
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
         let trees = self.trees(py)?;
         Ok(format!("Candidate(cost={}, trees={trees:?})", self.cost()))

@@ -7,6 +7,8 @@ use pyo3::types::PyTuple;
 use crate::view::Nodes;
 
 /// The slots of a tree whose longest way is at most `reach`.
+#[derive(Clone, FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
 struct Width {
     reach: f64,
     slots: usize,
@@ -65,6 +67,41 @@ impl Request {
 
 #[pymethods]
 impl Request {
+    /// For pickle.
+    #[new]
+    fn restored(
+        source: Py<PyAny>,
+        destinations: Py<PyTuple>,
+        k: usize,
+        transmitters: Option<usize>,
+        bitrate: Option<u32>,
+        holding: Option<f64>,
+        widths: Vec<Width>,
+    ) -> Self {
+        Self {
+            source,
+            destinations,
+            k,
+            transmitters,
+            bitrate,
+            holding,
+            widths,
+        }
+    }
+
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let fields = (
+            &self.source,
+            &self.destinations,
+            self.k,
+            self.transmitters,
+            self.bitrate,
+            self.holding,
+            self.widths.clone(),
+        );
+        fields.into_pyobject(py)
+    }
+
     /// The adjacent slots that a tree needs if its farthest drop is `km` away: 1 on a fixed grid, and
     /// None if no format reaches.
     fn slots(&self, km: f64) -> Option<usize> {

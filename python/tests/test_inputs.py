@@ -50,6 +50,7 @@ def test_each_form_of_a_topology_has_its_lengths(topology: Any) -> None:
         SQUARE,
         SQUARE.tolist(),
         SQUARE.astype(bool),
+        np.where(SQUARE, 1, np.nan),
         pd.DataFrame(SQUARE, index=list("ABC"), columns=list("ABC")).iloc[::-1],
         LIST,
         LIST.groupby(["source", "destination"])["demand"].sum(),

@@ -85,7 +85,7 @@ def test_bad_input_has_the_commands_message(command: Command) -> None:
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"overrides": {"traffic.load": -1}}, "traffic.load"),
+        ({"overrides": {"traffic.load": -1}}, "overrides: traffic.load"),
         ({"overrides": {"traffic.load": float("nan")}}, "traffic.load"),
         ({"overrides": {"traffic.load": object()}}, "traffic.load: this cannot be of the type"),
         ({"overrides": {"routing.algorithm": len}}, "routers="),

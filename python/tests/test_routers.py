@@ -133,3 +133,8 @@ def test_a_router_that_never_returns_is_interrupted() -> None:
 
     with pytest.raises(KeyboardInterrupt):
         kdrop.run(RING, routers={"mine": endless}, progress=listen)
+
+
+def test_a_router_that_the_scenario_does_not_name_gets_a_warning() -> None:
+    with pytest.warns(kdrop.Caveat, match="does not name your router `other`"):
+        kdrop.route(RING, 0, 1, routers={"mine": lightpaths, "other": lightpaths})

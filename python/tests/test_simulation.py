@@ -114,7 +114,7 @@ def test_the_array_has_just_the_slots_that_no_tree_holds(scenario: Scenario) -> 
             ways = nx.single_source_dijkstra_path_length(branches, request.source, weight="length")
             width = request.slots(max(ways.values()))
             assert width is not None
-            common = expected[[branches.edges[link]["fiber"] for link in tree.links]].all(axis=0)
+            common: Any = expected[[branches.edges[link]["fiber"] for link in tree.links]].all(0)
             assert starts.tolist() == [common[at : at + width].sum() == width for at in range(70)]
         simulation.serve()
         for placed in simulation.last_trees:
@@ -191,3 +191,15 @@ def test_a_refused_route_leaves_the_request_waiting(scenario: Scenario) -> None:
     assert pickle.loads(pickle.dumps(simulation)).requests == 1
     with pytest.raises(kdrop.InputError, match="no point 1"):
         Simulation(scenario, point=1)
+
+
+def test_an_agents_request_and_candidates_are_pickled_with_it(scenario: Scenario) -> None:
+    simulation = Simulation(scenario, overrides=FLEXIBLE)
+    route = simulation.candidates()[1]
+    twin, request, kept = pickle.loads(pickle.dumps([simulation, simulation.request, route]))
+    assert repr(request) == repr(simulation.request)
+    # 400 Gb/s in 16QAM take 8 slots of 12.5 GHz, and a guard.
+    assert request.slots(600) == 9
+    assert kept.cost == route.cost
+    assert twin.serve_on(kept) == simulation.serve_on(route)
+    assert twin.last_trees == simulation.last_trees != []
