@@ -211,7 +211,7 @@ impl Graph {
     /// chooses among equal paths.
     pub fn path(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = Hop> {
         let from = if self.connects(from, to) { from } else { to };
-        self.table().path(from, to)
+        self.table().steps(from, to).map(|step| step.hop)
     }
 
     /// Up to `count` loop-free paths between two connected nodes, cheapest first.
@@ -273,7 +273,9 @@ impl Graph {
         self.links.rank(node)
     }
 
-    fn table(&self) -> &Table {
+    /// For a caller that asks for many paths or distances between connected nodes.
+    #[inline]
+    pub(crate) fn table(&self) -> &Table {
         self.table.get_or_init(|| Table::new(&self.links))
     }
 

@@ -17,33 +17,50 @@ pub struct SpanningTree {
     pub terminals: Vec<NodeId>,
     /// In the order in which Prim's algorithm joined them.
     pub edges: Vec<Edge>,
-    /// For each terminal not yet joined: its distance, itself and its parent, packed to compare at once.
-    open: Vec<u64>,
+    open: Vec<Unjoined>,
+}
+
+/// A terminal that is not yet in the tree.
+#[derive(Clone, Copy)]
+struct Unjoined {
+    /// Its distance from the tree, its number and that of its parent, packed to compare at once.
+    best: u64,
+    /// Its number alone, in the same bits.
+    child: u32,
+    node: NodeId,
 }
 
 impl SpanningTree {
     /// Ties go to the lowest terminal, and then to the lowest parent.
     pub fn grow(&mut self, query: &Query<'_>) {
+        let table = query.graph.table();
         self.terminals.clear();
         self.terminals.push(query.source);
         self.terminals.extend(query.destinations);
-        self.edges.clear();
+        let numbered = query.destinations.iter().enumerate();
         self.open.clear();
-        self.open
-            .extend((1..self.terminals.len() as u64).map(|child| u64::MAX << 32 | child << 16));
+        self.open.extend(numbered.map(|(at, &node)| Unjoined {
+            best: u64::MAX,
+            child: (at as u32 + 1) << 16,
+            node,
+        }));
+        self.edges.clear();
+        let mut open = &mut self.open[..];
         let mut newest = 0;
-        while !self.open.is_empty() {
-            let distances = query.graph.distances(self.terminals[newest]);
+        while !open.is_empty() {
+            let distances = table.distances(self.terminals[newest]);
             let mut nearest = u64::MAX;
             let mut place = 0;
-            for (at, entry) in self.open.iter_mut().enumerate() {
-                let child = *entry & 0xffff_0000;
-                let distance = distances[self.terminals[(child >> 16) as usize].index()];
-                *entry = (*entry).min(u64::from(distance) << 32 | child | newest as u64);
-                place = std::hint::select_unpredictable(*entry < nearest, at, place);
-                nearest = nearest.min(*entry);
+            for (at, entry) in open.iter_mut().enumerate() {
+                let distance = u64::from(distances[entry.node.index()]);
+                entry.best = entry
+                    .best
+                    .min(distance << 32 | u64::from(entry.child) | newest as u64);
+                place = std::hint::select_unpredictable(entry.best < nearest, at, place);
+                nearest = nearest.min(entry.best);
             }
-            self.open.swap_remove(place);
+            open[place] = open[0];
+            open = &mut open[1..];
             newest = (nearest >> 16 & 0xffff) as usize;
             self.edges.push(Edge {
                 parent: (nearest & 0xffff) as usize,
@@ -54,6 +71,7 @@ impl SpanningTree {
 }
 
 /// One end of an edge. Edge `e` has the ends `2e` and `2e + 1`.
+#[derive(Clone, Copy, Default)]
 struct End {
     terminal: usize,
     /// The terminal's next end.
@@ -89,12 +107,17 @@ impl Circuit {
             self.flags[edge.parent] ^= true;
             self.flags[edge.child] ^= true;
         }
-        self.odd.clear();
-        self.odd
-            .extend((0..terminals.len()).filter(|&terminal| self.flags[terminal]));
-        let odd = &self.odd;
-        let pairs = self.matcher.solve(odd.len(), |a, b| {
-            query.graph.gap(terminals[odd[a]], terminals[odd[b]])
+        // Each terminal is written, and only an odd one kept: that needs no branch.
+        self.odd.resize(self.odd.len().max(terminals.len()), 0);
+        let mut count = 0;
+        for (terminal, &is_odd) in self.flags.iter().enumerate() {
+            self.odd[count] = terminal;
+            count += usize::from(is_odd);
+        }
+        let odd = &self.odd[..count];
+        let table = query.graph.table();
+        let pairs = self.matcher.solve(count, |a, b| {
+            table.distances(terminals[odd[a]])[terminals[odd[b]].index()].into()
         });
         edges.extend(pairs.iter().map(|pair| Edge {
             parent: odd[pair.low],
@@ -114,30 +137,39 @@ impl Circuit {
         } = &self.tree;
         self.first_end.clear();
         self.first_end.resize(terminals.len(), NONE);
-        self.ends.clear();
-        for terminal in edges.iter().flat_map(|edge| [edge.parent, edge.child]) {
-            let next = std::mem::replace(&mut self.first_end[terminal], self.ends.len());
-            self.ends.push(End { terminal, next });
+        let first_end = &mut self.first_end[..];
+        self.ends
+            .resize(self.ends.len().max(2 * edges.len()), End::default());
+        let ends = &mut self.ends[..2 * edges.len()];
+        for (number, (edge, pair)) in edges.iter().zip(ends.as_chunks_mut::<2>().0).enumerate() {
+            for (side, terminal) in [edge.parent, edge.child].into_iter().enumerate() {
+                let next = std::mem::replace(&mut first_end[terminal], 2 * number + side);
+                pair[side] = End { terminal, next };
+            }
         }
-        self.flags.fill(false);
-        self.flags[0] = true;
+        let met = &mut self.flags[..first_end.len()];
+        met.fill(false);
+        met[0] = true;
         self.order.clear();
-        self.stack.push(0);
-        while let Some(&at) = self.stack.last() {
-            let end = self.first_end[at];
+        let mut at = 0;
+        while self.order.len() + 1 < terminals.len() {
+            let end = first_end[at];
             if end == NONE {
-                self.stack.pop();
-                if !std::mem::replace(&mut self.flags[at], true) {
+                if !std::mem::replace(&mut met[at], true) {
                     self.order.push(terminals[at]);
                 }
+                at = self.stack.pop().unwrap_or(0);
                 continue;
             }
-            self.first_end[at] = self.ends[end].next;
+            first_end[at] = ends[end].next;
             // Crossing an edge blanks its near end, which closes it from the other side.
-            if self.ends[end ^ 1].terminal != NONE {
-                self.stack.push(self.ends[end ^ 1].terminal);
-                self.ends[end].terminal = NONE;
+            let beyond = ends[end ^ 1].terminal;
+            if beyond != NONE {
+                ends[end].terminal = NONE;
+                self.stack.push(at);
+                at = beyond;
             }
         }
+        self.stack.clear();
     }
 }

@@ -3,14 +3,15 @@
 use super::circuit::Circuit;
 use super::matching::Matcher;
 use super::ties::Precedence;
+use super::trail::Trail;
 use super::{Query, Route, Router};
-use crate::network::{Hop, NodeId};
+use crate::network::NodeId;
 
 #[derive(Default)]
 pub struct Kmtr {
     pub circuit: Circuit,
     matcher: Matcher,
-    trail: Vec<Hop>,
+    trail: Trail,
 }
 
 impl Router for Kmtr {
@@ -67,29 +68,9 @@ impl Kmtr {
     }
 
     fn algorithm_b(&mut self, query: &Query<'_>, route: &mut Route) {
-        let Query { graph, source, .. } = *query;
         self.circuit.find(query);
-        let distances = graph.distances(source);
         for run in self.circuit.order.chunks(query.k) {
-            self.trail.clear();
-            for pair in run.windows(2) {
-                self.trail.extend(graph.path(pair[0], pair[1]));
-            }
-            // The source joins the trail at its nearest node, which comes after `split` hops.
-            let mut nearest = distances[run[0].index()];
-            let mut split = 0;
-            for (&hop, passed) in self.trail.iter().zip(1..) {
-                let distance = distances[graph.head(hop).index()];
-                split = std::hint::select_unpredictable(distance < nearest, passed, split);
-                nearest = nearest.min(distance);
-            }
-            let (before, after) = self.trail.split_at(split);
-            let joint = before.last().map_or(run[0], |&hop| graph.head(hop));
-            let mut tree = route.tree(query);
-            tree.extend(graph.path(source, joint));
-            tree.extend(after.iter().copied());
-            tree.extend(before.iter().rev().map(|hop| hop.reverse()));
-            tree.finish(run);
+            self.trail.add_tree(query, run, route);
         }
     }
 }

@@ -13,6 +13,13 @@ pub struct Pair {
     pub high: usize,
 }
 
+/// The ways to pair four vertices, the most common number, in the order that the search tries them.
+const FOUR: [[Pair; 2]; 3] = [
+    [Pair { low: 0, high: 1 }, Pair { low: 2, high: 3 }],
+    [Pair { low: 0, high: 2 }, Pair { low: 1, high: 3 }],
+    [Pair { low: 0, high: 3 }, Pair { low: 1, high: 2 }],
+];
+
 /// The best matching of a subset.
 #[derive(Clone, Copy, Default)]
 struct Solved {
@@ -39,6 +46,13 @@ impl Matcher {
         self.pairs.clear();
         if size == 2 {
             self.pairs.push(Pair { low: 0, high: 1 });
+            return &self.pairs;
+        }
+        if size == 4 {
+            let ways = FOUR
+                .map(|pairs| cost(pairs[0].low, pairs[0].high) + cost(pairs[1].low, pairs[1].high));
+            let best = (0..FOUR.len()).min_by_key(|&way| ways[way]).unwrap_or(0);
+            self.pairs.extend(FOUR[best]);
             return &self.pairs;
         }
         self.size = size;
@@ -158,6 +172,8 @@ mod tests {
             let total = |pairs: &[Pair]| (pairs.len(), pairs.iter().map(|pair| costs[pair.low * 16 + pair.high]).sum::<u64>());
             let by_subsets = total(matcher.solve(2 * half, |a, b| costs[a * 16 + b]));
             matcher.pairs.clear();
+            matcher.size = 2 * half;
+            matcher.costs = costs.chunks(16).take(2 * half).flat_map(|row| &row[..2 * half]).copied().collect();
             matcher.by_blossom();
             prop_assert_eq!(by_subsets, total(&matcher.pairs));
             prop_assert_eq!(matcher.pairs.len(), half);

@@ -14,6 +14,7 @@ mod room;
 mod route;
 mod steiner;
 mod ties;
+mod trail;
 
 pub(crate) use optimal::largest_request as largest_optimal_request;
 pub use route::{LightTree, Route, TreeBuilder};

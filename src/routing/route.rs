@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Query;
+use crate::network::paths::Step;
 use crate::network::{Graph, Hop, NodeId};
 use crate::spectrum::Wavelength;
 
@@ -165,8 +166,13 @@ impl Route {
 
     fn close(&mut self, drops: &[NodeId], wavelength: Option<Wavelength>) {
         let first = self.drops.len();
-        self.drops.extend(drops);
-        self.drops[first..].sort_unstable();
+        if drops.len() <= 4 {
+            self.drops.extend_from_slice(&sorted_four(drops));
+            self.drops.truncate(first + drops.len());
+        } else {
+            self.drops.extend(drops);
+            self.drops[first..].sort_unstable();
+        }
         let hops = self.finished_hops()..self.hops.len();
         self.spans.push(Span {
             hops,
@@ -174,6 +180,19 @@ impl Route {
             wavelength,
         });
     }
+}
+
+/// Up to four nodes in order, and then padding. A sorting network has no branch to mispredict.
+#[inline(always)]
+fn sorted_four(nodes: &[NodeId]) -> [NodeId; 4] {
+    let mut four: [u32; 4] =
+        std::array::from_fn(|at| nodes.get(at).map_or(u32::MAX, |node| node.0));
+    for [low, high] in [[0, 1], [2, 3], [0, 2], [1, 3], [1, 2]] {
+        let least = four[low].min(four[high]);
+        four[high] = four[low].max(four[high]);
+        four[low] = least;
+    }
+    four.map(NodeId)
 }
 
 /// Grows one light-tree. It keeps the first hop into each node and, when finished, only the branches
@@ -201,6 +220,24 @@ impl TreeBuilder<'_> {
                 self.route.hops.push(hop);
             }
         }
+    }
+
+    /// Adds a step from a node of the tree, unless the tree has its head. Says whether it did.
+    #[inline(always)]
+    pub(crate) fn enter(&mut self, step: Step) -> bool {
+        let Route {
+            marks, stamp, hops, ..
+        } = self.route;
+        let is_new = std::mem::replace(&mut marks[step.head.index()], *stamp) != *stamp;
+        if is_new {
+            hops.push(step.hop);
+        }
+        is_new
+    }
+
+    /// Ends a tree that has its `drops`, and whose every branch ends at one.
+    pub(crate) fn finish_unpruned(self, drops: &[NodeId]) {
+        self.route.close(drops, None);
     }
 
     /// Ends the tree. The scenario's assignment policy picks its wavelength.
@@ -234,5 +271,24 @@ impl TreeBuilder<'_> {
         }
         route.hops.drain(first..kept);
         route.close(drops, wavelength);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_network_sorts_any_four_nodes() {
+        for digits in 0..256 {
+            for count in 0..=4 {
+                let mut nodes: Vec<NodeId> = (0..count)
+                    .map(|at| NodeId(digits >> (2 * at) & 3))
+                    .collect();
+                let sorted = sorted_four(&nodes);
+                nodes.sort_unstable();
+                assert_eq!(sorted[..count], nodes);
+            }
+        }
     }
 }

@@ -129,7 +129,8 @@ mod tests {
 
         #[test]
         fn alternatives_are_the_cheapest_of_all_paths(graph in testing::graph(2..8)) {
-            let (from, to) = (NodeId(0), NodeId(graph.nodes().len() as u32 - 1));
+            let from = NodeId(0);
+            let to = NodeId(graph.nodes().len() as u32 - 1);
             let mut expected = all_costs(&graph, &[from], to, 0);
             expected.sort_unstable();
             expected.truncate(6);

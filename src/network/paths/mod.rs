@@ -9,4 +9,4 @@ mod table;
 pub use alternatives::alternatives;
 pub use links::{HOP, Hop, Links, Ties, Weight, mix};
 pub use search::Search;
-pub use table::Table;
+pub use table::{Step, Table};

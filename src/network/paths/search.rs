@@ -14,15 +14,20 @@ const UNREACHED: Weight = Weight {
 /// A node in the queue, as one number that compares without a branch. From the top it has 56 bits of
 /// cost, 56 of the second weight, and the node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(u128);
+struct Entry {
+    packed: u128,
+}
 
 impl Entry {
     fn new(weight: Weight, node: NodeId) -> Self {
-        Self(u128::from(weight.cost) << 72 | u128::from(weight.second) << 16 | u128::from(node.0))
+        let weight = u128::from(weight.cost) << 56 | u128::from(weight.second);
+        Self {
+            packed: weight << 16 | u128::from(node.0),
+        }
     }
 
     fn node(self) -> NodeId {
-        NodeId(u32::from(self.0 as u16))
+        NodeId(u32::from(self.packed as u16))
     }
 }
 

@@ -22,6 +22,13 @@ pub struct Arc {
     free: u64,
 }
 
+impl Arc {
+    #[inline(always)]
+    fn word(&self, spectrum: &Spectrum, word: usize) -> u64 {
+        spectrum.common_to(std::iter::once(self.fiber), word)
+    }
+}
+
 /// The fibers at a node.
 #[derive(Default)]
 pub struct Node {
@@ -96,8 +103,14 @@ impl Load {
             node.fed_count = 0;
         }
         let mut all_busy = 0;
+        let is_one_word = spectrum.words() == 1 && !spectrum.has_parallel();
         for arc in self.links.as_flattened_mut() {
-            let busy = arc.capacity - spectrum.free_count(arc.fiber) as u32;
+            let free = if is_one_word {
+                arc.word(spectrum, 0).count_ones()
+            } else {
+                spectrum.free_count(arc.fiber) as u32
+            };
+            let busy = arc.capacity - free;
             arc.share = (busy + 1) as i32 as f32 * arc.step;
             nodes[arc.head].busy_in += busy;
             nodes[arc.tail].busy_out += busy;
@@ -130,7 +143,7 @@ impl Load {
     fn count_fed(&mut self, spectrum: &Spectrum, word: usize) {
         let nodes = &mut self.nodes[..];
         for arc in self.links.as_flattened_mut() {
-            arc.free = spectrum.mask(arc.fiber)[word];
+            arc.free = arc.word(spectrum, word);
             let head = &mut nodes[arc.head];
             head.twice |= head.once & arc.free;
             head.once |= arc.free;

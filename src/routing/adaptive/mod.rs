@@ -1,8 +1,9 @@
 //! Routing that sees the free wavelengths.
 //!
-//! Each fiber gets a [price](prices) that rises as it fills. A [search] then finds, on every wavelength
-//! at once, the cheapest tree to each group of a [family] of destinations, and the groups that serve
-//! everyone most cheaply are chosen together. Trees that turn out to collide are planned again.
+//! Each hop gets a [price](prices) that rises as its fiber fills. A [search] then finds, on every wavelength
+//! at once, the cheapest tree to each group of a [family] of destinations, and the [planner] chooses the
+//! groups that serve everyone most cheaply. When wavelengths are scarce, a [shortlist] decides among a
+//! group's trees. Last, [admission] may refuse the route.
 
 mod admission;
 mod family;

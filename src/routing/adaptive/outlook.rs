@@ -31,6 +31,8 @@ pub struct Outlook {
     after: Vec<Reached>,
     /// By 16 sources and node: what it costs to part the pair on one more wavelength.
     stakes: Vec<[f32; SOURCES]>,
+    /// A flood before its latest sweep.
+    earlier: Vec<Reached>,
     /// By candidate.
     pub harms: Vec<f32>,
 }
@@ -50,6 +52,7 @@ pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: 
         before,
         stakes,
         after: counts,
+        earlier,
         ..
     } = outlook;
     let nodes = graph.nodes().len();
@@ -62,13 +65,13 @@ pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: 
     counts.resize(size, [0; SOURCES]);
     for (band, reached) in before.chunks_exact_mut(size).enumerate() {
         read_band(free, graph, spectrum, band * LANES);
-        flood(reached, nodes, free, sweep);
+        flood(reached, nodes, free, sweep, earlier);
         for (count, wavelengths) in counts
             .as_flattened_mut()
             .iter_mut()
             .zip(reached.as_flattened())
         {
-            *count += wavelengths.count_ones();
+            *count = count.wrapping_add(wavelengths.count_ones());
         }
     }
     stakes.resize(size, [0.0; SOURCES]);
@@ -98,6 +101,7 @@ pub fn judge(
         after,
         stakes,
         harms,
+        earlier,
     } = outlook;
     // Wavelengths do not affect each other, so one flood tries all the trees.
     read_band(free, graph, spectrum, first);
@@ -113,7 +117,7 @@ pub fn judge(
             }
         }
     }
-    flood(after, graph.nodes().len(), free, sweep);
+    flood(after, graph.nodes().len(), free, sweep, earlier);
     let before = &before[first / LANES * after.len()..][..after.len()];
     harms.clear();
     for tree in candidates.trees() {
@@ -142,12 +146,26 @@ fn read_band(free: &mut Vec<u32>, graph: &Graph, spectrum: &Spectrum, first: usi
 
 /// Spreads every source's light over the `free` wavelengths, until it gets no further.
 #[inline(always)]
-fn flood(reached: &mut [Reached], nodes: usize, free: &[u32], sweep: &Sweep) {
+fn flood(
+    reached: &mut [Reached],
+    nodes: usize,
+    free: &[u32],
+    sweep: &Sweep,
+    earlier: &mut Vec<Reached>,
+) {
     reached.fill([0; SOURCES]);
     for node in 0..nodes {
         reached[node / SOURCES * nodes + node][node % SOURCES] = u32::MAX;
     }
     for reached in reached.chunks_exact_mut(nodes) {
-        sweep.flood(free, reached);
+        sweep.flood(free, reached, false);
+        sweep.flood(free, reached, true);
+        for outward in [false, true].into_iter().cycle() {
+            reached.clone_into(earlier);
+            sweep.flood(free, reached, outward);
+            if earlier == reached {
+                break;
+            }
+        }
     }
 }

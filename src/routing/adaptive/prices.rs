@@ -283,7 +283,7 @@ impl Prices {
 /// A bit for each free wavelength of the band that starts at `first`.
 #[inline(always)]
 pub fn free_in_band(spectrum: &Spectrum, fiber: FiberId, first: usize) -> u32 {
-    (spectrum.mask(fiber)[first / 64] >> (first % 64)) as u32
+    (spectrum.common_to(std::iter::once(fiber), first / 64) >> (first % 64)) as u32
 }
 
 /// A path is cut only when the last of the parallel fibers loses its wavelength.

@@ -93,23 +93,17 @@ impl Sweep {
         }
     }
 
-    /// Adds to each node's masks those of its neighbors, as far as the hops from there are `free`.
+    /// Adds to each node's masks those of its neighbors, as far as the hops from there are `free`. One call
+    /// follows the paths that lead steadily `outward` from the source, or else toward it.
     #[inline(always)]
-    pub fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]]) {
-        loop {
-            for step in self.steps.iter().rev() {
+    pub fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]], outward: bool) {
+        if outward {
+            for step in &self.steps {
                 step.flood(free, masks);
             }
-            let mut gains = [0; N];
-            for step in &self.steps {
-                let old = masks[step.node as usize];
-                let new = step.flood(free, masks);
-                for at in 0..N {
-                    gains[at] |= old[at] ^ new[at];
-                }
-            }
-            if gains == [0; N] {
-                return;
+        } else {
+            for step in self.steps.iter().rev() {
+                step.flood(free, masks);
             }
         }
     }
@@ -117,7 +111,7 @@ impl Sweep {
 
 impl Step {
     #[inline(always)]
-    fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]]) -> [u32; N] {
+    fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]]) {
         let mut own = masks[self.node as usize];
         for Exit { hop, neighbor } in self.exits {
             let free = free[(hop ^ 1) as usize];
@@ -127,7 +121,6 @@ impl Step {
             }
         }
         masks[self.node as usize] = own;
-        own
     }
 
     /// Lowers the node's value to a neighbor's plus the hop from there.

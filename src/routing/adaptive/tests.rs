@@ -115,6 +115,6 @@ proptest! {
         let mut outlook = outlook::Outlook::default();
         outlook::survey(&mut outlook, &graph, &spectrum, &sweep);
         outlook::judge(&mut outlook, &graph, &spectrum, &sweep, &candidates);
-        prop_assert!((outlook.harms[0] / expected - 1.0).abs() < 1e-4);
+        prop_assert!((outlook.harms[0] - expected).abs() <= 1e-4 * expected);
     }
 }

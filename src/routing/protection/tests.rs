@@ -135,17 +135,18 @@ fn all_ways(
     }
 }
 
-/// The least cost below `bound` of `trees`, each with its drops, after one of each list of `ways` is added.
-fn cheapest(
-    query: &Query<'_>,
-    ways: &[Vec<Vec<Hop>>],
-    trees: &[(Vec<Hop>, usize)],
-    mut bound: u64,
-) -> u64 {
+#[derive(Clone, Default)]
+struct Partial {
+    hops: Vec<Hop>,
+    drops: usize,
+}
+
+/// The least cost below `bound` of `trees` after one of each list of `ways` is added.
+fn cheapest(query: &Query<'_>, ways: &[Vec<Vec<Hop>>], trees: &[Partial], mut bound: u64) -> u64 {
     let graph = query.graph;
     let cost: u64 = trees
         .iter()
-        .flat_map(|(hops, _)| hops)
+        .flat_map(|tree| &tree.hops)
         .map(|&hop| graph.cost(hop))
         .sum();
     if ways.is_empty() || cost >= bound {
@@ -155,7 +156,7 @@ fn cheapest(
         for at in 0..=trees.len() {
             let mut trees = trees.to_vec();
             trees.resize(trees.len().max(at + 1), Default::default());
-            let (hops, drops) = &mut trees[at];
+            let Partial { hops, drops } = &mut trees[at];
             let new: Vec<Hop> = way
                 .iter()
                 .copied()
