@@ -1,8 +1,8 @@
 //! Spreads tied shortest paths evenly over the fibers.
 //!
-//! Every pair of nodes counts as one unit of load, and the aim is the least sum of the fibers' squared
-//! loads. The paths to one target form a tree. Each tree is first laid over the least loaded fibers;
-//! then single branches move for as long as that helps.
+//! Every pair of nodes counts as one unit of load. Blocking comes from the busiest fibers, so the aim is
+//! the least sum of the loads' fourth powers. The paths to one target form a tree. Each tree is first laid
+//! over the least loaded fibers; then single branches move for as long as that helps.
 
 use super::links::{Hop, Links};
 use crate::network::NodeId;
@@ -34,8 +34,8 @@ pub struct Balance<'a> {
     links: &'a Links,
     /// The pairs whose paths use each fiber.
     loads: Vec<u64>,
-    /// For each node, the load along its path to the current target.
-    ahead: Vec<u64>,
+    /// For each node, the [`strain`] of one more pair along its path to the current target.
+    ahead: Vec<u128>,
     /// For each node, the paths to that target that start at it or pass it.
     flows: Vec<u64>,
 }
@@ -56,7 +56,7 @@ impl<'a> Balance<'a> {
         self.ahead[choices.target.index()] = 0;
         for (node, hops) in choices.by_node() {
             let load =
-                |hop: Hop| self.loads[links.fiber(hop)] + self.ahead[links.head(hop).index()];
+                |hop: Hop| strain(self.loads[links.fiber(hop)], 1) + self.ahead[links.head(hop).index()];
             let best = self.least_loaded(hops, load);
             self.ahead[node.index()] = load(best);
             tree[node.index()] = best;
@@ -89,8 +89,8 @@ impl<'a> Balance<'a> {
                     self.loads[fiber] -= flow;
                 }
                 // Of equally loaded ways it takes another, which may open a better move elsewhere.
-                let load = |hop| fibers(hop).map(|fiber| self.loads[fiber]).sum::<u64>();
-                let new = self.least_loaded(hops, |hop| 2 * load(hop) + u64::from(hop == old));
+                let load = |hop| fibers(hop).map(|fiber| strain(self.loads[fiber], flow)).sum::<u128>();
+                let new = self.least_loaded(hops, |hop| 2 * load(hop) + u128::from(hop == old));
                 for fiber in fibers(new) {
                     self.loads[fiber] += flow;
                 }
@@ -102,11 +102,17 @@ impl<'a> Balance<'a> {
         moved
     }
 
-    fn least_loaded(&self, hops: &[Hop], load: impl Fn(Hop) -> u64) -> Hop {
+    fn least_loaded(&self, hops: &[Hop], load: impl Fn(Hop) -> u128) -> Hop {
         if let [only] = hops {
             return *only;
         }
         let key = |&hop: &Hop| (load(hop), self.links.rank(self.links.head(hop)));
         hops.iter().copied().min_by_key(key).unwrap_or_default()
     }
+}
+
+/// What `flow` more pairs add to the fourth power of a fiber's `load`.
+fn strain(load: u64, flow: u64) -> u128 {
+    let fourth = |pairs: u64| u128::from(pairs * pairs).pow(2);
+    fourth(load + flow) - fourth(load)
 }
