@@ -34,7 +34,7 @@ pub struct Balance<'a> {
     links: &'a Links,
     /// The pairs whose paths use each fiber.
     loads: Vec<u64>,
-    /// For each node, the [`strain`] of one more pair along its path to the current target.
+    /// For each node, the load along its path to the current target.
     ahead: Vec<u128>,
     /// For each node, the paths to that target that start at it or pass it.
     flows: Vec<u64>,
@@ -55,8 +55,9 @@ impl<'a> Balance<'a> {
         let links = self.links;
         self.ahead[choices.target.index()] = 0;
         for (node, hops) in choices.by_node() {
-            let load =
-                |hop: Hop| strain(self.loads[links.fiber(hop)], 1) + self.ahead[links.head(hop).index()];
+            let load = |hop: Hop| {
+                u128::from(self.loads[links.fiber(hop)]) + self.ahead[links.head(hop).index()]
+            };
             let best = self.least_loaded(hops, load);
             self.ahead[node.index()] = load(best);
             tree[node.index()] = best;
@@ -89,7 +90,11 @@ impl<'a> Balance<'a> {
                     self.loads[fiber] -= flow;
                 }
                 // Of equally loaded ways it takes another, which may open a better move elsewhere.
-                let load = |hop| fibers(hop).map(|fiber| strain(self.loads[fiber], flow)).sum::<u128>();
+                let load = |hop| {
+                    fibers(hop)
+                        .map(|fiber| strain(self.loads[fiber], flow))
+                        .sum::<u128>()
+                };
                 let new = self.least_loaded(hops, |hop| 2 * load(hop) + u128::from(hop == old));
                 for fiber in fibers(new) {
                     self.loads[fiber] += flow;

@@ -36,7 +36,6 @@ use crate::spectrum::Spectrum;
 const WINDOW: usize = 16;
 
 /// What the last free transmitter but one costs, in hops, and the factor for each further one.
-
 const TRANSMITTER: f32 = 40.0;
 const TRANSMITTER_DECAY: f32 = 0.85;
 /// The price of a transmitter that the source does not have, which outweighs that of any tree.

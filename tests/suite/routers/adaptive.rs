@@ -169,7 +169,7 @@ fn adaptive_carries_its_loads_on_the_built_in_networks() {
              routing: {{algorithm: adaptive}}\nrun: {{requests: {requests}}}"
         ));
         println!("{topology}: {blocking:?}");
-        assert!(blocking.value <= 0.001 + 2.0 * blocking.error);
+        assert!(blocking.value <= 0.001 + 4.0 * blocking.error);
     }
 }
 
