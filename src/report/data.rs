@@ -59,9 +59,16 @@ impl Data {
     /// Unless a point is `chosen`, the one whose blocking is nearest 1% is featured.
     pub fn read(folder: &Path, chosen: Option<usize>) -> Result<Self> {
         let record = Record::read(folder)?;
+        let scenario = &record.subject.scenario;
+        let flexible_keys = [
+            &scenario["network"]["slots"],
+            &scenario["traffic"]["bitrate"],
+            &scenario["traffic"]["slots"],
+        ];
         let reader = Reader {
             folder,
-            counts_slots: !record.subject.scenario["network"]["slots"].is_null(),
+            counts_slots: record.subject.command != Job::Study
+                && flexible_keys.iter().any(|key| !key.is_null()),
         };
         let job = record.subject.command;
         let form = tables::forms(job)[0];

@@ -24,9 +24,14 @@ fn obstacle(point: &Point, rule: &Rule) -> Option<&'static str> {
 
 /// Refuses `splitting` where it cannot be used, and has `auto` fall back.
 pub fn check(points: &[Point], rule: &mut Rule, context: &mut Context<'_>) -> Result<()> {
-    let Some(obstacle) = points.iter().find_map(|point| obstacle(point, rule)) else {
-        return Ok(());
-    };
+    match points.iter().find_map(|point| obstacle(point, rule)) {
+        Some(obstacle) => simulate_directly(obstacle, rule, context),
+        None => Ok(()),
+    }
+}
+
+/// The same for a known `obstacle`.
+pub fn simulate_directly(obstacle: &str, rule: &mut Rule, context: &mut Context<'_>) -> Result<()> {
     let cause = format!("splitting does not work with {obstacle}");
     match rule.estimator {
         Some(Estimator::Splitting) => {

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::spec::{Estimator, Find, Measure, Minimize, Spec};
 use super::values::needed;
-use super::{Job, Length, Point, Rule, Traffic, grid};
+use super::{Job, Length, Point, Rule, Traffic, estimator, grid};
 use crate::error::Result;
 use crate::input::words::list;
 use crate::traffic::poisson::Profile;
@@ -90,7 +90,10 @@ impl Question {
     ) -> Result<()> {
         match self.measure {
             Measure::Overall => {}
-            Measure::WorstPair => simulate_directly(rule, context)?,
+            Measure::WorstPair => {
+                let obstacle = "`measure: worst-pair`, which needs the detail of each pair";
+                estimator::simulate_directly(obstacle, rule, context)?;
+            }
             Measure::BusiestStep => check_steps(points, length, context)?,
         }
         if !matches!(rule.estimator, Some(Estimator::Splitting | Estimator::Auto)) {
@@ -163,24 +166,6 @@ impl Question {
             ));
         }
     }
-}
-
-/// Ensembles do not count pairs.
-fn simulate_directly(rule: &mut Rule, context: &mut Context<'_>) -> Result<()> {
-    let cause =
-        "splitting does not work with `measure: worst-pair`, which needs the detail of each pair";
-    match rule.estimator {
-        Some(Estimator::Splitting) => {
-            return Err(context.error("run.estimator", cause, "use `direct` or `auto`"));
-        }
-        Some(Estimator::Auto) => {
-            let warning = format!("{cause}, so `estimator: auto` simulates directly");
-            context.warnings.push(warning);
-            rule.estimator = Some(Estimator::Direct);
-        }
-        Some(Estimator::Direct) | None => {}
-    }
-    Ok(())
 }
 
 fn check_steps(points: &[Point], length: &Length, context: &Context<'_>) -> Result<()> {

@@ -75,6 +75,16 @@ pub fn read(
     }
     if is_numbers(top) && (!top.cells[1..].iter().all(is_node) || top.cells.len() > named.len() + 1)
     {
+        let is_whole_row = |row: &Row| is_numbers(row) && row.cells.len() == nodes;
+        if let Some(row) = rows.iter().find(|row| !is_whole_row(row))
+            && is_whole_row(top)
+        {
+            let cause = format!(
+                "this row is not {}, one for each node",
+                count(nodes, "number")
+            );
+            return Err(Error::input(cause, "write 0 where there is no demand").at_line(row.line));
+        }
         let cause = format!(
             "the matrix names no nodes and has {}, but the network has {}",
             count(top.cells.len(), "column"),
