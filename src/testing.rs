@@ -92,7 +92,7 @@ pub fn network(nodes: Range<usize>) -> impl Strategy<Value = Network> {
                 .chain(more)
                 .map(|(a, b, length)| format!("{a},{b},{length}\n"))
                 .collect();
-            parsed(&text)
+            parsed(&format!("from,to,length\n{text}"))
         })
 }
 

@@ -50,8 +50,10 @@ impl EventQueue {
         self.others.push(event, Reverse(Turn { time_bits, event }));
     }
 
-    /// An arrival cannot be canceled.
     pub fn cancel(&mut self, event: Event) {
+        if event == Event::Arrival {
+            self.arrival = None;
+        }
         self.others.remove(&event);
     }
 

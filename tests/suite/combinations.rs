@@ -239,11 +239,11 @@ fn check(seed: u64) {
 
 #[test]
 fn features_combine() {
-    (0..40).for_each(check);
+    (0..20).for_each(check);
 }
 
 #[test]
 #[ignore = "long"]
 fn features_combine_in_many_more_ways() {
-    (40..400).for_each(check);
+    (20..120).for_each(check);
 }

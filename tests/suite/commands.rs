@@ -109,7 +109,7 @@ fn init_writes_a_scenario_that_check_counts() {
         folder
             .ok("kdrop init; kdrop check scenario.yaml")
             .out
-            .contains("10 points, 100 replications, 10,000,000 requests")
+            .contains("10 points, at least 100 replications, 10,000,000 requests")
     );
     folder.fails("kdrop init", 2, &["already exists"]);
 }

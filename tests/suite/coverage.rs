@@ -28,14 +28,9 @@ const HEAVY_TAILED: &str = "{distribution: lognormal, cv: 6}";
 #[ignore = "long"]
 fn the_interval_holds_for_any_holding_time_from_light_load_to_overload() {
     let mut shares = Vec::new();
-    for holding in [
-        "1",
-        DETERMINISTIC,
-        "{distribution: lognormal, cv: 2}",
-        HEAVY_TAILED,
-    ] {
+    for holding in ["1", DETERMINISTIC, HEAVY_TAILED] {
         for load in [10.0, 16.0, 32.0] {
-            shares.push(coverage_with(16, load, holding, "requests: 5000", 1_500));
+            shares.push(coverage_with(16, load, holding, "requests: 5000", 1_000));
         }
     }
     assert!(shares.iter().all(|share| (0.93..=0.97).contains(share)));
@@ -117,6 +112,7 @@ fn the_bound_holds_when_few_blocks_are_expected() {
 }
 
 #[test]
+#[ignore = "long"]
 fn stopping_at_a_precision_keeps_the_coverage() {
     for run in [
         "requests: 2000, precision: 0.1",

@@ -246,9 +246,10 @@ fn bare(rows: &[Row]) -> Option<Square> {
         .iter()
         .flat_map(|row| &row.cells)
         .all(|cell| is_entry(cell));
-    let fits = entries
-        && square.rows[0].has_number()
-        && (square.has_empty_diagonal() || (square.rows.len() > 2 && square.is_adjacency()));
+    let is_bit = |node: usize| matches!(square.cell(node, node).parse(), Ok(0.0 | 1.0));
+    let size = square.rows.len();
+    let has_loops = size > 2 && square.is_adjacency() && (0..size).all(is_bit);
+    let fits = entries && square.rows[0].has_number() && (square.has_empty_diagonal() || has_loops);
     fits.then_some(square)
 }
 
