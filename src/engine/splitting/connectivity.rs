@@ -9,15 +9,13 @@ use crate::engine::placement::Incoming;
 use crate::network::{Graph, Hop, NodeId};
 use crate::spectrum::Spectrum;
 
-/// A search is made from this many sources, the tightest. Of the others only their own fibers are looked at.
-const MOST_SOURCES: usize = 16;
+/// A search is made from this many sources, the tightest.
+const MOST_SOURCES: usize = 4;
 
 struct Source {
     node: NodeId,
     /// Each with the share of requests that have it.
     destinations: Vec<(NodeId, f64)>,
-    /// The sum of those.
-    share: f64,
     /// Every hop, those nearest the source first, so that a search needs few passes.
     hops: Vec<Hop>,
 }
@@ -28,7 +26,9 @@ pub struct Connectivity {
     /// The widest block that a request was seen to need.
     width: usize,
     sources: Vec<Source>,
-    others: Vec<Source>,
+    /// By node, the share of requests that leave it and that reach it.
+    sent: Vec<f64>,
+    received: Vec<f64>,
     /// By word and then by fiber, the wavelengths on which a tree can cross it.
     open: Vec<u64>,
     /// By node: the wavelengths of one word on which it is reached, and their number in all words.
@@ -44,7 +44,8 @@ impl Connectivity {
             shares: BTreeMap::new(),
             width: 1,
             sources: Vec::new(),
-            others: Vec::new(),
+            sent: vec![0.0; nodes],
+            received: vec![0.0; nodes],
             open: Vec::new(),
             reached: vec![0; nodes],
             counts: vec![0; nodes],
@@ -53,6 +54,7 @@ impl Connectivity {
 
     pub fn note(&mut self, request: &Incoming<'_>, share: f64) {
         let graph = &self.graph;
+        self.sent[request.source.index()] += share;
         for &node in request
             .destinations
             .iter()
@@ -64,6 +66,7 @@ impl Connectivity {
                 .or_default()
                 .entry(node)
                 .or_default() += share;
+            self.received[node.index()] += share;
             let km = request.bandwidth.bitrate().map_or(0.0, |_| {
                 graph
                     .path(request.source, node)
@@ -94,7 +97,7 @@ impl Connectivity {
                 .collect();
             Source {
                 node,
-                share: destinations.values().sum(),
+
                 destinations: destinations.into_iter().collect(),
                 hops,
             }
@@ -118,13 +121,9 @@ impl Connectivity {
             .map(|one| (mean_score(&one), one))
             .collect();
         scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
-        let mut sources: Vec<Source> = scored.into_iter().map(|(_, source)| source).collect();
-        let others = sources.split_off(MOST_SOURCES.min(sources.len()));
-        Self {
-            sources,
-            others,
-            ..self
-        }
+        scored.truncate(MOST_SOURCES);
+        let sources = scored.into_iter().map(|(_, source)| source).collect();
+        Self { sources, ..self }
     }
 
     pub fn score(&mut self, spectrum: &Spectrum) -> f64 {
@@ -135,17 +134,8 @@ impl Connectivity {
             self.add_pairs(source, &mut score);
         }
         self.sources = sources;
-        for source in &self.others {
-            score.add(
-                self.ways_out(source.node).div_ceil(self.width),
-                source.share,
-            );
-        }
-        if spectrum.converts() || spectrum.has_parallel() {
-            // A way stays open here while any one of several channels is free, which hides their filling.
-            return score.value() / 2.0 + self.score_of_nodes(spectrum);
-        }
-        score.value()
+        // A wavelength stays open while any one of a node's fibers has it, which hides their filling.
+        0.4 * score.value() + 0.5 * self.score_of_nodes(spectrum)
     }
 
     fn read(&mut self, spectrum: &Spectrum) {
@@ -161,19 +151,6 @@ impl Connectivity {
                 });
             }
         }
-    }
-
-    /// The wavelengths on which a tree can leave `node`.
-    fn ways_out(&self, node: NodeId) -> usize {
-        let graph = &*self.graph;
-        let in_word = |open: &[u64]| {
-            let each = graph
-                .hops_from(node)
-                .iter()
-                .map(|&hop| open[graph.fiber(hop).index()]);
-            each.fold(0, |any, one| any | one).count_ones() as usize
-        };
-        self.open.chunks(graph.fiber_count()).map(in_word).sum()
     }
 
     fn add_pairs(&mut self, source: &Source, score: &mut Smoothed) {
@@ -202,7 +179,7 @@ impl Connectivity {
         }
     }
 
-    /// By the channels that are free out of each source and into its destinations.
+    /// By the channels that are free out of each source and into each destination.
     fn score_of_nodes(&self, spectrum: &Spectrum) -> f64 {
         let graph = &self.graph;
         let free = |node: NodeId, turn: fn(Hop) -> Hop| {
@@ -213,10 +190,12 @@ impl Connectivity {
             each.sum::<usize>() / self.width
         };
         let mut score = Smoothed::default();
-        for source in &self.sources {
-            let outward = free(source.node, |hop| hop);
-            for &(node, share) in &source.destinations {
-                score.add(outward.min(free(node, Hop::reverse)), share);
+        for node in graph.nodes() {
+            if self.sent[node.index()] > 0.0 {
+                score.add(free(node, |hop| hop), self.sent[node.index()]);
+            }
+            if self.received[node.index()] > 0.0 {
+                score.add(free(node, Hop::reverse), self.received[node.index()]);
             }
         }
         score.value()

@@ -25,7 +25,7 @@ enum Resource {
         routes: Option<Probes>,
         /// Only where each request has one route.
         fibers: Option<Filling>,
-        anywhere: Option<Connectivity>,
+        anywhere: Option<Box<Connectivity>>,
     },
     /// Those at the nodes that use them, by the share of requests that do.
     Transmitters(Vec<(NodeId, f64)>),
@@ -163,7 +163,7 @@ fn resources(model: &Model, walk: &mut Walk<'_>, states: &[NetworkState]) -> Res
     let mut resources = vec![Resource::Spectrum {
         routes: routes.map(|routes| routes.keep_tightest(spectra())),
         fibers: fibers.map(|fibers| fibers.watch(&model.spectrum, model.load)),
-        anywhere: anywhere.map(|anywhere| anywhere.keep_tightest(spectra())),
+        anywhere: anywhere.map(|anywhere| Box::new(anywhere.keep_tightest(spectra()))),
     }];
     let limited = |shares: Vec<f64>, free: fn(&Transceivers, NodeId) -> Option<usize>| {
         let mut limited: Vec<(NodeId, f64)> = model.graph.nodes().zip(shares).collect();
