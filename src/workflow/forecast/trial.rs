@@ -23,6 +23,9 @@ const MOST_TRIALS: usize = 16;
 /// A trial takes this long, or this share of the work that it foretells if the deadline allows.
 const SHORTEST_TRIAL: f64 = 0.15;
 const SHARE_OF_WORK: f64 = 0.02;
+/// The trials get this long even if a large sweep has used up the time, since their first few requests
+/// are mostly set-up.
+const LEAST_TIME: Duration = Duration::from_millis(300);
 /// So many requests are served one by one, to learn whether a whole batch would take too long.
 const SCOUTS: u64 = 4;
 
@@ -78,6 +81,7 @@ impl Trials {
             .spawn(move || {
                 let _working = working;
                 let chosen = choose(&scenario);
+                let deadline = deadline.max(Instant::now() + LEAST_TIME);
                 for (done, &number) in chosen.iter().enumerate() {
                     let left = deadline.saturating_duration_since(Instant::now());
                     let note = |timing| {
@@ -106,9 +110,8 @@ impl Trials {
 
     /// For each point, the timing of the tried point that is most like it.
     pub fn finish(self, scenario: &Scenario) -> Vec<Timing> {
-        let _ = self
-            .ended
-            .recv_timeout(self.deadline.saturating_duration_since(Instant::now()));
+        let left = self.deadline.saturating_duration_since(Instant::now());
+        let _ = self.ended.recv_timeout(left.max(LEAST_TIME));
         let timings = self
             .timings
             .lock()
