@@ -33,7 +33,10 @@ fn the_interval_holds_for_any_holding_time_from_light_load_to_overload() {
             shares.push(coverage_with(16, load, holding, "requests: 5000", 1_000));
         }
     }
-    assert!(shares.iter().all(|share| (0.93..=0.97).contains(share)));
+    // A share of 1,000 seeds has a standard error of 0.007, so each gets two of those beyond the range.
+    assert!(shares.iter().all(|share| (0.916..=0.984).contains(share)));
+    let (overall, _) = mean(shares.into_iter());
+    assert!((0.93..=0.97).contains(&overall));
 }
 
 #[test]
