@@ -26,7 +26,7 @@ WAXMAN = (
     "traffic: {load: 5, destinations: 500}\nrouting: {k: 2}\n"
 )
 LARGEST = (
-    "network: {topology: {waxman: {nodes: 5000, mean_degree: 79.99}}, wavelengths: 16}\n"
+    "network: {topology: {waxman: {nodes: 5000, mean_degree: 79.5}}, wavelengths: 16}\n"
     "traffic: {load: 1000, destinations: 4}\n"
 )
 

@@ -1,12 +1,15 @@
 # Blocking against load on NSFNET for four routers.
 network:
   topology: nsfnet
-  wavelengths: 32
+  wavelengths: 16
 traffic:
-  load: {from: 30, to: 140, step: 10}
+  load: [20, 26, 32, 40, 50, 60]
   destinations: {min: 2, max: 8}
 routing:
   algorithm: [lightpaths, kmtr, optimal, adaptive]
   k: 4
 run:
-  requests: 20_000
+  requests: 10_000
+  estimator: auto
+  precision: 0.5
+  bound: true
