@@ -26,7 +26,7 @@ WAXMAN = (
     "traffic: {load: 5, destinations: 500}\nrouting: {k: 2}\n"
 )
 LARGEST = (
-    "network: {topology: {waxman: {nodes: 5000, mean_degree: 79.5}}, wavelengths: 16}\n"
+    "network: {topology: {waxman: {nodes: 5000, mean_degree: 78}}, wavelengths: 16}\n"
     "traffic: {load: 1000, destinations: 4}\n"
 )
 
@@ -96,7 +96,7 @@ def replications() -> None:
 
 def network() -> None:
     compare(
-        "5,000 nodes, 200,000 links", "run", LARGEST + "run: {requests: 10000, replications: 2}"
+        "5,000 nodes, 195,000 links", "run", LARGEST + "run: {requests: 10000, replications: 2}"
     )
 
 
