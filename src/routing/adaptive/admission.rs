@@ -7,11 +7,10 @@
 //! a detour count in full, which is trunk reservation. Those that any route would need count only as
 //! the whole network fills.
 
+use super::sites::sampled_nodes;
 use crate::network::{Graph, Hop};
 use crate::routing::{Query, Route, room};
 
-/// The mean hops between two nodes are taken from this many of them.
-const SAMPLED_NODES: u32 = 64;
 /// The U of a fiber is this part its own, and the rest that of the whole network, which varies less.
 const OWN_PART: f32 = 0.7;
 
@@ -59,10 +58,7 @@ impl Admission {
     pub fn new(graph: &Graph) -> Self {
         let mut pairs = 0;
         let mut hops = 0;
-        for from in graph
-            .nodes()
-            .filter(|&node| graph.rank(node) < SAMPLED_NODES)
-        {
+        for from in sampled_nodes(graph) {
             for to in graph
                 .nodes()
                 .filter(|&to| to != from && graph.connects(from, to))

@@ -66,7 +66,7 @@ impl Runs {
     }
 }
 
-/// What a block pays for the gap that it leaves at one of its ends.
+/// What a block pays for the gaps that it leaves at its ends.
 #[derive(Clone, Copy)]
 pub struct Leftover {
     /// For any gap, and again for one narrower than the block.
@@ -75,6 +75,8 @@ pub struct Leftover {
     /// For each slot of the gap, up to `counted` of them.
     pub per_slot: u16,
     pub counted: u16,
+    /// For a gap at both ends.
+    pub split: u16,
 }
 
 impl Leftover {
@@ -85,8 +87,10 @@ impl Leftover {
             &runs.above,
             #[inline(always)]
             |below, above| {
+                let above = above.wrapping_sub(width);
                 self.at_end(below, width)
-                    .wrapping_add(self.at_end(above.wrapping_sub(width), width))
+                    .wrapping_add(self.at_end(above, width))
+                    .wrapping_add(self.split & all_if(below.min(above) > 0))
             },
         )
     }
@@ -129,7 +133,7 @@ mod tests {
                 gaps.update(&spectrum);
             }
             let is_free = |slot: &usize| spectrum.is_free(fiber, Wavelength(*slot as u16));
-            let leftover = Leftover { loose: 100, sliver: 1000, per_slot: 1, counted: 9 };
+            let leftover = Leftover { loose: 100, sliver: 1000, per_slot: 1, counted: 9, split: 10_000 };
             for slot in 0..128 {
                 let runs = gaps.runs(fiber, slot);
                 let fits = (slot..slot + width).all(|slot| is_free(&slot));
@@ -137,7 +141,8 @@ mod tests {
                 let ends = [(0..slot).rev().take_while(is_free).count(), (slot + width..).take_while(is_free).count()];
                 let price = |gap: usize| gap.min(9) + 100 * usize::from(gap > 0) + 1000 * usize::from((1..width).contains(&gap));
                 let priced = leftover.price(runs, width as u16).prices[slot % LANES];
-                prop_assert!(!fits || usize::from(priced) == price(ends[0]) + price(ends[1]));
+                let split = if ends.contains(&0) { 0 } else { 10_000 };
+                prop_assert!(!fits || usize::from(priced) == price(ends[0]) + price(ends[1]) + split);
             }
         }
     }

@@ -17,6 +17,7 @@ mod prices;
 mod reach;
 mod search;
 mod shortlist;
+mod sites;
 mod sweep;
 mod tour;
 mod weights;
@@ -94,7 +95,7 @@ impl Adaptive {
             self.admission = Admission::new(query.graph);
         }
         let weights = Weights::of(query);
-        self.planner.prices.weights = weights;
+        self.planner.prices.set_weights(weights, query.graph);
         let view = room::copy(&mut self.view, query);
         tour::find(query, &mut self.open);
         while !self.open.is_empty() {

@@ -108,8 +108,7 @@ impl Planner {
         let spectrum = query.spectrum;
         let limited = block.reach.is_finite();
         if limited {
-            self.reach
-                .set(query, &self.prices, block.reach, attempt.by_length);
+            self.reach.set(query, block.reach, attempt.by_length);
         }
         // Beyond the last wavelength in use, one more does as well as any.
         let last_used = spectrum.usages().iter().rposition(|&usage| usage > 0);

@@ -8,8 +8,9 @@ use multiversion::multiversion;
 use super::gaps::{Gaps, Leftover};
 use super::lanes::{LANES, Lanes};
 use super::load::Load;
+use super::sites::{self, Site};
 use super::weights::{NodeWeights, Packing, Weights};
-use crate::network::FiberId;
+use crate::network::{FiberId, Graph, Hop};
 use crate::routing::Query;
 use crate::spectrum::{Spectrum, Wavelength};
 
@@ -68,6 +69,9 @@ pub struct Prices {
     junctions: Vec<Junction>,
     /// Kept up only for packing.
     gaps: Gaps,
+    /// Also in that order: what the link's site adds to its price. It is 0 without packing.
+    premiums: Vec<f32>,
+    sites: Vec<Site>,
 }
 
 #[inline(always)]
@@ -109,12 +113,19 @@ pub fn update(prices: &mut Prices, spectrum: &Spectrum) {
     }
     let cheapest = (unit * CHEAPEST).max(1.0);
     let arcs = prices.load.links.as_flattened();
-    for (rates, arc) in prices.rates.as_flattened_mut().iter_mut().zip(arcs) {
+    for (at, (rates, arc)) in prices
+        .rates
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(arcs)
+        .enumerate()
+    {
         let NodeRates { starved, entry, .. } = nodes[arc.head];
         let NodeRates { turn, exit, .. } = nodes[arc.tail];
         let fill = fourth(arc.share);
-        let base = unit
-            * (entry + exit + weights.busy * squared(arc.share) + weights.fill.at(starved) * fill);
+        let ends = entry + exit + prices.premiums[at / 2];
+        let base =
+            unit * (ends + weights.busy * squared(arc.share) + weights.fill.at(starved) * fill);
         *rates = Rates {
             base: whole(if base > cheapest { base } else { cheapest }),
             per_feeder: whole(turn * weights.feeder.price(starved, fill)),
@@ -161,7 +172,23 @@ impl Prices {
             nodes: graph.nodes().map(node).collect(),
             junctions: vec![Junction::default(); graph.nodes().len()],
             gaps: Gaps::default(),
+            premiums: vec![0.0; load.links.len()],
+            sites: Vec::new(),
             load,
+        }
+    }
+
+    pub fn set_weights(&mut self, weights: Weights, graph: &Graph) {
+        self.weights = weights;
+        let Some(packing) = weights.packing else {
+            return self.premiums.fill(0.0);
+        };
+        if self.sites.is_empty() {
+            let hops: Vec<Hop> = self.load.links.iter().map(|arcs| arcs[0].hop).collect();
+            self.sites = sites::survey(graph, &hops);
+        }
+        for (premium, site) in self.premiums.iter_mut().zip(&self.sites) {
+            *premium = packing.hop + packing.central * site.centrality + packing.long * site.length;
         }
     }
 
@@ -258,7 +285,8 @@ impl Prices {
     /// The surcharge for high slots.
     #[inline(always)]
     fn slope(&self, packing: Packing, spectrum: &Spectrum, band: Band) -> Lanes {
-        let step = self.unit * packing.high_slot / spectrum.wavelengths().len() as f32;
+        let step =
+            self.unit * packing.high_slot.a_slot(band.width) / spectrum.wavelengths().len() as f32;
         let mut slope = Lanes::ZERO;
         for lane in 0..LANES {
             slope.prices[lane] = whole(step * (band.first as i32 + lane as i32) as f32);
@@ -266,16 +294,17 @@ impl Prices {
         slope
     }
 
-    /// A block pays for its ends once, so each of its slots pays a share.
+    /// What each slot of a block pays for its ends.
     #[inline(always)]
     fn leftover(&self, packing: Packing, rates: Rates, band: Band) -> Leftover {
-        let scale =
-            (self.unit + packing.dear_end * f32::from(rates.base)) / band.width as i32 as f32;
+        let scale = (self.unit + packing.dear_end * f32::from(rates.base))
+            * packing.ends.a_slot(band.width);
         Leftover {
             loose: whole(scale * packing.loose_end),
             sliver: whole(scale * packing.sliver),
             per_slot: whole(scale * packing.left_slot),
             counted: packing.counted_slots,
+            split: whole(scale * packing.split),
         }
     }
 }

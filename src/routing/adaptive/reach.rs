@@ -5,7 +5,6 @@
 
 use super::family::Family;
 use super::lanes::{CLOSED, Lanes};
-use super::prices::Prices;
 use super::search::Search;
 use crate::network::NodeId;
 use crate::routing::{Query, Route, room};
@@ -41,7 +40,7 @@ pub fn blocks<'a>(query: &Query<'a>) -> impl Iterator<Item = Block<'a>> {
 
 #[derive(Default)]
 pub struct Reach {
-    /// By hop: what its length adds to its price.
+    /// By hop: closed if it is out of reach, and else its length where that counts.
     tolls: Vec<u16>,
     /// Whether the tolls replace the prices.
     by_length: bool,
@@ -51,13 +50,9 @@ pub struct Reach {
 
 impl Reach {
     /// Prepares the searches for a `reach` in km. With `by_length` they find the shortest trees, not the cheapest.
-    pub fn set(&mut self, query: &Query<'_>, prices: &Prices, reach: f64, by_length: bool) {
+    pub fn set(&mut self, query: &Query<'_>, reach: f64, by_length: bool) {
         let graph = query.graph;
-        let full_toll = if by_length {
-            50_000.0
-        } else {
-            prices.unit * prices.weights.packing.map_or(0.0, |packing| packing.reach)
-        };
+        let full_toll = if by_length { 50_000.0 } else { 0.0 };
         let from_source = graph.kilometers(query.source);
         self.by_length = by_length;
         self.tolls.clear();

@@ -69,21 +69,42 @@ impl Cut {
     }
 }
 
-/// What keeps free slots side by side.
+/// What keeps free slots side by side, and wide blocks off the links that others need.
 #[derive(Clone, Copy)]
 pub struct Packing {
+    /// For any hop, and for its link's [site](super::sites::Site).
+    pub hop: f32,
+    pub central: f32,
+    pub long: f32,
     /// For the highest slot, and in proportion for the others.
-    pub high_slot: f32,
+    pub high_slot: ByWidth,
     /// For each end of a block that touches a free slot, again if the gap there is narrower than the
-    /// block, and for each of that gap's first `counted_slots`. These are paid once a block, not once a slot.
+    /// block, and for each of that gap's first `counted_slots`.
     pub loose_end: f32,
     pub sliver: f32,
     pub left_slot: f32,
     pub counted_slots: u16,
-    /// Those three rise by this share for each 1 of the price that all of the hop's slots have.
+    /// For a block that cuts a gap in two.
+    pub split: f32,
+    /// A factor on those four. They also rise by a share of `dear_end` for each 1 of the price that all of
+    /// the hop's slots have.
+    pub ends: ByWidth,
     pub dear_end: f32,
-    /// For a hop as long as the reach of the tree's modulation.
-    pub reach: f32,
+}
+
+/// A weight that is paid in part for each slot, and in part once a block.
+#[derive(Clone, Copy)]
+pub struct ByWidth {
+    pub slot: f32,
+    pub block: f32,
+}
+
+impl ByWidth {
+    /// For each slot of a block of `width`.
+    #[inline(always)]
+    pub fn a_slot(self, width: usize) -> f32 {
+        self.slot + self.block / width as i32 as f32
+    }
 }
 
 impl Weights {
@@ -153,39 +174,55 @@ impl Weights {
     fn blocks() -> Self {
         Self {
             fill: Term {
-                base: 8.0,
-                starved: 0.0,
+                base: 6.2,
+                starved: -2.1,
             },
-            busy: 3.0,
+            busy: 3.5,
             head: NodeWeights {
                 inflow: 13.0,
-                starved: 2.0,
-                ..NodeWeights::default()
+                outflow: -0.3,
+                starved: 0.36,
+                few_links: -0.22,
             },
-            tail: NodeWeights::default(),
+            tail: NodeWeights {
+                inflow: 1.1,
+                outflow: 1.1,
+                starved: -1.6,
+                few_links: -2.6,
+            },
             feeder: Cut {
-                base: 0.4,
-                starved: 20.0,
-                fill: 2.5,
+                base: 0.77,
+                starved: 19.0,
+                fill: 0.59,
             },
             onward: Cut {
-                base: 0.7,
-                starved: 38.0,
-                fill: 5.0,
+                base: 1.2,
+                starved: 16.0,
+                fill: 2.8,
             },
             fed: Term {
-                base: 0.5,
-                starved: 5.0,
+                base: 0.42,
+                starved: 5.5,
             },
             tree: 1.2,
             packing: Some(Packing {
-                high_slot: 3.0,
-                loose_end: 1.4,
-                sliver: 1.1,
-                left_slot: 0.09,
-                counted_slots: 10,
-                dear_end: 0.24,
-                reach: 0.3,
+                hop: -0.46,
+                central: 0.55,
+                long: 0.93,
+                high_slot: ByWidth {
+                    slot: 0.88,
+                    block: 2.3,
+                },
+                loose_end: 1.7,
+                sliver: 1.0,
+                left_slot: 0.095,
+                counted_slots: 9,
+                split: 0.39,
+                ends: ByWidth {
+                    slot: 0.19,
+                    block: 0.24,
+                },
+                dear_end: 0.37,
             }),
         }
     }

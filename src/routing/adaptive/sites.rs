@@ -1,0 +1,82 @@
+//! What never changes about a link: how many short paths cross it, and how long it is.
+
+use std::cmp::Reverse;
+
+use crate::network::{Graph, Hop, NodeId};
+
+/// Facts of a large network are taken from the paths of this many nodes.
+const SAMPLED_NODES: u32 = 64;
+/// No link counts as more than so many times the mean.
+const MOST: f32 = 3.0;
+
+/// Each is a share of the mean of all links, less 1.
+#[derive(Clone, Copy, Default)]
+pub struct Site {
+    pub centrality: f32,
+    pub length: f32,
+}
+
+pub fn sampled_nodes(graph: &Graph) -> impl Iterator<Item = NodeId> {
+    graph
+        .nodes()
+        .filter(|&node| graph.rank(node) < SAMPLED_NODES)
+}
+
+/// The sites of the links that these `hops` cross, which are all that are up.
+pub fn survey(graph: &Graph, hops: &[Hop]) -> Vec<Site> {
+    let flows = flows(graph);
+    let centralities = against_mean(hops.iter().map(|hop| flows[hop.link()]));
+    let lengths = against_mean(hops.iter().map(|&hop| graph.length(hop)));
+    let site = |(centrality, length)| Site { centrality, length };
+    centralities.zip(lengths).map(site).collect()
+}
+
+fn against_mean(values: impl ExactSizeIterator<Item = f64> + Clone) -> impl Iterator<Item = f32> {
+    let mean = values.clone().sum::<f64>() / values.len() as f64;
+    values.map(move |value| {
+        let share = if mean > 0.0 { value / mean } else { 1.0 };
+        (share as f32).min(MOST) - 1.0
+    })
+}
+
+/// By link, what crosses it when every node sends 1 to each sampled one over the fewest hops, and each
+/// node splits what it has evenly among its ways on.
+fn flows(graph: &Graph) -> Vec<f64> {
+    let mut flows = vec![0.0; graph.hops().len() / 2];
+    for target in sampled_nodes(graph) {
+        let hops_left = |node| graph.hop_count(target, node);
+        let mut senders: Vec<NodeId> = graph.nodes().collect();
+        senders.retain(|&node| node != target && graph.connects(node, target));
+        senders.sort_by_key(|&node| Reverse(hops_left(node)));
+        let mut carried = vec![1.0; graph.nodes().len()];
+        for node in senders {
+            let is_nearer = |hop: &&Hop| hops_left(graph.head(**hop)) < hops_left(node);
+            let ways = graph.hops_from(node).iter().filter(is_nearer);
+            let share = carried[node.index()] / ways.clone().count() as f64;
+            for &hop in ways {
+                flows[hop.link()] += share;
+                carried[graph.head(hop).index()] += share;
+            }
+        }
+    }
+    flows
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing;
+
+    #[test]
+    fn a_link_carries_the_pairs_that_it_parts_and_a_ring_shares_evenly() {
+        let line = testing::parsed_graph("from,to,length\nA,B,1\nB,C,1\nC,D,4\n");
+        assert_eq!(flows(&line), [6.0, 8.0, 6.0]);
+        let sites = survey(&line, &[Hop(0), Hop(2), Hop(4)]);
+        assert!((sites[1].centrality - 0.2).abs() < 1e-6);
+        assert_eq!([sites[0].length, sites[2].length], [-0.5, 1.0]);
+
+        // Eight ordered pairs take one hop and four take two, over four links.
+        let ring = testing::parsed_graph("from,to,length\nA,B,1\nB,C,1\nC,D,1\nD,A,1\n");
+        assert_eq!(flows(&ring), [4.0; 4]);
+    }
+}
