@@ -2,6 +2,9 @@
 
 #[path = "../src/engine/accelerator/calendar.rs"]
 mod calendar;
+#[path = "../src/engine/accelerator/gaps.rs"]
+mod gaps;
+#[expect(dead_code, reason = "nothing here lists the requests in service")]
 #[path = "../src/engine/accelerator/queue.rs"]
 mod queue;
 
@@ -15,8 +18,8 @@ use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxBuildHasher;
 
-use self::calendar::Departure;
-use self::queue::{ARRIVALS, Queue};
+use self::gaps::ARRIVALS;
+use self::queue::Queue;
 
 const REQUESTS: usize = 200_000;
 
@@ -26,22 +29,15 @@ type Requests = [(f64, f64)];
 type Contender = fn(&Requests, f64) -> usize;
 
 fn calendar(requests: &Requests, load: f64) -> usize {
-    let (mut queue, mut vacant, mut slots, mut left) = (Queue::new(load, 1.0), Vec::new(), 0.., 0);
+    let mut queue = Queue::<usize>::new(load, 1.0);
+    let mut left = 0;
     for batch in requests.chunks(ARRIVALS) {
-        queue.open(
-            batch.iter().map(|request| request.0),
-            batch[batch.len() - 1].0,
-        );
-        for (gap, &(_, until)) in batch.iter().enumerate() {
-            while let Some(slot) = queue.pop(gap) {
-                vacant.push(slot);
-                left += 1;
-            }
-            let slot = vacant.pop().or_else(|| slots.next()).unwrap_or(0);
-            queue.push(
-                queue.gap(until).max(gap + 1),
-                Departure { time: until, slot },
-            );
+        let end = batch[batch.len() - 1].0;
+        queue.open(batch.iter().map(|request| request.0), end);
+        for (gap, &(_, until)) in (0..).zip(batch) {
+            queue.depart(gap, 2, |&held| left += held);
+            *queue.vacancy() = 1;
+            queue.admit(queue.gaps.of(until).max(gap + 1), until, 1);
         }
     }
     left

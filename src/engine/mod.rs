@@ -29,7 +29,7 @@ use std::sync::{Arc, mpsc};
 
 use serde_json::Value;
 
-use self::accelerator::StrandCache;
+use self::accelerator::Caches;
 use self::controller::Controller;
 use self::measures::log::Log;
 use self::method::Method;
@@ -42,14 +42,14 @@ use crate::stats::tally::Tally;
 /// A router and the routes that it has found, which one replication can hand to the next.
 pub(crate) struct KnownRoutes {
     pub routing: Routing,
-    strands: StrandCache,
+    caches: Caches,
 }
 
 impl KnownRoutes {
     pub fn new(method: &Method) -> Self {
         Self {
             routing: method.routing(),
-            strands: StrandCache::default(),
+            caches: Caches::default(),
         }
     }
 
@@ -71,7 +71,7 @@ pub(crate) fn simulate(
             model,
             replication,
             &mut known.routing,
-            &mut known.strands,
+            &mut known.caches,
             watcher,
         );
     }

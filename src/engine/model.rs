@@ -111,6 +111,11 @@ impl Model {
         self.elastic.as_ref()?.amounts.as_ref()
     }
 
+    /// What turns bit rates into slots, if requests have any.
+    pub fn grid(&self) -> Option<&Grid> {
+        self.elastic.as_ref()?.grid.as_ref()
+    }
+
     /// What a request with this bit rate or width asks of each tree.
     pub fn bandwidth(&self, amount: u32) -> Bandwidth<'_> {
         match &self.elastic {

@@ -1,23 +1,26 @@
 //! The plain engine against the model's rules, and the accelerator against the plain engine.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::method::{Choice, Method};
-use super::model::Recovery;
+use super::model::{Elastic, Recovery};
 use super::*;
 use crate::assignment::Policy;
-use crate::network::{CostModel, FiberModel, Graph, Network, Ties};
+use crate::network::{CostModel, FiberId, FiberModel, Graph, Network, Ties};
 use crate::routing::{Algorithm, Query};
-use crate::spectrum::{Conversion, Spectrum, Strand, Transceivers};
+use crate::spectrum::{Conversion, Grid, Modulation, Spectrum, Strand, Transceivers};
 use crate::stats::pool::Clock;
 use crate::testing;
 use crate::traffic::arrivals::Traffic;
 use crate::traffic::pattern::{Pattern, Sizes};
 use crate::traffic::poisson::{Holding, Offer, Profile, Shape};
+use crate::traffic::random::Urn;
 
 const REQUESTS: u64 = 600;
 const WARMUP: u64 = 100;
@@ -37,6 +40,58 @@ struct Case {
     shape: Shape,
     /// Whether the load follows a profile, and the replication is measured in time.
     timed: bool,
+    elastic: Option<Elastic>,
+}
+
+/// Widths up to one that is too wide for the shortcuts, or bit rates that no format takes very far.
+fn elastic() -> impl Strategy<Value = Elastic> {
+    let format = |bits, reach| Modulation {
+        name: String::new(),
+        bits,
+        reach,
+    };
+    let grid = Grid {
+        slot_width: 12.5,
+        guard: 1,
+        modulations: vec![format(4.0, 3.0), format(2.0, 12.0)],
+    };
+    let widths = select(vec![1, 3, 20, 70]).prop_map(|widest| (None, widest));
+    let bitrates = select(vec![50, 400]).prop_map(move |widest| (Some(grid.clone()), widest));
+    prop_oneof![widths, bitrates].prop_map(|(grid, widest): (_, u32)| Elastic {
+        grid,
+        amounts: Some(Arc::new(Urn::new([
+            (1, 1.0),
+            (widest.div_ceil(2), 1.0),
+            (widest, 1.0),
+        ]))),
+        widest,
+    })
+}
+
+/// Any case, one on a flexible grid, or one of those that the quickest shortcuts are for.
+fn case_for_the_accelerator() -> impl Strategy<Value = Case> {
+    let algorithms = select(vec![
+        Algorithm::Kmtr,
+        Algorithm::Lightpaths,
+        Algorithm::Steiner,
+    ]);
+    (
+        case(),
+        prop::option::of(elastic()),
+        prop::option::of((algorithms, any::<bool>())),
+    )
+        .prop_map(|(mut case, elastic, simple)| {
+            if let Some((algorithm, is_unicast)) = simple {
+                case.algorithm = algorithm;
+                case.conversion = Conversion::None;
+                case.largest = if is_unicast { 1 } else { case.largest };
+                case.parallel = 1;
+            }
+            if elastic.is_some() {
+                case.parallel = 1;
+            }
+            Case { elastic, ..case }
+        })
 }
 
 prop_compose! {
@@ -48,7 +103,7 @@ prop_compose! {
         conversion in select(vec![Conversion::None, Conversion::None, Conversion::Full]),
         wavelengths in select(vec![1, 3, 64, 70, 130, 600]),
         parallel in select(vec![1, 1, 1, 3]),
-        (k, paths, largest) in (1..5usize, 1..3usize, 1..7usize),
+        (k, paths, largest) in (1..5usize, 1..4usize, 1..7usize),
         shape in select(vec![Shape::Exponential, Shape::Deterministic, Shape::Lognormal { cv: 2.0 }]),
     ) -> Case {
         let mut network = network;
@@ -58,6 +113,7 @@ prop_compose! {
             largest: largest.min(network.nodes.len() - 1),
             shared: shared && algorithm != Algorithm::Kmpr,
             policy: policy.parse().unwrap(),
+            elastic: None,
             network, algorithm, conversion, wavelengths, parallel, k, paths, shape, timed,
         }
     }
@@ -106,7 +162,7 @@ impl Case {
                 .with_parallel(vec![self.parallel; graph.fiber_count()]),
             graph: Arc::new(graph),
             transceivers: Transceivers::default(),
-            elastic: None,
+            elastic: self.elastic.clone().map(Arc::new),
             traffic: Traffic::Random(Arc::new(offer)),
             load,
             method: Method {
@@ -169,24 +225,52 @@ struct Hold {
     until: f64,
 }
 
-proptest! {
-    #![proptest_config(testing::cases(400))]
+/// The fibers and slots of `strands`, in order.
+fn blocks(strands: &[Strand]) -> Vec<(usize, usize, u16)> {
+    let mut blocks = Vec::new();
+    for strand in strands {
+        let block = |fiber: &FiberId| (fiber.index(), strand.wavelength.index(), strand.width);
+        blocks.extend(strand.fibers().iter().map(block));
+    }
+    blocks.sort_unstable();
+    blocks
+}
 
-    #[test]
-    fn the_accelerator_decides_and_measures_as_the_plain_engine_does(case in case()) {
+#[test]
+fn the_accelerator_decides_and_measures_as_the_plain_engine_does() {
+    let shortcuts = RefCell::new(HashMap::new());
+    proptest!(testing::cases(700), |(case in case_for_the_accelerator())| {
         let model = case.model();
         prop_assert!(accelerator::covers(&model));
-        let quick = accelerator::decisions(&model).unwrap();
-        prop_assert_eq!(&quick, &decisions(&mut start(&model), quick.len()));
+        let mut known = KnownRoutes::new(&model.method);
+        let shortcut = discriminant(&accelerator::Shortcut::of(&model, &known.routing));
+        *shortcuts.borrow_mut().entry(shortcut).or_insert(0) += 1;
+        if known.is_reusable() {
+            simulate(&model, 1, &mut known, &mut |_| Ok(())).unwrap();
+        }
 
-        let quick = simulate(&model, 0, &mut KnownRoutes::new(&model.method), &mut |_| Ok(())).unwrap();
+        let run = || simulate(&model, 0, &mut known, &mut |_| Ok(())).unwrap();
+        let (quick, quick_decisions) = accelerator::tests::with_decisions(run);
+        let plain_decisions = decisions(&mut start(&model), quick_decisions.len());
+        for (quick, plain) in quick_decisions.iter().zip(&plain_decisions) {
+            prop_assert_eq!(blocks(quick), blocks(plain));
+        }
+
         let (quick_integrals, quick) = split(quick);
         let (plain_integrals, plain) = split(plain_tally(&model));
+        prop_assert!(quick_decisions.len() as u64 >= plain.offered().requests);
         prop_assert_eq!(quick, plain);
         for (quick, plain) in quick_integrals.iter().zip(plain_integrals) {
             prop_assert!((quick - plain).abs() < 1e-9 * (1.0 + plain), "{} against {}", quick, plain);
         }
-    }
+    });
+    let counts: Vec<u32> = shortcuts.into_inner().into_values().collect();
+    let is_each_tried = counts.len() == 6 && counts.iter().all(|&count| count >= 10);
+    assert!(is_each_tried, "the cases of each shortcut: {counts:?}");
+}
+
+proptest! {
+    #![proptest_config(testing::cases(400))]
 
     #[test]
     fn the_decisions_obey_the_model_and_give_the_tally(case in case()) {

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use crate::scenario::{Labels, Length, Point, Traffic};
 
 /// Raise this with any change that alters a replication's result: stored ones then no longer match.
-const MODEL_VERSION: u32 = 2;
+const MODEL_VERSION: u32 = 3;
 
 /// A hash of anything that can be serialized, as 32 hexadecimal digits.
 pub fn digest(value: &impl Serialize) -> String {

@@ -14,6 +14,14 @@ pub struct Modulation {
     pub reach: f64,
 }
 
+impl Modulation {
+    /// Lengths that add up to exactly the reach must not miss it by rounding.
+    #[inline]
+    pub fn reaches(&self, km: f64) -> bool {
+        self.reach * (1.0 + 1e-12) >= km
+    }
+}
+
 /// What turns bit rates into slots.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Grid {
@@ -23,6 +31,17 @@ pub struct Grid {
     pub guard: usize,
     /// The most efficient first.
     pub modulations: Vec<Modulation>,
+}
+
+impl Grid {
+    /// The width of a block for `bitrate`, with its guard.
+    #[inline]
+    pub fn slots_for(&self, bitrate: u32, format: &Modulation) -> usize {
+        let exact = f64::from(bitrate) / (self.slot_width * format.bits);
+        // One slot beyond the limit is as good as any number: it fits nowhere.
+        let exact = exact.min(limits::WAVELENGTHS as f64 + 1.0);
+        (exact * (1.0 - 1e-12)) as usize + 1 + self.guard
+    }
 }
 
 /// The slots that one tree holds on each of its fibers.
@@ -67,16 +86,9 @@ impl<'a> Bandwidth<'a> {
                 modulation: None,
             });
         };
-        // Lengths that add up to exactly the reach must not miss it by rounding.
-        let format = grid
-            .modulations
-            .iter()
-            .find(|format| format.reach * (1.0 + 1e-12) >= km)?;
-        let exact = f64::from(self.amount) / (grid.slot_width * format.bits);
-        // One slot beyond the limit is as good as any number: it fits nowhere.
-        let exact = exact.min(limits::WAVELENGTHS as f64 + 1.0);
+        let format = grid.modulations.iter().find(|format| format.reaches(km))?;
         Some(Block {
-            slots: (exact * (1.0 - 1e-12)) as usize + 1 + grid.guard,
+            slots: grid.slots_for(self.amount, format),
             reach: format.reach,
             modulation: Some(&format.name),
         })

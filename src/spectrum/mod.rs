@@ -378,8 +378,9 @@ impl Spectrum {
     #[inline(always)]
     fn flip(&mut self, strand: &Strand) {
         for word in blocks::words_of(&strand.slots()) {
-            self.packed::<0>()
-                .flip_bits(strand, word, blocks::bits(strand.slots(), word));
+            let mut packed = self.packed::<0>();
+            let places = packed.places(strand.padded, word);
+            packed.flip_at(places, blocks::bits(strand.slots(), word));
         }
     }
 

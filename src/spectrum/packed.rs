@@ -2,6 +2,7 @@
 //! neither parallel fibers nor blocks of several slots.
 
 use super::{Spectrum, Strand, Wavelength};
+use crate::network::FiberId;
 
 /// A [`Spectrum`] whose masks have `WORDS` words, or any number when `WORDS` is 0.
 pub struct Packed<'a, const WORDS: usize> {
@@ -14,8 +15,14 @@ impl Spectrum {
         self.words
     }
 
+    /// Each fiber's [mask](Self::mask). Like [`Packed`], this does not keep up the usages.
+    pub(crate) fn masks_mut(&mut self) -> impl Iterator<Item = &mut [u64]> {
+        self.free.chunks_exact_mut(self.words)
+    }
+
+    #[inline(always)]
     pub(crate) fn packed<const WORDS: usize>(&mut self) -> Packed<'_, WORDS> {
-        assert!(WORDS == 0 || WORDS == self.words);
+        debug_assert!(WORDS == 0 || WORDS == self.words);
         Packed {
             free: &mut self.free,
             words: self.words,
@@ -48,29 +55,39 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
 
     /// Takes the strand's wavelength if it is free, and frees it if it is not.
     #[inline(always)]
-    pub fn flip(&mut self, strand: &Strand) {
+    fn flip(&mut self, strand: &Strand) {
         let (word, bit) = strand.wavelength.place();
-        self.flip_bits(strand, if WORDS == 1 { 0 } else { word }, bit);
+        self.flip_at(self.places(strand.padded, word), bit);
+    }
+
+    /// Where one word of the masks of these fibers is.
+    #[inline(always)]
+    pub fn places(&self, padded: [FiberId; 4], word: usize) -> [u32; 4] {
+        let word = if WORDS == 1 { 0 } else { word };
+        padded.map(|fiber| (fiber.index() * self.words() + word) as u32)
     }
 
     /// All four words are read before any is written, so a repeated fiber flips once.
     #[inline(always)]
-    pub(super) fn flip_bits(&mut self, strand: &Strand, word: usize, bits: u64) {
-        let places = strand
-            .padded
-            .map(|fiber| fiber.index() * self.words() + word);
-        let flipped = places.map(|place| self.free[place] ^ bits);
+    pub fn flip_at(&mut self, places: [u32; 4], bits: u64) {
+        let flipped = places.map(|place| self.free[place as usize] ^ bits);
         for (place, mask) in places.into_iter().zip(flipped) {
-            self.free[place] = mask;
+            self.free[place as usize] = mask;
         }
     }
 
     /// The lowest wavelength free on all of `segment`.
     #[inline(always)]
-    fn lowest(&self, segment: &[Strand]) -> Option<Wavelength> {
+    pub fn lowest(&self, segment: &[Strand]) -> Option<Wavelength> {
         if WORDS == 2 {
-            let both =
-                u128::from(self.common(segment, 1)) << 64 | u128::from(self.common(segment, 0));
+            let masks = self.free.as_chunks::<2>().0;
+            let mut both = u128::MAX;
+            for strand in segment {
+                for fiber in strand.padded {
+                    let [low, high] = masks[fiber.index()];
+                    both &= u128::from(high) << 64 | u128::from(low);
+                }
+            }
             return (both != 0).then(|| Wavelength(both.trailing_zeros() as u16));
         }
         for word in 0..self.words() {
@@ -79,17 +96,6 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
             }
         }
         None
-    }
-
-    /// [`Self::first_fit`] for a route of one strand.
-    #[inline(always)]
-    pub fn first_fit_one(&mut self, strand: &Strand) -> Option<Strand> {
-        let taken = Strand {
-            wavelength: self.lowest(std::slice::from_ref(strand))?,
-            ..*strand
-        };
-        self.flip(&taken);
-        Some(taken)
     }
 
     /// Gives each segment its lowest free wavelength, or with `share` the wavelength of the segment

@@ -45,6 +45,11 @@ impl Strand {
         self.wavelength.index()..self.wavelength.index() + usize::from(self.width)
     }
 
+    /// The (fiber, slot) pairs that it holds.
+    pub fn pairs(&self) -> u32 {
+        u32::from(self.count) * u32::from(self.width)
+    }
+
     /// The segments that `strands` make up.
     pub fn segments(strands: &[Self]) -> impl Iterator<Item = &[Self]> {
         strands.split_inclusive(|strand| strand.last)

@@ -98,11 +98,23 @@ impl Shapes {
 
     #[inline(always)]
     pub fn record(&mut self, shape: Shape, wavelengths: u32, times: u64) {
+        self.record_route(shape, times);
+        self.record_wavelengths(wavelengths, times);
+    }
+
+    /// One half of [`Self::record`].
+    #[inline(always)]
+    pub fn record_route(&mut self, shape: Shape, times: u64) {
         count(&mut self.costs, bin(shape.cost), times);
         self.total_cost += u128::from(shape.cost) * u128::from(times);
         self.max_cost = self.max_cost.max(shape.cost);
         count(&mut self.fibers, shape.fibers as usize, times);
         count(&mut self.trees, shape.trees as usize, times);
+    }
+
+    /// The other half.
+    #[inline(always)]
+    pub fn record_wavelengths(&mut self, wavelengths: u32, times: u64) {
         count(&mut self.wavelengths, wavelengths as usize, times);
     }
 
@@ -146,9 +158,15 @@ impl Shapes {
 #[inline(always)]
 fn count(counts: &mut Vec<u64>, value: usize, times: u64) {
     if value >= counts.len() {
-        counts.resize(value + 1, 0);
+        lengthen(counts, value + 1);
     }
     counts[value] += times;
+}
+
+#[cold]
+#[inline(never)]
+fn lengthen(counts: &mut Vec<u64>, length: usize) {
+    counts.resize(length, 0);
 }
 
 fn brief(values: &Histogram<u64>, total: u128, max: u64, unit: f64) -> Distribution {

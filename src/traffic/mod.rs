@@ -57,7 +57,7 @@ impl Request {
 }
 
 /// A request's times and source, and where its destinations are in its [`Batch`].
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Arrival {
     pub time: f64,
     pub holding: f64,
@@ -82,10 +82,16 @@ impl Arrival {
         })
     }
 
-    /// Only in a network of at most [`Self::CODED_NODES`].
+    /// A bit for each destination, in a network of at most [`Self::CODED_NODES`].
+    #[inline(always)]
+    pub fn destination_bits(&self) -> u64 {
+        self.code >> 6
+    }
+
+    /// Only in such a network.
     #[inline(always)]
     pub fn first_destination(&self) -> NodeId {
-        NodeId((self.code >> 6).trailing_zeros())
+        NodeId(self.destination_bits().trailing_zeros())
     }
 
     pub fn size(&self) -> usize {
@@ -144,21 +150,49 @@ impl Batch {
     #[inline(always)]
     fn fill_with_pairs(&mut self, stays: &[Stay], mut draw: impl FnMut() -> [NodeId; 2]) {
         self.destinations.resize(stays.len(), NodeId(0));
-        for (at, (place, &Stay { time, holding })) in
-            self.destinations.iter_mut().zip(stays).enumerate()
-        {
+        self.arrivals.resize(stays.len(), Arrival::default());
+        let places = self.arrivals.iter_mut().zip(&mut self.destinations);
+        for ((arrival, place), (stay, start)) in places.zip(stays.iter().zip(0..)) {
             let [source, destination] = draw();
             *place = destination;
-            let code = Arrival::code(source, &[destination]);
-            self.arrivals.push(Arrival {
-                time,
-                holding,
+            *arrival = Arrival {
+                time: stay.time,
+                holding: stay.holding,
                 source,
-                code,
+                code: Arrival::code(source, &[destination]),
                 amount: 1,
-                start: at as u32,
+                start,
                 size: 1,
+            };
+        }
+    }
+
+    /// The same for requests that have codes. `draw` gives a source, and a bit for each destination.
+    #[inline(always)]
+    fn fill_with_sets(&mut self, stays: &[Stay], mut draw: impl FnMut() -> (NodeId, u64)) {
+        for stay in stays {
+            let (source, mut set) = draw();
+            let start = self.destinations.len();
+            let size = set.count_ones();
+            self.arrivals.push(Arrival {
+                time: stay.time,
+                holding: stay.holding,
+                source,
+                code: Arrival::code(source, &[]) | set << 6,
+                amount: 1,
+                start: start as u32,
+                size,
             });
+            // Listing eight at a time, and cutting off what is too much, leaves little to mispredict.
+            while set != 0 {
+                let mut eight = [NodeId(0); 8];
+                for node in &mut eight {
+                    *node = NodeId(set.trailing_zeros());
+                    set &= set.wrapping_sub(1);
+                }
+                self.destinations.extend_from_slice(&eight);
+            }
+            self.destinations.truncate(start + size as usize);
         }
     }
 

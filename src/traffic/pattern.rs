@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::Request;
 use super::random::{Stream, Urn};
+use crate::limits;
 use crate::network::{Demand, NodeId};
 
 /// The number of destinations of a request.
@@ -110,45 +111,48 @@ pub fn uniform_pair(nodes: u32, stream: &mut Stream) -> [NodeId; 2] {
     [source, other + u32::from(other >= source)].map(NodeId)
 }
 
-/// Emits `size` of the numbers below `count`, in order. Floyd's method takes one draw for each.
+/// The same for any sizes on at most 64 nodes, with a bit for each destination.
+#[inline(always)]
+pub fn uniform_set(nodes: u32, sizes: &Sizes, stream: &mut Stream) -> (NodeId, u64) {
+    let source = stream.below(nodes);
+    let size = sizes.draw(stream);
+    let mut others = [0];
+    mark_subset(&mut others, nodes - 1, size, stream);
+    let before = others[0] & !(u64::MAX << source);
+    (NodeId(source), before | (others[0] ^ before) << 1)
+}
+
+/// Sets `size` of the first `count` bits. Floyd's method takes one draw for each.
+#[inline(always)]
+fn mark_subset(bits: &mut [u64], count: u32, size: u32, stream: &mut Stream) {
+    let last = bits.len() - 1;
+    let word = |number: u32| (number as usize / 64).min(last);
+    for top in count - size..count {
+        let pick = stream.below(top + 1);
+        // A pick that is already set gives way to `top`.
+        let was_set = bits[word(pick)] >> (pick % 64) & 1;
+        bits[word(pick)] |= 1 << (pick % 64);
+        bits[word(top)] |= was_set << (top % 64);
+    }
+}
+
+/// Emits `size` of the numbers below `count`, in order.
 #[inline(always)]
 fn uniform_subset(count: u32, size: u32, stream: &mut Stream, mut emit: impl FnMut(u32)) {
-    #[inline(always)]
-    fn floyd(
-        bits: &mut [u64],
-        count: u32,
-        size: u32,
-        stream: &mut Stream,
-        mut emit: impl FnMut(u32),
-    ) {
-        let last = bits.len() - 1;
-        let word = |number: u32| (number as usize / 64).min(last);
-        for top in count - size..count {
-            let pick = stream.below(top + 1);
-            let new = if bits[word(pick)] >> (pick % 64) & 1 == 1 {
-                top
-            } else {
-                pick
-            };
-            bits[word(new)] |= 1 << (new % 64);
-        }
+    let mut draw = |bits: &mut [u64], stream: &mut Stream| {
+        mark_subset(bits, count, size, stream);
         for (base, mut word) in (0..).step_by(64).zip(bits.iter().copied()) {
             while word != 0 {
                 emit(base + word.trailing_zeros());
                 word &= word - 1;
             }
         }
-    }
-    match (size, count) {
+    };
+    let words = count.div_ceil(64) as usize;
+    match (size, words) {
         (1, _) => emit(stream.below(count)),
-        (_, ..=64) => floyd(&mut [0], count, size, stream, emit),
-        _ => floyd(
-            &mut [0; crate::limits::NODES.div_ceil(64)][..count.div_ceil(64) as usize],
-            count,
-            size,
-            stream,
-            emit,
-        ),
+        (_, 1) => draw(&mut [0], stream),
+        _ => draw(&mut [0; limits::NODES.div_ceil(64)][..words], stream),
     }
 }
 

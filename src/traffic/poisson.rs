@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use multiversion::multiversion;
 use serde::Serialize;
 
-use super::pattern::{Pattern, Sizes, uniform_pair};
+use super::pattern::{Pattern, Sizes, uniform_pair, uniform_set};
 use super::random::{Purpose, Stream, Urn};
-use super::{Batch, Source, Stay};
+use super::{Arrival, Batch, Source, Stay};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -212,6 +213,19 @@ impl Poisson {
 
 impl Source for Poisson {
     fn fill(&mut self, batch: &mut Batch) -> Result<()> {
+        fill(self, batch);
+        Ok(())
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
+fn fill(poisson: &mut Poisson, batch: &mut Batch) {
+    poisson.draw_batch(batch);
+}
+
+impl Poisson {
+    #[inline(always)]
+    fn draw_batch(&mut self, batch: &mut Batch) {
         let mut stays = match self.offer.holding.shape {
             Shape::Exponential => self.draw_stays(Stream::exponential),
             Shape::Deterministic => self.draw_stays(|_| 1.0),
@@ -234,6 +248,12 @@ impl Source for Poisson {
                 nodes,
                 sizes: Sizes::Range { min: 1, max: 1 },
             } => batch.fill_with_pairs(&stays, || uniform_pair(*nodes, &mut stream)),
+            Pattern::Uniform { nodes, sizes } if *nodes as usize <= Arrival::CODED_NODES => batch
+                .fill_with_sets(
+                    &stays,
+                    #[inline(always)]
+                    || uniform_set(*nodes, sizes, &mut stream),
+                ),
             pattern => {
                 for Stay { time, holding } in stays {
                     batch.push(
@@ -247,10 +267,11 @@ impl Source for Poisson {
         }
         self.streams.requests = stream;
         if let Some(amounts) = &self.amounts {
+            let mut stream = self.streams.amounts.clone();
             for arrival in &mut batch.arrivals {
-                arrival.amount = *amounts.draw(&mut self.streams.amounts);
+                arrival.amount = *amounts.draw(&mut stream);
             }
+            self.streams.amounts = stream;
         }
-        Ok(())
     }
 }

@@ -109,11 +109,13 @@ impl<T> Urn<T> {
         items.map(move |(item, weight)| (item, weight / total))
     }
 
+    #[inline(always)]
     pub fn draw(&self, stream: &mut Stream) -> &T {
         self.draw_among(self.items.len(), stream)
     }
 
     /// Draws one of the first `count` items.
+    #[inline(always)]
     pub fn draw_among(&self, count: usize, stream: &mut Stream) -> &T {
         let mark = stream.unit() * self.cumulative[count - 1];
         let (item, _) =

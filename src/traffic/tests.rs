@@ -83,31 +83,32 @@ fn the_first_values_of_a_stream_never_change() {
 }
 
 #[test]
-fn a_batch_of_pairs_equals_requests_drawn_one_by_one() {
-    let pattern = Pattern::Uniform {
-        nodes: 14,
-        sizes: Sizes::Range { min: 1, max: 1 },
-    };
-    let offer = Offer {
-        pattern,
-        holding: Holding {
-            mean: 2.0,
-            shape: Shape::Exponential,
-        },
-        profile: None,
-    };
-    let (mut quick, mut plain) = (Batch::default(), Batch::default());
-    Poisson::new(&offer, 10.0, 1, 0).fill(&mut quick).unwrap();
-    let mut stream = Stream::new(1, 0, Purpose::Requests);
-    for arrival in &quick.arrivals {
-        plain.push(arrival.time, arrival.holding, |out| {
-            offer.pattern.draw(&mut stream, out)
-        });
+fn a_batch_of_pairs_or_sets_equals_requests_drawn_one_by_one() {
+    for (nodes, min, max) in [(14, 1, 1), (2, 1, 1), (14, 1, 13), (58, 2, 57), (59, 1, 9)] {
+        let offer = Offer {
+            pattern: Pattern::Uniform {
+                nodes,
+                sizes: Sizes::Range { min, max },
+            },
+            holding: Holding {
+                mean: 2.0,
+                shape: Shape::Exponential,
+            },
+            profile: None,
+        };
+        let (mut quick, mut plain) = (Batch::default(), Batch::default());
+        Poisson::new(&offer, 10.0, 1, 0).fill(&mut quick).unwrap();
+        let mut stream = Stream::new(1, 0, Purpose::Requests);
+        for arrival in &quick.arrivals {
+            plain.push(arrival.time, arrival.holding, |out| {
+                offer.pattern.draw(&mut stream, out)
+            });
+        }
+        assert_eq!(
+            (quick.arrivals, quick.destinations),
+            (plain.arrivals, plain.destinations)
+        );
     }
-    assert_eq!(
-        (quick.arrivals, quick.destinations),
-        (plain.arrivals, plain.destinations)
-    );
 }
 
 #[test]

@@ -1,8 +1,6 @@
 //! A bounded cache of fixed routes, in the flat form that the event loop holds.
 
-use rustc_hash::FxHashMap;
-
-use crate::engine::cache::{MOST_ROUTES, RequestKeys};
+use super::request_map::RequestMap;
 use crate::engine::model::Model;
 use crate::engine::placement;
 use crate::engine::routing::Routing;
@@ -17,68 +15,132 @@ const MOST_STRANDS: usize = 1 << 20;
 /// So many strands stay in the processor's cache.
 const NEAR_STRANDS: usize = 1 << 12;
 
-/// A route whose strands are in a [`StrandCache`].
-#[derive(Clone, Copy, Debug)]
-pub struct FlatRoute {
-    pub shape: Shape,
+/// Asks a fixed router.
+pub struct Finder<'a> {
+    pub model: &'a Model,
+    routing: &'a mut Routing,
+    pub route: Route,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(model: &'a Model, routing: &'a mut Routing) -> Self {
+        Self {
+            model,
+            routing,
+            route: Route::default(),
+        }
+    }
+
+    /// Makes `route` that of a request.
+    pub fn find(&mut self, source: NodeId, destinations: &[NodeId]) -> Result<()> {
+        let Model {
+            graph, spectrum, ..
+        } = self.model;
+        let query = Query::new(graph, spectrum, source, destinations, self.routing.k);
+        self.routing.route(&query, &mut self.route)
+    }
+
+    /// Appends the strands of a request's route, and gives its shape.
+    #[inline(never)]
+    pub fn push_strands(
+        &mut self,
+        source: NodeId,
+        destinations: &[NodeId],
+        strands: &mut Vec<Strand>,
+    ) -> Result<Shape> {
+        self.find(source, destinations)?;
+        let Model {
+            graph, spectrum, ..
+        } = self.model;
+        placement::push_strands(&self.route, graph, spectrum, Bandwidth::WAVELENGTH, strands)
+            .expect("a wavelength reaches any distance");
+        Ok(Shape {
+            cost: self.route.cost(graph),
+            fibers: self.route.trees().map(|tree| tree.hops.len() as u32).sum(),
+            trees: self.route.trees().len() as u32,
+        })
+    }
+}
+
+/// A route whose strands are in a list.
+#[derive(Clone, Copy, Debug, Default)]
+struct FlatRoute {
+    shape: Shape,
     start: u32,
     end: u32,
-    kept: bool,
+    is_kept: bool,
 }
 
 /// The routes of one fixed router, graph, k and conversion.
-#[derive(Default)]
 pub struct StrandCache {
-    keys: RequestKeys,
-    known: FxHashMap<u64, FlatRoute>,
+    known: RequestMap<FlatRoute>,
+    /// Those of the `known` routes, and of the current batch's requests that are unlikely to come again.
     kept: Vec<Strand>,
-    /// Those of the current batch's requests that are unlikely to come again.
     passing: Vec<Strand>,
-    route: Route,
 }
 
 impl StrandCache {
-    /// Finds the fixed route of each request of `batch`. They stay valid until the next call.
-    pub fn resolve(
-        &mut self,
-        model: &Model,
-        routing: &mut Routing,
-        batch: &Batch,
-        repeats: &[bool],
-        routes: &mut Vec<FlatRoute>,
-    ) -> Result<()> {
-        if self.known.len() > MOST_ROUTES || self.kept.len() > MOST_STRANDS {
-            self.keys = RequestKeys::default();
-            self.known.clear();
-            self.kept.clear();
+    pub fn new(nodes: usize) -> Self {
+        Self {
+            known: RequestMap::new(nodes),
+            kept: Vec::new(),
+            passing: Vec::new(),
         }
-        self.passing.clear();
-        routes.clear();
-        let nodes = model.graph.nodes().len();
-        for arrival in &batch.arrivals {
-            let key = repeats[arrival.size()].then(|| match nodes {
-                ..=Arrival::CODED_NODES => arrival.code,
-                _ => self
-                    .keys
-                    .key(nodes, arrival.source, batch.destinations(arrival)),
-            });
-            let route = match key.and_then(|key| self.known.get(&key)) {
-                Some(&route) => route,
-                None => self.find(
-                    model,
-                    routing,
-                    arrival.source,
-                    batch.destinations(arrival),
-                    key,
-                )?,
+    }
+}
+
+/// The routes of one batch after another.
+pub struct FixedRoutes<'a> {
+    finder: Finder<'a>,
+    cache: &'a mut StrandCache,
+    /// By number of destinations, whether routes are kept.
+    repeats: Vec<bool>,
+    routes: Vec<FlatRoute>,
+}
+
+impl<'a> FixedRoutes<'a> {
+    pub fn new(finder: Finder<'a>, cache: &'a mut StrandCache) -> Self {
+        Self {
+            repeats: finder.model.repeats(),
+            finder,
+            cache,
+            routes: Vec::new(),
+        }
+    }
+
+    /// Finds the route of each request of `batch`.
+    pub fn resolve(&mut self, batch: &Batch) -> Result<()> {
+        let cache = &mut *self.cache;
+        if cache.known.is_full() || cache.kept.len() > MOST_STRANDS {
+            *cache = StrandCache::new(self.finder.model.graph.nodes().len());
+        }
+        cache.passing.clear();
+        let find = |arrival: &Arrival| {
+            let is_kept = self.repeats[arrival.size()];
+            let strands = if is_kept {
+                &mut cache.kept
+            } else {
+                &mut cache.passing
             };
-            routes.push(route);
-        }
-        if self.kept.len() > NEAR_STRANDS {
+            let start = strands.len() as u32;
+            let destinations = batch.destinations(arrival);
+            Ok(FlatRoute {
+                shape: self
+                    .finder
+                    .push_strands(arrival.source, destinations, strands)?,
+                start,
+                end: strands.len() as u32,
+                is_kept,
+            })
+        };
+        cache
+            .known
+            .look_up(batch, &self.repeats, &mut self.routes, find)?;
+        if cache.kept.len() > NEAR_STRANDS {
             // Reading a batch's strands in one go fetches them from memory side by side.
             let mut touched = 0;
-            for route in routes {
-                let strands = self.strands(route);
+            for index in 0..self.routes.len() {
+                let strands = self.strands(index);
                 touched |= strands.first().map_or(0, |strand| strand.count);
                 touched |= strands.last().map_or(0, |strand| strand.count);
             }
@@ -88,49 +150,15 @@ impl StrandCache {
     }
 
     #[inline(always)]
-    pub fn strands(&self, route: &FlatRoute) -> &[Strand] {
-        let strands = std::hint::select_unpredictable(route.kept, &self.kept, &self.passing);
+    pub fn strands(&self, index: usize) -> &[Strand] {
+        let route = &self.routes[index];
+        let StrandCache { kept, passing, .. } = &*self.cache;
+        let strands = std::hint::select_unpredictable(route.is_kept, kept, passing);
         &strands[route.start as usize..route.end as usize]
     }
 
-    /// Asks the router. The route is kept if it has a `key`.
-    #[inline(never)]
-    pub fn find(
-        &mut self,
-        model: &Model,
-        routing: &mut Routing,
-        source: NodeId,
-        destinations: &[NodeId],
-        key: Option<u64>,
-    ) -> Result<FlatRoute> {
-        let Model {
-            graph, spectrum, ..
-        } = model;
-        let query = Query::new(graph, spectrum, source, destinations, routing.k);
-        routing.route(&query, &mut self.route)?;
-        let kept = key.is_some();
-        let strands = if kept {
-            &mut self.kept
-        } else {
-            &mut self.passing
-        };
-        let start = strands.len();
-        placement::push_strands(&self.route, graph, spectrum, Bandwidth::WAVELENGTH, strands)
-            .expect("a wavelength reaches any distance");
-        let shape = Shape {
-            cost: self.route.cost(graph),
-            fibers: self.route.trees().map(|tree| tree.hops.len() as u32).sum(),
-            trees: self.route.trees().len() as u32,
-        };
-        let route = FlatRoute {
-            shape,
-            start: start as u32,
-            end: strands.len() as u32,
-            kept,
-        };
-        if let Some(key) = key {
-            self.known.insert(key, route);
-        }
-        Ok(route)
+    #[inline(always)]
+    pub fn shape(&self, index: usize) -> Shape {
+        self.routes[index].shape
     }
 }

@@ -5,11 +5,13 @@ const EVENTS: f64 = 32.0;
 /// The ring spans at least this many mean holding times.
 const HOLDINGS: f64 = 8.0;
 
-/// A time, and the slot of the request that leaves then.
+/// A time, and the request that leaves then.
 #[derive(Clone, Copy, Default)]
 pub struct Departure {
     pub time: f64,
-    pub slot: u32,
+    pub seat: u32,
+    /// The (fiber, wavelength) pairs that it frees.
+    pub busy: u32,
 }
 
 /// A ring of unsorted buckets, each for a stretch of time. An event beyond the ring shares a bucket

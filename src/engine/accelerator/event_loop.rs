@@ -1,35 +1,27 @@
-//! The event loop, the requests in service, and the measurements.
+//! The event loop, and the measurements that are the same for every [`Placer`].
 
 use std::ops::Range;
 
 use super::calendar::Departure;
-use super::place::{HeldStrands, Placer};
-use super::queue::{ARRIVALS, Queue};
+use super::gaps::ARRIVALS;
+use super::place::{Placer, book_strand};
+use super::queue::Queue;
 use crate::engine::model::Model;
 use crate::error::Result;
 use crate::spectrum::Strand;
-use crate::stats::distribution::{Shape, Shapes, WavelengthCounter};
+use crate::stats::distribution::Shapes;
 use crate::stats::tally::{Offered, Sample, Tally};
 use crate::traffic::arrivals::Traffic;
 use crate::traffic::{Arrival, Batch};
 
 const _: () = assert!(Batch::SIZE <= ARRIVALS);
 
-/// A request in service. Its place in the list of them is its *slot*.
-#[derive(Default)]
-struct InService {
-    held: HeldStrands,
-    /// The number of fibers; none while the slot is vacant.
-    fibers: f64,
-}
-
-pub struct EventLoop {
+pub struct EventLoop<P: Placer> {
+    pub placer: P,
     pub now: f64,
-    departures: Queue,
-    slots: Vec<InService>,
-    vacant: Vec<u32>,
+    departures: Queue<P::Held>,
     /// The (fiber, wavelength) pairs that stay busy beyond the batch.
-    busy: f64,
+    busy: u64,
     /// The time series' current interval.
     sample: Sample,
     /// A request's whole holding time is booked to its fibers on arrival, so that its departure books
@@ -37,13 +29,10 @@ pub struct EventLoop {
     pub tally: Tally,
     /// No time after this is booked, lest a huge holding time swamp the sums.
     last_booked: f64,
-    wavelengths: WavelengthCounter,
-    #[cfg(test)]
-    pub decisions: Vec<Vec<Strand>>,
 }
 
-impl EventLoop {
-    pub fn new(model: &Model) -> Self {
+impl<P: Placer> EventLoop<P> {
+    pub fn new(model: &Model, placer: P) -> Self {
         let departures = match &model.traffic {
             Traffic::Random(offer) => Queue::new(model.load, offer.holding.mean),
             Traffic::Trace(trace) => {
@@ -58,70 +47,59 @@ impl EventLoop {
         };
         let clock = model.horizon.clock;
         Self {
+            placer,
             now: clock.origin,
             departures,
-            slots: Vec::new(),
-            vacant: Vec::new(),
-            busy: 0.0,
+            busy: 0,
             sample: Sample::default(),
             tally: Tally {
                 sizes: vec![Offered::default(); model.traffic.largest_request() + 1],
                 fibers: vec![0.0; model.spectrum.fiber_count()],
+                bandwidth: model.elastic.as_ref().map(|_| Offered::default()),
                 ..Tally::default()
             },
             // No replication runs a million times as long as expected.
             last_booked: clock.end + 1e6 * (clock.end - clock.origin),
-            wavelengths: WavelengthCounter::new(model.spectrum.wavelengths().len()),
-            #[cfg(test)]
-            decisions: Vec::new(),
         }
     }
 
     /// The event loop: serves the arrivals in `range`, each after the departures due by its time, and
     /// then moves on to `stop`.
     #[inline(always)]
-    pub fn run(
-        &mut self,
-        placer: &mut impl Placer,
-        arrivals: &[Arrival],
-        range: Range<usize>,
-        stop: Option<f64>,
-    ) -> Result<()> {
+    pub fn run(&mut self, batch: &Batch, range: Range<usize>, stop: Option<f64>) -> Result<()> {
         let first = range.start;
-        let arrivals = &arrivals[range];
+        let arrivals = &batch.arrivals[range];
+        assert!(arrivals.len() <= ARRIVALS);
         let end = stop
             .or(arrivals.last().map(|last| last.time))
             .unwrap_or(self.now);
         let gaps = self.open(arrivals, end);
+        let mut taken = [0; ARRIVALS];
         for (at, arrival) in arrivals.iter().enumerate() {
-            self.depart(placer, at);
-            let slot = self.vacant.pop().unwrap_or_else(|| {
-                self.slots.push(InService::default());
-                self.slots.len() as u32 - 1
-            });
-            let placed = placer.place(first + at, &mut self.slots[slot as usize].held)?;
+            self.depart(at);
+            let held = self.departures.vacancy();
+            let busy = self.placer.place(batch, first + at, held)?;
+            taken[at] = busy;
             #[cfg(test)]
-            self.decisions.push(placed.map_or(Vec::new(), |_| {
-                self.slots[slot as usize].held.strands().to_vec()
-            }));
-            self.tally.sizes[arrival.size()].requests += 1;
-            if let Some(shape) = placed {
-                self.departures.push(
-                    usize::from(gaps[at]).max(at + 1),
-                    Departure {
-                        time: arrival.time + arrival.holding,
-                        slot,
-                    },
-                );
-                self.accept(placer, slot, arrival, shape, end);
+            super::tests::note_decision(|| {
+                if busy > 0 {
+                    self.placer.strands(held)
+                } else {
+                    Vec::new()
+                }
+            });
+            if busy > 0 {
+                let booked = held_by(arrival, self.last_booked);
+                self.placer.book(first + at, held, booked, &mut self.tally);
+                self.departures
+                    .admit(gaps[at], arrival.time + arrival.holding, busy);
             } else {
                 self.tally.sizes[arrival.size()].blocked += 1;
                 self.sample.offered.blocked += 1;
-                self.vacate(slot);
             }
         }
-        self.depart(placer, arrivals.len());
-        self.sample.offered.requests += arrivals.len() as u64;
+        self.depart(arrivals.len());
+        self.count(arrivals, &taken, end);
         self.now = end;
         Ok(())
     }
@@ -130,67 +108,56 @@ impl EventLoop {
     /// gap in which each arrival would depart; finding them side by side is quicker than one by one.
     #[inline(always)]
     fn open(&mut self, arrivals: &[Arrival], end: f64) -> [u8; ARRIVALS] {
-        let mut busy = self.busy;
+        let times = arrivals.iter().map(|arrival| arrival.time);
         let mut integral = 0.0;
-        for &Departure { time: due, slot } in self
-            .departures
-            .open(arrivals.iter().map(|arrival| arrival.time), end)
-        {
-            let fibers = self.slots[slot as usize].fibers;
-            busy -= fibers;
-            integral += fibers * (due - self.now);
+        let mut freed = 0;
+        for &Departure { time, busy, .. } in self.departures.open(times, end) {
+            freed += u64::from(busy);
+            integral += f64::from(busy) * (time - self.now);
         }
-        self.busy = busy;
-        self.sample.busy += integral + busy * (end - self.now);
+        self.busy -= freed;
+        self.sample.busy += integral + self.busy as f64 * (end - self.now);
         let mut gaps = [0; ARRIVALS];
-        for (gap, arrival) in gaps.iter_mut().zip(arrivals) {
-            *gap = self.departures.gap(arrival.time + arrival.holding) as u8;
+        for ((gap, arrival), next) in gaps.iter_mut().zip(arrivals).zip(1..) {
+            *gap = self
+                .departures
+                .gaps
+                .of(arrival.time + arrival.holding)
+                .max(next);
         }
         gaps
     }
 
     #[inline(always)]
-    fn depart(&mut self, placer: &mut impl Placer, gap: usize) {
-        while let Some(slot) = self.departures.pop(gap) {
-            placer.release(&self.slots[slot as usize].held);
-            self.vacate(slot);
-        }
+    fn depart(&mut self, gap: usize) {
+        self.departures.depart(
+            gap as u8,
+            P::BLIND_RELEASES,
+            #[inline(always)]
+            |held| self.placer.release(held),
+        );
     }
 
+    /// Counts `arrivals` that have `taken` so many (fiber, wavelength) pairs: none, if blocked.
     #[inline(always)]
-    fn vacate(&mut self, slot: u32) {
-        self.slots[slot as usize].held.many.clear();
-        self.slots[slot as usize].fibers = 0.0;
-        self.vacant.push(slot);
-    }
-
-    #[inline(always)]
-    fn accept(
-        &mut self,
-        placer: &mut impl Placer,
-        slot: u32,
-        arrival: &Arrival,
-        shape: Shape,
-        end: f64,
-    ) {
-        let slot = &mut self.slots[slot as usize];
-        let until = arrival.time + arrival.holding;
-        let held_by = |time: f64| if until < time { until } else { time } - arrival.time;
-        slot.fibers = f64::from(shape.fibers);
-        self.busy += f64::from(shape.fibers * u32::from(until > end));
-        self.sample.busy += slot.fibers * held_by(end);
-        let booked = held_by(self.last_booked);
-        if placer.book(booked) {
-            return;
+    fn count(&mut self, arrivals: &[Arrival], taken: &[u32], end: f64) {
+        let mut integral = self.sample.busy;
+        let mut staying = 0;
+        for (arrival, &busy) in arrivals.iter().zip(taken) {
+            self.tally.sizes[arrival.size()].requests += 1;
+            integral += f64::from(busy) * held_by(arrival, end);
+            staying += u64::from(busy * u32::from(arrival.time + arrival.holding > end));
         }
-        let wavelengths = self
-            .wavelengths
-            .different(slot.held.many.iter().map(|strand| {
-                book(&mut self.tally.fibers, strand, booked);
-                strand.wavelength.index()
-            }));
-        self.tally.service += booked;
-        self.tally.shapes.record(shape, wavelengths, 1);
+        self.sample.busy = integral;
+        self.sample.offered.requests += arrivals.len() as u64;
+        self.busy += staying;
+        if let Some(bandwidth) = &mut self.tally.bandwidth {
+            let mut counted = *bandwidth;
+            for (arrival, &busy) in arrivals.iter().zip(taken) {
+                counted.count_as(arrival.amount.into(), busy == 0);
+            }
+            *bandwidth = counted;
+        }
     }
 
     pub fn close_sample(&mut self) {
@@ -199,7 +166,9 @@ impl EventLoop {
 
     /// Discards the warm-up.
     pub fn start_measuring(&mut self) {
+        self.placer.settle(&mut self.tally);
         self.tally.sizes.fill(Offered::default());
+        self.tally.bandwidth = self.tally.bandwidth.map(|_| Offered::default());
         self.tally.fibers.fill(0.0);
         self.tally.start = self.now;
         self.tally.service = 0.0;
@@ -208,6 +177,7 @@ impl EventLoop {
     }
 
     pub fn stop_measuring(&mut self) {
+        self.placer.settle(&mut self.tally);
         self.tally.end = self.now;
         self.book_remainders(-1.0);
         // Rounding may leave a sum of nothing just off zero.
@@ -224,26 +194,25 @@ impl EventLoop {
 
     /// Adds or subtracts the time that the requests in service have left.
     fn book_remainders(&mut self, sign: f64) {
-        for (slot, number) in self
-            .slots
-            .iter()
-            .zip(0..)
-            .filter(|(slot, _)| slot.fibers > 0.0)
-        {
-            let left = sign * (self.departures.time(number).min(self.last_booked) - self.now);
-            for strand in slot.held.strands() {
-                book(&mut self.tally.fibers, strand, left);
+        for (held, until) in self.departures.in_service() {
+            let left = sign * (until.min(self.last_booked) - self.now);
+            for strand in &self.placer.strands(held) {
+                book_strand(&mut self.tally.fibers, strand, left);
             }
             self.tally.service += left;
         }
     }
+
+    /// Those of all requests in service.
+    pub fn strands(&self) -> impl Iterator<Item = Strand> {
+        let in_service = self.departures.in_service();
+        in_service.flat_map(|(held, _)| self.placer.strands(held))
+    }
 }
 
-/// All four sums are read before any is written, so a repeated fiber gets the time once.
+/// For how long `arrival` is in service before `time`.
 #[inline(always)]
-fn book(fibers: &mut [f64], strand: &Strand, time: f64) {
-    let sums = strand.padded.map(|fiber| fibers[fiber.index()] + time);
-    for (fiber, sum) in strand.padded.into_iter().zip(sums) {
-        fibers[fiber.index()] = sum;
-    }
+fn held_by(arrival: &Arrival, time: f64) -> f64 {
+    let until = arrival.time + arrival.holding;
+    (if until < time { until } else { time }) - arrival.time
 }

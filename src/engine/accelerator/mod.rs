@@ -7,25 +7,33 @@
 mod cache;
 mod calendar;
 mod event_loop;
+mod gaps;
 mod pairs;
+mod path_table;
+mod paths;
 mod place;
 mod queue;
 mod replication;
+mod request_map;
+mod shortcut;
+mod trees;
+mod windows;
 
-pub use self::cache::StrandCache;
 #[cfg(test)]
-pub use self::replication::decisions;
-pub use self::replication::simulate;
+pub use self::shortcut::Shortcut;
+pub use self::shortcut::{Caches, simulate};
 use super::model::{Model, Recovery};
+use crate::traffic::arrivals::Traffic;
 
-/// Whether there are only arrivals and departures, wavelengths and the usual measures.
+/// Whether there are only arrivals and departures, the spectrum and the usual measures. A trace on a flexible
+/// grid has its fragmentation measured at every event, which is no work for batches.
 pub fn covers(model: &Model) -> bool {
     model.failures.is_none()
         && model.recovery != Recovery::Protection
-        && model.elastic.is_none()
+        && (model.elastic.is_none() || matches!(model.traffic, Traffic::Random(_)))
         && !model.transceivers.is_limited()
         && !model.detail
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

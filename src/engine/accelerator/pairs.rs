@@ -3,114 +3,167 @@
 //! A request then costs one lookup and two additions. They are spread over the fibers and the
 //! distributions once, at the end.
 
-use super::cache::StrandCache;
-use super::place::{HeldStrands, Placer};
-use crate::engine::model::Model;
-use crate::engine::routing::Routing;
+use super::cache::Finder;
+use super::place::Placer;
 use crate::error::Result;
-use crate::spectrum::Strand;
-use crate::spectrum::packed::Packed;
+use crate::network::FiberId;
+use crate::spectrum::{Spectrum, Strand, Wavelength};
 use crate::stats::distribution::Shape;
 use crate::stats::tally::Tally;
-use crate::traffic::Arrival;
+use crate::traffic::Batch;
 
 #[derive(Default)]
 struct Pair {
-    /// The route's only strand, unless it has none or several.
-    only: Option<Strand>,
+    /// None if there is no route.
     strands: Vec<Strand>,
     shape: Shape,
+}
+
+/// What each request reads and writes of its pair.
+#[derive(Clone, Copy, Default)]
+struct Account {
+    /// The route's first strand, and the number of all its fibers.
+    padded: [FiberId; 4],
+    fibers: u32,
     accepted: u64,
     held_time: f64,
 }
 
-/// By source and then destination.
-pub struct Pairs {
-    table: Vec<Pair>,
-    nodes: usize,
+/// One wavelength on a pair's route.
+#[derive(Clone, Copy, Default)]
+pub struct Lightpath {
+    /// Its bit, and where that is on the first strand.
+    bit: u64,
+    places: [u32; 4],
+    pair: u32,
+    word: u16,
+    has_further_strands: bool,
 }
 
-impl Pairs {
-    /// The router must be fixed, and the network without conversion.
-    pub fn new(model: &Model, routing: &mut Routing) -> Result<Self> {
-        let mut cache = StrandCache::default();
-        let mut table = Vec::new();
+/// First-fit on masks of `WORDS` words, or of any number when that is 0.
+pub struct ByPair<const WORDS: usize> {
+    /// By source and then destination.
+    pairs: Vec<Pair>,
+    accounts: Vec<Account>,
+    nodes: usize,
+    spectrum: Spectrum,
+}
+
+impl<const WORDS: usize> ByPair<WORDS> {
+    /// The network must be without conversion.
+    pub fn new(mut finder: Finder<'_>) -> Result<Self> {
+        let model = finder.model;
+        let mut pairs = Vec::new();
         for source in model.graph.nodes() {
             for destination in model.graph.nodes() {
                 let mut pair = Pair::default();
                 if source != destination {
-                    let route = cache.find(model, routing, source, &[destination], None)?;
-                    pair.shape = route.shape;
-                    pair.strands = cache.strands(&route).to_vec();
-                    pair.only = pair.strands.first().copied().filter(|strand| strand.last);
+                    pair.shape = finder.push_strands(source, &[destination], &mut pair.strands)?;
                 }
-                table.push(pair);
+                pairs.push(pair);
             }
         }
+        let account = |pair: &Pair| Account {
+            padded: pair.strands.first().copied().unwrap_or_default().padded,
+            fibers: pair.shape.fibers,
+            ..Account::default()
+        };
         Ok(Self {
-            table,
+            accounts: pairs.iter().map(account).collect(),
+            pairs,
             nodes: model.graph.nodes().len(),
+            spectrum: model.spectrum.clone(),
         })
     }
 
-    /// Moves the accounts into `tally`.
-    pub fn settle(&mut self, tally: &mut Tally) {
-        for pair in self.table.iter_mut().filter(|pair| pair.accepted > 0) {
-            let time = std::mem::take(&mut pair.held_time);
+    /// Takes the wavelength if it is free, and frees it if it is not.
+    #[inline(always)]
+    fn flip(&mut self, lightpath: &Lightpath) {
+        let mut packed = self.spectrum.packed::<WORDS>();
+        packed.flip_at(lightpath.places, lightpath.bit);
+        if lightpath.has_further_strands {
+            std::hint::cold_path();
+            for strand in &self.pairs[lightpath.pair as usize].strands[1..] {
+                packed.flip_at(
+                    packed.places(strand.padded, lightpath.word.into()),
+                    lightpath.bit,
+                );
+            }
+        }
+    }
+}
+
+impl<const WORDS: usize> Placer for ByPair<WORDS> {
+    type Held = Lightpath;
+
+    const BLIND_RELEASES: usize = 2;
+
+    #[inline(always)]
+    fn place(&mut self, batch: &Batch, index: usize, held: &mut Lightpath) -> Result<u32> {
+        let arrival = &batch.arrivals[index];
+        let pair = arrival.source.index() * self.nodes + arrival.first_destination().index();
+        let Account { padded, fibers, .. } = self.accounts[pair];
+        let packed = self.spectrum.packed::<WORDS>();
+        let lowest = if (1..=4).contains(&fibers) {
+            packed.lowest(&[Strand {
+                padded,
+                ..Strand::default()
+            }])
+        } else {
+            std::hint::cold_path();
+            packed
+                .lowest(&self.pairs[pair].strands)
+                .filter(|_| fibers > 0)
+        };
+        let Some((word, bit)) = lowest.map(Wavelength::place) else {
+            return Ok(0);
+        };
+        let taken = Lightpath {
+            bit,
+            places: packed.places(padded, word),
+            pair: pair as u32,
+            word: word as u16,
+            has_further_strands: fibers > 4,
+        };
+        self.flip(&taken);
+        *held = taken;
+        Ok(fibers)
+    }
+
+    #[inline(always)]
+    fn book(&mut self, _index: usize, held: &Lightpath, time: f64, _tally: &mut Tally) {
+        let account = &mut self.accounts[held.pair as usize];
+        account.accepted += 1;
+        account.held_time += time;
+    }
+
+    fn settle(&mut self, tally: &mut Tally) {
+        let all = self.pairs.iter().zip(&mut self.accounts);
+        for (pair, account) in all.filter(|(_, account)| account.accepted > 0) {
+            let time = std::mem::take(&mut account.held_time);
             for fiber in pair.strands.iter().flat_map(Strand::fibers) {
                 tally.fibers[fiber.index()] += time;
             }
             tally.service += time;
             tally
                 .shapes
-                .record(pair.shape, 1, std::mem::take(&mut pair.accepted));
-        }
-    }
-}
-
-/// First-fit on the routes of [`Pairs`].
-pub struct ByPair<'a, const WORDS: usize> {
-    pub packed: Packed<'a, WORDS>,
-    pub pairs: &'a mut Pairs,
-    pub arrivals: &'a [Arrival],
-    /// The pair of the request placed last.
-    pub last: usize,
-}
-
-impl<const WORDS: usize> Placer for ByPair<'_, WORDS> {
-    #[inline(always)]
-    fn place(&mut self, index: usize, held: &mut HeldStrands) -> Result<Option<Shape>> {
-        let arrival = &self.arrivals[index];
-        self.last = arrival.source.index() * self.pairs.nodes + arrival.first_destination().index();
-        let pair = &self.pairs.table[self.last];
-        let placed = match &pair.only {
-            Some(only) => self
-                .packed
-                .first_fit_one(only)
-                .map(|taken| held.one = taken)
-                .is_some(),
-            None => {
-                held.many.extend_from_slice(&pair.strands);
-                !held.many.is_empty() && self.packed.first_fit(&mut held.many, false)
-            }
-        };
-        Ok(placed.then_some(pair.shape))
-    }
-
-    #[inline(always)]
-    fn release(&mut self, held: &HeldStrands) {
-        if held.many.is_empty() {
-            self.packed.flip(&held.one)
-        } else {
-            self.packed.release(&held.many)
+                .record(pair.shape, 1, std::mem::take(&mut account.accepted));
         }
     }
 
     #[inline(always)]
-    fn book(&mut self, time: f64) -> bool {
-        let pair = &mut self.pairs.table[self.last];
-        pair.accepted += 1;
-        pair.held_time += time;
-        true
+    fn release(&mut self, held: &Lightpath) {
+        self.flip(held);
+    }
+
+    fn strands(&self, held: &Lightpath) -> Vec<Strand> {
+        let wavelength = Wavelength(64 * held.word + held.bit.trailing_zeros() as u16);
+        let strands = self.pairs[held.pair as usize].strands.iter();
+        strands
+            .map(|&strand| Strand {
+                wavelength,
+                ..strand
+            })
+            .collect()
     }
 }

@@ -1,139 +1,211 @@
-//! Ways to place a request, from the plain engine's own to the quickest. All give the same result.
+//! Ways to place a request, which all give the plain engine's result. Those here hold lists of strands,
+//! and so take any route.
 
-use super::cache::{FlatRoute, StrandCache};
+use super::cache::FixedRoutes;
 use crate::engine::controller::{Assignment, Controller, Resources};
 use crate::engine::model::Model;
 use crate::error::Result;
-use crate::spectrum::packed::Packed;
 use crate::spectrum::{Spectrum, Strand};
-use crate::stats::distribution::Shape;
+use crate::stats::distribution::{Shape, WavelengthCounter};
+use crate::stats::tally::Tally;
 use crate::traffic::Batch;
 
-/// The wavelengths of a request. A unicast one mostly has a single strand, which is then kept in place.
-#[derive(Default)]
-pub struct HeldStrands {
-    pub one: Strand,
-    /// If there are any here, `one` does not count. The memory is used again.
-    pub many: Vec<Strand>,
-}
+/// Keeps the spectrum of one replication. Requests go by their index in the batch.
+pub trait Placer {
+    /// What a request holds. The default is nothing.
+    type Held: Default;
 
-impl HeldStrands {
-    pub fn strands(&self) -> &[Strand] {
-        if self.many.is_empty() {
-            std::slice::from_ref(&self.one)
-        } else {
-            &self.many
-        }
+    /// So many releases are made before each arrival, of nothing if no request is due. That pays where a
+    /// release takes less time than a mispredicted branch.
+    const BLIND_RELEASES: usize = 0;
+
+    /// Finds the routes of a new batch.
+    fn prepare(&mut self, _batch: &Batch) -> Result<()> {
+        Ok(())
+    }
+
+    /// Takes slots for a request, and notes them in `held`. Gives the number of (fiber, slot) pairs
+    /// taken; none means blocked.
+    fn place(&mut self, batch: &Batch, index: usize, held: &mut Self::Held) -> Result<u32>;
+
+    /// Enters the request just accepted, held for `time`, in `tally` or in accounts of the placer's own.
+    fn book(&mut self, index: usize, held: &Self::Held, time: f64, tally: &mut Tally);
+
+    /// Moves any such accounts into `tally`.
+    fn settle(&mut self, _tally: &mut Tally) {}
+
+    fn release(&mut self, held: &Self::Held);
+
+    /// What a request holds, as the plain engine has it.
+    fn strands(&self, held: &Self::Held) -> Vec<Strand>;
+
+    /// The spectrum now. Only a placer that serves a flexible grid is asked.
+    fn spectrum(&mut self) -> Option<&Spectrum> {
+        None
     }
 }
 
-pub trait Placer {
-    /// Takes wavelengths for the batch's arrival number `index`, and lists them in the empty `held`.
-    /// `None` means blocked, with nothing taken.
-    fn place(&mut self, index: usize, held: &mut HeldStrands) -> Result<Option<Shape>>;
-
-    fn release(&mut self, held: &HeldStrands);
-
-    /// Says whether the placer has entered the request just accepted, held for `time`, in accounts of its own.
-    fn book(&mut self, _time: f64) -> bool {
-        false
+/// All four sums are read before any is written, so a repeated fiber gets the time once.
+#[inline(always)]
+pub fn book_strand(fibers: &mut [f64], strand: &Strand, time: f64) {
+    let time = time * f64::from(strand.width);
+    let sums = strand.padded.map(|fiber| fibers[fiber.index()] + time);
+    for (fiber, sum) in strand.padded.into_iter().zip(sums) {
+        fibers[fiber.index()] = sum;
     }
 }
 
 /// Asks the plain engine's controller, for every request.
 pub struct ByController<'a> {
-    pub model: &'a Model,
-    pub controller: &'a mut Controller,
-    pub spectrum: &'a mut Spectrum,
-    pub batch: &'a Batch,
+    model: &'a Model,
+    controller: &'a mut Controller,
+    spectrum: Spectrum,
+    wavelengths: WavelengthCounter,
+}
+
+impl<'a> ByController<'a> {
+    pub fn new(model: &'a Model, controller: &'a mut Controller) -> Self {
+        Self {
+            model,
+            controller,
+            spectrum: model.spectrum.clone(),
+            wavelengths: WavelengthCounter::new(model.spectrum.wavelengths().len()),
+        }
+    }
 }
 
 impl Placer for ByController<'_> {
-    fn place(&mut self, index: usize, held: &mut HeldStrands) -> Result<Option<Shape>> {
-        let Model {
-            graph,
-            transceivers,
-            ..
-        } = self.model;
-        let arrival = &self.batch.arrivals[index];
-        let request = self
-            .model
-            .incoming(0, arrival, self.batch.destinations(arrival));
+    type Held = Vec<Strand>;
+
+    fn place(&mut self, batch: &Batch, index: usize, held: &mut Vec<Strand>) -> Result<u32> {
+        let arrival = &batch.arrivals[index];
+        let request = self.model.incoming(0, arrival, batch.destinations(arrival));
         let resources = Resources {
-            graph,
-            spectrum: self.spectrum,
-            transceivers,
+            graph: &self.model.graph,
+            spectrum: &mut self.spectrum,
+            transceivers: &self.model.transceivers,
         };
         if self.controller.decide(&request, resources)?.is_err() {
-            return Ok(None);
+            return Ok(0);
         }
-        held.many
-            .extend_from_slice(&self.controller.placement.strands);
-        Ok(Some(self.controller.placement.shape(graph)))
+        held.clone_from(&self.controller.placement.strands);
+        Ok(held.iter().map(Strand::pairs).sum())
     }
 
-    fn release(&mut self, held: &HeldStrands) {
-        self.spectrum.release(&held.many);
-    }
-}
-
-/// The fixed routes of a batch.
-#[derive(Clone, Copy)]
-pub struct BatchRoutes<'a> {
-    pub cache: &'a StrandCache,
-    pub routes: &'a [FlatRoute],
-}
-
-impl BatchRoutes<'_> {
-    /// Copies the strands of a route into `held`. Gives its shape, unless it has no trees.
     #[inline(always)]
-    fn copy(self, index: usize, held: &mut HeldStrands) -> Option<Shape> {
-        let route = &self.routes[index];
-        held.many.extend_from_slice(self.cache.strands(route));
-        (!held.many.is_empty()).then_some(route.shape)
+    fn book(&mut self, _index: usize, held: &Vec<Strand>, time: f64, tally: &mut Tally) {
+        for strand in held {
+            book_strand(&mut tally.fibers, strand, time);
+        }
+        let wavelengths = self
+            .wavelengths
+            .different(held.iter().flat_map(Strand::slots));
+        let shape = self.controller.placement.shape(&self.model.graph);
+        tally.service += time;
+        tally.shapes.record(shape, wavelengths, 1);
+    }
+
+    fn release(&mut self, held: &Vec<Strand>) {
+        self.spectrum.release(held);
+    }
+
+    fn strands(&self, held: &Vec<Strand>) -> Vec<Strand> {
+        held.clone()
+    }
+
+    fn spectrum(&mut self) -> Option<&Spectrum> {
+        Some(&self.spectrum)
     }
 }
 
-/// Takes routes from the cache, and asks the assigner.
-pub struct ByAssigner<'a> {
-    pub assignment: &'a mut Assignment,
-    pub spectrum: &'a mut Spectrum,
-    pub routes: BatchRoutes<'a>,
+/// Gives wavelengths to the strands of a fixed route.
+pub trait Fit {
+    /// Takes nothing unless every segment gets a wavelength.
+    fn take(&mut self, spectrum: &mut Spectrum, strands: &mut [Strand]) -> bool;
+
+    fn release(spectrum: &mut Spectrum, strands: &[Strand]);
 }
 
-impl Placer for ByAssigner<'_> {
-    fn place(&mut self, index: usize, held: &mut HeldStrands) -> Result<Option<Shape>> {
-        let shape = self.routes.copy(index, held);
-        Ok(shape.filter(|_| self.assignment.assign(self.spectrum, &mut held.many)))
+impl Fit for &mut Assignment {
+    fn take(&mut self, spectrum: &mut Spectrum, strands: &mut [Strand]) -> bool {
+        self.assign(spectrum, strands)
     }
 
-    fn release(&mut self, held: &HeldStrands) {
-        self.spectrum.release(&held.many);
+    fn release(spectrum: &mut Spectrum, strands: &[Strand]) {
+        spectrum.release(strands);
     }
 }
 
-/// Takes routes from the cache, and wavelengths by first-fit on whole masks.
-pub struct ByMasks<'a, const WORDS: usize> {
-    pub packed: Packed<'a, WORDS>,
-    pub routes: BatchRoutes<'a>,
+/// First-fit on whole masks of `WORDS` words, or of any number when that is 0.
+pub struct OnMasks<const WORDS: usize> {
     /// Whether a tree takes the wavelength of the one before it if it can.
     pub share: bool,
 }
 
-impl<const WORDS: usize> Placer for ByMasks<'_, WORDS> {
+impl<const WORDS: usize> Fit for OnMasks<WORDS> {
     #[inline(always)]
-    fn place(&mut self, index: usize, held: &mut HeldStrands) -> Result<Option<Shape>> {
-        let Some(shape) = self.routes.copy(index, held) else {
-            return Ok(None);
-        };
-        Ok(self
-            .packed
-            .first_fit(&mut held.many, self.share)
-            .then_some(shape))
+    fn take(&mut self, spectrum: &mut Spectrum, strands: &mut [Strand]) -> bool {
+        spectrum.packed::<WORDS>().first_fit(strands, self.share)
     }
 
     #[inline(always)]
-    fn release(&mut self, held: &HeldStrands) {
-        self.packed.release(&held.many);
+    fn release(spectrum: &mut Spectrum, strands: &[Strand]) {
+        spectrum.packed::<WORDS>().release(strands);
+    }
+}
+
+/// Takes fixed routes from a cache, on a fixed grid.
+pub struct ByStrands<'a, F> {
+    routes: FixedRoutes<'a>,
+    fit: F,
+    spectrum: Spectrum,
+    wavelengths: WavelengthCounter,
+}
+
+impl<'a, F> ByStrands<'a, F> {
+    pub fn new(model: &Model, routes: FixedRoutes<'a>, fit: F) -> Self {
+        Self {
+            routes,
+            fit,
+            spectrum: model.spectrum.clone(),
+            wavelengths: WavelengthCounter::new(model.spectrum.wavelengths().len()),
+        }
+    }
+}
+
+impl<F: Fit> Placer for ByStrands<'_, F> {
+    type Held = Vec<Strand>;
+
+    fn prepare(&mut self, batch: &Batch) -> Result<()> {
+        self.routes.resolve(batch)
+    }
+
+    #[inline(always)]
+    fn place(&mut self, _batch: &Batch, index: usize, held: &mut Vec<Strand>) -> Result<u32> {
+        self.routes.strands(index).clone_into(held);
+        let Shape { fibers, .. } = self.routes.shape(index);
+        let is_placed = fibers > 0 && self.fit.take(&mut self.spectrum, held);
+        Ok(if is_placed { fibers } else { 0 })
+    }
+
+    #[inline(always)]
+    fn book(&mut self, index: usize, held: &Vec<Strand>, time: f64, tally: &mut Tally) {
+        let wavelengths = self.wavelengths.different(held.iter().map(|strand| {
+            book_strand(&mut tally.fibers, strand, time);
+            strand.wavelength.index()
+        }));
+        tally.service += time;
+        tally
+            .shapes
+            .record(self.routes.shape(index), wavelengths, 1);
+    }
+
+    #[inline(always)]
+    fn release(&mut self, held: &Vec<Strand>) {
+        F::release(&mut self.spectrum, held);
+    }
+
+    fn strands(&self, held: &Vec<Strand>) -> Vec<Strand> {
+        held.clone()
     }
 }

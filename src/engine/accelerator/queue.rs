@@ -5,130 +5,146 @@
 //! keep their order. The order of the departures between two arrivals changes nothing, so they are not
 //! sorted: each joins the list of its *gap*. Later ones wait in a [`Calendar`].
 
+use std::hint::select_unpredictable;
+
 use super::calendar::{Calendar, Departure};
+use super::gaps::Gaps;
 
-/// The most arrivals at a time.
-pub const ARRIVALS: usize = 126;
-/// The time of a batch is cut into this many cells, so that few have more than one arrival.
-const CELLS: usize = 256;
-const NONE: u32 = u32::MAX;
+/// The seat of no request, which holds nothing and ends each list.
+const NOBODY: u32 = 0;
 
-/// A slot in the list of a gap.
-#[derive(Clone, Copy)]
-struct Listed {
-    time: f64,
+/// The place of a request in service.
+#[derive(Default)]
+struct Seat<H> {
+    held: H,
+    until: f64,
+    busy: u32,
+    /// The next in the list of its gap, or of the vacant ones.
     next: u32,
 }
 
-pub struct Queue {
+/// `H` is what a request holds.
+pub struct Queue<H> {
     calendar: Calendar,
-    /// The time that ends each gap: the arrivals, the end of the batch, and then infinity.
-    ends: [f64; ARRIVALS + 2],
-    cells_per_time: f64,
-    /// For each cell, the first gap that does not end in an earlier one.
-    cells: [u8; CELLS],
-    /// The gap for the departures after the batch.
-    beyond: usize,
-    /// The first slot in each gap, and each slot's time and successor.
-    firsts: [u32; ARRIVALS + 2],
-    events: Vec<Listed>,
+    pub gaps: Gaps,
+    /// The first seat in each gap.
+    firsts: [u32; 256],
+    seats: Vec<Seat<H>>,
+    /// The first vacant seat. Their list ends with the one that is still to be added.
+    vacant: u32,
     due: Vec<Departure>,
 }
 
-impl Queue {
+impl<H: Default> Queue<H> {
     /// Any events will do, but the queue is quickest with about `load` that last about `holding`.
     pub fn new(load: f64, holding: f64) -> Self {
         Self {
             calendar: Calendar::new(load, holding),
-            ends: [f64::INFINITY; ARRIVALS + 2],
-            cells_per_time: 0.0,
-            cells: [0; CELLS],
-            beyond: 0,
-            firsts: [NONE; ARRIVALS + 2],
-            events: Vec::new(),
+            gaps: Gaps::new(),
+            firsts: [NOBODY; 256],
+            seats: vec![Seat::default()],
+            vacant: 1,
             due: Vec::new(),
         }
     }
 
-    /// Starts a batch with arrivals at `times`, which lasts until `end`. Gap `i` comes before arrival `i`,
-    /// and one more follows the last. Gives the waiting departures that fall in the batch.
+    /// Starts a batch with arrivals at `times`, which lasts until `end`. Gives the waiting departures that
+    /// fall in it.
     #[inline(always)]
     pub fn open(&mut self, times: impl ExactSizeIterator<Item = f64>, end: f64) -> &[Departure] {
-        while let Some(slot) = self.pop(self.beyond) {
+        let seats = &mut self.seats[..];
+        let mut seat = std::mem::take(&mut self.firsts[usize::from(self.gaps.beyond())]);
+        while seat != NOBODY {
+            let Seat {
+                until, busy, next, ..
+            } = seats[seat as usize];
             self.calendar.push(Departure {
-                time: self.time(slot),
-                slot,
+                time: until,
+                seat,
+                busy,
             });
+            seat = next;
         }
-        self.beyond = times.len() + 1;
-        for (place, time) in self.ends.iter_mut().zip(times) {
-            *place = time;
-        }
-        self.ends[self.beyond - 1] = end;
-        self.ends[self.beyond..].fill(f64::INFINITY);
-        self.cells_per_time = ((CELLS - 2) as f64 / (end - self.ends[0])).min(f64::MAX);
-        let mut counts = [0; CELLS];
-        for &time in &self.ends[..self.beyond] {
-            counts[self.cell(time)] += 1;
-        }
-        let mut earlier = 0;
-        for (cell, count) in self.cells.iter_mut().zip(counts) {
-            *cell = earlier;
-            earlier += count;
-        }
+        self.gaps.set(times, end);
         self.calendar.take_due(end, &mut self.due);
-        for at in 0..self.due.len() {
-            self.push(self.gap(self.due[at].time), self.due[at]);
+        // Finding some gaps before their lists are touched lets the processor find them side by side.
+        for due in self.due.chunks(64) {
+            let mut gaps = [0; 64];
+            for (gap, departure) in gaps.iter_mut().zip(due) {
+                *gap = self.gaps.of(departure.time);
+            }
+            for (&gap, &Departure { seat, .. }) in gaps.iter().zip(due) {
+                seats[seat as usize].next =
+                    std::mem::replace(&mut self.firsts[usize::from(gap)], seat);
+            }
         }
         &self.due
     }
 
+    /// Where the next request is to note what it holds. What an earlier one held may still be there.
     #[inline(always)]
-    fn cell(&self, time: f64) -> usize {
-        usize::from(((time - self.ends[0]) * self.cells_per_time) as u8)
-    }
-
-    /// The gap in which `time` falls. Two steps without a branch are nearly always enough.
-    #[inline(always)]
-    pub fn gap(&self, time: f64) -> usize {
-        let mut gap = usize::from(self.cells[self.cell(time)]);
-        gap += usize::from(self.ends[gap] < time);
-        gap += usize::from(self.ends[gap] < time);
-        while self.ends[gap] < time {
-            gap += 1;
+    pub fn vacancy(&mut self) -> &mut H {
+        if self.vacant as usize >= self.seats.len() {
+            self.add_seat();
         }
-        gap
+        &mut self.seats[self.vacant as usize].held
     }
 
-    /// Queues a departure in a gap that is still to come. Its slot is a small number not now in the queue.
+    #[cold]
+    fn add_seat(&mut self) {
+        self.seats.push(Seat {
+            next: self.vacant + 1,
+            ..Seat::default()
+        });
+    }
+
+    /// Puts the request in the [vacancy](Self::vacancy) into service `until` a time in a `gap` that is still
+    /// to come. It keeps so many (fiber, wavelength) pairs `busy`.
     #[inline(always)]
-    pub fn push(&mut self, gap: usize, Departure { time, slot }: Departure) {
-        if slot as usize >= self.events.len() {
-            self.events.resize(
-                slot as usize + 1,
-                Listed {
-                    time: 0.0,
-                    next: NONE,
-                },
-            );
+    pub fn admit(&mut self, gap: u8, until: f64, busy: u32) {
+        let seat = &mut self.seats[self.vacant as usize];
+        let next = std::mem::replace(&mut self.firsts[usize::from(gap)], self.vacant);
+        self.vacant = std::mem::replace(&mut seat.next, next);
+        seat.until = until;
+        seat.busy = busy;
+    }
+
+    /// Removes the requests that leave in `gap`, and gives `release` what each held. It is called at least
+    /// `blindly` times, with the default if fewer leave.
+    #[inline(always)]
+    pub fn depart(&mut self, gap: u8, blindly: usize, mut release: impl FnMut(&H)) {
+        let seats = &mut self.seats[..];
+        let mut vacant = self.vacant;
+        let mut number = std::mem::take(&mut self.firsts[usize::from(gap)]);
+        for _ in 0..blindly {
+            let seat = &mut seats[number as usize];
+            release(&seat.held);
+            let is_somebody = number != NOBODY;
+            let next = seat.next;
+            seat.next = select_unpredictable(is_somebody, vacant, NOBODY);
+            vacant = select_unpredictable(is_somebody, number, vacant);
+            number = next;
         }
-        self.events[slot as usize] = Listed {
-            time,
-            next: self.firsts[gap],
-        };
-        self.firsts[gap] = slot;
+        while number != NOBODY {
+            let seat = &mut seats[number as usize];
+            release(&seat.held);
+            let next = std::mem::replace(&mut seat.next, vacant);
+            vacant = number;
+            number = next;
+        }
+        self.vacant = vacant;
     }
 
-    /// Removes one of the departures in `gap`.
-    #[inline(always)]
-    pub fn pop(&mut self, gap: usize) -> Option<u32> {
-        let slot = self.firsts[gap];
-        self.firsts[gap] = self.events.get(slot as usize)?.next;
-        Some(slot)
-    }
-
-    /// The time at which a queued slot is due.
-    pub fn time(&self, slot: u32) -> f64 {
-        self.events[slot as usize].time
+    /// What each request in service holds, and until when, in the order of the seats.
+    pub fn in_service(&self) -> impl Iterator<Item = (&H, f64)> {
+        let mut is_taken = vec![true; self.seats.len()];
+        is_taken[NOBODY as usize] = false;
+        let mut vacant = self.vacant as usize;
+        while let Some(seat) = self.seats.get(vacant) {
+            is_taken[vacant] = false;
+            vacant = seat.next as usize;
+        }
+        let seats = self.seats.iter().zip(is_taken);
+        seats.filter_map(|(seat, is_taken)| is_taken.then_some((&seat.held, seat.until)))
     }
 }

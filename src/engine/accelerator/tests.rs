@@ -1,3 +1,4 @@
+use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
@@ -5,9 +6,23 @@ use priority_queue::PriorityQueue;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::calendar::Departure;
 use super::queue::Queue;
+use crate::spectrum::Strand;
 use crate::testing;
+
+thread_local! {
+    static DECISIONS: RefCell<Option<Vec<Vec<Strand>>>> = const { RefCell::new(None) };
+}
+
+pub(super) fn note_decision(strands: impl FnOnce() -> Vec<Strand>) {
+    DECISIONS.with_borrow_mut(|noted| noted.as_mut().map(|noted| noted.push(strands())));
+}
+
+/// What `run` gives, and the strands of each request that the accelerator served in it.
+pub fn with_decisions<T>(run: impl FnOnce() -> T) -> (T, Vec<Vec<Strand>>) {
+    DECISIONS.set(Some(Vec::new()));
+    (run(), DECISIONS.take().unwrap())
+}
 
 proptest! {
     #![proptest_config(testing::cases(500))]
@@ -18,25 +33,32 @@ proptest! {
         holding in select(vec![1e-30, 0.3, 20.0, 1e6]),
         load in select(vec![1.0, 500.0]),
         batch in 1..=126usize,
+        blindly in 0..3usize,
     ) {
-        let (mut queue, mut plain, mut now) = (Queue::new(load, holding), PriorityQueue::new(), 0);
-        let arrivals: Vec<(u32, u32, u32)> = steps.into_iter().chain([(9_999, 0)]).zip(0..).map(|((gap, stay), slot)| {
+        let (mut queue, mut plain, mut now) = (Queue::<u32>::new(load, holding), PriorityQueue::new(), 0);
+        let arrivals: Vec<(u32, u32, u32)> = steps.into_iter().chain([(9_999, 0)]).zip(1..).map(|((gap, stay), request)| {
             now += gap;
-            (now, now + stay, slot)
+            (now, now + stay, request)
         }).collect();
         for arrivals in arrivals.chunks(batch) {
             let end = arrivals[arrivals.len() - 1].0;
             queue.open(arrivals.iter().map(|arrival| f64::from(arrival.0)), f64::from(end));
-            for gap in 0..=arrivals.len() {
-                let now = arrivals.get(gap).map_or(end, |arrival| arrival.0);
-                let left: BTreeSet<u32> = std::iter::from_fn(|| queue.pop(gap)).collect();
+            for gap in 0..=arrivals.len() as u8 {
+                let arrival = arrivals.get(usize::from(gap));
+                let now = arrival.map_or(end, |arrival| arrival.0);
+                let mut left = Vec::new();
+                queue.depart(gap, blindly, |&request| left.extend((request != 0).then_some(request)));
+                left.sort_unstable();
                 let due = std::iter::from_fn(|| plain.pop_if(|_, Reverse(time): &mut Reverse<u32>| *time <= now));
-                prop_assert_eq!(left, due.map(|event| event.0).collect::<BTreeSet<u32>>());
-                if let Some(&(_, until, slot)) = arrivals.get(gap) {
-                    queue.push(queue.gap(until.into()).max(gap + 1), Departure { time: until.into(), slot });
-                    plain.push(slot, Reverse(until));
+                prop_assert_eq!(left, Vec::from_iter(due.map(|event| event.0).collect::<BTreeSet<u32>>()));
+                if let Some(&(_, until, request)) = arrival {
+                    *queue.vacancy() = request;
+                    queue.admit(queue.gaps.of(until.into()).max(gap + 1), until.into(), 1);
+                    plain.push(request, Reverse(until));
                 }
             }
+            let in_service: BTreeSet<u32> = queue.in_service().map(|(&request, _)| request).collect();
+            prop_assert_eq!(in_service, plain.iter().map(|(&request, _)| request).collect::<BTreeSet<u32>>());
         }
     }
 }

@@ -7,15 +7,17 @@ use crate::spectrum::Spectrum;
 use crate::stats::tally::{Ratio, Tally};
 use crate::traffic::arrivals::Traffic;
 
-/// Random traffic has its fibers looked at once for about this many requests a fiber.
-const REQUESTS_A_FIBER: f64 = 4.0;
+/// Random traffic has its fibers looked at once for about this many requests a fiber, and at least so
+/// often. That is no whole number, lest all looks meet a load profile at the same place.
+const REQUESTS_A_FIBER: f64 = 47.3;
+const FEWEST_LOOKS: f64 = 261.803;
 
 #[derive(Clone)]
 pub struct Fragmentation {
     /// The time between two looks. A trace has none, and is integrated exactly.
     step: Option<f64>,
     next_look: f64,
-    mean: Ratio,
+    pub mean: Ratio,
 }
 
 impl Fragmentation {
@@ -27,7 +29,7 @@ impl Fragmentation {
                 let requests = REQUESTS_A_FIBER * model.spectrum.fiber_count() as f64;
                 Some(
                     (requests * offer.holding.mean / model.load)
-                        .min((clock.end - clock.origin) / 1e3),
+                        .min((clock.end - clock.origin) / FEWEST_LOOKS),
                 )
             }
         };
@@ -36,6 +38,20 @@ impl Fragmentation {
             next_look: clock.origin,
             mean: Ratio::default(),
         }
+    }
+
+    pub fn restart(&mut self) {
+        self.mean = Ratio::default();
+    }
+
+    pub fn next_look(&self) -> f64 {
+        self.next_look
+    }
+
+    /// Takes in the spectrum as it is at the time of the next look.
+    pub fn look(&mut self, spectrum: &Spectrum) {
+        self.mean.weigh_in(mean_over_fibers(spectrum), 1.0);
+        self.next_look += self.step.unwrap_or(f64::INFINITY);
     }
 }
 
@@ -57,15 +73,14 @@ fn mean_over_fibers(spectrum: &Spectrum) -> f64 {
 impl Measure for Fragmentation {
     fn hear(&mut self, now: f64, notice: &Notice<'_>, network: &NetworkState) {
         match (notice, self.step) {
-            (Notice::WarmedUp, _) => self.mean = Ratio::default(),
+            (Notice::WarmedUp, _) => self.restart(),
             (Notice::Elapsing { until }, None) => self
                 .mean
                 .weigh_in(mean_over_fibers(&network.spectrum), until - now),
-            (&Notice::Elapsing { until }, Some(step)) if self.next_look < until => {
-                let looks = ((until - self.next_look) / step).ceil();
-                self.next_look += looks * step;
-                self.mean
-                    .weigh_in(mean_over_fibers(&network.spectrum), looks);
+            (&Notice::Elapsing { until }, Some(_)) => {
+                while self.next_look < until {
+                    self.look(&network.spectrum);
+                }
             }
             _ => {}
         }

@@ -9,10 +9,11 @@ mod occupancy;
 mod pairs;
 mod requests;
 mod series;
-mod snapshot;
+pub(super) mod snapshot;
 
 use std::sync::Arc;
 
+pub(super) use self::fragmentation::Fragmentation;
 use super::model::Model;
 use super::network::NetworkState;
 use super::notice::{Measure, Notice};
@@ -29,9 +30,9 @@ impl Measures {
         listeners.push(Box::new(occupancy::Occupancy::new(model)));
         listeners.push(Box::new(series::Series::new(model)));
         if model.elastic.is_some() {
-            listeners.push(Box::new(fragmentation::Fragmentation::new(model)));
+            listeners.push(Box::new(Fragmentation::new(model)));
         }
-        if model.elastic.is_some() && replication == 0 {
+        if snapshot::is_kept(model, replication) {
             listeners.push(Box::new(snapshot::Snapshot));
         }
         if model.failures.is_some() {

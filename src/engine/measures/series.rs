@@ -4,6 +4,7 @@ use crate::engine::connections::Connection;
 use crate::engine::model::Model;
 use crate::engine::network::NetworkState;
 use crate::engine::notice::{Measure, Notice};
+use crate::spectrum::Strand;
 use crate::stats::pool::Clock;
 use crate::stats::tally::{Sample, Tally};
 
@@ -43,11 +44,8 @@ impl Series {
 }
 
 fn pairs_held(connection: &Connection<'_>) -> f64 {
-    let each = connection
-        .strands
-        .iter()
-        .map(|strand| u32::from(strand.count) * u32::from(strand.width));
-    each.sum::<u32>().into()
+    let strands = connection.strands.iter();
+    strands.map(Strand::pairs).sum::<u32>().into()
 }
 
 impl Measure for Series {

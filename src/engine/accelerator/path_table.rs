@@ -1,0 +1,119 @@
+//! The shortest paths of each pair of nodes, in the order in which they are tried.
+
+use crate::engine::model::Model;
+use crate::network::{Hop, NodeId};
+use crate::spectrum::Strand;
+use crate::stats::distribution::Shape;
+
+/// The number of no path.
+pub const END: u32 = 0;
+/// Stands for a pair's next path until that has been sought.
+const UNKNOWN: u32 = u32::MAX;
+
+#[derive(Default)]
+pub struct Path {
+    /// The first strand, and any others.
+    pub first: Strand,
+    pub further: Box<[Strand]>,
+    pub shape: Shape,
+    /// The number of the most efficient format that reaches, or that of all formats if none does.
+    pub format: usize,
+    /// The requests accepted on it that are not yet in a tally.
+    pub accepted: u64,
+    km: f64,
+    /// The pair's next path.
+    next: u32,
+}
+
+/// For one graph and one number of paths. Most requests fit on the shortest, so a pair's others are found
+/// only when one does not.
+pub struct PathTable {
+    nodes: usize,
+    /// By source and then destination.
+    shortest: Vec<u32>,
+    /// By number.
+    pub paths: Vec<Path>,
+}
+
+impl PathTable {
+    pub fn new(nodes: usize) -> Self {
+        Self {
+            nodes,
+            shortest: vec![UNKNOWN; nodes * nodes],
+            paths: vec![Path::default()],
+        }
+    }
+
+    /// Readies the paths for a replication of `model`.
+    pub fn restart(&mut self, model: &Model) {
+        for path in &mut self.paths {
+            path.format = format(model, path.km);
+            path.accepted = 0;
+        }
+    }
+
+    #[inline(always)]
+    pub fn shortest(&mut self, model: &Model, from: NodeId, to: NodeId) -> u32 {
+        let pair = from.index() * self.nodes + to.index();
+        if self.shortest[pair] == UNKNOWN {
+            self.shortest[pair] = self.find_shortest(model, from, to);
+        }
+        self.shortest[pair]
+    }
+
+    /// The path to try after the one numbered `last`.
+    #[inline(always)]
+    pub fn next(&mut self, model: &Model, from: NodeId, to: NodeId, last: u32) -> u32 {
+        if self.paths[last as usize].next == UNKNOWN {
+            self.paths[last as usize].next = self.find_others(model, from, to);
+        }
+        self.paths[last as usize].next
+    }
+
+    #[cold]
+    fn find_shortest(&mut self, model: &Model, from: NodeId, to: NodeId) -> u32 {
+        let hops: Vec<Hop> = model.graph.path(from, to).collect();
+        if hops.is_empty() {
+            return END;
+        }
+        self.add(model, &hops, UNKNOWN)
+    }
+
+    #[cold]
+    fn find_others(&mut self, model: &Model, from: NodeId, to: NodeId) -> u32 {
+        let count = model.method.paths.unwrap_or(1);
+        let all = model.graph.alternatives(from, to, count);
+        let others = all[1..].iter();
+        others.rfold(END, |next, hops| self.add(model, hops, next))
+    }
+
+    /// Adds a path that comes before `next`, and gives its number.
+    fn add(&mut self, model: &Model, hops: &[Hop], next: u32) -> u32 {
+        let graph = &model.graph;
+        let mut strands = Vec::new();
+        Strand::push_segment(&mut strands, hops, |hop| graph.fiber(hop));
+        let km = hops.iter().map(|&hop| graph.length(hop)).sum();
+        self.paths.push(Path {
+            first: strands[0],
+            further: strands[1..].into(),
+            shape: Shape {
+                cost: hops.iter().map(|&hop| graph.cost(hop)).sum(),
+                fibers: hops.len() as u32,
+                trees: 1,
+            },
+            format: format(model, km),
+            accepted: 0,
+            km,
+            next,
+        });
+        self.paths.len() as u32 - 1
+    }
+}
+
+fn format(model: &Model, km: f64) -> usize {
+    let formats = model.grid().map_or(&[][..], |grid| &grid.modulations);
+    formats
+        .iter()
+        .take_while(|format| !format.reaches(km))
+        .count()
+}

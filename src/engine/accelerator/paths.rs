@@ -1,0 +1,240 @@
+//! Unicast on a small network, with blocks of slots or several paths: the first path that has room, and
+//! its lowest block.
+
+use super::path_table::{END, Path, PathTable};
+use super::place::{Placer, book_strand};
+use super::windows::{self, Mask, WIDEST, Windows};
+use crate::engine::model::Model;
+use crate::error::Result;
+use crate::spectrum::{Spectrum, Strand, Wavelength};
+use crate::stats::tally::Tally;
+use crate::traffic::{Arrival, Batch};
+
+pub const MOST_WORDS: usize = 32;
+/// The most bit rates times formats that widths are listed for.
+const MOST_WIDTHS: usize = 1 << 16;
+/// The width where no format reaches.
+const TOO_WIDE: u8 = u8::MAX;
+
+/// The width of each block that a model can ask for.
+pub struct Widths {
+    /// By format, and then by bit rate or width. A last row is for paths that no format serves.
+    table: Vec<u8>,
+    row: usize,
+    widest: usize,
+    /// Those of a fiber's mask.
+    pub words: usize,
+}
+
+impl Widths {
+    /// `None` if blocks are too wide, or slots or bit rates too many.
+    pub fn of(model: &Model) -> Option<Self> {
+        let highest = model.elastic.as_ref().map_or(1, |elastic| elastic.widest);
+        let row = highest as usize + 1;
+        let formats = model.grid().map_or(1, |grid| grid.modulations.len());
+        if row * formats > MOST_WIDTHS {
+            return None;
+        }
+        let width = |at: usize| match model.grid() {
+            Some(grid) => grid.slots_for((at % row) as u32, &grid.modulations[at / row]),
+            None => at,
+        };
+        let widths = (0..row * formats).map(width);
+        let widest = widths.clone().max().filter(|&widest| widest <= WIDEST)?;
+        let words = windows::words_for(model.spectrum.wavelengths().len(), widest);
+        let mut table: Vec<u8> = widths.map(|width| width as u8).collect();
+        table.resize(table.len() + row, TOO_WIDE);
+        (words <= MOST_WORDS).then_some(Self {
+            table,
+            row,
+            widest,
+            words,
+        })
+    }
+}
+
+/// A block on a path.
+#[derive(Clone, Copy, Default)]
+pub struct HeldBlock {
+    path: u32,
+    first: u16,
+    width: u8,
+}
+
+/// First-fit without conversion, on masks of at most `WORDS` words.
+pub struct ByPaths<'a, const WORDS: usize> {
+    model: &'a Model,
+    table: &'a mut PathTable,
+    widths: Widths,
+    windows: Windows<WORDS>,
+    /// For each request of the batch, the first block to try.
+    shortest: Vec<HeldBlock>,
+    /// By fiber.
+    free: Vec<Mask<WORDS>>,
+    /// The same when it was last asked for.
+    spectrum: Spectrum,
+    /// By width, the requests accepted that are not yet in a tally.
+    accepted: [u64; 256],
+}
+
+impl<'a, const WORDS: usize> ByPaths<'a, WORDS> {
+    pub fn new(model: &'a Model, table: &'a mut PathTable, widths: Widths) -> Self {
+        table.restart(model);
+        let windows = Windows::new(widths.widest);
+        let spectrum = model.spectrum.clone();
+        let empty = |fiber| windows.first(spectrum.capacity(fiber));
+        Self {
+            model,
+            table,
+            widths,
+            shortest: Vec::new(),
+            free: spectrum.fibers().map(empty).collect(),
+            windows,
+            spectrum,
+            accepted: [0; 256],
+        }
+    }
+
+    /// The block that a request needs on a path, wherever it may start.
+    #[inline(always)]
+    fn block_on(&self, path: u32, arrival: &Arrival) -> HeldBlock {
+        let format = self.table.paths[path as usize].format;
+        HeldBlock {
+            path,
+            first: 0,
+            width: self.widths.table[format * self.widths.row + arrival.amount as usize],
+        }
+    }
+
+    /// The slots that are free on all of `path`.
+    #[inline(always)]
+    fn common(&self, path: &Path) -> Mask<WORDS> {
+        let mut common = Mask::FULL;
+        for fiber in path.first.padded {
+            common = common.and(&self.free[fiber.index()]);
+        }
+        for strand in &path.further {
+            for fiber in strand.padded {
+                common = common.and(&self.free[fiber.index()]);
+            }
+        }
+        common
+    }
+
+    /// Takes the block if it is free, and frees it if it is not.
+    #[inline(always)]
+    fn flip(&mut self, held: HeldBlock) {
+        let block = self.windows.block(held.first, held.width);
+        let path = &self.table.paths[held.path as usize];
+        flip_on(&mut self.free, &path.first, &block);
+        for strand in &path.further {
+            flip_on(&mut self.free, strand, &block);
+        }
+    }
+}
+
+/// Only its first fiber repeats in a strand. That one is read first and written last, and so flips once.
+#[inline(always)]
+fn flip_on<const WORDS: usize>(free: &mut [Mask<WORDS>], strand: &Strand, block: &Mask<WORDS>) {
+    let [first, others @ ..] = strand.padded;
+    let flipped = free[first.index()].xor(block);
+    for fiber in others {
+        free[fiber.index()] = free[fiber.index()].xor(block);
+    }
+    free[first.index()] = flipped;
+}
+
+impl<const WORDS: usize> Placer for ByPaths<'_, WORDS> {
+    type Held = HeldBlock;
+
+    const BLIND_RELEASES: usize = 1;
+
+    fn prepare(&mut self, batch: &Batch) -> Result<()> {
+        self.shortest.clear();
+        for arrival in &batch.arrivals {
+            let path = self
+                .table
+                .shortest(self.model, arrival.source, arrival.first_destination());
+            self.shortest.push(self.block_on(path, arrival));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn place(&mut self, batch: &Batch, index: usize, held: &mut HeldBlock) -> Result<u32> {
+        let mut block = self.shortest[index];
+        while block.path != END {
+            let path = &self.table.paths[block.path as usize];
+            if let Some(first) = self.windows.lowest_start(self.common(path), block.width) {
+                let busy = path.shape.fibers * u32::from(block.width);
+                block.first = first;
+                self.flip(block);
+                *held = block;
+                return Ok(busy);
+            }
+            let arrival = &batch.arrivals[index];
+            let to = arrival.first_destination();
+            let next = self.table.next(self.model, arrival.source, to, block.path);
+            block = self.block_on(next, arrival);
+        }
+        Ok(0)
+    }
+
+    #[inline(always)]
+    fn book(&mut self, _index: usize, held: &HeldBlock, time: f64, tally: &mut Tally) {
+        let path = &mut self.table.paths[held.path as usize];
+        path.accepted += 1;
+        self.accepted[usize::from(held.width)] += 1;
+        let width = held.width.into();
+        book_strand(
+            &mut tally.fibers,
+            &Strand {
+                width,
+                ..path.first
+            },
+            time,
+        );
+        for &strand in &path.further {
+            book_strand(&mut tally.fibers, &Strand { width, ..strand }, time);
+        }
+        tally.service += time;
+    }
+
+    fn settle(&mut self, tally: &mut Tally) {
+        for path in self.table.paths.iter_mut().filter(|path| path.accepted > 0) {
+            let times = std::mem::take(&mut path.accepted);
+            tally.shapes.record_route(path.shape, times);
+        }
+        for (width, times) in (0..)
+            .zip(&mut self.accepted)
+            .filter(|(_, times)| **times > 0)
+        {
+            tally
+                .shapes
+                .record_wavelengths(width, std::mem::take(times));
+        }
+    }
+
+    #[inline(always)]
+    fn release(&mut self, held: &HeldBlock) {
+        self.flip(*held);
+    }
+
+    fn strands(&self, held: &HeldBlock) -> Vec<Strand> {
+        let path = &self.table.paths[held.path as usize];
+        let placed = |&strand: &Strand| Strand {
+            wavelength: Wavelength(held.first),
+            width: held.width.into(),
+            ..strand
+        };
+        let strands = std::iter::once(&path.first).chain(&path.further);
+        strands.map(placed).collect()
+    }
+
+    fn spectrum(&mut self) -> Option<&Spectrum> {
+        for (plain, mask) in self.spectrum.masks_mut().zip(&self.free) {
+            self.windows.unfold(mask, plain);
+        }
+        Some(&self.spectrum)
+    }
+}
