@@ -110,6 +110,7 @@ mod error;
 mod input;
 mod limits;
 mod output;
+mod simd;
 
 mod assignment;
 mod cli;

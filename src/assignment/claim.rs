@@ -130,13 +130,6 @@ impl Claim<'_> {
         true
     }
 
-    /// Gives each segment the wavelength that its router chose.
-    pub(crate) fn take_as_marked(&mut self) {
-        for segment in self.segments() {
-            self.take(segment, self.strands(segment)[0].wavelength);
-        }
-    }
-
     /// A random number below `bound`, from a stream of the replication that the traffic does not use.
     pub fn random_below(&mut self, bound: usize) -> usize {
         self.ledger

@@ -88,9 +88,7 @@ impl Assignment {
             placement::push_strands(route, graph, spectrum, bandwidth, held).and_then(|()| {
                 let strands = &mut held[before..];
                 let placed = match route.trees().next().ok_or(Refusal::NoRoute)?.wavelength {
-                    Some(_) => self
-                        .ledger
-                        .settle(spectrum, strands, |claim| claim.take_as_marked()),
+                    Some(_) => spectrum.take_as_marked(strands),
                     None => self.assign(spectrum, strands),
                 };
                 placed.then_some(()).ok_or(Refusal::Wavelengths)
@@ -297,10 +295,11 @@ impl Controller {
 
 /// Refuses a request that no route could serve.
 fn check_ends(request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
-    for &node in request.destinations {
-        if !resources.graph.connects(request.source, node) {
-            return Err(Refusal::Cut(node));
-        }
+    if let Some(node) = resources
+        .graph
+        .first_apart(request.source, request.destinations)
+    {
+        return Err(Refusal::Cut(node));
     }
     check_transmitters(1, request, resources)?;
     check_receivers(1, request, resources)

@@ -162,7 +162,7 @@ pub fn placed_trees<'a>(
     trees.map(place).collect()
 }
 
-/// Appends the strands of each tree of `route`: one segment a tree, or one a hop under conversion.
+/// Appends the strands of each tree of `route`, with their blocks.
 pub fn push_strands(
     route: &Route,
     graph: &Graph,
@@ -170,18 +170,35 @@ pub fn push_strands(
     bandwidth: Bandwidth<'_>,
     strands: &mut Vec<Strand>,
 ) -> Decision {
-    let hops_a_segment = if spectrum.converts() { 1 } else { usize::MAX };
     for tree in route.trees() {
-        let first = strands.len();
-        for segment in tree.hops.chunks(hops_a_segment) {
-            Strand::push_segment(strands, segment, |hop| graph.fiber(hop));
-        }
         let km = bandwidth.bitrate().map_or(0.0, |_| tree.longest_way(graph));
-        let block = bandwidth.block(km).ok_or(Refusal::Reach(tree.drops[0]))?;
-        for strand in &mut strands[first..] {
-            strand.wavelength = tree.wavelength.unwrap_or_default();
-            strand.width = block.slots as u16;
-        }
+        let block = bandwidth
+            .block(km)
+            .ok_or_else(|| Refusal::Reach(tree.drops[0]))?;
+        push_tree(tree, block.slots as u16, graph, spectrum, strands);
     }
     Ok(())
+}
+
+/// One segment for the tree, or one a hop under conversion.
+#[inline(always)]
+pub fn push_tree(
+    tree: LightTree<'_>,
+    width: u16,
+    graph: &Graph,
+    spectrum: &Spectrum,
+    strands: &mut Vec<Strand>,
+) {
+    let block = Strand {
+        wavelength: tree.wavelength.unwrap_or_default(),
+        width,
+        ..Strand::default()
+    };
+    if spectrum.converts() {
+        for hop in tree.hops.chunks(1) {
+            block.push_on(hop, |hop| graph.fiber(hop), strands);
+        }
+    } else {
+        block.push_on(tree.hops, |hop| graph.fiber(hop), strands);
+    }
 }

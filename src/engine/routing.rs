@@ -40,9 +40,9 @@ impl Routing {
     pub fn route(&mut self, query: &Query<'_>, route: &mut Route) -> Result<()> {
         route.clear();
         if query
-            .destinations
-            .iter()
-            .all(|&node| query.graph.connects(query.source, node))
+            .graph
+            .first_apart(query.source, query.destinations)
+            .is_none()
         {
             self.router.route(query, route);
         }

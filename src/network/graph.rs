@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::paths::{self, Links, Search, Table, Weight};
+use super::paths::{self, Atlas, Links, Search, Table, Weight};
 pub use super::paths::{Hop, Ties};
 use super::{Network, NodeId};
 use crate::input::words::keywords;
@@ -65,9 +65,11 @@ pub struct Graph {
     links: Links,
     /// For each node, the first node that it is connected to.
     components: Vec<NodeId>,
+    is_connected: bool,
     /// Quanta in one unit of length.
     scale: f64,
     table: OnceLock<Table>,
+    atlas: OnceLock<Option<Atlas>>,
     /// By node.
     separations: Vec<OnceLock<Box<[u16]>>>,
     kilometers: Vec<OnceLock<Box<[f32]>>>,
@@ -91,16 +93,19 @@ impl Graph {
                 weight.second = (link.length * scale).round() as u64;
             }
         }
+        let components = links.components();
         Self {
             network,
             fiber_model,
             cost_model,
-            components: links.components(),
+            is_connected: components.iter().all(|&first| first == components[0]),
+            components,
             kilometers: vec![OnceLock::new(); links.nodes().len()],
             separations: vec![OnceLock::new(); links.nodes().len()],
             links,
             scale,
             table: OnceLock::new(),
+            atlas: OnceLock::new(),
         }
     }
 
@@ -111,13 +116,16 @@ impl Graph {
         for &link in down {
             links.take_down(link);
         }
+        let components = links.components();
         Self {
             network: self.network.clone(),
-            components: links.components(),
+            is_connected: components.iter().all(|&first| first == components[0]),
+            components,
             kilometers: vec![OnceLock::new(); links.nodes().len()],
             separations: vec![OnceLock::new(); links.nodes().len()],
             links,
             table: OnceLock::new(),
+            atlas: OnceLock::new(),
             ..*self
         }
     }
@@ -131,6 +139,18 @@ impl Graph {
     /// Whether links that are up lead from one node to the other.
     pub fn connects(&self, from: NodeId, to: NodeId) -> bool {
         self.components[from.index()] == self.components[to.index()]
+    }
+
+    /// The first of `nodes` that no path joins to `source`.
+    #[inline]
+    pub(crate) fn first_apart(&self, source: NodeId, nodes: &[NodeId]) -> Option<NodeId> {
+        if self.is_connected {
+            return None;
+        }
+        nodes
+            .iter()
+            .copied()
+            .find(|&node| !self.connects(source, node))
     }
 
     /// A warning if a few huge lengths make the quantum coarse for the others.
@@ -211,7 +231,7 @@ impl Graph {
     /// chooses among equal paths.
     pub fn path(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = Hop> {
         let from = if self.connects(from, to) { from } else { to };
-        self.table().steps(from, to).map(|step| step.hop)
+        self.table().path(from, to)
     }
 
     /// Up to `count` loop-free paths between two connected nodes, cheapest first.
@@ -277,6 +297,14 @@ impl Graph {
     #[inline]
     pub(crate) fn table(&self) -> &Table {
         self.table.get_or_init(|| Table::new(&self.links))
+    }
+
+    /// The same paths in a quicker form, if the network is small.
+    #[inline]
+    pub(crate) fn atlas(&self) -> Option<&Atlas> {
+        self.atlas
+            .get_or_init(|| Atlas::new(&self.links, self.table()))
+            .as_ref()
     }
 
     /// Every hop in order, those that are down included.

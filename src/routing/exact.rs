@@ -1,11 +1,10 @@
 //! Minimum-cost k-MTR: Dreyfus and Wagner's Steiner tree for every subset of at most k destinations,
 //! and then the cheapest partition into such subsets.
 
-use multiversion::multiversion;
-
 use super::ties::Precedence;
 use super::{Query, Route, TreeBuilder};
 use crate::network::{Graph, NodeId};
+use crate::simd::vectorized;
 
 /// Costs at sixteen nodes, which the compiler makes vector registers of.
 type Block = [u32; 16];
@@ -95,7 +94,7 @@ impl Exact {
             self.tree_costs[1 << bit] = query.graph.gap(query.source, node) as u32;
             push_row(&mut self.rows, node);
         }
-        price_trees(self, query.k.min(query.destinations.len()));
+        vectorized!(_ => price_trees(self, query.k.min(query.destinations.len())));
         self.price_routes(query.k >= query.destinations.len());
 
         let mut open = sets - 1;
@@ -169,11 +168,7 @@ fn gather(graph: &Graph, from: NodeId, block: &[NodeId]) -> Block {
 }
 
 /// Fills in the trees to every subset of 2 to `k` destinations.
-#[multiversion(targets(
-    "x86_64+avx512f+avx512bw+avx512vl+popcnt",
-    "x86_64+avx2+popcnt",
-    "x86_64+sse4.2"
-))]
+#[inline(always)]
 fn price_trees(exact: &mut Exact, k: usize) {
     let Exact {
         forks,

@@ -2,16 +2,21 @@
 
 use super::circuit::Circuit;
 use super::matching::Matcher;
+use super::small_circuit::{SmallCircuit, TERMINALS};
 use super::ties::Precedence;
-use super::trail::Trail;
+use super::trail::{SHORT_RUN, ShortTrail, Trail};
 use super::{Query, Route, Router};
 use crate::network::NodeId;
+use crate::simd::vectorized;
 
 #[derive(Default)]
 pub struct Kmtr {
     pub circuit: Circuit,
     matcher: Matcher,
     trail: Trail,
+    /// The same for few destinations, and for a small network.
+    small_circuit: SmallCircuit,
+    short_trail: ShortTrail,
 }
 
 impl Router for Kmtr {
@@ -68,10 +73,20 @@ impl Kmtr {
     }
 
     fn algorithm_b(&mut self, query: &Query<'_>, route: &mut Route) {
-        self.circuit.find(query);
-        for run in self.circuit.order.chunks(query.k) {
-            self.trail.add_tree(query, run, route);
-        }
+        let atlas = query.graph.atlas();
+        vectorized!(simd => {
+            if query.destinations.len() < TERMINALS {
+                self.small_circuit.find(simd, query, &mut self.circuit.order);
+            } else {
+                self.circuit.find(query);
+            }
+            for run in self.circuit.order.chunks(query.k) {
+                match atlas {
+                    Some(atlas) if run.len() <= SHORT_RUN => self.short_trail.add_tree(atlas, query, run, route),
+                    _ => self.trail.add_tree(query, run, route),
+                }
+            }
+        });
     }
 }
 

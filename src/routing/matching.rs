@@ -1,5 +1,7 @@
 //! Minimum-cost perfect matching on a complete graph, exact at every size.
 
+use std::hint::select_unpredictable;
+
 use rustworkx_core::max_weight_matching::max_weight_matching;
 use rustworkx_core::petgraph::graph::UnGraph;
 
@@ -12,13 +14,6 @@ pub struct Pair {
     pub low: usize,
     pub high: usize,
 }
-
-/// The ways to pair four vertices, the most common number, in the order that the search tries them.
-const FOUR: [[Pair; 2]; 3] = [
-    [Pair { low: 0, high: 1 }, Pair { low: 2, high: 3 }],
-    [Pair { low: 0, high: 2 }, Pair { low: 1, high: 3 }],
-    [Pair { low: 0, high: 3 }, Pair { low: 1, high: 2 }],
-];
 
 /// The best matching of a subset.
 #[derive(Clone, Copy, Default)]
@@ -42,6 +37,7 @@ pub struct Matcher {
 
 impl Matcher {
     /// Pairs an even number of vertices. `cost` is asked with the lower vertex first; pairs come sorted.
+    #[inline(always)]
     pub fn solve(&mut self, size: usize, mut cost: impl FnMut(usize, usize) -> u64) -> &[Pair] {
         self.pairs.clear();
         if size == 2 {
@@ -49,10 +45,12 @@ impl Matcher {
             return &self.pairs;
         }
         if size == 4 {
-            let ways = FOUR
-                .map(|pairs| cost(pairs[0].low, pairs[0].high) + cost(pairs[1].low, pairs[1].high));
-            let best = (0..FOUR.len()).min_by_key(|&way| ways[way]).unwrap_or(0);
-            self.pairs.extend(FOUR[best]);
+            self.pairs
+                .extend(best_of_four([0, 1, 2, 3], &mut cost).pairs);
+            return &self.pairs;
+        }
+        if size == 6 {
+            self.pairs.extend(best_of_six(&mut cost));
             return &self.pairs;
         }
         self.size = size;
@@ -120,8 +118,7 @@ impl Matcher {
                 self.best(rest)
             };
             let cost = self.costs[first * self.size + partner] + rest;
-            best.partner =
-                std::hint::select_unpredictable(cost < best.cost, partner as u8, best.partner);
+            best.partner = select_unpredictable(cost < best.cost, partner as u8, best.partner);
             best.cost = best.cost.min(cost);
         }
         self.memo[open] = best;
@@ -156,6 +153,67 @@ impl Matcher {
     }
 }
 
+/// A way to pair four vertices.
+#[derive(Clone, Copy)]
+struct Way {
+    pairs: [Pair; 2],
+    cost: u64,
+}
+
+/// Four and six are the most common numbers of vertices. Their ways are tried in the order of the search
+/// over subsets, but without a branch.
+#[inline(always)]
+fn best_of_four([a, b, c, d]: [usize; 4], cost: &mut impl FnMut(usize, usize) -> u64) -> Way {
+    let ways = [[a, b, c, d], [a, c, b, d], [a, d, b, c]];
+    let mut best = u64::MAX;
+    let mut chosen = 0;
+    for (at, [a, b, c, d]) in ways.into_iter().enumerate() {
+        let total = cost(a, b) + cost(c, d);
+        chosen = select_unpredictable(total < best, at, chosen);
+        best = best.min(total);
+    }
+    let [a, b, c, d] = ways[chosen];
+    Way {
+        pairs: [Pair { low: a, high: b }, Pair { low: c, high: d }],
+        cost: best,
+    }
+}
+
+#[inline(always)]
+fn best_of_six(cost: &mut impl FnMut(usize, usize) -> u64) -> [Pair; 3] {
+    // By the first vertex's partner, less one.
+    const OTHERS: [[usize; 4]; 5] = [
+        [2, 3, 4, 5],
+        [1, 3, 4, 5],
+        [1, 2, 4, 5],
+        [1, 2, 3, 5],
+        [1, 2, 3, 4],
+    ];
+    let mut costs = [[0; 6]; 6];
+    for (a, row) in costs.iter_mut().enumerate() {
+        for (b, place) in row.iter_mut().enumerate().skip(a + 1) {
+            *place = cost(a, b);
+        }
+    }
+    let mut known = |a: usize, b: usize| costs[a][b];
+    let mut best = u64::MAX;
+    let mut chosen = 0;
+    for (at, others) in OTHERS.into_iter().enumerate() {
+        let total = known(0, at + 1) + best_of_four(others, &mut known).cost;
+        chosen = select_unpredictable(total < best, at, chosen);
+        best = best.min(total);
+    }
+    let [second, third] = best_of_four(OTHERS[chosen], &mut known).pairs;
+    [
+        Pair {
+            low: 0,
+            high: chosen + 1,
+        },
+        second,
+        third,
+    ]
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -167,15 +225,18 @@ mod tests {
         #![proptest_config(testing::cases(300))]
 
         #[test]
-        fn subsets_and_blossom_agree(half in 2..8usize, costs in prop::collection::vec(0..6u64, 256)) {
+        fn shortcuts_subsets_and_blossom_agree(half in 2..8usize, costs in prop::collection::vec(0..6u64, 256)) {
             let mut matcher = Matcher::default();
             let total = |pairs: &[Pair]| (pairs.len(), pairs.iter().map(|pair| costs[pair.low * 16 + pair.high]).sum::<u64>());
-            let by_subsets = total(matcher.solve(2 * half, |a, b| costs[a * 16 + b]));
+            let solved = matcher.solve(2 * half, |a, b| costs[a * 16 + b]).to_vec();
             matcher.pairs.clear();
             matcher.size = 2 * half;
             matcher.costs = costs.chunks(16).take(2 * half).flat_map(|row| &row[..2 * half]).copied().collect();
+            matcher.by_subsets();
+            prop_assert!(matcher.pairs == solved);
+            matcher.pairs.clear();
             matcher.by_blossom();
-            prop_assert_eq!(by_subsets, total(&matcher.pairs));
+            prop_assert_eq!(total(&solved), total(&matcher.pairs));
             prop_assert_eq!(matcher.pairs.len(), half);
         }
     }

@@ -12,6 +12,7 @@ pub(crate) mod protection;
 mod refined;
 mod room;
 mod route;
+mod small_circuit;
 mod steiner;
 mod ties;
 mod trail;

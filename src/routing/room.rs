@@ -12,6 +12,7 @@ pub fn copy<'a>(copy: &'a mut Option<Spectrum>, query: &Query<'_>) -> &'a mut Sp
 }
 
 /// The slots that a tree of `hops` takes on each fiber; `None` if no modulation reaches that far.
+#[inline]
 pub fn width(query: &Query<'_>, hops: &[Hop]) -> Option<usize> {
     let tree = LightTree {
         hops,
@@ -42,9 +43,8 @@ pub fn start(
 ) -> Option<Wavelength> {
     let fiber = graph.fiber(hop);
     match first {
-        Some(first) => first
-            .block(width)
-            .all(|slot| spectrum.is_free(fiber, slot))
+        Some(first) => spectrum
+            .has_block([fiber].into_iter(), first, width)
             .then_some(first),
         None => spectrum.starts_on([fiber].into_iter(), width).next(),
     }
@@ -86,31 +86,35 @@ pub fn lowest_through(
     })
 }
 
-/// Takes the tree's slots if they are free: those that it names, or else the lowest.
-pub fn book(spectrum: &mut Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> bool {
+/// Where a tree has room.
+pub struct Place {
+    width: usize,
+    /// `None` where each hop takes its own lowest slots.
+    first: Option<Wavelength>,
+}
+
+/// The tree's slots if they are free: those that it names, or else the lowest.
+#[inline]
+pub fn place(spectrum: &Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> Option<Place> {
     let graph = query.graph;
-    let Some(width) = width(query, tree.hops) else {
+    let width = width(query, tree.hops)?;
+    let fibers = tree.hops.iter().map(|&hop| graph.fiber(hop));
+    let first = match tree.wavelength {
+        Some(first) => Some(spectrum.has_block(fibers, first, width).then_some(first)?),
+        None if spectrum.converts() => spectrum.can_carry_block(fibers, width).then_some(None)?,
+        None => Some(spectrum.starts_on(fibers, width).next()?),
+    };
+    Some(Place { width, first })
+}
+
+/// Takes the tree's [place], if it has one.
+pub fn book(spectrum: &mut Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> bool {
+    let Some(Place { width, first }) = place(spectrum, query, tree) else {
         return false;
     };
-    let mut first = tree.wavelength;
-    if first.is_none() && !spectrum.converts() {
-        first = spectrum
-            .starts_on(tree.hops.iter().map(|&hop| graph.fiber(hop)), width)
-            .next();
-        if first.is_none() {
-            return false;
-        }
-    }
-    if tree
-        .hops
-        .iter()
-        .any(|&hop| start(spectrum, graph, hop, width, first).is_none())
-    {
-        return false;
-    }
     for &hop in tree.hops {
-        let first = first.or_else(|| start(spectrum, graph, hop, width, None));
-        spectrum.take_block(graph.fiber(hop), first.unwrap_or_default(), width);
+        let first = first.or_else(|| start(spectrum, query.graph, hop, width, None));
+        spectrum.take_block(query.graph.fiber(hop), first.unwrap_or_default(), width);
     }
     true
 }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::Query;
-use crate::network::paths::Step;
 use crate::network::{Graph, Hop, NodeId};
 use crate::spectrum::Wavelength;
 
@@ -93,10 +92,12 @@ impl Route {
 
     /// The cost of all trees, in quanta.
     pub fn cost(&self, graph: &Graph) -> u64 {
-        self.hops[..self.finished_hops()]
-            .iter()
-            .map(|&hop| graph.cost(hop))
-            .sum()
+        self.hops().iter().map(|&hop| graph.cost(hop)).sum()
+    }
+
+    /// Those of all finished trees.
+    pub(crate) fn hops(&self) -> &[Hop] {
+        &self.hops[..self.finished_hops()]
     }
 
     /// Removes every tree.
@@ -220,24 +221,6 @@ impl TreeBuilder<'_> {
                 self.route.hops.push(hop);
             }
         }
-    }
-
-    /// Adds a step from a node of the tree, unless the tree has its head. Says whether it did.
-    #[inline(always)]
-    pub(crate) fn enter(&mut self, step: Step) -> bool {
-        let Route {
-            marks, stamp, hops, ..
-        } = self.route;
-        let is_new = std::mem::replace(&mut marks[step.head.index()], *stamp) != *stamp;
-        if is_new {
-            hops.push(step.hop);
-        }
-        is_new
-    }
-
-    /// Ends a tree that has its `drops`, and whose every branch ends at one.
-    pub(crate) fn finish_unpruned(self, drops: &[NodeId]) {
-        self.route.close(drops, None);
     }
 
     /// Ends the tree. The scenario's assignment policy picks its wavelength.

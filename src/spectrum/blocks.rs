@@ -17,6 +17,20 @@ pub fn bits(slots: Range<usize>, word: usize) -> u64 {
     from(slots.start) & !from(slots.end)
 }
 
+/// Whether `width` slots from `first` on are free. `free` gives each of the mask's `words`.
+#[inline(always)]
+pub fn fits(free: impl Fn(usize) -> u64, words: usize, first: Wavelength, width: usize) -> bool {
+    if width == 1 {
+        let (word, bit) = first.place();
+        return word < words && free(word) & bit != 0;
+    }
+    let block = first.index()..first.index() + width;
+    words_of(&block).all(|word| {
+        let wanted = bits(block.clone(), word);
+        word < words && free(word) & wanted == wanted
+    })
+}
+
 /// The slots in one word at which `width` free ones begin. `free` gives each of the mask's `words`.
 #[inline(always)]
 pub fn starts_in_word(

@@ -261,12 +261,24 @@ impl Spectrum {
     /// Whether the block of a segment with these strands is free from the slot `first` on.
     #[inline(always)]
     pub(crate) fn fits_at(&self, segment: &[Strand], first: Wavelength) -> bool {
-        let block = first.index()..first.index() + usize::from(segment[0].width);
-        blocks::words_of(&block).all(|word| {
-            let wanted = blocks::bits(block.clone(), word);
-            word < self.words
-                && packed::common(&self.free, self.words, segment, word) & wanted == wanted
-        })
+        let common = |word| packed::common(&self.free, self.words, segment, word);
+        blocks::fits(common, self.words, first, segment[0].width.into())
+    }
+
+    /// Whether `width` slots from `first` on are free on all of `fibers`.
+    #[inline(always)]
+    pub(crate) fn has_block(
+        &self,
+        fibers: impl Iterator<Item = FiberId> + Clone,
+        first: Wavelength,
+        width: usize,
+    ) -> bool {
+        blocks::fits(
+            |word| self.common_to(fibers.clone(), word),
+            self.words,
+            first,
+            width,
+        )
     }
 
     /// The free wavelengths of `fiber` as bits: wavelength `w` is bit `w % 64` of word `w / 64`.
@@ -345,10 +357,19 @@ impl Spectrum {
             }
             return;
         }
-        self.flip(strand);
-        for usage in &mut self.usage[strand.slots()] {
-            *usage += u32::from(strand.count);
+        self.flip(strand, strand.count.into());
+    }
+
+    /// Takes the blocks that `strands` name, if all are free, and otherwise none.
+    pub(crate) fn take_as_marked(&mut self, strands: &[Strand]) -> bool {
+        for (taken, strand) in strands.iter().enumerate() {
+            if !self.fits_at(std::slice::from_ref(strand), strand.wavelength) {
+                self.release(&strands[..taken]);
+                return false;
+            }
+            self.take_strand(strand);
         }
+        true
     }
 
     /// Frees what `strands` hold.
@@ -367,18 +388,22 @@ impl Spectrum {
                     .any(|&fiber| self.is_free(fiber, strand.wavelength)),
                 "freed twice"
             );
-            self.flip(strand);
-            for usage in &mut self.usage[strand.slots()] {
-                *usage -= u32::from(strand.count);
-            }
+            self.flip(strand, -i32::from(strand.count));
         }
     }
 
-    /// Turns the strand's block from free to busy or back, on fibers that have none beside them.
+    /// Turns the strand's block from free to busy or back, on fibers that have none beside them. Each slot's
+    /// usage goes up or down by `change`.
     #[inline(always)]
-    fn flip(&mut self, strand: &Strand) {
+    fn flip(&mut self, strand: &Strand, change: i32) {
+        let count = |usage: &mut u32| *usage = usage.wrapping_add_signed(change);
+        if strand.width == 1 {
+            count(&mut self.usage[strand.wavelength.index()]);
+            return self.packed::<0>().flip(strand);
+        }
+        self.usage[strand.slots()].iter_mut().for_each(count);
+        let mut packed = self.packed::<0>();
         for word in blocks::words_of(&strand.slots()) {
-            let mut packed = self.packed::<0>();
             let places = packed.places(strand.padded, word);
             packed.flip_at(places, blocks::bits(strand.slots(), word));
         }

@@ -55,7 +55,7 @@ impl<const WORDS: usize> Packed<'_, WORDS> {
 
     /// Takes the strand's wavelength if it is free, and frees it if it is not.
     #[inline(always)]
-    fn flip(&mut self, strand: &Strand) {
+    pub fn flip(&mut self, strand: &Strand) {
         let (word, bit) = strand.wavelength.place();
         self.flip_at(self.places(strand.padded, word), bit);
     }

@@ -27,18 +27,38 @@ impl Strand {
         items: &[T],
         fiber: impl Fn(T) -> FiberId,
     ) {
-        for (chunk, index) in items.chunks(4).zip(1..) {
-            let padded =
-                std::array::from_fn(|at| fiber(chunk[if at < chunk.len() { at } else { 0 }]));
-            let last = 4 * index >= items.len();
-            strands.push(Self {
-                padded,
-                wavelength: Wavelength(0),
-                width: 1,
-                count: chunk.len() as u8,
-                last,
-            });
-        }
+        let lowest = Self {
+            width: 1,
+            ..Self::default()
+        };
+        lowest.push_on(items, fiber, strands);
+    }
+
+    /// The same with this strand's block.
+    #[inline(always)]
+    pub fn push_on<T: Copy>(
+        self,
+        items: &[T],
+        fiber: impl Fn(T) -> FiberId,
+        strands: &mut Vec<Self>,
+    ) {
+        strands.extend((0..items.len().div_ceil(4)).map(|number| {
+            let first = 4 * number;
+            let left = items.len() - first;
+            let item =
+                |at: usize| items[std::hint::select_unpredictable(at < left, first + at, first)];
+            Self {
+                padded: [
+                    fiber(item(0)),
+                    fiber(item(1)),
+                    fiber(item(2)),
+                    fiber(item(3)),
+                ],
+                count: left.min(4) as u8,
+                last: left <= 4,
+                ..self
+            }
+        }));
     }
 
     pub fn slots(&self) -> Range<usize> {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use multiversion::multiversion;
 use serde::Serialize;
 
 use super::pattern::{Pattern, Sizes, uniform_pair, uniform_set};
 use super::random::{Purpose, Stream, Urn};
 use super::{Arrival, Batch, Source, Stay};
 use crate::error::Result;
+use crate::simd::vectorized;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Shape {
@@ -213,14 +213,9 @@ impl Poisson {
 
 impl Source for Poisson {
     fn fill(&mut self, batch: &mut Batch) -> Result<()> {
-        fill(self, batch);
+        vectorized!(_ => self.draw_batch(batch));
         Ok(())
     }
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
-fn fill(poisson: &mut Poisson, batch: &mut Batch) {
-    poisson.draw_batch(batch);
 }
 
 impl Poisson {

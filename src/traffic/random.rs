@@ -111,7 +111,16 @@ impl<T> Urn<T> {
 
     #[inline(always)]
     pub fn draw(&self, stream: &mut Stream) -> &T {
-        self.draw_among(self.items.len(), stream)
+        // Few items, as is usual, need no search.
+        let is_past = |sum: f64, mark: f64| usize::from(sum <= mark);
+        match self.cumulative[..] {
+            [first, total] => &self.items[is_past(first, stream.unit() * total)].0,
+            [first, second, total] => {
+                let mark = stream.unit() * total;
+                &self.items[is_past(first, mark) + is_past(second, mark)].0
+            }
+            _ => self.draw_among(self.items.len(), stream),
+        }
     }
 
     /// Draws one of the first `count` items.

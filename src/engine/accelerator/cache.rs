@@ -7,7 +7,7 @@ use crate::engine::routing::Routing;
 use crate::error::Result;
 use crate::network::NodeId;
 use crate::routing::{Query, Route};
-use crate::spectrum::{Bandwidth, Strand};
+use crate::spectrum::Strand;
 use crate::stats::distribution::Shape;
 use crate::traffic::{Arrival, Batch};
 
@@ -52,11 +52,12 @@ impl<'a> Finder<'a> {
         let Model {
             graph, spectrum, ..
         } = self.model;
-        placement::push_strands(&self.route, graph, spectrum, Bandwidth::WAVELENGTH, strands)
-            .expect("a wavelength reaches any distance");
+        for tree in self.route.trees() {
+            placement::push_tree(tree, 1, graph, spectrum, strands);
+        }
         Ok(Shape {
             cost: self.route.cost(graph),
-            fibers: self.route.trees().map(|tree| tree.hops.len() as u32).sum(),
+            fibers: self.route.hops().len() as u32,
             trees: self.route.trees().len() as u32,
         })
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use fearless_simd::Simd;
+
 use super::calendar::Departure;
 use super::gaps::ARRIVALS;
 use super::place::{Placer, book_strand};
@@ -66,7 +68,13 @@ impl<P: Placer> EventLoop<P> {
     /// The event loop: serves the arrivals in `range`, each after the departures due by its time, and
     /// then moves on to `stop`.
     #[inline(always)]
-    pub fn run(&mut self, batch: &Batch, range: Range<usize>, stop: Option<f64>) -> Result<()> {
+    pub fn run(
+        &mut self,
+        simd: impl Simd,
+        batch: &Batch,
+        range: Range<usize>,
+        stop: Option<f64>,
+    ) -> Result<()> {
         let first = range.start;
         let arrivals = &batch.arrivals[range];
         assert!(arrivals.len() <= ARRIVALS);
@@ -76,9 +84,9 @@ impl<P: Placer> EventLoop<P> {
         let gaps = self.open(arrivals, end);
         let mut taken = [0; ARRIVALS];
         for (at, arrival) in arrivals.iter().enumerate() {
-            self.depart(at);
+            self.depart(simd, at);
             let held = self.departures.vacancy();
-            let busy = self.placer.place(batch, first + at, held)?;
+            let busy = self.placer.place(simd, batch, first + at, held)?;
             taken[at] = busy;
             #[cfg(test)]
             super::tests::note_decision(|| {
@@ -98,7 +106,7 @@ impl<P: Placer> EventLoop<P> {
                 self.sample.offered.blocked += 1;
             }
         }
-        self.depart(arrivals.len());
+        self.depart(simd, arrivals.len());
         self.count(arrivals, &taken, end);
         self.now = end;
         Ok(())
@@ -129,12 +137,12 @@ impl<P: Placer> EventLoop<P> {
     }
 
     #[inline(always)]
-    fn depart(&mut self, gap: usize) {
+    fn depart(&mut self, simd: impl Simd, gap: usize) {
         self.departures.depart(
             gap as u8,
             P::BLIND_RELEASES,
             #[inline(always)]
-            |held| self.placer.release(held),
+            |held| self.placer.release(simd, held),
         );
     }
 

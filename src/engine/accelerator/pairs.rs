@@ -3,6 +3,8 @@
 //! A request then costs one lookup and two additions. They are spread over the fibers and the
 //! distributions once, at the end.
 
+use fearless_simd::Simd;
+
 use super::cache::Finder;
 use super::place::Placer;
 use crate::error::Result;
@@ -99,7 +101,13 @@ impl<const WORDS: usize> Placer for ByPair<WORDS> {
     const BLIND_RELEASES: usize = 2;
 
     #[inline(always)]
-    fn place(&mut self, batch: &Batch, index: usize, held: &mut Lightpath) -> Result<u32> {
+    fn place(
+        &mut self,
+        _simd: impl Simd,
+        batch: &Batch,
+        index: usize,
+        held: &mut Lightpath,
+    ) -> Result<u32> {
         let arrival = &batch.arrivals[index];
         let pair = arrival.source.index() * self.nodes + arrival.first_destination().index();
         let Account { padded, fibers, .. } = self.accounts[pair];
@@ -152,7 +160,7 @@ impl<const WORDS: usize> Placer for ByPair<WORDS> {
     }
 
     #[inline(always)]
-    fn release(&mut self, held: &Lightpath) {
+    fn release(&mut self, _simd: impl Simd, held: &Lightpath) {
         self.flip(held);
     }
 

@@ -1,16 +1,18 @@
 //! Unicast on a small network, with blocks of slots or several paths: the first path that has room, and
 //! its lowest block.
 
+use fearless_simd::Simd;
+
 use super::path_table::{END, Path, PathTable};
 use super::place::{Placer, book_strand};
-use super::windows::{self, Mask, WIDEST, Windows};
+use super::windows::{self, Mask, Slots, WIDEST, Windows};
 use crate::engine::model::Model;
 use crate::error::Result;
 use crate::spectrum::{Spectrum, Strand, Wavelength};
 use crate::stats::tally::Tally;
 use crate::traffic::{Arrival, Batch};
 
-pub const MOST_WORDS: usize = 32;
+pub const MOST_PARTS: usize = 8;
 /// The most bit rates times formats that widths are listed for.
 const MOST_WIDTHS: usize = 1 << 16;
 /// The width where no format reaches.
@@ -23,7 +25,7 @@ pub struct Widths {
     row: usize,
     widest: usize,
     /// Those of a fiber's mask.
-    pub words: usize,
+    pub parts: usize,
 }
 
 impl Widths {
@@ -41,15 +43,26 @@ impl Widths {
         };
         let widths = (0..row * formats).map(width);
         let widest = widths.clone().max().filter(|&widest| widest <= WIDEST)?;
-        let words = windows::words_for(model.spectrum.wavelengths().len(), widest);
+        let parts = windows::parts_for(model.spectrum.wavelengths().len(), widest);
         let mut table: Vec<u8> = widths.map(|width| width as u8).collect();
         table.resize(table.len() + row, TOO_WIDE);
-        (words <= MOST_WORDS).then_some(Self {
+        (parts <= MOST_PARTS).then_some(Self {
             table,
             row,
             widest,
-            words,
+            parts,
         })
+    }
+
+    /// The block that a request needs on a path, wherever it may start.
+    #[inline(always)]
+    fn block_on(&self, table: &PathTable, path: u32, arrival: &Arrival) -> HeldBlock {
+        let format = table.paths[path as usize].format;
+        HeldBlock {
+            path,
+            first: 0,
+            width: self.table[format * self.row + arrival.amount as usize],
+        }
     }
 }
 
@@ -61,26 +74,26 @@ pub struct HeldBlock {
     width: u8,
 }
 
-/// First-fit without conversion, on masks of at most `WORDS` words.
-pub struct ByPaths<'a, const WORDS: usize> {
+/// First-fit without conversion, on masks of at most `PARTS` parts.
+pub struct ByPaths<'a, const PARTS: usize> {
     model: &'a Model,
     table: &'a mut PathTable,
     widths: Widths,
-    windows: Windows<WORDS>,
+    windows: Windows<PARTS>,
     /// For each request of the batch, the first block to try.
     shortest: Vec<HeldBlock>,
     /// By fiber.
-    free: Vec<Mask<WORDS>>,
+    free: Vec<Mask<PARTS>>,
     /// The same when it was last asked for.
     spectrum: Spectrum,
     /// By width, the requests accepted that are not yet in a tally.
     accepted: [u64; 256],
 }
 
-impl<'a, const WORDS: usize> ByPaths<'a, WORDS> {
+impl<'a, const PARTS: usize> ByPaths<'a, PARTS> {
     pub fn new(model: &'a Model, table: &'a mut PathTable, widths: Widths) -> Self {
         table.restart(model);
-        let windows = Windows::new(widths.widest);
+        let windows = Windows::new(model.spectrum.wavelengths().len(), widths.widest);
         let spectrum = model.spectrum.clone();
         let empty = |fiber| windows.first(spectrum.capacity(fiber));
         Self {
@@ -95,87 +108,70 @@ impl<'a, const WORDS: usize> ByPaths<'a, WORDS> {
         }
     }
 
-    /// The block that a request needs on a path, wherever it may start.
-    #[inline(always)]
-    fn block_on(&self, path: u32, arrival: &Arrival) -> HeldBlock {
-        let format = self.table.paths[path as usize].format;
-        HeldBlock {
-            path,
-            first: 0,
-            width: self.widths.table[format * self.widths.row + arrival.amount as usize],
-        }
-    }
-
     /// The slots that are free on all of `path`.
     #[inline(always)]
-    fn common(&self, path: &Path) -> Mask<WORDS> {
-        let mut common = Mask::FULL;
-        for fiber in path.first.padded {
-            common = common.and(&self.free[fiber.index()]);
-        }
+    fn common<S: Simd>(&self, simd: S, path: &Path) -> Slots<S, PARTS> {
+        let mut common = Slots::all(simd);
+        common.keep_free_on(&self.free, &path.first);
         for strand in &path.further {
-            for fiber in strand.padded {
-                common = common.and(&self.free[fiber.index()]);
-            }
+            common.keep_free_on(&self.free, strand);
         }
         common
     }
 
     /// Takes the block if it is free, and frees it if it is not.
     #[inline(always)]
-    fn flip(&mut self, held: HeldBlock) {
-        let block = self.windows.block(held.first, held.width);
+    fn flip(&mut self, simd: impl Simd, held: HeldBlock) {
+        let block = self.windows.block(simd, held.first, held.width);
         let path = &self.table.paths[held.path as usize];
-        flip_on(&mut self.free, &path.first, &block);
+        block.flip_on(&mut self.free, &path.first);
         for strand in &path.further {
-            flip_on(&mut self.free, strand, &block);
+            block.flip_on(&mut self.free, strand);
         }
     }
 }
 
-/// Only its first fiber repeats in a strand. That one is read first and written last, and so flips once.
-#[inline(always)]
-fn flip_on<const WORDS: usize>(free: &mut [Mask<WORDS>], strand: &Strand, block: &Mask<WORDS>) {
-    let [first, others @ ..] = strand.padded;
-    let flipped = free[first.index()].xor(block);
-    for fiber in others {
-        free[fiber.index()] = free[fiber.index()].xor(block);
-    }
-    free[first.index()] = flipped;
-}
-
-impl<const WORDS: usize> Placer for ByPaths<'_, WORDS> {
+impl<const PARTS: usize> Placer for ByPaths<'_, PARTS> {
     type Held = HeldBlock;
 
-    const BLIND_RELEASES: usize = 1;
-
+    #[inline(always)]
     fn prepare(&mut self, batch: &Batch) -> Result<()> {
-        self.shortest.clear();
-        for arrival in &batch.arrivals {
+        self.shortest
+            .resize(batch.arrivals.len(), HeldBlock::default());
+        for (block, arrival) in self.shortest.iter_mut().zip(&batch.arrivals) {
             let path = self
                 .table
                 .shortest(self.model, arrival.source, arrival.first_destination());
-            self.shortest.push(self.block_on(path, arrival));
+            *block = self.widths.block_on(self.table, path, arrival);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn place(&mut self, batch: &Batch, index: usize, held: &mut HeldBlock) -> Result<u32> {
+    fn place(
+        &mut self,
+        simd: impl Simd,
+        batch: &Batch,
+        index: usize,
+        held: &mut HeldBlock,
+    ) -> Result<u32> {
         let mut block = self.shortest[index];
         while block.path != END {
             let path = &self.table.paths[block.path as usize];
-            if let Some(first) = self.windows.lowest_start(self.common(path), block.width) {
+            if let Some(first) = self
+                .windows
+                .lowest_start(self.common(simd, path), block.width)
+            {
                 let busy = path.shape.fibers * u32::from(block.width);
                 block.first = first;
-                self.flip(block);
+                self.flip(simd, block);
                 *held = block;
                 return Ok(busy);
             }
             let arrival = &batch.arrivals[index];
             let to = arrival.first_destination();
             let next = self.table.next(self.model, arrival.source, to, block.path);
-            block = self.block_on(next, arrival);
+            block = self.widths.block_on(self.table, next, arrival);
         }
         Ok(0)
     }
@@ -216,8 +212,8 @@ impl<const WORDS: usize> Placer for ByPaths<'_, WORDS> {
     }
 
     #[inline(always)]
-    fn release(&mut self, held: &HeldBlock) {
-        self.flip(*held);
+    fn release(&mut self, simd: impl Simd, held: &HeldBlock) {
+        self.flip(simd, *held);
     }
 
     fn strands(&self, held: &HeldBlock) -> Vec<Strand> {

@@ -1,6 +1,8 @@
 //! Ways to place a request, which all give the plain engine's result. Those here hold lists of strands,
 //! and so take any route.
 
+use fearless_simd::Simd;
+
 use super::cache::FixedRoutes;
 use crate::engine::controller::{Assignment, Controller, Resources};
 use crate::engine::model::Model;
@@ -26,7 +28,13 @@ pub trait Placer {
 
     /// Takes slots for a request, and notes them in `held`. Gives the number of (fiber, slot) pairs
     /// taken; none means blocked.
-    fn place(&mut self, batch: &Batch, index: usize, held: &mut Self::Held) -> Result<u32>;
+    fn place(
+        &mut self,
+        simd: impl Simd,
+        batch: &Batch,
+        index: usize,
+        held: &mut Self::Held,
+    ) -> Result<u32>;
 
     /// Enters the request just accepted, held for `time`, in `tally` or in accounts of the placer's own.
     fn book(&mut self, index: usize, held: &Self::Held, time: f64, tally: &mut Tally);
@@ -34,7 +42,7 @@ pub trait Placer {
     /// Moves any such accounts into `tally`.
     fn settle(&mut self, _tally: &mut Tally) {}
 
-    fn release(&mut self, held: &Self::Held);
+    fn release(&mut self, simd: impl Simd, held: &Self::Held);
 
     /// What a request holds, as the plain engine has it.
     fn strands(&self, held: &Self::Held) -> Vec<Strand>;
@@ -49,7 +57,10 @@ pub trait Placer {
 #[inline(always)]
 pub fn book_strand(fibers: &mut [f64], strand: &Strand, time: f64) {
     let time = time * f64::from(strand.width);
-    let sums = strand.padded.map(|fiber| fibers[fiber.index()] + time);
+    let mut sums = [time; 4];
+    for (sum, fiber) in sums.iter_mut().zip(strand.padded) {
+        *sum += fibers[fiber.index()];
+    }
     for (fiber, sum) in strand.padded.into_iter().zip(sums) {
         fibers[fiber.index()] = sum;
     }
@@ -77,7 +88,13 @@ impl<'a> ByController<'a> {
 impl Placer for ByController<'_> {
     type Held = Vec<Strand>;
 
-    fn place(&mut self, batch: &Batch, index: usize, held: &mut Vec<Strand>) -> Result<u32> {
+    fn place(
+        &mut self,
+        _simd: impl Simd,
+        batch: &Batch,
+        index: usize,
+        held: &mut Vec<Strand>,
+    ) -> Result<u32> {
         let arrival = &batch.arrivals[index];
         let request = self.model.incoming(0, arrival, batch.destinations(arrival));
         let resources = Resources {
@@ -105,7 +122,7 @@ impl Placer for ByController<'_> {
         tally.shapes.record(shape, wavelengths, 1);
     }
 
-    fn release(&mut self, held: &Vec<Strand>) {
+    fn release(&mut self, _simd: impl Simd, held: &Vec<Strand>) {
         self.spectrum.release(held);
     }
 
@@ -181,7 +198,13 @@ impl<F: Fit> Placer for ByStrands<'_, F> {
     }
 
     #[inline(always)]
-    fn place(&mut self, _batch: &Batch, index: usize, held: &mut Vec<Strand>) -> Result<u32> {
+    fn place(
+        &mut self,
+        _simd: impl Simd,
+        _batch: &Batch,
+        index: usize,
+        held: &mut Vec<Strand>,
+    ) -> Result<u32> {
         self.routes.strands(index).clone_into(held);
         let Shape { fibers, .. } = self.routes.shape(index);
         let is_placed = fibers > 0 && self.fit.take(&mut self.spectrum, held);
@@ -201,7 +224,7 @@ impl<F: Fit> Placer for ByStrands<'_, F> {
     }
 
     #[inline(always)]
-    fn release(&mut self, held: &Vec<Strand>) {
+    fn release(&mut self, _simd: impl Simd, held: &Vec<Strand>) {
         F::release(&mut self.spectrum, held);
     }
 

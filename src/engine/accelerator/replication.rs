@@ -1,14 +1,11 @@
 //! Drives the event loop through the warm-up and the measured time, a batch of arrivals at a time.
 
-use std::ops::Range;
-
-use multiversion::multiversion;
-
 use super::event_loop::EventLoop;
 use super::place::Placer;
 use crate::engine::measures::{Fragmentation, snapshot};
 use crate::engine::model::{Model, Span, Watcher};
 use crate::error::Result;
+use crate::simd::vectorized;
 use crate::stats::tally::Tally;
 use crate::traffic::arrivals::Origin;
 use crate::traffic::{Batch, Source};
@@ -88,12 +85,8 @@ impl<P: Placer> Run<'_, P> {
             let waiting = &waiting[..requests.min(waiting.len() as u64) as usize];
             let due = waiting.partition_point(|arrival| arrival.time <= pause);
             let stop = (due < waiting.len()).then_some(pause);
-            serve(
-                &mut self.events,
-                &self.batch,
-                self.next..self.next + due,
-                stop,
-            )?;
+            let range = self.next..self.next + due;
+            vectorized!(simd => self.events.run(simd, &self.batch, range, stop))?;
             self.next += due;
             requests -= due as u64;
             watcher(due as u64)?;
@@ -118,17 +111,7 @@ impl<P: Placer> Run<'_, P> {
         self.batch.clear();
         self.next = 0;
         self.origin.fill(&mut self.batch)?;
-        self.events.placer.prepare(&self.batch)?;
+        vectorized!(_ => self.events.placer.prepare(&self.batch))?;
         Ok(!self.batch.arrivals.is_empty())
     }
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
-fn serve<P: Placer>(
-    events: &mut EventLoop<P>,
-    batch: &Batch,
-    range: Range<usize>,
-    stop: Option<f64>,
-) -> Result<()> {
-    events.run(batch, range, stop)
 }

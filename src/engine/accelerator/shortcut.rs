@@ -147,10 +147,10 @@ fn run(
         },
         Shortcut::Paths(widths) => {
             let table = caches.paths.get_or_insert_with(|| PathTable::new(nodes));
-            match widths.words {
-                ..=4 => replication.run(ByPaths::<4>::new(model, table, widths)),
-                5..=12 => replication.run(ByPaths::<12>::new(model, table, widths)),
-                _ => replication.run(ByPaths::<{ paths::MOST_WORDS }>::new(model, table, widths)),
+            match widths.parts {
+                1 => replication.run(ByPaths::<1>::new(model, table, widths)),
+                2 | 3 => replication.run(ByPaths::<3>::new(model, table, widths)),
+                _ => replication.run(ByPaths::<{ paths::MOST_PARTS }>::new(model, table, widths)),
             }
         }
     }

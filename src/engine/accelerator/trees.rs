@@ -5,6 +5,8 @@
 
 use std::hint::select_unpredictable;
 
+use fearless_simd::Simd;
+
 use super::cache::Finder;
 use super::place::Placer;
 use super::request_map::RequestMap;
@@ -126,7 +128,13 @@ impl Placer for ByTrees<'_> {
     }
 
     #[inline(always)]
-    fn place(&mut self, _batch: &Batch, index: usize, held: &mut HeldTrees) -> Result<u32> {
+    fn place(
+        &mut self,
+        _simd: impl Simd,
+        _batch: &Batch,
+        index: usize,
+        held: &mut HeldTrees,
+    ) -> Result<u32> {
         let fibers @ [first, second] = self.routes[index].fibers;
         let for_first = self.free_on(first);
         let lowest = for_first & for_first.wrapping_neg();
@@ -161,7 +169,7 @@ impl Placer for ByTrees<'_> {
     }
 
     #[inline(always)]
-    fn release(&mut self, held: &HeldTrees) {
+    fn release(&mut self, _simd: impl Simd, held: &HeldTrees) {
         self.flip(held);
     }
 

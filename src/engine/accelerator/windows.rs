@@ -2,19 +2,26 @@
 //!
 //! Finding room is then the same few shifts in each word, which vector instructions make side by side.
 
+use fearless_simd::prelude::*;
+use fearless_simd::u64x4;
+
+use crate::spectrum::Strand;
+
+/// The words in each *part* of a mask, which is one vector.
+const PART: usize = 4;
 /// The widest block.
 pub const WIDEST: usize = 64;
 const ROUNDS: usize = WIDEST.ilog2() as usize;
 
 /// By width: the shifts that leave a bit set only where so many begin. Each nearly doubles their number.
-const SHIFTS: [[u8; ROUNDS]; WIDEST + 1] = {
+const SHIFTS: [[u32; ROUNDS]; WIDEST + 1] = {
     let mut shifts = [[0; ROUNDS]; WIDEST + 1];
     let mut at = ROUNDS;
     while at < ROUNDS * (WIDEST + 1) {
         let (width, round) = (at / ROUNDS, at % ROUNDS);
         let covered = 1 << round;
         let missing = width.saturating_sub(covered);
-        shifts[width][round] = if missing < covered { missing } else { covered } as u8;
+        shifts[width][round] = if missing < covered { missing } else { covered } as u32;
         at += 1;
     }
     shifts
@@ -23,99 +30,148 @@ const SHIFTS: [[u8; ROUNDS]; WIDEST + 1] = {
 /// A set bit for each free slot.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-pub struct Mask<const WORDS: usize> {
-    words: [u64; WORDS],
+pub struct Mask<const PARTS: usize> {
+    parts: [[u64; PART]; PARTS],
 }
 
-impl<const WORDS: usize> Mask<WORDS> {
-    pub const FULL: Self = Self {
-        words: [u64::MAX; WORDS],
-    };
+/// A mask in registers.
+#[derive(Clone, Copy)]
+pub struct Slots<S: Simd, const PARTS: usize> {
+    parts: [u64x4<S>; PARTS],
+}
 
+impl<S: Simd, const PARTS: usize> Slots<S, PARTS> {
     #[inline(always)]
-    pub fn and(mut self, other: &Self) -> Self {
-        for word in 0..WORDS {
-            self.words[word] &= other.words[word];
+    pub fn all(simd: S) -> Self {
+        Self {
+            parts: [u64x4::splat(simd, u64::MAX); PARTS],
         }
-        self
     }
 
+    /// `masks` are by fiber.
     #[inline(always)]
-    pub fn xor(mut self, other: &Self) -> Self {
-        for word in 0..WORDS {
-            self.words[word] ^= other.words[word];
+    pub fn keep_free_on(&mut self, masks: &[Mask<PARTS>], strand: &Strand) {
+        for fiber in strand.padded {
+            for (part, free) in self.parts.iter_mut().zip(&masks[fiber.index()].parts) {
+                *part &= u64x4::load_array_ref(part.simd, free);
+            }
         }
-        self
+    }
+
+    /// Flips these slots on the strand's fibers. Each part is read on all of them before it is written, so a
+    /// repeated fiber flips once.
+    #[inline(always)]
+    pub fn flip_on(&self, masks: &mut [Mask<PARTS>], strand: &Strand) {
+        let [a, b, c, d] = strand.padded;
+        let [a, b, c, d] = [a.index(), b.index(), c.index(), d.index()];
+        assert!(a < masks.len() && b < masks.len() && c < masks.len() && d < masks.len());
+        for (at, &part) in self.parts.iter().enumerate() {
+            let on_a = part ^ u64x4::load_array_ref(part.simd, &masks[a].parts[at]);
+            let on_b = part ^ u64x4::load_array_ref(part.simd, &masks[b].parts[at]);
+            let on_c = part ^ u64x4::load_array_ref(part.simd, &masks[c].parts[at]);
+            let on_d = part ^ u64x4::load_array_ref(part.simd, &masks[d].parts[at]);
+            on_a.store_array(&mut masks[a].parts[at]);
+            on_b.store_array(&mut masks[b].parts[at]);
+            on_c.store_array(&mut masks[c].parts[at]);
+            on_d.store_array(&mut masks[d].parts[at]);
+        }
     }
 }
 
 /// Which slots each word of a mask has.
-pub struct Windows<const WORDS: usize> {
-    firsts: [u64; WORDS],
+pub struct Windows<const PARTS: usize> {
+    /// The slots from one word's first to the next one's.
     stride: usize,
+    /// The masks of all slots below some slot. Those that are a stride apart are the same words moved on by
+    /// one, so they share them, and all fit in the processor's nearest cache.
+    prefixes: Vec<u64>,
+    /// By that slot, where its mask begins in `prefixes`.
+    places: Vec<u16>,
 }
 
-/// The words that `slots` need, for blocks up to the `widest`.
-pub fn words_for(slots: usize, widest: usize) -> usize {
-    1 + slots.saturating_sub(64).div_ceil(WIDEST + 1 - widest)
+/// The parts that `slots` need, for blocks up to the `widest`.
+pub fn parts_for(slots: usize, widest: usize) -> usize {
+    (1 + slots.saturating_sub(64).div_ceil(WIDEST + 1 - widest)).div_ceil(PART)
 }
 
-impl<const WORDS: usize> Windows<WORDS> {
-    pub fn new(widest: usize) -> Self {
+impl<const PARTS: usize> Windows<PARTS> {
+    const WORDS: usize = PART * PARTS;
+
+    pub fn new(slots: usize, widest: usize) -> Self {
         let stride = WIDEST + 1 - widest;
-        Self {
-            firsts: std::array::from_fn(|word| (word * stride) as u64),
-            stride,
+        let strides = slots / stride;
+        let mut prefixes = Vec::new();
+        for rest in 0..stride {
+            for word in 0..strides + Self::WORDS {
+                let below = (strides * stride + rest).saturating_sub(word * stride);
+                prefixes.push(!u64::MAX.unbounded_shl(below as u32));
+            }
         }
+        let place = |slot: usize| {
+            (slot % stride * (strides + Self::WORDS) + strides - slot / stride) as u16
+        };
+        Self {
+            stride,
+            prefixes,
+            places: (0..=slots).map(place).collect(),
+        }
+    }
+
+    #[inline(always)]
+    fn below(&self, slot: usize) -> &[[u64; PART]] {
+        let place = usize::from(self.places[slot]);
+        self.prefixes[place..place + Self::WORDS].as_chunks().0
     }
 
     /// The mask in which the first `slots` are free.
-    pub fn first(&self, slots: usize) -> Mask<WORDS> {
-        let left = |first: u64| slots.saturating_sub(first as usize) as u32;
-        let words = self
-            .firsts
-            .map(|first| !u64::MAX.unbounded_shl(left(first)));
-        Mask { words }
+    pub fn first(&self, slots: usize) -> Mask<PARTS> {
+        Mask {
+            parts: std::array::from_fn(|part| self.below(slots)[part]),
+        }
     }
 
-    /// The mask of one block.
+    /// The slots of one block.
     #[inline(always)]
-    pub fn block(&self, start: u16, width: u8) -> Mask<WORDS> {
-        let bits = !u64::MAX.unbounded_shl(width.into());
-        let mut words = [0; WORDS];
-        for (word, first) in words.iter_mut().zip(self.firsts) {
-            let up = u64::from(start).wrapping_sub(first);
-            let down = up.wrapping_neg();
-            *word = if up < 64 { bits << up } else { 0 } | if down < 64 { bits >> down } else { 0 };
+    pub fn block<S: Simd>(&self, simd: S, start: u16, width: u8) -> Slots<S, PARTS> {
+        let low = self.below(start.into());
+        let high = self.below(usize::from(start) + usize::from(width));
+        let mut block = Slots::all(simd);
+        for (at, part) in block.parts.iter_mut().enumerate() {
+            *part = u64x4::load_array_ref(simd, &low[at]) ^ u64x4::load_array_ref(simd, &high[at]);
         }
-        Mask { words }
+        block
     }
 
     /// The lowest slot at which `width` free ones begin.
     #[inline(always)]
-    pub fn lowest_start(&self, free: Mask<WORDS>, width: u8) -> Option<u16> {
-        let mut starts = free.words;
-        for shift in *SHIFTS.get(usize::from(width))? {
-            for bits in &mut starts {
-                *bits &= *bits >> (shift % 64);
+    pub fn lowest_start<S: Simd>(&self, mut free: Slots<S, PARTS>, width: u8) -> Option<u16> {
+        for &shift in SHIFTS.get(usize::from(width))? {
+            for part in &mut free.parts {
+                *part &= *part >> shift;
             }
         }
-        // Counting from bit 1 gives every word the same operations, which the compiler joins in vectors.
-        let mut with_room = 0u64;
-        for (word, &bits) in starts.iter().enumerate() {
-            with_room |= if bits == 0 { 0 } else { 2 << word };
+        let mut starts = [[0; PART]; PARTS];
+        let mut without_room = 0;
+        for (at, part) in free.parts.iter().enumerate() {
+            part.store_array(&mut starts[at]);
+            without_room |= part.simd_eq(0).to_bitmask() << (PART * at);
         }
-        let word = with_room.trailing_zeros() as usize - 1;
-        let bits = starts.get(word)?;
+        let word = without_room.trailing_ones() as usize;
+        let bits = starts.as_flattened().get(word)?;
         Some((word * self.stride) as u16 + bits.trailing_zeros() as u16)
     }
 
     /// Writes `mask` in words that do not overlap.
-    pub fn unfold(&self, mask: &Mask<WORDS>, plain: &mut [u64]) {
+    pub fn unfold(&self, mask: &Mask<PARTS>, plain: &mut [u64]) {
         plain.fill(0);
-        for (&bits, first) in mask.words.iter().zip(self.firsts) {
+        for (&bits, first) in mask
+            .parts
+            .as_flattened()
+            .iter()
+            .zip((0..).step_by(self.stride))
+        {
             let both = u128::from(bits) << (first % 64);
-            let reached = plain.iter_mut().skip(first as usize / 64);
+            let reached = plain.iter_mut().skip(first / 64);
             for (word, part) in reached.zip([both as u64, (both >> 64) as u64]) {
                 *word |= part;
             }
@@ -128,6 +184,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::simd::vectorized;
     use crate::testing;
 
     proptest! {
@@ -138,24 +195,33 @@ mod tests {
             slots in 1..700usize, widest in 1..=WIDEST, widths in prop::collection::vec(any::<usize>(), 1..40),
             busy in prop::collection::btree_set(0..700usize, 0..30),
         ) {
-            let slots = (1..=slots).rfind(|&slots| words_for(slots, widest) <= 12).unwrap();
-            let windows = Windows::<12>::new(widest);
-            let mut mask = windows.first(slots);
+            let slots = (1..=slots).rfind(|&slots| parts_for(slots, widest) <= 3).unwrap();
+            let windows = Windows::<3>::new(slots, widest);
+            let mut masks = [windows.first(slots)];
+            let strand = Strand::default();
+            let flip = |masks: &mut [Mask<3>], start: usize, width: usize| {
+                vectorized!(simd => windows.block(simd, start as u16, width as u8).flip_on(masks, &strand))
+            };
             let mut is_free = vec![true; slots];
             for &slot in busy.range(..slots) {
-                mask = mask.xor(&windows.block(slot as u16, 1));
+                flip(&mut masks, slot, 1);
                 is_free[slot] = false;
             }
             for width in widths.into_iter().map(|width| 1 + width % widest) {
                 let start = is_free.windows(width).position(|block| block.iter().all(|&free| free));
-                prop_assert_eq!(windows.lowest_start(mask, width as u8).map(usize::from), start);
+                let found = vectorized!(simd => {
+                    let mut free = Slots::all(simd);
+                    free.keep_free_on(&masks, &strand);
+                    windows.lowest_start(free, width as u8)
+                });
+                prop_assert_eq!(found.map(usize::from), start);
                 if let Some(start) = start {
-                    mask = mask.xor(&windows.block(start as u16, width as u8));
+                    flip(&mut masks, start, width);
                     is_free[start..start + width].fill(false);
                 }
             }
             let mut plain = vec![0; slots.div_ceil(64)];
-            windows.unfold(&mask, &mut plain);
+            windows.unfold(&masks[0], &mut plain);
             for slot in 0..64 * plain.len() {
                 prop_assert_eq!(plain[slot / 64] >> (slot % 64) & 1 == 1, is_free.get(slot) == Some(&true));
             }

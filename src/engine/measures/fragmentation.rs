@@ -9,7 +9,7 @@ use crate::traffic::arrivals::Traffic;
 
 /// Random traffic has its fibers looked at once for about this many requests a fiber, and at least so
 /// often. That is no whole number, lest all looks meet a load profile at the same place.
-const REQUESTS_A_FIBER: f64 = 47.3;
+const REQUESTS_A_FIBER: f64 = 189.3;
 const FEWEST_LOOKS: f64 = 261.803;
 
 #[derive(Clone)]

@@ -19,24 +19,6 @@ const APART: u32 = i32::MAX as u32 / 20;
 const ROUNDS: usize = 24;
 const ROUND_WORK: usize = 2_000_000;
 
-/// A hop with its ends.
-#[derive(Clone, Copy)]
-pub struct Step {
-    pub hop: Hop,
-    pub tail: NodeId,
-    pub head: NodeId,
-}
-
-impl Step {
-    pub fn reverse(self) -> Self {
-        Self {
-            hop: self.hop.reverse(),
-            tail: self.head,
-            head: self.tail,
-        }
-    }
-}
-
 /// A row a target.
 #[derive(Debug)]
 pub struct Table {
@@ -158,20 +140,19 @@ impl Table {
         &self.distances[node.index() * self.nodes..][..self.nodes]
     }
 
+    pub fn connects(&self, from: NodeId, to: NodeId) -> bool {
+        self.distances(from)[to.index()] != APART
+    }
+
     /// The shortest path. The two nodes must be connected.
     #[inline]
-    pub fn steps(&self, mut from: NodeId, to: NodeId) -> impl Iterator<Item = Step> {
+    pub fn path(&self, mut from: NodeId, to: NodeId) -> impl Iterator<Item = Hop> {
         let row = &self.toward[to.index() * self.nodes..][..self.nodes];
         std::iter::from_fn(move || {
             (from != to).then(|| {
                 let packed = row[from.index()];
-                let tail = from;
                 from = NodeId(packed & ((1 << NODE_BITS) - 1));
-                Step {
-                    hop: Hop(packed >> NODE_BITS),
-                    tail,
-                    head: from,
-                }
+                Hop(packed >> NODE_BITS)
             })
         })
     }

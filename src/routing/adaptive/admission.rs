@@ -7,9 +7,11 @@
 //! a detour count in full, which is trunk reservation. Those that any route would need count only as
 //! the whole network fills.
 
-use super::sites::sampled_nodes;
-use crate::network::{Graph, Hop};
+use super::sites;
+use crate::network::{FiberId, Graph, Hop};
 use crate::routing::{Query, Route, room};
+use crate::simd::vectorized;
+use crate::spectrum::Spectrum;
 
 /// The U of a fiber is this part its own, and the rest that of the whole network, which varies less.
 const OWN_PART: f32 = 0.7;
@@ -56,19 +58,8 @@ pub struct Admission {
 
 impl Admission {
     pub fn new(graph: &Graph) -> Self {
-        let mut pairs = 0;
-        let mut hops = 0;
-        for from in sampled_nodes(graph) {
-            for to in graph
-                .nodes()
-                .filter(|&to| to != from && graph.connects(from, to))
-            {
-                pairs += 1;
-                hops += graph.hop_count(from, to);
-            }
-        }
         Self {
-            further_hops: (hops - pairs) as f32 / pairs.max(1) as f32,
+            further_hops: sites::mean_hops(graph) - 1.0,
             has_cycle: graph.hops().len() >= 2 * graph.nodes().len(),
         }
     }
@@ -84,8 +75,7 @@ impl Admission {
         let Query {
             graph, spectrum, ..
         } = *query;
-        let hops = || route.trees().flat_map(|tree| tree.hops);
-        let count = hops().count();
+        let count = route.hops().len();
         if !self.has_cycle || count <= query.destinations.len() {
             return false;
         }
@@ -105,23 +95,25 @@ impl Admission {
             .trees()
             .filter_map(|tree| room::width(query, tree.hops));
         let width = widths.max().unwrap_or(1);
-        let shadow_price = |&hop: &Hop| {
-            let free = spectrum.free_count(graph.fiber(hop));
-            let share = 1.0 - free as f32 / spectrum.capacity(graph.fiber(hop)) as f32;
-            power(
-                utilization + OWN_PART * (share - utilization),
-                free.div_ceil(width),
-            )
+        let shadow_prices = |hops: &[Hop]| {
+            vectorized!(_ => {
+                let mut sum = 0.0;
+                for &hop in hops {
+                    sum += shadow_price(spectrum, graph.fiber(hop), utilization, width);
+                }
+                sum
+            })
         };
-        let price: f32 = hops().map(shadow_price).sum();
+        let price = shadow_prices(route.hops());
 
         // Most routes pass at the highest weight, which spares finding the true one.
         let passes_at = |pressure| price * detour(pressure).max(needed(pressure)) <= 1.0;
         if passes_at(1.0) {
             return false;
         }
-        let up = || graph.nodes().flat_map(|node| graph.hops_from(node));
-        let pressure = up().map(shadow_price).sum::<f32>() / up().count() as f32;
+        let up = || graph.nodes().map(|node| graph.hops_from(node));
+        let pressure =
+            up().map(shadow_prices).sum::<f32>() / up().map(<[_]>::len).sum::<usize>() as f32;
         if passes_at(pressure) {
             return false;
         }
@@ -130,16 +122,36 @@ impl Admission {
     }
 }
 
-/// By squaring, which rounds alike on every machine.
+/// For blocks of `width`, where the whole network has this `utilization`.
+#[inline(always)]
+fn shadow_price(spectrum: &Spectrum, fiber: FiberId, utilization: f32, width: usize) -> f32 {
+    let free = spectrum.free_count(fiber);
+    let share = 1.0 - free as i32 as f32 / spectrum.capacity(fiber) as i32 as f32;
+    let places = if width == 1 {
+        free
+    } else {
+        free.div_ceil(width)
+    };
+    power(utilization + OWN_PART * (share - utilization), places)
+}
+
+/// By squaring, which rounds alike on every machine. Powers below 1e-6 may come out as 0 or as 1e-6.
+#[inline(always)]
 pub fn power(mut base: f32, mut exponent: usize) -> f32 {
     let mut result = 1.0;
-    while exponent > 0 {
-        if base < 1e-6 {
+    loop {
+        // Five bits at a time, with no branch. The floor keeps clear of subnormal numbers, which are slow.
+        for bit in 0..5 {
+            result *= [1.0, base][exponent >> bit & 1];
+            base *= base;
+            base = if base > 1e-6 { base } else { 1e-6 };
+        }
+        exponent >>= 5;
+        if exponent == 0 {
+            return result;
+        }
+        if base <= 1e-6 {
             return 0.0;
         }
-        result *= if exponent % 2 == 1 { base } else { 1.0 };
-        base *= base;
-        exponent /= 2;
     }
-    result
 }

@@ -4,6 +4,7 @@
 //! good as every subset, at a fraction of the work.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use crate::network::NodeId;
 
@@ -21,11 +22,21 @@ struct Step {
     rest: usize,
 }
 
-/// The least price of serving a set, and which of its steps starts that.
-#[derive(Clone, Copy)]
-pub struct Cover {
-    price: u32,
-    step: u32,
+/// The least price of serving a set, above [`STEP_BITS`] for the step that starts that. It is one number,
+/// so that two compare with no branch.
+#[derive(Clone, Copy, Default)]
+pub struct Cover(u64);
+
+const STEP_BITS: u32 = 16;
+
+impl Cover {
+    fn price(self) -> u64 {
+        self.0 >> STEP_BITS
+    }
+
+    fn step(self) -> usize {
+        self.0 as usize % (1 << STEP_BITS)
+    }
 }
 
 /// Some destinations, as a mask of their places in the search's order.
@@ -52,13 +63,16 @@ impl Group {
 pub struct Family {
     /// Smallest first.
     pub groups: Vec<Group>,
+    /// The groups of one size that all are parts, or all are not.
+    pub levels: Vec<Range<usize>>,
     /// The sets that can be left to serve, from none to all. Each lists the groups that can serve its
     /// first member, with the set that is then left.
     steps: Vec<Vec<Step>>,
 }
 
 impl Family {
-    pub fn new(size: usize, k: usize) -> Self {
+    /// Without `gaps`, only runs are groups.
+    pub fn new(size: usize, k: usize, gaps: bool) -> Self {
         let all = (1u32 << size) - 1;
         let run = |start: usize, length: usize| {
             let bits = ((1u64 << length) - 1) << start;
@@ -71,14 +85,20 @@ impl Family {
         let mut sets: Vec<u32> = runs.iter().copied().collect();
         for length in [k.min(4), k.min(4) + 1]
             .into_iter()
-            .filter(|&length| length <= size)
+            .filter(|&length| gaps && length <= size)
         {
             let gaps = (0..size)
                 .flat_map(|start| (1..length - 1).map(move |gap| (start, (start + gap) % size)));
             sets.extend(gaps.map(|(start, gap)| run(start, length) ^ 1 << gap));
         }
-        sets.sort_unstable_by_key(|&set| (set.count_ones(), is_part(set), set));
+        let level = |set: u32| (set.count_ones(), is_part(set));
+        sets.sort_unstable_by_key(|&set| (level(set), set));
         sets.dedup();
+        let mut levels: Vec<Range<usize>> = Vec::new();
+        for alike in sets.chunk_by(|&a, &b| level(a) == level(b)) {
+            let start = levels.last().map_or(0, |level| level.end);
+            levels.push(start..start + alike.len());
+        }
         let index: BTreeMap<u32, usize> = sets
             .iter()
             .copied()
@@ -126,39 +146,37 @@ impl Family {
         };
         Self {
             groups: groups.collect(),
+            levels,
             steps: left.iter().map(steps).collect(),
         }
     }
 
-    /// Puts in `chosen` the groups that serve everyone at least total price, and gives that price.
+    /// Puts in `chosen` the groups that serve everyone at least total price, and gives that price. A group
+    /// costs `fee` beside its own price, which is `u32::MAX` if it cannot be served.
     pub fn cheapest_cover(
         &self,
         prices: &[u32],
-        totals: &mut Vec<Cover>,
+        fee: u32,
+        covers: &mut Vec<Cover>,
         chosen: &mut Vec<usize>,
-    ) -> u32 {
-        totals.clear();
-        for steps in &self.steps {
-            // The price above the place makes one number to compare, with no branch.
-            let option = |(step, at): (&Step, u64)| {
-                u64::from(prices[step.group].saturating_add(totals[step.rest].price)) << 32 | at
-            };
-            let best = if steps.is_empty() {
-                0
-            } else {
-                steps.iter().zip(0..).map(option).fold(u64::MAX, u64::min)
-            };
-            totals.push(Cover {
-                price: (best >> 32) as u32,
-                step: best as u32,
-            });
+    ) -> Option<u64> {
+        covers.resize(covers.len().max(self.steps.len()), Cover::default());
+        let covers = &mut covers[..self.steps.len()];
+        for (set, steps) in self.steps.iter().enumerate().skip(1) {
+            let mut best = u64::MAX;
+            for (step, at) in steps.iter().zip(0..) {
+                let price = u64::from(prices[step.group]) + covers[step.rest].price();
+                best = best.min(price << STEP_BITS | at);
+            }
+            covers[set] = Cover(best + (u64::from(fee) << STEP_BITS));
         }
         chosen.clear();
-        let mut left = self.steps.len() - 1;
-        while let Some(&Step { group, rest }) = self.steps[left].get(totals[left].step as usize) {
+        let all = self.steps.len() - 1;
+        let mut left = all;
+        while let Some(&Step { group, rest }) = self.steps[left].get(covers[left].step()) {
             chosen.push(group);
             left = rest;
         }
-        totals[self.steps.len() - 1].price
+        Some(covers[all].price()).filter(|&price| price < u32::MAX.into())
     }
 }

@@ -1,6 +1,8 @@
 //! The free slots above and below each slot, from which any block's fit and leftovers follow at once.
 
-use super::lanes::{LANES, Lanes};
+use fearless_simd::Simd;
+
+use super::lanes::{CLOSED, LANES, Lanes, Vector};
 use crate::network::FiberId;
 use crate::spectrum::Spectrum;
 
@@ -60,9 +62,8 @@ impl Gaps {
 impl Runs {
     /// Zero where a block of `width` can start, and closed elsewhere.
     #[inline(always)]
-    pub fn gate(&self, width: u16) -> Lanes {
-        self.above
-            .zip(&Lanes::all(width), |run, width| all_if(run < width))
+    pub fn gate<S: Simd>(&self, simd: S, width: u16) -> Vector<u16, S> {
+        self.above.load(simd).where_below(width, CLOSED)
     }
 }
 
@@ -82,30 +83,22 @@ pub struct Leftover {
 impl Leftover {
     /// At both ends of a block of `width`, wherever it starts.
     #[inline(always)]
-    pub fn price(self, runs: &Runs, width: u16) -> Lanes {
-        runs.below.zip(
-            &runs.above,
-            #[inline(always)]
-            |below, above| {
-                let above = above.wrapping_sub(width);
-                self.at_end(below, width)
-                    .wrapping_add(self.at_end(above, width))
-                    .wrapping_add(self.split & all_if(below.min(above) > 0))
-            },
-        )
+    pub fn price<S: Simd>(self, simd: S, runs: &Runs, width: u16) -> Vector<u16, S> {
+        let below = runs.below.load(simd);
+        let above = runs.above.load(simd).minus(Vector::all(simd, width));
+        self.at_end(simd, below, width)
+            .plus(self.at_end(simd, above, width))
+            .plus(below.lesser(above).where_any(self.split))
     }
 
     #[inline(always)]
-    fn at_end(self, gap: u16, width: u16) -> u16 {
-        let steps = self.loose.wrapping_add(self.sliver & all_if(gap < width)) & all_if(gap > 0);
-        steps.wrapping_add(gap.min(self.counted).wrapping_mul(self.per_slot))
+    fn at_end<S: Simd>(self, simd: S, gap: Vector<u16, S>, width: u16) -> Vector<u16, S> {
+        let steps = Vector::all(simd, self.loose).plus(gap.where_below(width, self.sliver));
+        let counted = gap.lesser(Vector::all(simd, self.counted));
+        steps
+            .lesser(gap.where_any(CLOSED))
+            .plus(counted.times(self.per_slot))
     }
-}
-
-/// All bits or none, as vector comparisons give them.
-#[inline(always)]
-fn all_if(condition: bool) -> u16 {
-    u16::from(condition).wrapping_neg()
 }
 
 #[cfg(test)]
@@ -113,6 +106,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::simd::vectorized;
     use crate::spectrum::{Conversion, Wavelength};
     use crate::testing;
 
@@ -137,12 +131,14 @@ mod tests {
             for slot in 0..128 {
                 let runs = gaps.runs(fiber, slot);
                 let fits = (slot..slot + width).all(|slot| is_free(&slot));
-                prop_assert_eq!(runs.gate(width as u16).prices[slot % LANES] == 0, fits);
+                let [mut gate, mut priced] = [Lanes::ZERO; 2];
+                vectorized!(simd => gate.set(runs.gate(simd, width as u16)));
+                prop_assert_eq!(gate.prices[slot % LANES] == 0, fits);
                 let ends = [(0..slot).rev().take_while(is_free).count(), (slot + width..).take_while(is_free).count()];
                 let price = |gap: usize| gap.min(9) + 100 * usize::from(gap > 0) + 1000 * usize::from((1..width).contains(&gap));
-                let priced = leftover.price(runs, width as u16).prices[slot % LANES];
+                vectorized!(simd => priced.set(leftover.price(simd, runs, width as u16)));
                 let split = if ends.contains(&0) { 0 } else { 10_000 };
-                prop_assert!(!fits || usize::from(priced) == price(ends[0]) + price(ends[1]) + split);
+                prop_assert!(!fits || usize::from(priced.prices[slot % LANES]) == price(ends[0]) + price(ends[1]) + split);
             }
         }
     }

@@ -8,18 +8,22 @@
 mod admission;
 mod family;
 mod gaps;
+mod grain;
 mod grow;
 mod lanes;
 mod load;
 mod outlook;
 mod planner;
 mod prices;
+mod rates;
 mod reach;
 mod search;
 mod shortlist;
 mod sites;
 mod sweep;
+mod tables;
 mod tour;
+mod trace;
 mod weights;
 
 use rustc_hash::FxHashMap;
@@ -27,7 +31,8 @@ use rustc_hash::FxHashMap;
 use self::admission::Admission;
 use self::family::Family;
 use self::planner::{GROUP, Planner};
-use self::prices::Prices;
+use self::tables::Effort;
+use self::tour::Tour;
 use self::weights::Weights;
 use super::{Query, Route, Router, room};
 use crate::network::NodeId;
@@ -50,29 +55,36 @@ pub struct Adaptive {
     view: Option<Spectrum>,
     /// The destinations not yet served, in the order of a tour.
     open: Vec<NodeId>,
+    tour: Tour,
     planner: Planner,
     admission: Admission,
 }
 
 #[derive(Default)]
 struct Families {
-    /// By number of destinations and of drops.
-    known: FxHashMap<(usize, usize), Family>,
+    /// By number of destinations and of drops, and by whether runs may have gaps.
+    known: FxHashMap<(usize, usize, bool), Family>,
 }
 
 impl Families {
     /// The first of `open`, as many as are planned together, and their family.
-    fn window<'a>(&mut self, open: &'a [NodeId], k: usize) -> (&'a [NodeId], &Family) {
+    fn window<'a>(
+        &mut self,
+        open: &'a [NodeId],
+        k: usize,
+        effort: Effort,
+    ) -> (&'a [NodeId], &Family) {
         let k = k.min(GROUP);
         let size = if open.len() <= WINDOW {
             open.len()
         } else {
             WINDOW / k * k
         };
+        let gaps = effort > Effort::Hasty;
         let family = self
             .known
-            .entry((size, k))
-            .or_insert_with(|| Family::new(size, k));
+            .entry((size, k, gaps))
+            .or_insert_with(|| Family::new(size, k, gaps));
         (&open[..size], family)
     }
 }
@@ -81,7 +93,7 @@ impl Router for Adaptive {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         self.find(query, route);
         let admission = self.admission;
-        let utilization = self.planner.prices.load.utilization;
+        let utilization = self.planner.prices.tariff.load.utilization;
         if admission.refuses(query, route, utilization, || self.fewest_hops(query)) {
             route.clear();
         }
@@ -91,22 +103,23 @@ impl Router for Adaptive {
 impl Adaptive {
     fn find(&mut self, query: &Query<'_>, route: &mut Route) {
         if self.view.is_none() {
-            self.planner.prices = Prices::new(query);
+            self.planner = Planner::new(query);
             self.admission = Admission::new(query.graph);
         }
         let weights = Weights::of(query);
-        self.planner.prices.set_weights(weights, query.graph);
+        self.planner.prices.tariff.set_weights(weights, query.graph);
         let view = room::copy(&mut self.view, query);
-        tour::find(query, &mut self.open);
-        while !self.open.is_empty() {
-            let (destinations, family) = self.families.window(&self.open, query.k);
+        self.tour.find(query, &mut self.open);
+        loop {
+            let effort = self.planner.assess(query.graph, view);
+            let (destinations, family) = self.families.window(&self.open, query.k, effort);
             let window = Query {
                 spectrum: view,
                 destinations,
                 ..*query
             };
             let fee = weights.tree + transmitter_price(query, route.trees().len(), self.open.len());
-            if !self.planner.plan(&window, family, fee) {
+            if !self.planner.plan(&window, family, fee, effort) {
                 return route.clear();
             }
             let rest = Query {
@@ -114,6 +127,9 @@ impl Adaptive {
                 ..*query
             };
             let served = self.planner.place(&rest, family, view, route);
+            if served.len() == self.open.len() {
+                return;
+            }
             self.open.retain(|node| !served.contains(node));
         }
     }
@@ -123,11 +139,11 @@ impl Adaptive {
         if let [only] = query.destinations {
             return query.graph.hop_count(query.source, *only);
         }
-        tour::find(query, &mut self.open);
+        self.tour.find(query, &mut self.open);
         let mut open = &self.open[..];
         let mut hops = 0;
         while !open.is_empty() {
-            let (destinations, family) = self.families.window(open, query.k);
+            let (destinations, family) = self.families.window(open, query.k, Effort::Usual);
             hops += self.planner.fewest_hops(
                 &Query {
                     destinations,

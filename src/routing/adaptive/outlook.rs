@@ -3,13 +3,15 @@
 //! Prices see two fibers in a row. This follows whole paths, between all pairs, so it is kept for the
 //! last choice among a few trees when wavelengths are scarce.
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, u32x16};
 
 use super::lanes::LANES;
 use super::prices::free_in_band;
 use super::sweep::Sweep;
 use crate::network::Graph;
 use crate::routing::Route;
+use crate::simd::vectorized;
 use crate::spectrum::Spectrum;
 
 /// The work grows with the square of the nodes, so larger networks do without.
@@ -31,8 +33,6 @@ pub struct Outlook {
     after: Vec<Reached>,
     /// By 16 sources and node: what it costs to part the pair on one more wavelength.
     stakes: Vec<[f32; SOURCES]>,
-    /// A flood before its latest sweep.
-    earlier: Vec<Reached>,
     /// By candidate.
     pub harms: Vec<f32>,
 }
@@ -45,14 +45,12 @@ pub fn stake(count: u32) -> f32 {
 }
 
 /// Finds on which wavelengths each pair of nodes is connected.
-#[multiversion(targets("x86_64+avx2+popcnt", "x86_64+sse4.2"))]
 pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: &Sweep) {
     let Outlook {
         free,
         before,
         stakes,
         after: counts,
-        earlier,
         ..
     } = outlook;
     let nodes = graph.nodes().len();
@@ -63,29 +61,23 @@ pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: 
     );
     counts.clear();
     counts.resize(size, [0; SOURCES]);
-    for (band, reached) in before.chunks_exact_mut(size).enumerate() {
-        read_band(free, graph, spectrum, band * LANES);
-        flood(reached, nodes, free, sweep, earlier);
-        for (count, wavelengths) in counts
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(reached.as_flattened())
-        {
-            *count = count.wrapping_add(wavelengths.count_ones());
-        }
-    }
     stakes.resize(size, [0.0; SOURCES]);
-    for (stake, &count) in stakes
-        .as_flattened_mut()
-        .iter_mut()
-        .zip(counts.as_flattened())
-    {
-        *stake = self::stake(count);
-    }
+    vectorized!(simd => {
+        for (band, reached) in before.chunks_exact_mut(size).enumerate() {
+            read_band(free, graph, spectrum, band * LANES);
+            flood(simd, reached, nodes, free, sweep);
+            for (count, wavelengths) in counts.iter_mut().zip(reached) {
+                let found = u32x16::load_array_ref(simd, wavelengths).count_ones();
+                (u32x16::load_array_ref(simd, count) + found).store_array(count);
+            }
+        }
+        for (stake, &count) in stakes.as_flattened_mut().iter_mut().zip(counts.as_flattened()) {
+            *stake = self::stake(count);
+        }
+    });
 }
 
 /// Sets the harm of each of the `candidates`, which have different wavelengths of one band.
-#[multiversion(targets("x86_64+avx2+popcnt", "x86_64+sse4.2"))]
 pub fn judge(
     outlook: &mut Outlook,
     graph: &Graph,
@@ -101,7 +93,6 @@ pub fn judge(
         after,
         stakes,
         harms,
-        earlier,
     } = outlook;
     // Wavelengths do not affect each other, so one flood tries all the trees.
     read_band(free, graph, spectrum, first);
@@ -117,23 +108,22 @@ pub fn judge(
             }
         }
     }
-    flood(after, graph.nodes().len(), free, sweep, earlier);
     let before = &before[first / LANES * after.len()..][..after.len()];
     harms.clear();
-    for tree in candidates.trees() {
-        let bit = 1 << (tree.wavelength.unwrap_or_default().index() - first);
-        let mut sums = [0.0; SOURCES];
-        for ((before, after), stakes) in before.iter().zip(after.iter()).zip(stakes.iter()) {
-            for source in 0..SOURCES {
-                let parted = before[source] & !after[source] & bit != 0;
-                sums[source] +=
-                    f32::from_bits(stakes[source].to_bits() & u32::from(parted).wrapping_neg());
+    vectorized!(simd => {
+        flood(simd, after, graph.nodes().len(), free, sweep);
+        for tree in candidates.trees() {
+            let bit = 1 << (tree.wavelength.unwrap_or_default().index() - first);
+            let none = f32x16::splat(simd, 0.0);
+            let mut sums = none;
+            for ((before, after), stakes) in before.iter().zip(after.iter()).zip(stakes.iter()) {
+                let parted = u32x16::load_array_ref(simd, before) & !u32x16::load_array_ref(simd, after);
+                sums += (parted & bit).simd_eq(0).select(none, f32x16::load_array_ref(simd, stakes));
             }
-            // This keeps the compiler from making vectors across the nodes.
-            std::hint::black_box(());
+            // One by one, so that every processor rounds alike.
+            harms.push(sums.to_array().iter().sum());
         }
-        harms.push(sums.iter().sum());
-    }
+    });
 }
 
 #[inline(always)]
@@ -146,26 +136,15 @@ fn read_band(free: &mut Vec<u32>, graph: &Graph, spectrum: &Spectrum, first: usi
 
 /// Spreads every source's light over the `free` wavelengths, until it gets no further.
 #[inline(always)]
-fn flood(
-    reached: &mut [Reached],
-    nodes: usize,
-    free: &[u32],
-    sweep: &Sweep,
-    earlier: &mut Vec<Reached>,
-) {
+fn flood<S: Simd>(simd: S, reached: &mut [Reached], nodes: usize, free: &[u32], sweep: &Sweep) {
     reached.fill([0; SOURCES]);
     for node in 0..nodes {
         reached[node / SOURCES * nodes + node][node % SOURCES] = u32::MAX;
     }
     for reached in reached.chunks_exact_mut(nodes) {
-        sweep.flood(free, reached, false);
-        sweep.flood(free, reached, true);
-        for outward in [false, true].into_iter().cycle() {
-            reached.clone_into(earlier);
-            sweep.flood(free, reached, outward);
-            if earlier == reached {
-                break;
-            }
+        let mut outward = false;
+        while sweep.flood(simd, free, reached, outward) {
+            outward = !outward;
         }
     }
 }

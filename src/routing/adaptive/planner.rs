@@ -6,15 +6,18 @@ use std::hint::select_unpredictable;
 use rustc_hash::FxHashMap;
 
 use super::family::{Cover, Family};
+use super::grain::{Grain, Sieve};
 use super::grow;
 use super::lanes::{LANES, Lanes};
+use super::load::Supply;
 use super::outlook;
-use super::prices::{self, Band, Prices};
+use super::prices::{Band, Prices};
 use super::reach::{self, Reach};
-use super::search::{self, Effort, Search};
+use super::search::Search;
 use super::shortlist::Shortlist;
 use super::sweep::Sweep;
-use crate::network::NodeId;
+use super::tables::Effort;
+use crate::network::{Graph, NodeId};
 use crate::routing::{Query, Route, room};
 use crate::spectrum::{Block, Spectrum, Wavelength};
 
@@ -24,9 +27,10 @@ pub const GROUP: usize = 8;
 const KEPT_HOPS: usize = 1 << 20;
 
 /// One attempt at a plan.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Attempt {
     effort: Effort,
+    grain: Grain,
     /// Whether to seek the fewest km, the only way that a modulation may reach along, and not the least price.
     by_length: bool,
 }
@@ -34,13 +38,16 @@ struct Attempt {
 #[derive(Default)]
 pub struct Planner {
     pub prices: Prices,
+    sieve: Sieve,
     reach: Reach,
     /// By source.
     sweeps: FxHashMap<NodeId, Sweep>,
     searches: Vec<Search>,
     /// For each group: its least price, and the search that found it.
     least: Vec<u32>,
-    finders: Vec<usize>,
+    finders: Vec<u32>,
+    /// Whether any search is noted in those.
+    has_notes: bool,
     covers: Vec<Cover>,
     chosen: Vec<usize>,
     drops: Vec<NodeId>,
@@ -51,50 +58,76 @@ pub struct Planner {
 }
 
 impl Planner {
+    pub fn new(query: &Query<'_>) -> Self {
+        Self {
+            prices: Prices::new(query),
+            sieve: Sieve::new(query.graph),
+            ..Self::default()
+        }
+    }
+
+    /// Prices the hops for a plan on `spectrum`, and gives the effort that it is worth.
+    pub fn assess(&mut self, graph: &Graph, spectrum: &Spectrum) -> Effort {
+        self.prices.update(spectrum);
+        let tariff = &self.prices.tariff;
+        let has_outlook = !spectrum.converts()
+            && tariff.weights.packing.is_none()
+            && graph.nodes().len() <= outlook::MOST_NODES;
+        self.scarce = has_outlook && tariff.load.supply == Supply::Scarce;
+        // Care pays only as wavelengths run short, which is not known without an outlook.
+        match tariff.load.supply {
+            _ if !has_outlook => Effort::Usual,
+            Supply::Ample => Effort::Hasty,
+            Supply::Tight | Supply::Scarce => Effort::Thorough,
+        }
+    }
+
     /// Chooses groups for all of the query's destinations, if each can be reached. A tree costs `fee`
     /// beside its hops.
-    pub fn plan(&mut self, query: &Query<'_>, family: &Family, fee: f32) -> bool {
-        prices::update(&mut self.prices, query.spectrum);
-        let has_outlook = !query.spectrum.converts()
-            && self.prices.weights.packing.is_none()
-            && query.graph.nodes().len() <= outlook::MOST_NODES;
-        self.scarce = has_outlook && self.prices.load.is_scarce();
-        // Care pays only as wavelengths get scarce, which is not known without an outlook.
-        let effort = if self.scarce {
-            Effort::Thorough
-        } else if has_outlook {
-            Effort::Hasty
-        } else {
-            Effort::Usual
-        };
+    pub fn plan(&mut self, query: &Query<'_>, family: &Family, fee: f32, effort: Effort) -> bool {
         let fee = (fee * self.prices.unit) as u32;
-        let mut tries = |effort, by_length| {
+        let first = Attempt {
+            effort,
+            grain: self.sieve.grain(query, &self.prices),
+            by_length: false,
+        };
+        let careful = Attempt {
+            effort: Effort::Thorough,
+            grain: Grain::Fine,
+            by_length: false,
+        };
+        let shortest = Attempt {
+            by_length: true,
+            ..careful
+        };
+        let mut tries = |attempt| {
             self.forget(family);
             for block in reach::blocks(query) {
-                self.search_block(query, family, block, Attempt { effort, by_length });
+                self.search_block(query, family, block, attempt);
             }
-            self.choose(family, fee) != u32::MAX
+            self.choose(family, fee).is_some()
         };
-        tries(effort, false)
-            || effort != Effort::Thorough && tries(Effort::Thorough, false)
-            || query.bandwidth.bitrate().is_some() && tries(Effort::Thorough, true)
+        tries(first)
+            || first != careful && tries(careful)
+            || query.bandwidth.bitrate().is_some() && tries(shortest)
     }
 
     /// The hops that the query's destinations would take on an empty network.
     pub fn fewest_hops(&mut self, query: &Query<'_>, family: &Family) -> usize {
         self.forget(family);
-        let number = self.spare_search(query, Band { first: 0, width: 1 });
-        self.searches[number].weights.fill(Lanes::all(1));
+        let number = self.spare_search(query, Band { first: 0, width: 1 }, Grain::Fine);
+        self.searches[number].fine.weights.fill(Lanes::all(1));
         self.run(number, query, family, Effort::Usual);
         self.note(number);
-        self.choose(family, 0) as usize
+        self.choose(family, 0).map_or(0, |hops| hops as usize)
     }
 
     fn forget(&mut self, family: &Family) {
+        self.has_notes = false;
         self.least.clear();
         self.least.resize(family.groups.len(), u32::MAX);
         self.finders.clear();
-        self.finders.resize(family.groups.len(), usize::MAX);
+        self.finders.resize(family.groups.len(), u32::MAX);
     }
 
     /// Finds the cheapest trees that take `block`, wherever it starts.
@@ -120,11 +153,17 @@ impl Planner {
                 first,
                 width: block.slots,
             };
-            let number = self.spare_search(query, band);
-            let weights = &mut self.searches[number].weights;
-            prices::weigh(&mut self.prices, spectrum, band, weights);
+            let number = self.spare_search(query, band, attempt.grain);
+            let Search { fine, coarse, .. } = &mut self.searches[number];
+            match attempt.grain {
+                Grain::Fine => self.prices.weigh(spectrum, band, &mut fine.weights),
+                Grain::Coarse { step } => {
+                    self.prices
+                        .weigh_coarsely(spectrum, band, step, &mut coarse.weights)
+                }
+            }
             if limited {
-                self.reach.add_tolls(weights);
+                self.reach.add_tolls(&mut fine.weights);
             }
             self.run(number, query, family, attempt.effort);
             if limited {
@@ -138,18 +177,13 @@ impl Planner {
     }
 
     /// Gives `band` a search that holds no group's best tree.
-    fn spare_search(&mut self, query: &Query<'_>, band: Band) -> usize {
-        let spare = (0..)
-            .find(|search| !self.finders.contains(search))
-            .unwrap_or(0);
+    fn spare_search(&mut self, query: &Query<'_>, band: Band, grain: Grain) -> usize {
+        let is_spare = |search: &u32| !self.has_notes || !self.finders.contains(search);
+        let spare = (0..).find(is_spare).unwrap_or(0) as usize;
         if spare == self.searches.len() {
             self.searches.push(Search::default());
         }
-        let search = &mut self.searches[spare];
-        search.band = band;
-        search
-            .weights
-            .resize(query.graph.hops().len(), Lanes::CLOSED);
+        self.searches[spare].start(band, grain, query.graph.hops().len());
         spare
     }
 
@@ -161,24 +195,21 @@ impl Planner {
             .sweeps
             .entry(query.source)
             .or_insert_with(|| Sweep::new(query.graph, query.source));
-        search::run(&mut self.searches[number], query, family, sweep, effort);
+        self.searches[number].run(query, family, sweep, effort);
     }
 
     /// Notes the groups that a search serves best.
     fn note(&mut self, number: usize) {
-        let search = &self.searches[number];
-        for (group, (least, finder)) in self.least.iter_mut().zip(&mut self.finders).enumerate() {
-            let price = search.price(group);
-            *finder = select_unpredictable(price < *least, number, *finder);
+        let prices = &self.searches[number].prices;
+        for ((least, finder), &price) in self.least.iter_mut().zip(&mut self.finders).zip(prices) {
+            *finder = select_unpredictable(price < *least, number as u32, *finder);
             *least = price.min(*least);
         }
+        self.has_notes = true;
     }
 
-    fn choose(&mut self, family: &Family, fee: u32) -> u32 {
-        for least in &mut self.least {
-            *least = least.saturating_add(fee);
-        }
-        family.cheapest_cover(&self.least, &mut self.covers, &mut self.chosen)
+    fn choose(&mut self, family: &Family, fee: u32) -> Option<u64> {
+        family.cheapest_cover(&self.least, fee, &mut self.covers, &mut self.chosen)
     }
 
     /// Adds the chosen groups' trees, the dearest first, until one no longer fits. Gives their drops.
@@ -233,7 +264,7 @@ impl Planner {
             spectrum: view,
             ..*query
         };
-        let search = &mut self.searches[self.finders[group]];
+        let search = &mut self.searches[self.finders[group] as usize];
         self.shortlist
             .draw(&now, family, group, search, self.prices.unit);
         let Some(tree) = self.shortlist.best(&now, &self.sweeps[&query.source]) else {
@@ -255,7 +286,7 @@ impl Planner {
         view: &mut Spectrum,
         route: &mut Route,
     ) -> bool {
-        let search = &mut self.searches[self.finders[group]];
+        let search = &mut self.searches[self.finders[group] as usize];
         let Band { first, width } = search.band;
         let lane = search.best_lane(group);
         let wavelength = (!view.converts()).then_some(Wavelength((first + lane) as u16));
@@ -267,10 +298,15 @@ impl Planner {
             grow::extend(query, &mut tree, &mut self.drops, usable);
         }
         tree.finish_with(&self.drops, wavelength);
-        let booked = route
-            .trees()
-            .next_back()
-            .is_some_and(|tree| room::book(view, query, tree));
+        let is_last = self.served.len() + self.drops.len() == query.destinations.len();
+        let booked = route.trees().next_back().is_some_and(|tree| {
+            // No further tree needs to see the last one in the view.
+            if is_last {
+                room::place(view, query, tree).is_some()
+            } else {
+                room::book(view, query, tree)
+            }
+        });
         if booked {
             self.served.extend(&self.drops);
         } else {

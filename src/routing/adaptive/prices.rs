@@ -1,21 +1,16 @@
-//! What a hop costs on each wavelength, given what is busy now.
-//!
-//! Every term is a share of some capacity, so none depends on the network or on its size. Only the
-//! four basic operations are used, which round alike on every machine.
+//! What a hop costs on each wavelength of a band.
 
-use multiversion::multiversion;
+use fearless_simd::Simd;
 
 use super::gaps::{Gaps, Leftover};
-use super::lanes::{LANES, Lanes};
-use super::load::Load;
-use super::sites::{self, Site};
-use super::weights::{NodeWeights, Packing, Weights};
-use crate::network::{FiberId, Graph, Hop};
+use super::lanes::{LANES, Lanes, Price, Vector};
+use super::load::Link;
+use super::rates::{Rates, Tariff, whole};
+use super::weights::Packing;
+use crate::network::FiberId;
 use crate::routing::Query;
+use crate::simd::vectorized;
 use crate::spectrum::{Spectrum, Wavelength};
-
-/// No hop costs less than this, or than 1 in a lane.
-const CHEAPEST: f32 = 0.1;
 
 /// The wavelengths that one search is about.
 #[derive(Clone, Copy, Default)]
@@ -26,286 +21,236 @@ pub struct Band {
     pub width: usize,
 }
 
-/// The parts of an arc's price that are the same on every wavelength.
-#[derive(Clone, Copy, Default)]
-struct Rates {
-    base: u16,
-    /// What it pays for each free fiber into its tail, and for having any.
-    per_feeder: u16,
-    if_fed: u16,
-    /// What those fibers pay for it, if it is free.
-    as_onward: u16,
-}
-
-#[derive(Clone, Copy, Default)]
-struct NodeRates {
-    /// The unit of prices, over the number of ways on for light that arrives.
-    turn: f32,
-    few_links: f32,
-    starved: f32,
-    /// What a hop pays for entering the node, and for leaving it.
-    entry: f32,
-    exit: f32,
-}
-
 /// For each wavelength of a band, sums over the fibers at a node on which it is free.
 #[derive(Clone, Copy, Default)]
-struct Junction {
-    feeders: Lanes,
-    onward_prices: Lanes,
+struct Junction<P> {
+    feeders: Lanes<P>,
+    onward_prices: Lanes<P>,
+}
+
+/// The rates in lanes of one kind.
+#[derive(Default)]
+struct Scale<P> {
+    /// In the order of the load's links.
+    rates: Vec<[Rates<u32>; 2]>,
+    junctions: Vec<Junction<P>>,
 }
 
 #[derive(Default)]
 pub struct Prices {
-    pub load: Load,
-    pub weights: Weights,
-    /// What 1 is in a lane.
+    pub tariff: Tariff,
+    /// What 1 is in a fine lane.
     pub unit: f32,
-    /// The most for a hop that keeps any path's price within a lane.
+    /// The most for a hop that keeps any path's price within a fine lane.
     dearest: u16,
-    /// In the order of the load's links.
-    rates: Vec<[Rates; 2]>,
-    nodes: Vec<NodeRates>,
-    junctions: Vec<Junction>,
+    fine: Scale<u16>,
+    coarse: Scale<u8>,
     /// Kept up only for packing.
     gaps: Gaps,
-    /// Also in that order: what the link's site adds to its price. It is 0 without packing.
-    premiums: Vec<f32>,
-    sites: Vec<Site>,
 }
 
-#[inline(always)]
-fn squared(x: f32) -> f32 {
-    x * x
-}
-
-#[inline(always)]
-fn fourth(x: f32) -> f32 {
-    squared(squared(x))
-}
-
-/// Rounds a price from 0 to 2^16, more quickly than `as` does.
-#[inline(always)]
-fn whole(price: f32) -> u16 {
-    (price + (1 << 23) as f32).to_bits() as u16
-}
-
-/// Prices each hop as it would be with one more wavelength taken.
-#[multiversion(targets("x86_64+avx2+popcnt", "x86_64+sse4.2"))]
-pub fn update(prices: &mut Prices, spectrum: &Spectrum) {
-    let Prices { weights, unit, .. } = *prices;
-    prices.load.update(spectrum);
-    if weights.packing.is_some() && !spectrum.converts() {
-        prices.gaps.update(spectrum);
+impl<P: Price> Scale<P> {
+    fn new(nodes: usize) -> Self {
+        Self {
+            rates: Vec::new(),
+            junctions: vec![Junction::default(); nodes],
+        }
     }
-    let nodes = &mut prices.nodes[..];
-    for (node, load) in nodes.iter_mut().zip(&prices.load.nodes) {
-        let starved = fourth(load.unfed);
-        let price = |weights: NodeWeights| {
-            weights.inflow * squared(fourth(load.inflow))
-                + weights.outflow * fourth(load.outflow)
-                + weights.starved * starved
-                + weights.few_links * node.few_links
-        };
-        node.entry = 1.0 + price(weights.head);
-        node.exit = price(weights.tail);
-        node.starved = starved;
-    }
-    let cheapest = (unit * CHEAPEST).max(1.0);
-    let arcs = prices.load.links.as_flattened();
-    for (at, (rates, arc)) in prices
-        .rates
-        .as_flattened_mut()
-        .iter_mut()
-        .zip(arcs)
-        .enumerate()
-    {
-        let NodeRates { starved, entry, .. } = nodes[arc.head];
-        let NodeRates { turn, exit, .. } = nodes[arc.tail];
-        let fill = fourth(arc.share);
-        let ends = entry + exit + prices.premiums[at / 2];
-        let base =
-            unit * (ends + weights.busy * squared(arc.share) + weights.fill.at(starved) * fill);
-        *rates = Rates {
-            base: whole(if base > cheapest { base } else { cheapest }),
-            per_feeder: whole(turn * weights.feeder.price(starved, fill)),
-            if_fed: whole(unit * weights.fed.at(starved)),
-            as_onward: whole(turn * weights.onward.price(starved, fill)),
-        };
-    }
-}
 
-/// Sets the price of each hop that is up, for one slot in each lane of `band`.
-#[multiversion(targets(
-    "x86_64+avx512f+avx512bw+avx512vl+popcnt",
-    "x86_64+avx2+popcnt",
-    "x86_64+sse4.2"
-))]
-pub fn weigh(prices: &mut Prices, spectrum: &Spectrum, band: Band, hops: &mut [Lanes]) {
-    // The cases of slots are compiled one by one, so that the common one has no needless step.
-    match prices.weights.packing {
-        _ if spectrum.converts() => prices.weigh_fibers(spectrum, band.width, hops),
-        None if !spectrum.has_parallel() => prices.weigh_slots(spectrum, band, None, false, hops),
-        packing => prices.weigh_slots(spectrum, band, packing, spectrum.has_parallel(), hops),
+    /// A fiber's `gate` is open where a block can start. `adjust` gets what an arc pays for the paths that
+    /// it cuts, with its fiber and base rate, and gives all that it pays beyond that rate.
+    #[inline(always)]
+    fn weigh<S: Simd>(
+        &mut self,
+        simd: S,
+        links: &[Link],
+        dearest: P,
+        hops: &mut [Lanes<P>],
+        gate: impl Fn(FiberId) -> Vector<P, S>,
+        adjust: impl Fn(Vector<P, S>, FiberId, u32) -> Vector<P, S>,
+    ) {
+        let hops = hops.as_chunks_mut::<2>().0;
+        let junctions = &mut self.junctions[..];
+        let one = P::of(1);
+        junctions.fill(Junction::default());
+        for (link, rates) in links.iter().zip(&self.rates) {
+            let gates = [gate(link.fibers[0]), gate(link.fibers[1])];
+            for (out, into) in [(0, 1), (1, 0)] {
+                hops[link.number][out].set(gates[out]);
+                let Junction {
+                    feeders,
+                    onward_prices,
+                } = &mut junctions[link.ends[out]];
+                let onward = gates[out].where_open(P::of(rates[out].as_onward));
+                feeders.set(feeders.load(simd).plus(gates[into].where_open(one)));
+                onward_prices.set(onward_prices.load(simd).plus(onward));
+            }
+        }
+        for (link, rates) in links.iter().zip(&self.rates) {
+            let prices = &mut hops[link.number];
+            let gates = [prices[0].load(simd), prices[1].load(simd)];
+            let ends = [&junctions[link.ends[0]], &junctions[link.ends[1]]];
+            for there in 0..2 {
+                let back = 1 - there;
+                let own = &rates[there];
+                // Light never turns back, so the reverse arc is neither a feeder nor a way on.
+                let feeders = ends[there]
+                    .feeders
+                    .load(simd)
+                    .minus(gates[back].where_open(one));
+                let reverse = gates[back].where_open(P::of(rates[back].as_onward));
+                let cuts = feeders
+                    .times(P::of(own.per_feeder))
+                    .plus(feeders.where_any(P::of(own.if_fed)))
+                    .plus(ends[back].onward_prices.load(simd).minus(reverse));
+                let price = adjust(cuts, link.fibers[there], own.base)
+                    .plus(Vector::all(simd, P::of(own.base)))
+                    .lesser(Vector::all(simd, dearest));
+                prices[there].set(price.plus(gates[there]));
+            }
+        }
     }
 }
 
 impl Prices {
     pub fn new(query: &Query<'_>) -> Self {
-        let graph = query.graph;
-        let dearest = 50_000 / graph.nodes().len() as u16;
-        let unit = (f32::from(dearest) / 48.0).clamp(1.0, 64.0);
-        let node = |node| {
-            let links = graph.hops_from(node).len().max(2) as f32;
-            NodeRates {
-                turn: unit / (links - 1.0),
-                few_links: 1.0 / links - 1.0 / 3.0,
-                ..NodeRates::default()
-            }
-        };
-        let load = Load::new(graph, query.spectrum);
+        let nodes = query.graph.nodes().len();
+        let dearest = 50_000 / nodes as u16;
         Self {
-            weights: Weights::default(),
-            unit,
+            tariff: Tariff::new(query.graph, query.spectrum),
+            unit: (f32::from(dearest) / 48.0).clamp(1.0, 64.0),
             dearest,
-            rates: vec![Default::default(); load.links.len()],
-            nodes: graph.nodes().map(node).collect(),
-            junctions: vec![Junction::default(); graph.nodes().len()],
+            fine: Scale::new(nodes),
+            coarse: Scale::new(nodes),
             gaps: Gaps::default(),
-            premiums: vec![0.0; load.links.len()],
-            sites: Vec::new(),
-            load,
         }
     }
 
-    pub fn set_weights(&mut self, weights: Weights, graph: &Graph) {
-        self.weights = weights;
-        let Some(packing) = weights.packing else {
-            return self.premiums.fill(0.0);
-        };
-        if self.sites.is_empty() {
-            let hops: Vec<Hop> = self.load.links.iter().map(|arcs| arcs[0].hop).collect();
-            self.sites = sites::survey(graph, &hops);
+    pub fn update(&mut self, spectrum: &Spectrum) {
+        self.tariff.update(spectrum);
+        if self.tariff.weights.packing.is_some() && !spectrum.converts() {
+            self.gaps.update(spectrum);
         }
-        for (premium, site) in self.premiums.iter_mut().zip(&self.sites) {
-            *premium = packing.hop + packing.central * site.centrality + packing.long * site.length;
+    }
+
+    /// Sets the price of each hop that is up, for one slot in each lane of `band`.
+    pub fn weigh(&mut self, spectrum: &Spectrum, band: Band, hops: &mut [Lanes]) {
+        self.tariff
+            .round(self.unit, self.dearest, &mut self.fine.rates);
+        // The cases of slots are compiled one by one, so that the common one has no needless step.
+        match self.tariff.weights.packing {
+            _ if spectrum.converts() => self.weigh_fibers(spectrum, band.width, hops),
+            None if !spectrum.has_parallel() => {
+                vectorized!(simd => self.weigh_slots(simd, spectrum, band, None, false, hops));
+            }
+            packing => {
+                let parallel = spectrum.has_parallel();
+                vectorized!(simd => self.weigh_slots(simd, spectrum, band, packing, parallel, hops));
+            }
         }
+    }
+
+    /// The same in coarse lanes, whose 1 is `step` in fine ones. That is only for single wavelengths, with
+    /// neither converters nor parallel fibers.
+    pub fn weigh_coarsely(
+        &mut self,
+        spectrum: &Spectrum,
+        band: Band,
+        step: u16,
+        hops: &mut [Lanes<u8>],
+    ) {
+        let Self { tariff, coarse, .. } = self;
+        let dearest = (self.dearest / step).min(u8::MAX.into());
+        tariff.round(self.unit / f32::from(step), dearest, &mut coarse.rates);
+        vectorized!(simd => coarse.weigh(
+            simd,
+            &tariff.load.links,
+            dearest as u8,
+            hops,
+            #[inline(always)]
+            |fiber| Vector::gate(simd, free_in_band(spectrum, fiber, band.first)),
+            #[inline(always)]
+            |cuts, _, _| cuts,
+        ));
     }
 
     /// With converters, lane 0 stands for any slots.
-    #[inline(always)]
     fn weigh_fibers(&self, spectrum: &Spectrum, width: usize, hops: &mut [Lanes]) {
-        for (arc, rates) in self
-            .load
-            .links
-            .as_flattened()
-            .iter()
-            .zip(self.rates.as_flattened())
-        {
-            let fits = spectrum.can_carry_block([arc.fiber].into_iter(), width);
-            hops[arc.hop.index()] =
-                Lanes::open(fits.into()).plus(&Lanes::all(rates.base.min(self.dearest)));
+        for (link, rates) in self.tariff.load.links.iter().zip(&self.fine.rates) {
+            for side in 0..2 {
+                let prices = &mut hops[2 * link.number + side];
+                *prices = Lanes::CLOSED;
+                if spectrum.can_carry_block([link.fibers[side]].into_iter(), width) {
+                    prices.prices[0] = u16::of(rates[side].base);
+                }
+            }
         }
     }
 
     #[inline(always)]
-    fn weigh_slots(
+    fn weigh_slots<S: Simd>(
         &mut self,
+        simd: S,
         spectrum: &Spectrum,
         band: Band,
         packing: Option<Packing>,
         parallel: bool,
         hops: &mut [Lanes],
     ) {
-        self.open_gates(spectrum, band, packing.is_some(), hops);
-        let slope = packing.map_or(Lanes::ZERO, |packing| self.slope(packing, spectrum, band));
-        let dearest = Lanes::all(self.dearest);
-        for (arcs, rates) in self.load.links.iter().zip(&self.rates) {
-            let gates = [hops[arcs[0].hop.index()], hops[arcs[1].hop.index()]];
-            for side in 0..2 {
-                let arc = &arcs[side];
-                let own = rates[side];
-                // Light never turns back, so the reverse arc is neither a feeder nor a way on.
-                let reverse = &gates[1 - side];
-                let feeders = self.junctions[arc.tail]
-                    .feeders
-                    .minus(&reverse.where_open(1));
-                let onward = self.junctions[arc.head]
-                    .onward_prices
-                    .minus(&reverse.where_open(rates[1 - side].as_onward));
-                let mut price = feeders
-                    .times(own.per_feeder)
-                    .plus(&feeders.where_any(own.if_fed))
-                    .plus(&onward);
+        let Self { unit, ref gaps, .. } = *self;
+        let width = band.width as u16;
+        let slope = packing.map_or(Lanes::ZERO, |packing| slope(packing, unit, spectrum, band));
+        self.fine.weigh(
+            simd,
+            &self.tariff.load.links,
+            self.dearest,
+            hops,
+            #[inline(always)]
+            |fiber| match packing {
+                Some(_) => gaps.runs(fiber, band.first).gate(simd, width),
+                None => Vector::gate(simd, free_in_band(spectrum, fiber, band.first)),
+            },
+            #[inline(always)]
+            |mut price, fiber, base| {
                 if parallel {
-                    price = share_among_spares(&price, spectrum, arc.fiber, band);
+                    let mut cuts = Lanes::ZERO;
+                    cuts.set(price);
+                    price = share_among_spares(&cuts, spectrum, fiber, band).load(simd);
                 }
                 if let Some(packing) = packing {
-                    let runs = self.gaps.runs(arc.fiber, band.first);
-                    let leftover = self.leftover(packing, own, band);
+                    let runs = gaps.runs(fiber, band.first);
+                    let leftover = leftover(packing, unit, u16::of(base), band);
                     price = price
-                        .plus(&slope)
-                        .plus(&leftover.price(runs, band.width as u16));
+                        .plus(slope.load(simd))
+                        .plus(leftover.price(simd, runs, width));
                 }
-                hops[arc.hop.index()] = price
-                    .plus(&Lanes::all(own.base))
-                    .lesser(&dearest)
-                    .plus(&gates[side]);
-            }
-        }
+                price
+            },
+        );
     }
+}
 
-    /// Opens each hop in the lanes where a block can start, and sums those at the junctions.
-    #[inline(always)]
-    fn open_gates(&mut self, spectrum: &Spectrum, band: Band, packs: bool, hops: &mut [Lanes]) {
-        let junctions = &mut self.junctions[..];
-        junctions.fill(Junction::default());
-        for (arc, rates) in self
-            .load
-            .links
-            .as_flattened()
-            .iter()
-            .zip(self.rates.as_flattened())
-        {
-            let gate = if packs {
-                self.gaps
-                    .runs(arc.fiber, band.first)
-                    .gate(band.width as u16)
-            } else {
-                Lanes::open(free_in_band(spectrum, arc.fiber, band.first))
-            };
-            hops[arc.hop.index()] = gate;
-            let feeders = &mut junctions[arc.head].feeders;
-            *feeders = feeders.plus(&gate.where_open(1));
-            let onward = &mut junctions[arc.tail].onward_prices;
-            *onward = onward.plus(&gate.where_open(rates.as_onward));
-        }
+/// The surcharge for high slots.
+#[inline(always)]
+fn slope(packing: Packing, unit: f32, spectrum: &Spectrum, band: Band) -> Lanes {
+    let step = unit * packing.high_slot.a_slot(band.width) / spectrum.wavelengths().len() as f32;
+    let mut slope = Lanes::ZERO;
+    for lane in 0..LANES {
+        slope.prices[lane] = whole(step * (band.first as i32 + lane as i32) as f32);
     }
+    slope
+}
 
-    /// The surcharge for high slots.
-    #[inline(always)]
-    fn slope(&self, packing: Packing, spectrum: &Spectrum, band: Band) -> Lanes {
-        let step =
-            self.unit * packing.high_slot.a_slot(band.width) / spectrum.wavelengths().len() as f32;
-        let mut slope = Lanes::ZERO;
-        for lane in 0..LANES {
-            slope.prices[lane] = whole(step * (band.first as i32 + lane as i32) as f32);
-        }
-        slope
-    }
-
-    /// What each slot of a block pays for its ends.
-    #[inline(always)]
-    fn leftover(&self, packing: Packing, rates: Rates, band: Band) -> Leftover {
-        let scale = (self.unit + packing.dear_end * f32::from(rates.base))
-            * packing.ends.a_slot(band.width);
-        Leftover {
-            loose: whole(scale * packing.loose_end),
-            sliver: whole(scale * packing.sliver),
-            per_slot: whole(scale * packing.left_slot),
-            counted: packing.counted_slots,
-            split: whole(scale * packing.split),
-        }
+/// What each slot of a block pays for its ends, on an arc with this `base` rate.
+#[inline(always)]
+fn leftover(packing: Packing, unit: f32, base: u16, band: Band) -> Leftover {
+    let scale = (unit + packing.dear_end * f32::from(base)) * packing.ends.a_slot(band.width);
+    Leftover {
+        loose: whole(scale * packing.loose_end),
+        sliver: whole(scale * packing.sliver),
+        per_slot: whole(scale * packing.left_slot),
+        counted: packing.counted_slots,
+        split: whole(scale * packing.split),
     }
 }
 

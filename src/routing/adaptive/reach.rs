@@ -4,10 +4,11 @@
 //! it, and the trees that it finds are measured after it.
 
 use super::family::Family;
-use super::lanes::{CLOSED, Lanes};
+use super::lanes::{CLOSED, Lanes, Vector};
 use super::search::Search;
 use crate::network::NodeId;
 use crate::routing::{Query, Route, room};
+use crate::simd::vectorized;
 use crate::spectrum::Block;
 
 /// A group is given up on a band after this many trees that are too long.
@@ -73,15 +74,15 @@ impl Reach {
     }
 
     pub fn add_tolls(&self, hops: &mut [Lanes]) {
-        for (prices, &toll) in hops.iter_mut().zip(&self.tolls) {
-            if self.by_length {
-                *prices = prices.zip(
-                    &Lanes::CLOSED,
-                    |price, closed| if price == closed { closed } else { 1 },
-                );
+        vectorized!(simd => {
+            for (prices, &toll) in hops.iter_mut().zip(&self.tolls) {
+                let mut price = prices.load(simd);
+                if self.by_length {
+                    price = Vector::gate(simd, !price.lanes_with(CLOSED)).plus(Vector::all(simd, 1));
+                }
+                prices.set(price.plus(Vector::all(simd, toll)));
             }
-            *prices = prices.plus(&Lanes::all(toll));
-        }
+        });
     }
 
     /// Drops the trees to `group` that are too long for the search's band, until its cheapest is not or
@@ -95,7 +96,7 @@ impl Reach {
         enough: u32,
     ) {
         for _ in 0..TRIES {
-            if search.price(group) >= enough {
+            if search.prices[group] >= enough {
                 return;
             }
             let lane = search.best_lane(group);
@@ -114,6 +115,6 @@ impl Reach {
             }
             search.close(group, lane);
         }
-        search.least[group] = CLOSED;
+        search.give_up(group);
     }
 }

@@ -9,7 +9,7 @@ use crate::routing::{LightTree, Query, Route};
 use crate::spectrum::Wavelength;
 
 /// It has at most this many trees, which cost at most this many times the cheapest.
-const LENGTH: usize = 4;
+const LENGTH: usize = 3;
 const MARGIN: f32 = 1.3;
 /// The hops that it is worth to keep every pair of nodes connected, at a stake of 1.
 const HARM: f32 = 720.0;
@@ -36,8 +36,8 @@ impl Shortlist {
         family.groups[group].list(query.destinations, &mut self.drops);
         self.trees.clear();
         self.prices.clear();
-        let dearest = (search.price(group) as f32 * MARGIN) as u32;
-        while self.prices.len() < LENGTH && search.price(group) <= dearest {
+        let dearest = (search.prices[group] as f32 * MARGIN) as u32;
+        while self.prices.len() < LENGTH && search.prices[group] <= dearest {
             let lane = search.best_lane(group);
             let wavelength = Wavelength((search.band.first + lane) as u16);
             let mut tree = self.trees.tree(query);
@@ -50,7 +50,7 @@ impl Shortlist {
                 .next_back()
                 .is_some_and(|tree| tree.hops.iter().all(is_free))
             {
-                self.prices.push(search.price(group) as f32 / unit);
+                self.prices.push(search.prices[group] as f32 / unit);
             } else {
                 self.trees.pop();
             }

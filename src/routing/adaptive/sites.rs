@@ -1,4 +1,4 @@
-//! What never changes about a link: how many short paths cross it, and how long it is.
+//! What never changes in a network: how many short paths cross a link, how long it is, and how long they are.
 
 use std::cmp::Reverse;
 
@@ -16,10 +16,26 @@ pub struct Site {
     pub length: f32,
 }
 
-pub fn sampled_nodes(graph: &Graph) -> impl Iterator<Item = NodeId> {
+fn sampled_nodes(graph: &Graph) -> impl Iterator<Item = NodeId> {
     graph
         .nodes()
         .filter(|&node| graph.rank(node) < SAMPLED_NODES)
+}
+
+/// The mean of the fewest hops between two connected nodes.
+pub fn mean_hops(graph: &Graph) -> f32 {
+    let mut pairs = 0;
+    let mut hops = 0;
+    for from in sampled_nodes(graph) {
+        for to in graph
+            .nodes()
+            .filter(|&to| to != from && graph.connects(from, to))
+        {
+            pairs += 1;
+            hops += graph.hop_count(from, to);
+        }
+    }
+    (hops as f32 / pairs.max(1) as f32).max(1.0)
 }
 
 /// The sites of the links that these `hops` cross, which are all that are up.

@@ -1,7 +1,11 @@
 //! Shortest paths in all lanes at once, by Bellman and Ford's sweeps: unlike Dijkstra's search, they
 //! do the same work in every lane.
 
-use super::lanes::Lanes;
+use fearless_simd::prelude::*;
+use fearless_simd::u32x16;
+
+use super::lanes::{Lanes, Price, Vector};
+use super::tables::Effort;
 use crate::network::{Graph, NodeId};
 
 /// A hop from some node, and the neighbor that it enters.
@@ -52,20 +56,28 @@ impl Sweep {
         Self { steps }
     }
 
-    /// Lowers `values` to the prices of paths from the nodes that have one: of all paths if `thorough`,
-    /// and otherwise of those that turn back toward the source at most once.
+    /// Lowers `values` to the prices of paths from the nodes that have one. By the `effort`, those are the
+    /// paths that lead steadily away from the source, those that turn back at most once, or all.
     #[inline(always)]
-    pub fn spread(&self, weights: &[Lanes], values: &mut [Lanes], thorough: bool) {
+    pub fn spread<P: Price, S: Simd>(
+        &self,
+        simd: S,
+        weights: &[Lanes<P>],
+        values: &mut [Lanes<P>],
+        effort: Effort,
+    ) {
         loop {
             for step in &self.steps {
-                step.take(weights, values);
+                step.take(simd, weights, values);
             }
-            let mut gains = Lanes::ZERO;
+            if effort == Effort::Hasty {
+                return;
+            }
+            let mut gains = Vector::all(simd, P::ZERO);
             for step in self.steps.iter().rev() {
-                let old = values[step.node as usize];
-                gains = gains.plus(&old.minus(&step.take(weights, values)));
+                gains = gains.plus(step.take(simd, weights, values));
             }
-            if !thorough || gains.prices.iter().fold(0, |any, gain| any | gain) == 0 {
+            if effort == Effort::Usual || gains.lanes_with(P::ZERO) == u32::MAX {
                 return;
             }
         }
@@ -75,62 +87,111 @@ impl Sweep {
     /// that lead away from the source and, with `turning`, those that then turn back. Others are rarely
     /// cheapest. Rows do not wait for each other, so each step is taken in all of them at once.
     #[inline(always)]
-    pub fn gather(&self, weights: &[Lanes], rows: &mut [Lanes], nodes: usize, turning: bool) {
-        let outward = if turning { &self.steps[..] } else { &[] };
-        for step in outward.iter().chain(self.steps.iter().rev()) {
-            let [a, b, c] = step.exits.map(|exit| exit.neighbor as usize);
-            let [to_a, to_b, to_c] = step.exits.map(|exit| weights[exit.hop as usize]);
-            let node = step.node as usize;
-            assert!(node.max(a).max(b).max(c) < nodes);
-            let mut rest = &mut *rows;
-            while let Some((row, further)) = rest.split_at_mut_checked(nodes) {
-                row[node] = row[node]
-                    .or_sum(&to_a, &row[a])
-                    .or_sum(&to_b, &row[b])
-                    .or_sum(&to_c, &row[c]);
-                rest = further;
+    pub fn gather<P: Price, S: Simd>(
+        &self,
+        simd: S,
+        weights: &[Lanes<P>],
+        rows: &mut [Lanes<P>],
+        nodes: usize,
+        turning: bool,
+    ) {
+        if turning {
+            for step in &self.steps {
+                step.gather(simd, weights, rows, nodes);
             }
+        }
+        for step in self.steps.iter().rev() {
+            step.gather(simd, weights, rows, nodes);
         }
     }
 
     /// Adds to each node's masks those of its neighbors, as far as the hops from there are `free`. One call
-    /// follows the paths that lead steadily `outward` from the source, or else toward it.
+    /// follows the paths that lead steadily `outward` from the source, or else toward it. Says whether any
+    /// mask grew.
     #[inline(always)]
-    pub fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]], outward: bool) {
+    pub fn flood<S: Simd>(
+        &self,
+        simd: S,
+        free: &[u32],
+        masks: &mut [[u32; 16]],
+        outward: bool,
+    ) -> bool {
+        let mut gains = u32x16::splat(simd, 0);
         if outward {
             for step in &self.steps {
-                step.flood(free, masks);
+                gains |= step.flood(simd, free, masks);
             }
         } else {
             for step in self.steps.iter().rev() {
-                step.flood(free, masks);
+                gains |= step.flood(simd, free, masks);
             }
         }
+        gains.simd_eq(0).any_false()
     }
 }
 
 impl Step {
+    /// Gives the bits that the node gained.
     #[inline(always)]
-    fn flood<const N: usize>(&self, free: &[u32], masks: &mut [[u32; N]]) {
-        let mut own = masks[self.node as usize];
+    fn flood<S: Simd>(&self, simd: S, free: &[u32], masks: &mut [[u32; 16]]) -> u32x16<S> {
+        let old = u32x16::load_array_ref(simd, &masks[self.node as usize]);
+        let mut own = old;
         for Exit { hop, neighbor } in self.exits {
-            let free = free[(hop ^ 1) as usize];
-            let theirs = &masks[neighbor as usize];
-            for at in 0..N {
-                own[at] |= theirs[at] & free;
-            }
+            let theirs = u32x16::load_array_ref(simd, &masks[neighbor as usize]);
+            own |= theirs & free[(hop ^ 1) as usize];
         }
-        masks[self.node as usize] = own;
+        own.store_array(&mut masks[self.node as usize]);
+        own ^ old
     }
 
-    /// Lowers the node's value to a neighbor's plus the hop from there.
+    /// Lowers the node's value to a neighbor's plus the hop from there. Gives what it gained.
     #[inline(always)]
-    fn take(&self, weights: &[Lanes], values: &mut [Lanes]) -> Lanes {
-        let mut value = values[self.node as usize];
+    fn take<P: Price, S: Simd>(
+        &self,
+        simd: S,
+        weights: &[Lanes<P>],
+        values: &mut [Lanes<P>],
+    ) -> Vector<P, S> {
+        let old = values[self.node as usize].load(simd);
+        let mut value = old;
         for Exit { hop, neighbor } in self.exits {
-            value = value.or_sum(&weights[(hop ^ 1) as usize], &values[neighbor as usize]);
+            value = value.or_sum(
+                weights[(hop ^ 1) as usize].load(simd),
+                &values[neighbor as usize],
+            );
         }
-        values[self.node as usize] = value;
-        value
+        values[self.node as usize].set(value);
+        old.minus(value)
+    }
+
+    /// In each row, lowers the node's value to a neighbor's plus the hop to there.
+    #[inline(always)]
+    fn gather<P: Price, S: Simd>(
+        &self,
+        simd: S,
+        weights: &[Lanes<P>],
+        mut rows: &mut [Lanes<P>],
+        nodes: usize,
+    ) {
+        let [a, b, c] = self.exits;
+        let to_a = weights[a.hop as usize].load(simd);
+        let to_b = weights[b.hop as usize].load(simd);
+        let to_c = weights[c.hop as usize].load(simd);
+        let [node, a, b, c] = [
+            self.node as usize,
+            a.neighbor as usize,
+            b.neighbor as usize,
+            c.neighbor as usize,
+        ];
+        assert!(node < nodes && a < nodes && b < nodes && c < nodes);
+        while let Some((row, further)) = rows.split_at_mut_checked(nodes) {
+            let value = row[node]
+                .load(simd)
+                .or_sum(to_a, &row[a])
+                .or_sum(to_b, &row[b])
+                .or_sum(to_c, &row[c]);
+            row[node].set(value);
+            rows = further;
+        }
     }
 }

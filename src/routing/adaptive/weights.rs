@@ -35,13 +35,6 @@ pub struct Term {
     pub starved: f32,
 }
 
-impl Term {
-    #[inline(always)]
-    pub fn at(self, starved: f32) -> f32 {
-        self.base + self.starved * starved
-    }
-}
-
 #[derive(Clone, Copy, Default)]
 pub struct NodeWeights {
     /// For the fill of the fibers into the node, squared. A node with few links is then passed by, and its
@@ -60,13 +53,6 @@ pub struct Cut {
     pub base: f32,
     pub starved: f32,
     pub fill: f32,
-}
-
-impl Cut {
-    #[inline(always)]
-    pub fn price(self, starved: f32, fill: f32) -> f32 {
-        self.base + self.starved * starved + self.fill * fill
-    }
 }
 
 /// What keeps free slots side by side, and wide blocks off the links that others need.
