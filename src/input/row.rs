@@ -1,8 +1,10 @@
 //! One row of a table, from text or from a sheet.
 
+use super::ends::Ends;
+use super::heading::split_words;
 use super::number::is_number;
 use super::units::is_measurement;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warnings};
 
 /// The trimmed cells of one row, without empty ones at its end.
 #[derive(Clone, Debug)]
@@ -43,6 +45,18 @@ impl Row {
             .any(|cell| JOINING.contains(&cell.as_str()))
     }
 
+    /// Whether the row sums up a list of pairs, and is no pair itself.
+    pub fn is_total(&self, ends: &Ends) -> bool {
+        let lacks_end = [ends.from, ends.to]
+            .iter()
+            .any(|&end| self.cell(end).is_empty());
+        lacks_end && self.cells.iter().any(|cell| says_total(cell))
+    }
+
+    pub fn warn_of_total(&self, warnings: &mut Warnings) {
+        warnings.push(format!("line {} is a total, and was left out", self.line));
+    }
+
     /// The number of cells that hold something.
     pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
@@ -60,6 +74,25 @@ impl Row {
         let fix = "give every column a heading, and put quotes around names and numbers that contain the separator";
         Err(Error::input(cause, fix).at_line(self.line))
     }
+}
+
+/// Whether `cell` is such a label as `Total`, `Sum:` or `Grand total (km)`.
+pub fn says_total(cell: &str) -> bool {
+    const TOTALS: &[&str] = &[
+        "total",
+        "totals",
+        "subtotal",
+        "grandtotal",
+        "sum",
+        "summe",
+        "gesamt",
+    ];
+    const BESIDE: &[&str] = &[
+        "grand", "sub", "km", "length", "demand", "traffic", "erlang",
+    ];
+    let mut words = split_words(cell);
+    words.retain(|word| !BESIDE.contains(&word.as_str()));
+    matches!(&words[..], [only] if TOTALS.contains(&only.as_str()))
 }
 
 /// Whether most of what `rows` have in `column` is numbers.

@@ -1,6 +1,7 @@
 //! Decides which attribute of a file's links is what, and reads each link accordingly.
 
 use super::draft::{Attributes, Draft, Record};
+use super::fiber_counts::FiberCounts;
 use super::length_unit::LengthUnit;
 use super::options::{LINK_ROLES, Options};
 use super::vocabulary::{self, LengthName};
@@ -64,9 +65,9 @@ impl<'a> LinkKeys<'a> {
             })
             .filter(|&column| keys.attributes.has_values(column))
             .collect();
-        keys.wavelengths = keys.choose_count("wavelengths", columns, &free)?;
-        keys.parallel = keys.choose_count("parallel", columns, &free)?;
-        keys.slots = keys.choose_count("slots", columns, &free)?;
+        keys.wavelengths = keys.choose_count("wavelengths", columns, &free, warnings)?;
+        keys.parallel = keys.choose_count("parallel", columns, &free, warnings)?;
+        keys.slots = keys.choose_count("slots", columns, &free, warnings)?;
         keys.length = keys.choose_length(columns, &free, warnings)?;
         if let Some(length) = keys.length {
             keys.unit =
@@ -93,7 +94,13 @@ impl<'a> LinkKeys<'a> {
         &self.attributes.headings[column]
     }
 
-    fn choose_count(&self, role: &str, columns: &Columns, free: &[usize]) -> Result<Option<usize>> {
+    fn choose_count(
+        &self,
+        role: &str,
+        columns: &Columns,
+        free: &[usize],
+        warnings: &mut Warnings,
+    ) -> Result<Option<usize>> {
         match columns.find(role, &self.attributes.headings)? {
             Said::Column(column) => return Ok(Some(column)),
             Said::Absent => return Ok(None),
@@ -105,22 +112,20 @@ impl<'a> LinkKeys<'a> {
         {
             return Ok(Some(column));
         }
-        // A cable's 96 `fibers` are strands, not fibers that are lit side by side.
-        let strands = |column: usize| {
-            let mut values = self.attributes.values(&self.draft.links, column);
-            role == "parallel"
-                && values.any(|value| {
-                    value
-                        .parse()
-                        .is_ok_and(|count: f64| count > limits::PARALLEL as f64)
-                })
-        };
         let fits = |&column: &usize| {
-            vocabulary::counts(role, self.heading(column))
-                && self.attributes.is_numeric(column)
-                && !strands(column)
+            vocabulary::counts(role, self.heading(column)) && self.attributes.is_numeric(column)
         };
-        let candidates: Vec<usize> = free.iter().copied().filter(fits).collect();
+        let mut candidates: Vec<usize> = free.iter().copied().filter(fits).collect();
+        if role == "parallel" {
+            let counts = FiberCounts {
+                draft: self.draft,
+                attributes: &self.attributes,
+            };
+            counts.keep_surest(&mut candidates);
+            if let [only] = candidates[..] {
+                counts.warn_of_doubt(only, warnings);
+            }
+        }
         self.only(role, &candidates)
     }
 
@@ -282,7 +287,7 @@ impl<'a> LinkKeys<'a> {
     /// The names of a link's two ends.
     pub fn names<'r>(&self, link: &'r Record) -> Result<[&'r str; 2]> {
         let missing = || {
-            let fix = "give it `from` and `to`, or say in `network.columns` what they are called";
+            let fix = "give it `from` and `to`, or say in `network.columns` what they are called; delete it if it is no link";
             Error::input("this link lacks an end", fix).at_line(link.line)
         };
         let ends = self.ends_of(link).ok_or_else(missing)?;
@@ -344,9 +349,13 @@ impl<'a> LinkKeys<'a> {
             .notation
             .non_negative(text, &self.heading(column).text)?;
         if count.fract() != 0.0 || !(1.0..=most as f64).contains(&count) {
+            let mut fix = format!("use a whole number from 1 to the limit of {most}");
+            if count == 0.0 {
+                fix += ", or delete the link if it is not in service";
+            }
             return Err(Error::input(
                 format!("a link cannot have {count} {things}"),
-                format!("use a whole number from 1 to the limit of {most}"),
+                fix,
             ));
         }
         Ok(Some(count as u32))

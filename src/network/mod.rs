@@ -4,6 +4,7 @@ pub(crate) mod builtin;
 mod coordinates;
 mod draft;
 pub(crate) mod export;
+mod fiber_counts;
 pub(crate) mod formats;
 pub(crate) mod generate;
 pub(crate) mod geometry;

@@ -107,21 +107,36 @@ const WAVELENGTHS: &[&str] = &[
     "canaux",
     "canales",
 ];
-const PARALLEL: &[&str] = &[
+/// The words for fibers side by side, in the order of [`FiberName`].
+const LIT: &[&str] = &[
+    "litpairs",
+    "litfibers",
+    "litfibres",
+    "litfiberpairs",
+    "litfibrepairs",
+    "pairslit",
+    "fiberslit",
+    "fibreslit",
+    "fiberpairslit",
+    "fibrepairslit",
+];
+const PAIRS: &[&str] = &[
     "parallel",
-    "fibers",
-    "fibres",
     "fiberpairs",
     "fibrepairs",
-    "fibercount",
-    "fibrecount",
     "fiberpaircount",
     "fibrepaircount",
     "parallelfibers",
     "parallelfibres",
     "parallellinks",
-    "fasern",
     "faserpaare",
+];
+const FIBERS: &[&str] = &[
+    "fibers",
+    "fibres",
+    "fibercount",
+    "fibrecount",
+    "fasern",
     "fibras",
 ];
 const SLOTS: &[&str] = &["slots", "slotcount", "fsus", "slices"];
@@ -174,17 +189,41 @@ pub fn is_length_unit(heading: &Heading) -> bool {
         .is_some()
 }
 
-/// Whether the heading means a link's own `wavelengths`, `parallel` or `slots`, as `role` says.
-pub fn counts(role: &str, heading: &Heading) -> bool {
-    let cores = match role {
-        "wavelengths" => WAVELENGTHS,
-        "parallel" => PARALLEL,
-        _ => SLOTS,
-    };
+/// How surely a heading means the fibers that carry traffic side by side, the surest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FiberName {
+    /// `Lit pairs`, `Fibers (lit)`.
+    Lit,
+    /// `Fiber pairs`, `parallel`.
+    Pairs,
+    /// `Fibers`, `Fibre count`, which may as well be all the strands of a cable.
+    Fibers,
+}
+
+pub fn fiber_name(heading: &Heading) -> Option<FiberName> {
+    if heading.core(LIT, COUNTING).is_some() {
+        Some(FiberName::Lit)
+    } else if counts_all(PAIRS, heading) {
+        Some(FiberName::Pairs)
+    } else {
+        counts_all(FIBERS, heading).then_some(FiberName::Fibers)
+    }
+}
+
+fn counts_all(cores: &[&'static str], heading: &Heading) -> bool {
     // `Channels (used)` is not how many there are.
     let qualified = Heading::new(&heading.note)
         .has_word(&["used", "use", "free", "lit", "occupied", "spare", "nm"]);
     heading.core(cores, COUNTING).is_some() && !qualified
+}
+
+/// Whether the heading means a link's own `wavelengths`, `parallel` or `slots`, as `role` says.
+pub fn counts(role: &str, heading: &Heading) -> bool {
+    match role {
+        "wavelengths" => counts_all(WAVELENGTHS, heading),
+        "parallel" => fiber_name(heading).is_some(),
+        _ => counts_all(SLOTS, heading),
+    }
 }
 
 /// The role in `columns` of a heading that is no end, if it is understood.

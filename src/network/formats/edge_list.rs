@@ -80,6 +80,9 @@ pub fn read(mut table: Table<'_>, columns: &Columns, warnings: &mut Warnings) ->
             .map_err(|error| error.at_line(header.line))?,
         None => headerless::layout(&rows, columns)?,
     };
+    for total in rows.extract_if(.., |row| row.is_total(&layout.ends)) {
+        total.warn_of_total(warnings);
+    }
     let links = rows
         .into_iter()
         .map(|row| link(row, &layout))

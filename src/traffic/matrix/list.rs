@@ -357,7 +357,12 @@ impl Layout {
     }
 }
 
-pub fn read(table: Table<'_>, layout: &Layout, directory: &Directory) -> Result<Vec<Demand>> {
+pub fn read(
+    table: Table<'_>,
+    layout: &Layout,
+    directory: &Directory,
+    warnings: &mut Warnings,
+) -> Result<Vec<Demand>> {
     let notation = table.notation;
     let demand = |row: &Row| {
         row.check_width(layout.width)?;
@@ -370,7 +375,9 @@ pub fn read(table: Table<'_>, layout: &Layout, directory: &Directory) -> Result<
     let mut demands = Vec::new();
     for row in table {
         let row = row?;
-        if layout
+        if row.is_total(&layout.ends) {
+            row.warn_of_total(warnings);
+        } else if layout
             .header
             .as_ref()
             .is_none_or(|header| header.cells != row.cells)

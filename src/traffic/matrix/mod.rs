@@ -4,7 +4,7 @@ mod list;
 mod order;
 mod square;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Error, Result, Warnings};
 use crate::input::columns::Columns;
@@ -89,7 +89,7 @@ impl Matrix {
         let directory = network.directory();
         let matrix = match list::layout(&mut table, &directory, columns, warnings)? {
             Some(layout) => Self {
-                demands: list::read(table, &layout, &directory)?,
+                demands: list::read(table, &layout, &directory, warnings)?,
                 bitrate_unit: layout.bitrate_unit(),
                 ..Self::default()
             },
@@ -98,7 +98,23 @@ impl Matrix {
                 ..Self::default()
             },
         };
-        matrix.tidy(false, warnings)
+        let matrix = matrix.tidy(false, warnings)?;
+        if matrix.demands.len() > 1 && matrix.is_one_way() {
+            warnings.push(
+                "no pair has a demand in both directions, and each runs only the way that it is listed; \
+                 if traffic flows both ways, list both",
+            );
+        }
+        Ok(matrix)
+    }
+
+    fn is_one_way(&self) -> bool {
+        let pairs: BTreeSet<(NodeId, NodeId)> = self
+            .demands
+            .iter()
+            .map(|demand| (demand.from, demand.to))
+            .collect();
+        !pairs.iter().any(|&(from, to)| pairs.contains(&(to, from)))
     }
 
     pub fn total(&self) -> f64 {
@@ -140,20 +156,21 @@ impl Matrix {
                 count(between.len() - sums.len(), "demand")
             ));
         }
-        if mirror
-            && !sums
-                .keys()
-                .any(|&(from, to)| sums.contains_key(&(to, from)))
-        {
-            warnings.push("each pair's demand is listed one way only, and was taken to run both ways, which doubles the total");
-            for ((from, to), amount) in sums.clone() {
-                sums.insert((to, from), amount);
-            }
-        }
         self.demands = sums
             .into_iter()
             .map(|((from, to), amount)| Demand { from, to, amount })
             .collect();
+        if mirror && self.is_one_way() {
+            warnings.push("each pair's demand is listed one way only, and was taken to run both ways, which doubles the total");
+            let back = |demand: &Demand| Demand {
+                from: demand.to,
+                to: demand.from,
+                ..*demand
+            };
+            let returns: Vec<Demand> = self.demands.iter().map(back).collect();
+            self.demands.extend(returns);
+            self.demands.sort_by_key(|demand| (demand.from, demand.to));
+        }
         Ok(self)
     }
 

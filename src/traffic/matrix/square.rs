@@ -7,7 +7,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::input::ends::{is_destination, is_source};
 use crate::input::heading::split_words;
 use crate::input::number::{Notation, is_missing, is_number};
-use crate::input::row::Row;
+use crate::input::row::{Row, says_total};
 use crate::input::table::{HEAD_ROWS, Table};
 use crate::input::words::{count, fold, quote};
 use crate::network::{Demand, Directory, Network, NodeId};
@@ -109,8 +109,7 @@ fn unknown_form() -> Error {
 }
 
 fn is_total(cell: &str, directory: &Directory) -> bool {
-    ["total", "totals", "sum", "grandtotal"].contains(&fold(cell).as_str())
-        && directory.get(cell).is_none()
+    says_total(cell) && directory.get(cell).is_none()
 }
 
 fn read_named(

@@ -39,6 +39,7 @@ fn demands_run_the_way_that_the_file_says() {
         "# dst src demand\nB A 3\nC B 1\n",
         "To site  From site  Erlang\nB  A  3\nC  B  1\n",
         "from,to,distance,demand\nA,B,120,3\nB,C,75,1\n",
+        "from,to,demand\nA,B,3\nB,C,1\nTotal,,4\n",
         "Forecast\nA B 3\nB C 1\n",
         "From \\ To,A,B,C,Total\nA,0,3,0,3\nB,0,0,1,1\nC,0,0,0,0\nTotal,0,3,1,4\n",
         "To \\ From,A,B,C\nA,0,0,0\nB,3,0,0\nC,0,1,0\n",
@@ -104,6 +105,8 @@ fn warnings_about_demands_carry_amounts() {
     assert!(warning("from,to,demand\nA,A,1\nA,B,3\n").contains("25% of the total"));
     assert!(warning("from,to,demand,growth\nA,B,3,1.1\n").contains("`growth` was ignored"));
     assert!(warning("0 3 0\n0 0 1\n0 0 0\n").contains("the order of the topology file: A, B, C"));
+    assert!(warning("from,to,demand\nA,B,3\nB,C,1\n").contains("list both"));
+    assert_eq!(warning("from,to,demand\nA,B,3\nB,A,1\n"), "");
     assert!(warning("# here there calls\nA B 3\n").contains("by position"));
 }
 

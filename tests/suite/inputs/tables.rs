@@ -150,6 +150,36 @@ fn other_numbers_never_become_lengths() {
         }
     }
     faults.warns(
+        "from,to,km,Fibre Count\nA,B,120,48\nB,C,75,24\n",
+        LINE,
+        "`Fibre Count` was ignored",
+    );
+    faults.warns(
+        "from,to,fibers\nA,B,2\n",
+        "A B 1 parallel=2",
+        "lit in each direction",
+    );
+    for headings in [
+        "Fibre Count,Lit Pairs",
+        "Fibers,Fiber pairs",
+        "Fiber pairs,Fiber pairs (lit)",
+    ] {
+        faults.reads(
+            &format!("from,to,{headings}\nA,B,8,3\n"),
+            "A B 1 parallel=3",
+        );
+    }
+    faults.reads("from,to,fiber pairs\nA,B,12\n", "A B 1 parallel=12");
+    faults.refuses("from,to,Lit Pairs\nA,B,0\n", "not in service");
+    for total in ["Total,,195", ",Sum:,195", "Grand total (km),,195"] {
+        faults.warns(
+            &format!("from,to,km\nA,B,120\nB,C,75\n{total}\n"),
+            LINE,
+            "line 4 is a total",
+        );
+    }
+    faults.reads("from,to,km\nA,Total,120\n", "A Total 120");
+    faults.warns(
         "from,to,km,fibers\nA,B,120,96\nB,C,75,24\n",
         LINE,
         "`fibers`",
