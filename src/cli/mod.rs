@@ -53,7 +53,7 @@ enum Command {
         after_help = "Example:\n  kdrop study scenario.yaml --set 'routing.k=[1, 2, 4]' --set run.requests=1000"
     )]
     Study(common::Work),
-    /// Find the wavelengths needed, or the load carried, at a blocking target
+    /// Find the fibers, wavelengths or transceivers needed, or the load carried, at a blocking target
     #[command(
         after_help = "Example:\n  kdrop plan scenario.yaml --set 'plan={find: wavelengths, target_blocking: 0.01}'"
     )]
@@ -77,7 +77,9 @@ enum Command {
     #[command(after_help = "Example:\n  kdrop status results")]
     Status(status::Arguments),
     /// Redraw the plots and the report without simulating
-    #[command(after_help = "Example:\n  kdrop report results --point 3")]
+    #[command(
+        after_help = "Example:\n  kdrop report results --point 3\n  kdrop report results --format pdf --no-titles"
+    )]
     Report(report::Arguments),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  kdrop completions bash > kdrop.bash")]

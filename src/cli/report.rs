@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::error::Result;
-use crate::report::{Data, Format, PAGE};
+use crate::report::{Data, Format, PAGE, Titles};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,6 +23,9 @@ pub struct Arguments {
         ignore_case = true
     )]
     format: Vec<Format>,
+    /// Leave the headings off the files in plots/, for a paper with captions of its own
+    #[arg(long)]
+    no_titles: bool,
     /// Do not print the report's path
     #[arg(short, long)]
     quiet: bool,
@@ -31,7 +34,12 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let folder = &arguments.folder;
     let data = Data::read(folder, arguments.point)?;
-    console::warn(&data.draw_as(folder, &arguments.format)?);
+    let titles = if arguments.no_titles {
+        Titles::Hidden
+    } else {
+        Titles::Shown
+    };
+    console::warn(&data.draw_as(folder, &arguments.format, titles)?);
     if !arguments.quiet {
         console::print(&format!("{}\n", folder.join(PAGE).display()))?;
     }

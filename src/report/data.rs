@@ -12,7 +12,7 @@ use super::tables;
 use super::tables::detail::{CAUSES, PAIRS};
 use super::tables::plan::{BOTTLENECKS, CAPACITY, MEASURES};
 use super::tables::run::{BOUNDS, COMPARISONS, LINKS, SIZES, SPECTRUM, TIMESERIES};
-use super::{Format, MARK, PAGE, export, figures, overview, page};
+use super::{Format, MARK, PAGE, Titles, export, figures, overview, page};
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::output;
@@ -107,14 +107,22 @@ impl Data {
 
     /// Writes the page, and the plots as SVG. Gives warnings.
     pub fn draw(&self, folder: &Path) -> Result<Vec<String>> {
-        self.draw_as(folder, &[Format::Svg])
+        self.draw_as(folder, &[Format::Svg], Titles::Shown)
     }
 
     /// Writes the page, and the plots in `formats` and in those that the folder already has.
-    pub fn draw_as(&self, folder: &Path, formats: &[Format]) -> Result<Vec<String>> {
+    pub fn draw_as(
+        &self,
+        folder: &Path,
+        formats: &[Format],
+        titles: Titles,
+    ) -> Result<Vec<String>> {
         let mut figures = figures::of_sweep(self);
         let page = page::write(self, &figures);
         figures.extend(figures::of_point(self, self.featured()));
+        if titles == Titles::Hidden {
+            figures.iter_mut().for_each(figures::Figure::remove_title);
+        }
         let warnings = export::write(&folder.join("plots"), self.job(), &figures, formats)?;
         output::write(&folder.join(PAGE), MARK, &page)?;
         Ok(warnings)

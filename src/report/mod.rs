@@ -22,7 +22,7 @@ use rayon::prelude::*;
 
 pub(crate) use data::Data;
 pub(crate) use draw::trees::draw as draw_trees;
-pub(crate) use export::Format;
+pub(crate) use export::{Format, Titles};
 pub(crate) use record::Timings;
 
 use self::tables::form::{POINT_COLUMNS, label_cells, optional_labels};

@@ -97,6 +97,29 @@ fn redrawing_gives_the_same_report_and_refuses_an_altered_table() {
 }
 
 #[test]
+fn figures_for_a_paper_lose_their_heading_and_nothing_else() {
+    let folder = Folder::with(SMALL);
+    folder.ok("kdrop run s.yaml -o out");
+    let page = folder.read("out/report.html");
+    let names = ["blocking", "map"];
+    let titled = names.map(|name| plot(&folder, name));
+    assert_says(
+        &titled[0].join(" "),
+        &["Blocking against", "bars are 95% intervals"],
+    );
+    folder.ok("kdrop report out --no-titles");
+    for (name, titled) in names.into_iter().zip(titled) {
+        let bare = plot(&folder, name);
+        let lost = titled.len() - bare.len();
+        assert!(
+            (2..=4).contains(&lost) && titled[lost..] == bare,
+            "{bare:?}"
+        );
+    }
+    assert_eq!(folder.read("out/report.html"), page);
+}
+
+#[test]
 fn the_axis_is_what_is_swept_and_the_legend_what_differs() {
     let folder = Folder::with(SMALL);
     for (sweep, wanted) in [("[4, 8]", "Wavelengths per fiber, W"), ("8", "Algorithm")] {

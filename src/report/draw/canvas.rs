@@ -17,6 +17,9 @@ pub const BORDER: &str = r##" fill="none" stroke="#222" stroke-width=".8""##;
 pub const GRID: &str = r##" stroke="#dadada""##;
 pub const SHADE: &str = r##" fill="#e4e4e4""##;
 
+/// The attribute that marks a drawing's heading, and says how far down it reaches.
+pub const HEADING_BOTTOM: &str = "data-heading-bottom";
+
 pub fn fill(color: &str) -> String {
     format!(r#" fill="{color}""#)
 }
@@ -112,13 +115,15 @@ impl Canvas {
     pub fn heading(&mut self, title: &str, note: &str, width: f64) -> f64 {
         let room = width - 2.0 * PADDING;
         let title = fit(title, 15.0, room);
-        self.text(Spot::new(PADDING, 22.0), &title, &(font_size(14.0) + BOLD));
-        let mut y = 24.0;
-        for line in wrap(note, FONT, room) {
-            y += 15.0;
-            self.text(Spot::new(PADDING, y), &line, FAINT);
-        }
-        y + 8.0
+        let lines = wrap(note, FONT, room);
+        let bottom = 24.0 + 15.0 * lines.len() as f64;
+        self.group(&format!(r#" {HEADING_BOTTOM}="{bottom}""#), |canvas| {
+            canvas.text(Spot::new(PADDING, 22.0), &title, &(font_size(14.0) + BOLD));
+            for (at, line) in lines.iter().enumerate() {
+                canvas.text(Spot::new(PADDING, 39.0 + 15.0 * at as f64), line, FAINT);
+            }
+        });
+        bottom + 8.0
     }
 
     pub fn finish(self, size: Size, title: &str) -> String {

@@ -16,6 +16,8 @@ pub mod spectrum;
 pub mod style;
 mod text;
 pub mod trees;
+mod untitled;
 
 pub use axis::Axis;
 pub use text::escape;
+pub use untitled::untitled;

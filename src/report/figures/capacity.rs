@@ -48,14 +48,19 @@ impl<'a> ShoppingList<'a> {
         amounts.sum::<f64>() as u64
     }
 
-    /// Such as `add 9 fibers on 7 links, to the 21 installed`.
+    /// Such as `add 9 fiber pairs on 7 links, to the 21 installed`.
     pub fn advice(&self) -> String {
         let installed = self.total("installed");
+        let unit = if phrases::buys_pairs(self.answer) {
+            "fiber pair"
+        } else {
+            "fiber"
+        };
         match self.total("added") {
-            0 => format!("add nothing to the {} installed", count(installed, "fiber")),
+            0 => format!("add nothing to the {} installed", count(installed, unit)),
             added => format!(
                 "add {} on {}, to the {installed} installed",
-                count(added, "fiber"),
+                count(added, unit),
                 count(self.additions().len(), "link")
             ),
         }

@@ -17,7 +17,7 @@ use std::collections::HashMap;
 use self::marks::{measured, probability, unavailability};
 use self::plot::{Plot, Quantity};
 use super::Data;
-use super::draw::Axis;
+use super::draw::{Axis, untitled};
 use super::phrases::{self, Sought, capitalized};
 use super::sheet::Row;
 use crate::network::{Network, NodeId};
@@ -37,6 +37,12 @@ impl Figure {
         Self {
             name: name.to_owned(),
             svg,
+        }
+    }
+
+    pub fn remove_title(&mut self) {
+        if let Some(svg) = untitled(&self.svg) {
+            self.svg = svg;
         }
     }
 
@@ -131,7 +137,10 @@ fn of_plan(data: &Data, plot: &Plot) -> Vec<Figure> {
     };
     let title = capitalized(&sought.title);
     let mark = |row: &Row| measured(row, "value", "value");
-    let mut figures = plot.draw(Quantity::new("plan", &title, axis, &mark));
+    let mut figures = plot.draw(Quantity {
+        bars: "what the evidence cannot tell apart",
+        ..Quantity::new("plan", &title, axis, &mark)
+    });
     figures.extend(capacity::figures(data));
     figures
 }

@@ -33,6 +33,8 @@ pub struct Quantity<'a> {
     pub mark: &'a dyn Fn(&Row) -> Mark,
     /// What a mark at which nothing was seen stands for.
     pub unseen: &'static str,
+    /// What the marks' intervals are.
+    pub bars: &'static str,
     pub lower_bounds: Option<&'a Sheet>,
 }
 
@@ -44,6 +46,7 @@ impl<'a> Quantity<'a> {
             axis,
             mark,
             unseen: "nothing blocked",
+            bars: "95% intervals",
             lower_bounds: None,
         }
     }
@@ -70,6 +73,17 @@ impl<'a> Plot<'a> {
                 let last = file * PANELS + facets.len();
                 note += &format!(", panels {first} to {last} of {}", self.facets.len());
             }
+            let panels: Vec<Panel> = facets
+                .iter()
+                .map(|facet| self.panel(facet, &quantity))
+                .collect();
+            let curves = panels.iter().flat_map(|panel| &panel.curves);
+            if curves
+                .flat_map(|curve| &curve.marks)
+                .any(|mark| mark.interval.is_some() && !mark.unseen)
+            {
+                note += &format!("; bars are {}", quantity.bars);
+            }
             let mut curves = facets.iter().flat_map(|facet| &facet.series);
             if curves.any(|series| self.is_thinned(&series.rows)) {
                 note += &format!("\nLong curves show {MARKS} of their points.");
@@ -79,10 +93,7 @@ impl<'a> Plot<'a> {
                 note,
                 x: self.x.clone(),
                 y: quantity.axis.clone(),
-                panels: facets
-                    .iter()
-                    .map(|facet| self.panel(facet, &quantity))
-                    .collect(),
+                panels,
                 unseen: quantity.unseen,
                 ..Chart::default()
             };

@@ -129,6 +129,11 @@ pub fn fiber_model(row: &Row) -> FiberModel {
         .unwrap_or(FiberModel::PerDirection)
 }
 
+/// Whether one more fiber on a link means one in each direction.
+pub fn buys_pairs(row: &Row) -> bool {
+    fiber_model(row) == FiberModel::PerDirection
+}
+
 /// The unit of costs. Only the built-in networks are known to be in km.
 pub fn cost_unit(topology: &str, cost: &str) -> &'static str {
     match cost {

@@ -30,11 +30,14 @@ impl Sought {
             },
             "parallel" if data.key("plan", "minimize") == "length" => Self {
                 goal: "the least length of fiber".to_owned(),
-                title: "fiber length needed".to_owned(),
-                axis: "fiber length needed in all".to_owned(),
+                title: format!("{} needed in all", length_unit(data)),
+                axis: format!("fiber needed in all ({})", length_unit(data)),
                 is_whole: false,
                 ..Self::fewest(length_unit(data), "")
             },
+            "parallel" if data.main.rows.iter().all(super::buys_pairs) => {
+                Self::fewest("fiber pairs", "in all")
+            }
             "parallel" => Self::fewest("fibers", "in all"),
             "transmitters" => Self::fewest("transmitters", "per node"),
             "receivers" => Self::fewest("receivers", "per node"),

@@ -34,16 +34,19 @@ pub struct PlacedCurve<'a> {
     is_joined: bool,
 }
 
-/// The marks that have been counted, by their horizontal place.
+/// The marks that have been counted, by their horizontal place and by whether they are arrows. An arrow
+/// hangs below its value, and so hides no marker.
 #[derive(Default)]
 struct Crowd {
-    heights: HashMap<i64, Vec<f64>>,
+    heights: HashMap<(i64, bool), Vec<f64>>,
 }
 
 impl Crowd {
-    /// Counts the marks that are near `spot`, and then adds it.
-    fn join(&mut self, spot: Spot) -> usize {
-        let heights = self.heights.entry((spot.x * 1e3) as i64).or_default();
+    /// Counts the marks that are near `placed`, and then adds it.
+    fn join(&mut self, placed: &PlacedMark) -> usize {
+        let spot = placed.spot;
+        let column = ((spot.x * 1e3) as i64, placed.mark.unseen);
+        let heights = self.heights.entry(column).or_default();
         let near = heights.iter().filter(|&y| (y - spot.y).abs() <= NEAR);
         let count = near.count();
         heights.push(spot.y);
@@ -93,11 +96,11 @@ pub fn place<'a>(frame: &Frame, chart: &Chart, panel: &'a Panel) -> Vec<PlacedCu
     }
     let mut earlier = Crowd::default();
     for placed in curves.iter_mut().flat_map(PlacedCurve::all_marks) {
-        placed.below = earlier.join(placed.spot);
+        placed.below = earlier.join(placed);
     }
     let mut later = Crowd::default();
     for placed in curves.iter_mut().rev().flat_map(PlacedCurve::all_marks) {
-        placed.above = later.join(placed.spot);
+        placed.above = later.join(placed);
     }
     curves
 }

@@ -82,13 +82,12 @@ fn scope(alike: &[&Contest], all: usize, families: &[&str], along: Option<&str>)
     let places: Vec<String> = alike.iter().map(place).collect();
     let mut parts = vec![describe(alike[0].best(), families)];
     parts.push(match &places[..] {
-        [first, .., last] if places.len() > NAMED => {
-            let share = match places.len() {
-                some if some < all => format!("{some} of the {all}"),
-                _ => format!("all {all}"),
-            };
-            format!("{share} settings from {first} to {last}")
-        }
+        [first, .., last] if places.len() > NAMED => match places.len() {
+            some if some < all => {
+                format!("{some} of the {all} settings (first {first}, last {last})")
+            }
+            _ => format!("all {all} settings from {first} to {last}"),
+        },
         _ if along == Some("load") => enumeration(&places).replace(" Erlang", "") + " Erlang",
         _ => enumeration(&places),
     });
