@@ -19,13 +19,20 @@ pub enum ErrorKind {
 }
 
 /// What went wrong, where, and how to fix it.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[error("{details}")]
 pub struct Error {
     details: Box<Details>,
 }
 
-#[derive(Clone, Debug)]
+/// `unwrap` and a `main` that returns an error print this form, so it too is for people.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[derive(Clone)]
 struct Details {
     kind: ErrorKind,
     file: Option<String>,

@@ -2,7 +2,7 @@
 //! most k drops.
 //!
 //! This is the library behind the `kdrop` command. It takes the same scenarios and gives the same
-//! numbers.
+//! numbers. Add it to a project with `cargo add kdrop --path PATH/TO/kdrop`, and build with `--release`.
 //!
 //! # Running a scenario
 //!
@@ -98,10 +98,13 @@
 //!
 //! let scenario = Loader::new().router("in-order", || InOrder).assigner("highest", || Highest).parse(
 //!     "{network: {topology: nsfnet, wavelengths: 32}, traffic: {load: 60, destinations: 5},
-//!       routing: {algorithm: in-order}, assignment: [first-fit, highest], run: {requests: 5_000}}",
+//!       routing: {algorithm: [in-order, kmtr]}, assignment: [first-fit, highest], run: {requests: 5_000}}",
 //! )?;
 //! let results = kdrop::run(&scenario)?.summaries;
-//! // This is first-fit in a mirror, so it blocks the very same requests.
+//! for point in &results {
+//!     println!("{}, {:?}: {:.4}", point.labels.algorithm, point.labels.assignment, point.blocking.value);
+//! }
+//! // `highest` is first-fit in a mirror, so it blocks the very same requests.
 //! assert!(results[0].blocked > 0 && results[0].blocked == results[1].blocked);
 //! # Ok::<(), kdrop::Error>(())
 //! ```

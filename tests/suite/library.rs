@@ -140,3 +140,37 @@ fn results_of_a_users_router_are_reused_only_under_its_version() {
     assert_eq!(reused(own().version("kmtr", "1")), 10);
     assert_eq!(reused(Loader::new()), 10);
 }
+
+/// Grows a tree, and forgets to finish it.
+struct Forgetful;
+
+impl Router for Forgetful {
+    fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+        route
+            .tree(query)
+            .extend(query.graph.path(query.source, query.destinations[0]));
+    }
+}
+
+#[test]
+fn a_router_that_serves_nothing_is_warned_of() {
+    let yaml = "{network: {topology: nsfnet, wavelengths: 32}, traffic: {load: 5},
+                 routing: {algorithm: [kmtr, own]}, run: {requests: 100}}";
+    let scenario = Loader::new()
+        .router("own", || Forgetful)
+        .parse(yaml)
+        .unwrap();
+    let warnings = kdrop::run(&scenario).unwrap().warnings.join("\n");
+    assert!(
+        warnings.contains("point 1: every request was blocked"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn an_error_that_main_returns_reads_as_its_message() {
+    let error = Scenario::parse("network: {topology: nsfnet, wavelenghts: 8}")
+        .err()
+        .unwrap();
+    assert!(format!("{error:?}").contains("\n  fix: "));
+}

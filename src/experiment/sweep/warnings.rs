@@ -38,6 +38,10 @@ impl Doubts {
             |outcome| outcome.summary.requests == 0,
             "no request arrived in the measured time; raise `run.duration`",
         );
+        doubts.watch(
+            |Outcome { summary, .. }| summary.requests > 0 && summary.blocked == summary.requests,
+            "every request was blocked; `run.detail: true` says why, and a router of your own must `finish` each tree",
+        );
         if !traced {
             let consequence = if single {
                 "the blocking may be far off"
