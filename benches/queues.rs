@@ -1,5 +1,6 @@
 //! The event queue beside two plain ones, on the same Poisson arrivals and departures.
 
+#[expect(dead_code, reason = "nothing here lists the requests in service")]
 #[path = "../src/engine/accelerator/calendar.rs"]
 mod calendar;
 #[path = "../src/engine/accelerator/gaps.rs"]

@@ -328,6 +328,18 @@ proptest! {
 proptest! {
     #![proptest_config(testing::cases(60))]
 
+    #[cfg(target_arch = "x86_64")]
+    #[test]
+    fn processors_with_and_without_avx2_give_the_same_results(case in case_for_the_accelerator(), is_adaptive: bool) {
+        let algorithm = if is_adaptive { Algorithm::Adaptive } else { case.algorithm };
+        let model = Case { algorithm, ..case }.model();
+        let [with, without] = [false, true].map(|is_baseline| {
+            crate::simd::IS_BASELINE.set(is_baseline);
+            simulate(&model, 0, &mut KnownRoutes::new(&model.method), &mut |_| Ok(())).unwrap()
+        });
+        prop_assert_eq!(with, without);
+    }
+
     #[test]
     fn a_clone_goes_the_same_way_and_a_fork_its_own(case in case()) {
         let mut original = start(&case.model());

@@ -1,15 +1,13 @@
 //! From the keys of the flexible grid to what requests ask of it.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::context::Context;
 use super::spec::{Amounts, AmountsSpec, ModulationSpec, NetworkSpec, Spec, TrafficSpec};
-use super::values::{Count, Positive, Weights, needed};
+use super::values::{Count, Positive, needed};
 use super::{Job, Point, Traffic};
 use crate::engine::model::Elastic;
 use crate::error::{Error, Result};
-use crate::input::tree::{Node, Value};
 use crate::input::words::{count, quote};
 use crate::network::Network;
 use crate::spectrum::{Grid, Modulation};
@@ -136,7 +134,7 @@ fn urn<const MAX: u64>(amounts: &Amounts<MAX>) -> Result<Urn<u32>> {
             let cause = "`weights` contradicts `min` and `max`";
             return Err(Error::input(cause, "keep the weights or the range"));
         }
-        return weighted::<MAX>(weights);
+        return weights.by_number::<MAX>();
     }
     let min = needed(*min, "min")?.value;
     let max = needed(*max, "max")?.value;
@@ -152,27 +150,6 @@ fn urn<const MAX: u64>(amounts: &Amounts<MAX>) -> Result<Urn<u32>> {
 }
 
 /// Weights of whole numbers from 1 to `MAX`.
-fn weighted<const MAX: u64>(weights: &Weights) -> Result<Urn<u32>> {
-    let mut by_amount = BTreeMap::new();
-    for (name, weight) in &weights.entries {
-        let key = Node {
-            line: name.line,
-            value: Value::Text(name.text.clone()),
-        };
-        let amount = key.read::<Count<1, MAX>>()?.value;
-        if by_amount.insert(amount as u32, *weight).is_some() {
-            let cause = format!("{amount} is listed twice");
-            return Err(Error::input(cause, "keep one").at_line(name.line));
-        }
-    }
-    let urn = Urn::new(by_amount);
-    if urn.items().is_empty() {
-        let fix = "write, for example, {weights: {1: 3, 4: 1}}";
-        return Err(Error::input("nothing has a weight above 0", fix));
-    }
-    Ok(urn)
-}
-
 fn default_modulations() -> Vec<ModulationSpec> {
     let format = |name: &str, bits: f64, reach: Option<f64>| ModulationSpec {
         name: Some(name.to_owned()),

@@ -1,15 +1,15 @@
 //! From the `traffic` section to who sends to whom.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::context::Context;
-use super::spec::{Destinations, GroupSpec, Nodes, SizesSpec, TrafficSpec};
+use super::spec::{Destinations, GroupSpec, SizesSpec, TrafficSpec};
 use super::values::{Weights, needed};
 use crate::error::{Error, Result};
 use crate::input::number::percent;
-use crate::input::tree::{Node, Value};
 use crate::input::words::{count, list, quote};
+use crate::limits;
 use crate::network::{Directory, Network, NodeId};
 use crate::traffic::Request;
 use crate::traffic::matrix::Matrix;
@@ -246,28 +246,7 @@ fn sizes(spec: &Destinations) -> Result<LabeledSizes> {
 }
 
 fn weighted_sizes(weights: &Weights) -> Result<LabeledSizes> {
-    let mut by_size = BTreeMap::new();
-    for (name, weight) in &weights.entries {
-        let size: Nodes = Node {
-            line: name.line,
-            value: Value::Text(name.text.clone()),
-        }
-        .read()?;
-        if by_size.insert(size.value as u32, *weight).is_some() {
-            return Err(Error::input(
-                format!("the size {} is listed twice", size.value),
-                "keep one",
-            )
-            .at_line(name.line));
-        }
-    }
-    let urn = Urn::new(by_size);
-    if urn.items().is_empty() {
-        return Err(Error::input(
-            "no size has a weight above 0",
-            "write, for example, {weights: {1: 0.7, 4: 0.3}}",
-        ));
-    }
+    let urn = weights.by_number::<{ limits::NODES as u64 }>()?;
     let label: Vec<String> = urn
         .items()
         .iter()

@@ -1,7 +1,7 @@
 //! The kinds of value in a scenario. Each checks itself when read, and describes itself for the schema.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::marker::PhantomData;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::input::tree::{FromNode, Node, Value};
 use crate::input::words::quote;
 use crate::limits;
+use crate::traffic::random::Urn;
 
 /// Declares a mapping whose keys are all optional to the reader; what is required depends on the command.
 macro_rules! section {
@@ -194,6 +195,30 @@ inline_schema!([T: JsonSchema] Name<T>, |generator| generator.subschema_for::<T>
 #[derive(Clone, Debug)]
 pub struct Weights {
     pub entries: Vec<(Name, f64)>,
+}
+
+impl Weights {
+    /// The weights of whole numbers from 1 to `MAX`, such as sizes or bit rates.
+    pub fn by_number<const MAX: u64>(&self) -> Result<Urn<u32>> {
+        let mut by_number = BTreeMap::new();
+        for (name, weight) in &self.entries {
+            let key = Node {
+                line: name.line,
+                value: Value::Text(name.text.clone()),
+            };
+            let number = key.read::<Count<1, MAX>>()?.value;
+            if by_number.insert(number as u32, *weight).is_some() {
+                let cause = format!("{number} is listed twice");
+                return Err(Error::input(cause, "keep one").at_line(name.line));
+            }
+        }
+        let urn = Urn::new(by_number);
+        if urn.items().is_empty() {
+            let fix = "write, for example, {weights: {1: 0.7, 4: 0.3}}";
+            return Err(Error::input("nothing has a weight above 0", fix));
+        }
+        Ok(urn)
+    }
 }
 
 impl FromNode for Weights {

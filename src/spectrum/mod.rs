@@ -4,6 +4,7 @@
 //! is the case in which every block is one slot, called a wavelength.
 
 pub(crate) mod blocks;
+mod booking;
 mod grid;
 pub(crate) mod packed;
 mod strand;
@@ -309,104 +310,6 @@ impl Spectrum {
     /// The [`usage`](Self::usage) of each wavelength.
     pub(crate) fn usages(&self) -> &[u32] {
         &self.usage
-    }
-
-    /// Marks a free wavelength busy.
-    pub(crate) fn take(&mut self, fiber: FiberId, wavelength: Wavelength) {
-        debug_assert!(
-            self.is_free(fiber, wavelength),
-            "a wavelength is held twice"
-        );
-        self.usage[wavelength.index()] += 1;
-        if let Some(spares) = &mut self.spares {
-            let spare = &mut spares.each[fiber.index() * self.usage.len() + wavelength.index()];
-            *spare -= 1;
-            spares.totals[fiber.index()] -= 1;
-            if *spare > 0 {
-                return;
-            }
-        }
-        let (word, bit) = wavelength.place();
-        self.free[fiber.index() * self.words + word] ^= bit;
-    }
-
-    /// Marks a busy wavelength free.
-    pub(crate) fn give_back(&mut self, fiber: FiberId, wavelength: Wavelength) {
-        self.usage[wavelength.index()] -= 1;
-        if let Some(spares) = &mut self.spares {
-            spares.each[fiber.index() * self.usage.len() + wavelength.index()] += 1;
-            spares.totals[fiber.index()] += 1;
-        }
-        let (word, bit) = wavelength.place();
-        self.free[fiber.index() * self.words + word] |= bit;
-    }
-
-    /// Marks `width` free slots busy, from `first` on.
-    pub(crate) fn take_block(&mut self, fiber: FiberId, first: Wavelength, width: usize) {
-        for slot in first.block(width) {
-            self.take(fiber, slot);
-        }
-    }
-
-    /// Takes the strand's block on each of its fibers.
-    #[inline(always)]
-    pub(crate) fn take_strand(&mut self, strand: &Strand) {
-        if self.has_parallel() {
-            for &fiber in strand.fibers() {
-                self.take(fiber, strand.wavelength);
-            }
-            return;
-        }
-        self.flip(strand, strand.count.into());
-    }
-
-    /// Takes the blocks that `strands` name, if all are free, and otherwise none.
-    pub(crate) fn take_as_marked(&mut self, strands: &[Strand]) -> bool {
-        for (taken, strand) in strands.iter().enumerate() {
-            if !self.fits_at(std::slice::from_ref(strand), strand.wavelength) {
-                self.release(&strands[..taken]);
-                return false;
-            }
-            self.take_strand(strand);
-        }
-        true
-    }
-
-    /// Frees what `strands` hold.
-    pub(crate) fn release(&mut self, strands: &[Strand]) {
-        for strand in strands {
-            if self.has_parallel() {
-                for &fiber in strand.fibers() {
-                    self.give_back(fiber, strand.wavelength);
-                }
-                continue;
-            }
-            debug_assert!(
-                !strand
-                    .fibers()
-                    .iter()
-                    .any(|&fiber| self.is_free(fiber, strand.wavelength)),
-                "freed twice"
-            );
-            self.flip(strand, -i32::from(strand.count));
-        }
-    }
-
-    /// Turns the strand's block from free to busy or back, on fibers that have none beside them. Each slot's
-    /// usage goes up or down by `change`.
-    #[inline(always)]
-    fn flip(&mut self, strand: &Strand, change: i32) {
-        let count = |usage: &mut u32| *usage = usage.wrapping_add_signed(change);
-        if strand.width == 1 {
-            count(&mut self.usage[strand.wavelength.index()]);
-            return self.packed::<0>().flip(strand);
-        }
-        self.usage[strand.slots()].iter_mut().for_each(count);
-        let mut packed = self.packed::<0>();
-        for word in blocks::words_of(&strand.slots()) {
-            let places = packed.places(strand.padded, word);
-            packed.flip_at(places, blocks::bits(strand.slots(), word));
-        }
     }
 
     /// Becomes a copy of `other` without allocating again.

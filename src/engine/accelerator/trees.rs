@@ -210,7 +210,7 @@ const SHARES: [[f64; 4]; 16] = {
     let mut shares = [[0.0; 4]; 16];
     let mut at = 0;
     while at < 64 {
-        shares[at / 4][at % 4] = (at / 4 >> (at % 4) & 1) as f64;
+        shares[at / 4][at % 4] = ((at / 4) >> (at % 4) & 1) as f64;
         at += 1;
     }
     shares

@@ -35,6 +35,58 @@ fn two_formats() -> Grid {
     }
 }
 
+#[test]
+fn coarse_lanes_find_trees_nearly_as_cheap_as_fine_ones() {
+    let graph = testing::builtin_graph("nsfnet");
+    let empty = Spectrum::new(graph.capacities(32), Conversion::None);
+    let family = Family::new(5, 4, true);
+    let band = prices::Band { first: 0, width: 1 };
+    let mut least = 0;
+    let mut chosen = 0;
+    for seed in 0..200 {
+        let spectrum = loaded(&empty, seed % 6, seed);
+        let mut nodes: Vec<NodeId> = graph.nodes().collect();
+        nodes.sort_by_key(|node| mix(seed << 8 | node.index() as u64));
+        let query = Query::new(&graph, &spectrum, nodes[0], &nodes[1..6], 4);
+        let mut prices = prices::Prices::new(&query);
+        prices.tariff.set_weights(Weights::of(&query), &graph);
+        prices.update(&spectrum);
+        let coarse_grain = grain::Sieve::new(&graph).grain(&query, &prices);
+        assert!(coarse_grain != grain::Grain::Fine);
+        let [fine, coarse] = [grain::Grain::Fine, coarse_grain].map(|grain| {
+            let mut search = search::Search::default();
+            search.start(band, grain, graph.hops().len());
+            match grain {
+                grain::Grain::Fine => prices.weigh(&spectrum, band, &mut search.fine.weights),
+                grain::Grain::Coarse { step } => {
+                    prices.weigh_coarsely(&spectrum, band, step, &mut search.coarse.weights)
+                }
+            }
+            search.run(
+                &query,
+                &family,
+                &sweep::Sweep::new(&graph, query.source),
+                Effort::Thorough,
+            );
+            search
+        });
+        for group in (0..family.groups.len()).filter(|&group| coarse.prices[group] != u32::MAX) {
+            let price = fine.fine.totals[group].prices[coarse.best_lane(group)];
+            assert_ne!(
+                price,
+                u16::MAX,
+                "the coarse search found a tree where there is none"
+            );
+            chosen += u64::from(price);
+            least += u64::from(fine.prices[group]);
+        }
+    }
+    assert!(
+        least > 0 && chosen as f64 <= 1.02 * least as f64,
+        "{chosen} against {least}"
+    );
+}
+
 proptest! {
     #![proptest_config(testing::cases(300))]
 
