@@ -53,7 +53,7 @@ enum Command {
         after_help = "Example:\n  kdrop study scenario.yaml --set 'routing.k=[1, 2, 4]' --set run.requests=1000"
     )]
     Study(common::Work),
-    /// Find the fibers, wavelengths or transceivers needed, or the load carried, at a blocking target
+    /// Find the equipment needed, or the load carried, at a blocking target
     #[command(
         after_help = "Example:\n  kdrop plan scenario.yaml --set 'plan={find: wavelengths, target_blocking: 0.01}'"
     )]

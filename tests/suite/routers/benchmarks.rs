@@ -56,7 +56,7 @@ fn public_benchmarks_block_as_published() {
 
 #[test]
 #[ignore = "needs KDROP_BENCHMARKS"]
-fn public_benchmarks_carry_about_five_percent_more_than_the_records() {
+fn public_benchmarks_carry_five_percent_more_than_the_records() {
     let rows = read_rows(folder().join("../reference/records.csv"));
     assert_eq!(rows.len(), 6);
     for row in rows {
@@ -68,6 +68,6 @@ fn public_benchmarks_carry_about_five_percent_more_than_the_records() {
         );
         let (blocking, error) = with_error(point.blocking);
         println!("{blocking:.5} ± {error:.5} for {row:?}");
-        assert!(blocking <= 0.001 + 4.0 * error);
+        assert!(blocking <= 0.001 + 2.0 * error);
     }
 }
