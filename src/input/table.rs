@@ -224,18 +224,19 @@ impl<'a> Table<'a> {
                 .iter()
                 .any(|units| Unit::named(cell, units).is_some())
         };
+        // A dash stands for no unit.
+        let is_stated = |cell: &String| !cell.is_empty() && cell != "-";
         let only_units = |row: &mut Row| {
-            row.filled() + 2 <= header.cells.len()
-                && row
-                    .cells
-                    .iter()
-                    .all(|cell| cell.is_empty() || is_unit(cell))
+            let stated: Vec<&String> = row.cells.iter().filter(|cell| is_stated(cell)).collect();
+            !stated.is_empty()
+                && stated.len() + 2 <= header.cells.len()
+                && stated.into_iter().all(is_unit)
         };
         let Some(row) = self.ahead.pop_front_if(only_units) else {
             return;
         };
         for (heading, unit) in header.cells.iter_mut().zip(&row.cells) {
-            if !unit.is_empty() {
+            if is_stated(unit) {
                 *heading = format!("{heading} ({})", unit.trim_matches(['(', ')', '[', ']']));
             }
         }

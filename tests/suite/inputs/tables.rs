@@ -27,6 +27,7 @@ fn ends_and_lengths_go_by_peoples_own_words() {
         "% source target length",
         "# Format: src, dst, km",
         "from,to,length\n,,km",
+        "from,to,length\n-,-,km",
         "Backbone 2031\n\nfrom,to,length",
     ] {
         let outcome = topology(&format!("{header}\n{ROWS}"), &[]);
