@@ -29,7 +29,7 @@ pub enum Grain {
 #[derive(Default)]
 pub struct Sieve {
     /// Between two nodes.
-    mean_hops: f32,
+    pub mean_hops: f32,
     is_sparse: bool,
 }
 

@@ -25,6 +25,8 @@ use crate::spectrum::{Block, Spectrum, Wavelength};
 pub const GROUP: usize = 8;
 /// The sweeps kept in memory have at most this many hops in all.
 const KEPT_HOPS: usize = 1 << 20;
+/// Where the mean path has more hops, the cheapest trees often turn back, and a hasty search misses them.
+const SHORT_PATHS: f32 = 3.0;
 
 /// One attempt at a plan.
 #[derive(Clone, Copy, PartialEq)]
@@ -77,8 +79,8 @@ impl Planner {
         // Care pays only as wavelengths run short, which is not known without an outlook.
         match tariff.load.supply {
             _ if !has_outlook => Effort::Usual,
-            Supply::Ample => Effort::Hasty,
-            Supply::Tight | Supply::Scarce => Effort::Thorough,
+            Supply::Ample if self.sieve.mean_hops <= SHORT_PATHS => Effort::Hasty,
+            Supply::Ample | Supply::Tight | Supply::Scarce => Effort::Thorough,
         }
     }
 
