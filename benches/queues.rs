@@ -13,6 +13,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
+use fearless_simd::{Level, Simd};
 use priority_queue::PriorityQueue;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
@@ -30,15 +31,24 @@ type Requests = [(f64, f64)];
 type Contender = fn(&Requests, f64) -> usize;
 
 fn calendar(requests: &Requests, load: f64) -> usize {
+    fearless_simd::dispatch!(Level::new(), simd => calendar_with(simd, requests, load))
+}
+
+#[inline(always)]
+fn calendar_with(simd: impl Simd, requests: &Requests, load: f64) -> usize {
     let mut queue = Queue::<usize>::new(load, 1.0);
     let mut left = 0;
+    let mut untils = Vec::new();
     for batch in requests.chunks(ARRIVALS) {
         let end = batch[batch.len() - 1].0;
-        queue.open(batch.iter().map(|request| request.0), end);
-        for (gap, &(_, until)) in (0..).zip(batch) {
+        queue.open(simd, batch.iter().map(|request| request.0), end);
+        untils.clear();
+        untils.extend(batch.iter().map(|request| request.1));
+        let own_gaps = queue.gaps.of(simd, &untils);
+        for ((gap, &until), own_gap) in (0..).zip(&untils).zip(own_gaps) {
             queue.depart(gap, 2, |&held| left += held);
             *queue.vacancy() = 1;
-            queue.admit(queue.gaps.of(until).max(gap + 1), until, 1);
+            queue.admit(own_gap.max(gap + 1), until, 1);
         }
     }
     left

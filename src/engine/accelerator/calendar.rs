@@ -3,7 +3,7 @@
 /// A bucket has about this many events when its time comes.
 const EVENTS: f64 = 32.0;
 /// The ring spans at least this many mean holding times.
-const HOLDINGS: f64 = 8.0;
+const HOLDINGS: f64 = 3.0;
 
 /// A time, and the request that leaves then.
 #[derive(Clone, Copy, Default)]

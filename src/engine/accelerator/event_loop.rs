@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::calendar::Departure;
-use super::gaps::ARRIVALS;
+use super::gaps::{ARRIVALS, TIMES};
 use super::place::{Placer, book_strand};
 use super::queue::Queue;
 use crate::engine::model::Model;
@@ -81,7 +81,7 @@ impl<P: Placer> EventLoop<P> {
         let end = stop
             .or(arrivals.last().map(|last| last.time))
             .unwrap_or(self.now);
-        let gaps = self.open(arrivals, end);
+        let gaps = self.open(simd, arrivals, end);
         let mut taken = [0; ARRIVALS];
         for (at, arrival) in arrivals.iter().enumerate() {
             self.depart(simd, at);
@@ -113,25 +113,26 @@ impl<P: Placer> EventLoop<P> {
     }
 
     /// Starts a batch that lasts until `end`, and adds what is in service to the time series. Gives the
-    /// gap in which each arrival would depart; finding them side by side is quicker than one by one.
+    /// gap in which each arrival would depart.
     #[inline(always)]
-    fn open(&mut self, arrivals: &[Arrival], end: f64) -> [u8; ARRIVALS] {
+    fn open(&mut self, simd: impl Simd, arrivals: &[Arrival], end: f64) -> [u8; TIMES] {
         let times = arrivals.iter().map(|arrival| arrival.time);
         let mut integral = 0.0;
         let mut freed = 0;
-        for &Departure { time, busy, .. } in self.departures.open(times, end) {
+        for &Departure { time, busy, .. } in self.departures.open(simd, times, end) {
             freed += u64::from(busy);
             integral += f64::from(busy) * (time - self.now);
         }
         self.busy -= freed;
         self.sample.busy += integral + self.busy as f64 * (end - self.now);
-        let mut gaps = [0; ARRIVALS];
-        for ((gap, arrival), next) in gaps.iter_mut().zip(arrivals).zip(1..) {
-            *gap = self
-                .departures
-                .gaps
-                .of(arrival.time + arrival.holding)
-                .max(next);
+        let mut untils = [0.0; ARRIVALS];
+        for (until, arrival) in untils.iter_mut().zip(arrivals) {
+            *until = arrival.time + arrival.holding;
+        }
+        let mut gaps = self.departures.gaps.of(simd, &untils[..arrivals.len()]);
+        for (at, gap) in gaps.iter_mut().enumerate() {
+            // A request that holds for no time still leaves after it has come.
+            *gap = (*gap).max(at as u8 + 1);
         }
         gaps
     }

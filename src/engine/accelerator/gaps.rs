@@ -1,15 +1,21 @@
 //! Finds between which two arrivals of a batch a time falls.
 
-/// The most arrivals at a time.
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
+
+/// The most arrivals in a batch, and the most times to look up together.
 pub const ARRIVALS: usize = 126;
-/// The time of a batch is cut into this many cells, so that few have more than two arrivals.
-const CELLS: usize = 512;
+pub const TIMES: usize = 128;
+/// The time of a batch is cut into this many cells, so that few have as many arrivals as are compared
+/// at once.
+const CELLS: usize = 256;
+const AT_ONCE: usize = 4;
 
 /// Gap `i` comes before arrival `i`. One more lasts from the last arrival to the end of the batch, and
 /// another lies [beyond](Self::beyond) that.
 pub struct Gaps {
     /// The time that ends each gap. Any byte is a place in it.
-    ends: [f64; 258],
+    ends: [f64; 256 + AT_ONCE],
     count: u8,
     cells_per_time: f64,
     /// For each cell, the first gap that does not end in an earlier one.
@@ -19,7 +25,7 @@ pub struct Gaps {
 impl Gaps {
     pub fn new() -> Self {
         Self {
-            ends: [f64::INFINITY; 258],
+            ends: [f64::INFINITY; 256 + AT_ONCE],
             count: 0,
             cells_per_time: 0.0,
             cells: [0; CELLS],
@@ -38,8 +44,8 @@ impl Gaps {
         self.count = count as u8;
         self.cells_per_time = ((CELLS - 2) as f64 / (end - self.ends[0])).min(f64::MAX);
         let mut counts = [0u8; CELLS];
-        for &time in &self.ends[..count] {
-            counts[self.cell(time)] += 1;
+        for &cell in &self.cells_of(&self.ends[..count])[..count] {
+            counts[cell as usize % CELLS] += 1;
         }
         // A product with this gives the running sums of eight bytes at once.
         const ONES: u64 = u64::from_le_bytes([1; 8]);
@@ -56,29 +62,40 @@ impl Gaps {
         self.count
     }
 
+    /// The cells of at most [`TIMES`] times, in the low bits.
     #[inline(always)]
-    fn cell(&self, time: f64) -> usize {
+    fn cells_of(&self, times: &[f64]) -> [u32; TIMES] {
         const LAST: f64 = (CELLS - 1) as f64;
         // Adding this leaves the nearest whole number in the low bits, more quickly than `as` would.
         const WHOLE: f64 = (1u64 << 52) as f64;
-        let cell = (time - self.ends[0]) * self.cells_per_time;
-        let cell = if cell > 0.0 { cell } else { 0.0 };
-        let cell = if cell < LAST { cell } else { LAST };
-        (cell + WHOLE).to_bits() as usize % CELLS
+        let mut cells = [0; TIMES];
+        for (place, time) in cells.iter_mut().zip(times) {
+            let cell = (time - self.ends[0]) * self.cells_per_time;
+            let cell = if cell > 0.0 { cell } else { 0.0 };
+            let cell = if cell < LAST { cell } else { LAST };
+            *place = (cell + WHOLE).to_bits() as u32;
+        }
+        cells
     }
 
-    /// The gap in which `time` falls. Two steps without a branch are nearly always enough.
+    /// The gap in which each of at most [`TIMES`] times falls. Finding them side by side is quicker than one
+    /// by one.
     #[inline(always)]
-    pub fn of(&self, time: f64) -> u8 {
-        let first = self.cells[self.cell(time)];
-        let is_past = |gap: u8, ahead: usize| self.ends[usize::from(gap) + ahead] < time;
-        let mut gap = first + u8::from(is_past(first, 0)) + u8::from(is_past(first, 1));
-        if is_past(first, 2) {
-            std::hint::cold_path();
-            while is_past(gap, 0) {
-                gap += 1;
+    pub fn of(&self, simd: impl Simd, times: &[f64]) -> [u8; TIMES] {
+        let mut gaps = [0; TIMES];
+        for ((gap, &time), &cell) in gaps.iter_mut().zip(times).zip(&self.cells_of(times)) {
+            let mut found = usize::from(self.cells[cell as usize % CELLS]);
+            let ends = f64x4::from_slice(simd, &self.ends[found..found + AT_ONCE]);
+            let past = ends.simd_lt(time).to_bitmask().count_ones() as usize;
+            found += past;
+            if past == AT_ONCE {
+                std::hint::cold_path();
+                while self.ends[found] < time {
+                    found += 1;
+                }
             }
+            *gap = found as u8;
         }
-        gap
+        gaps
     }
 }

@@ -21,12 +21,17 @@ struct Pair {
     shape: Shape,
 }
 
-/// What each request reads and writes of its pair.
+/// What each request reads of its pair's route: the first strand, and the number of all its fibers.
 #[derive(Clone, Copy, Default)]
-struct Account {
-    /// The route's first strand, and the number of all its fibers.
+struct Start {
     padded: [FiberId; 4],
     fibers: u32,
+    pair: u32,
+}
+
+/// What is not yet in a tally.
+#[derive(Clone, Copy, Default)]
+struct Account {
     accepted: u64,
     held_time: f64,
 }
@@ -46,7 +51,10 @@ pub struct Lightpath {
 pub struct ByPair<const WORDS: usize> {
     /// By source and then destination.
     pairs: Vec<Pair>,
+    starts: Vec<Start>,
     accounts: Vec<Account>,
+    /// For each request of the batch.
+    waiting: Vec<Start>,
     nodes: usize,
     spectrum: Spectrum,
 }
@@ -65,13 +73,15 @@ impl<const WORDS: usize> ByPair<WORDS> {
                 pairs.push(pair);
             }
         }
-        let account = |pair: &Pair| Account {
+        let start = |(pair, number): (&Pair, u32)| Start {
             padded: pair.strands.first().copied().unwrap_or_default().padded,
             fibers: pair.shape.fibers,
-            ..Account::default()
+            pair: number,
         };
         Ok(Self {
-            accounts: pairs.iter().map(account).collect(),
+            starts: pairs.iter().zip(0..).map(start).collect(),
+            accounts: vec![Account::default(); pairs.len()],
+            waiting: Vec::new(),
             pairs,
             nodes: model.graph.nodes().len(),
             spectrum: model.spectrum.clone(),
@@ -101,16 +111,28 @@ impl<const WORDS: usize> Placer for ByPair<WORDS> {
     const BLIND_RELEASES: usize = 2;
 
     #[inline(always)]
+    fn prepare(&mut self, batch: &Batch) -> Result<()> {
+        self.waiting.resize(batch.arrivals.len(), Start::default());
+        for (start, arrival) in self.waiting.iter_mut().zip(&batch.arrivals) {
+            let pair = arrival.source.index() * self.nodes + arrival.first_destination().index();
+            *start = self.starts[pair];
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
     fn place(
         &mut self,
         _simd: impl Simd,
-        batch: &Batch,
+        _batch: &Batch,
         index: usize,
         held: &mut Lightpath,
     ) -> Result<u32> {
-        let arrival = &batch.arrivals[index];
-        let pair = arrival.source.index() * self.nodes + arrival.first_destination().index();
-        let Account { padded, fibers, .. } = self.accounts[pair];
+        let Start {
+            padded,
+            fibers,
+            pair,
+        } = self.waiting[index];
         let packed = self.spectrum.packed::<WORDS>();
         let lowest = if (1..=4).contains(&fibers) {
             packed.lowest(&[Strand {
@@ -120,7 +142,7 @@ impl<const WORDS: usize> Placer for ByPair<WORDS> {
         } else {
             std::hint::cold_path();
             packed
-                .lowest(&self.pairs[pair].strands)
+                .lowest(&self.pairs[pair as usize].strands)
                 .filter(|_| fibers > 0)
         };
         let Some((word, bit)) = lowest.map(Wavelength::place) else {
@@ -129,7 +151,7 @@ impl<const WORDS: usize> Placer for ByPair<WORDS> {
         let taken = Lightpath {
             bit,
             places: packed.places(padded, word),
-            pair: pair as u32,
+            pair,
             word: word as u16,
             has_further_strands: fibers > 4,
         };

@@ -1,7 +1,7 @@
 //! The shortest paths of each pair of nodes, in the order in which they are tried.
 
 use crate::engine::model::Model;
-use crate::network::{Hop, NodeId};
+use crate::network::{FiberId, Hop, NodeId};
 use crate::spectrum::Strand;
 use crate::stats::distribution::Shape;
 
@@ -10,29 +10,51 @@ pub const END: u32 = 0;
 /// Stands for a pair's next path until that has been sought.
 const UNKNOWN: u32 = u32::MAX;
 
-#[derive(Default)]
+/// What each request reads and writes of a path. It is small, so that all stay in the nearest cache.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 pub struct Path {
-    /// The first strand, and any others.
-    pub first: Strand,
-    pub further: Box<[Strand]>,
-    pub shape: Shape,
+    /// The fibers of its first strand, and the number of all its fibers.
+    first: [u16; 4],
+    pub fibers: u16,
     /// The number of the most efficient format that reaches, or that of all formats if none does.
-    pub format: usize,
-    /// The requests accepted on it that are not yet in a tally.
-    pub accepted: u64,
-    km: f64,
+    pub format: u16,
     /// The pair's next path.
     next: u32,
+    /// The requests accepted on it that are not yet in a tally, and their slots times their holding times.
+    pub accepted: u64,
+    pub slot_time: f64,
 }
 
-/// For one graph and one number of paths. Most requests fit on the shortest, so a pair's others are found
-/// only when one does not.
+impl Path {
+    #[inline(always)]
+    pub fn first_strand(&self) -> [FiberId; 4] {
+        self.first.map(|fiber| FiberId(fiber.into()))
+    }
+
+    #[inline(always)]
+    pub fn has_further_strands(&self) -> bool {
+        self.fibers > 4
+    }
+}
+
+/// The whole of a path.
+#[derive(Default)]
+pub struct Course {
+    pub strands: Vec<Strand>,
+    pub shape: Shape,
+    km: f64,
+}
+
+/// For one graph of fewer than 256 nodes, and one number of paths. Most requests fit on the shortest, so a
+/// pair's others are found only when one does not.
 pub struct PathTable {
     nodes: usize,
     /// By source and then destination.
     shortest: Vec<u32>,
     /// By number.
     pub paths: Vec<Path>,
+    pub courses: Vec<Course>,
 }
 
 impl PathTable {
@@ -41,14 +63,16 @@ impl PathTable {
             nodes,
             shortest: vec![UNKNOWN; nodes * nodes],
             paths: vec![Path::default()],
+            courses: vec![Course::default()],
         }
     }
 
     /// Readies the paths for a replication of `model`.
     pub fn restart(&mut self, model: &Model) {
-        for path in &mut self.paths {
-            path.format = format(model, path.km);
+        for (path, course) in self.paths.iter_mut().zip(&self.courses) {
+            path.format = format(model, course.km);
             path.accepted = 0;
+            path.slot_time = 0.0;
         }
     }
 
@@ -94,26 +118,26 @@ impl PathTable {
         Strand::push_segment(&mut strands, hops, |hop| graph.fiber(hop));
         let km = hops.iter().map(|&hop| graph.length(hop)).sum();
         self.paths.push(Path {
-            first: strands[0],
-            further: strands[1..].into(),
-            shape: Shape {
-                cost: hops.iter().map(|&hop| graph.cost(hop)).sum(),
-                fibers: hops.len() as u32,
-                trees: 1,
-            },
+            first: strands[0].padded.map(|fiber| fiber.index() as u16),
+            fibers: hops.len() as u16,
             format: format(model, km),
-            accepted: 0,
-            km,
             next,
+            ..Path::default()
         });
+        let shape = Shape {
+            cost: hops.iter().map(|&hop| graph.cost(hop)).sum(),
+            fibers: hops.len() as u32,
+            trees: 1,
+        };
+        self.courses.push(Course { strands, shape, km });
         self.paths.len() as u32 - 1
     }
 }
 
-fn format(model: &Model, km: f64) -> usize {
+fn format(model: &Model, km: f64) -> u16 {
     let formats = model.grid().map_or(&[][..], |grid| &grid.modulations);
     formats
         .iter()
         .take_while(|format| !format.reaches(km))
-        .count()
+        .count() as u16
 }

@@ -3,8 +3,8 @@
 
 use fearless_simd::Simd;
 
-use super::path_table::{END, Path, PathTable};
-use super::place::{Placer, book_strand};
+use super::path_table::{END, PathTable};
+use super::place::Placer;
 use super::windows::{self, Mask, Slots, WIDEST, Windows};
 use crate::engine::model::Model;
 use crate::error::Result;
@@ -57,7 +57,7 @@ impl Widths {
     /// The block that a request needs on a path, wherever it may start.
     #[inline(always)]
     fn block_on(&self, table: &PathTable, path: u32, arrival: &Arrival) -> HeldBlock {
-        let format = table.paths[path as usize].format;
+        let format = usize::from(table.paths[path as usize].format);
         HeldBlock {
             path,
             first: 0,
@@ -108,13 +108,16 @@ impl<'a, const PARTS: usize> ByPaths<'a, PARTS> {
         }
     }
 
-    /// The slots that are free on all of `path`.
+    /// The slots that are free on all of the path with this `number`.
     #[inline(always)]
-    fn common<S: Simd>(&self, simd: S, path: &Path) -> Slots<S, PARTS> {
+    fn common<S: Simd>(&self, simd: S, number: u32) -> Slots<S, PARTS> {
+        let path = &self.table.paths[number as usize];
         let mut common = Slots::all(simd);
-        common.keep_free_on(&self.free, &path.first);
-        for strand in &path.further {
-            common.keep_free_on(&self.free, strand);
+        common.keep_free_on(&self.free, path.first_strand());
+        if path.has_further_strands() {
+            for strand in &self.table.courses[number as usize].strands[1..] {
+                common.keep_free_on(&self.free, strand.padded);
+            }
         }
         common
     }
@@ -123,10 +126,12 @@ impl<'a, const PARTS: usize> ByPaths<'a, PARTS> {
     #[inline(always)]
     fn flip(&mut self, simd: impl Simd, held: HeldBlock) {
         let block = self.windows.block(simd, held.first, held.width);
-        let path = &self.table.paths[held.path as usize];
-        block.flip_on(&mut self.free, &path.first);
-        for strand in &path.further {
-            block.flip_on(&mut self.free, strand);
+        let path = self.table.paths[held.path as usize];
+        block.flip_on(&mut self.free, path.first_strand());
+        if path.has_further_strands() {
+            for strand in &self.table.courses[held.path as usize].strands[1..] {
+                block.flip_on(&mut self.free, strand.padded);
+            }
         }
     }
 }
@@ -160,9 +165,9 @@ impl<const PARTS: usize> Placer for ByPaths<'_, PARTS> {
             let path = &self.table.paths[block.path as usize];
             if let Some(first) = self
                 .windows
-                .lowest_start(self.common(simd, path), block.width)
+                .lowest_start(self.common(simd, block.path), block.width)
             {
-                let busy = path.shape.fibers * u32::from(block.width);
+                let busy = u32::from(path.fibers) * u32::from(block.width);
                 block.first = first;
                 self.flip(simd, block);
                 *held = block;
@@ -180,26 +185,20 @@ impl<const PARTS: usize> Placer for ByPaths<'_, PARTS> {
     fn book(&mut self, _index: usize, held: &HeldBlock, time: f64, tally: &mut Tally) {
         let path = &mut self.table.paths[held.path as usize];
         path.accepted += 1;
+        path.slot_time += f64::from(held.width) * time;
         self.accepted[usize::from(held.width)] += 1;
-        let width = held.width.into();
-        book_strand(
-            &mut tally.fibers,
-            &Strand {
-                width,
-                ..path.first
-            },
-            time,
-        );
-        for &strand in &path.further {
-            book_strand(&mut tally.fibers, &Strand { width, ..strand }, time);
-        }
         tally.service += time;
     }
 
     fn settle(&mut self, tally: &mut Tally) {
-        for path in self.table.paths.iter_mut().filter(|path| path.accepted > 0) {
+        let all = self.table.paths.iter_mut().zip(&self.table.courses);
+        for (path, course) in all.filter(|(path, _)| path.accepted > 0) {
+            let slot_time = std::mem::take(&mut path.slot_time);
+            for fiber in course.strands.iter().flat_map(Strand::fibers) {
+                tally.fibers[fiber.index()] += slot_time;
+            }
             let times = std::mem::take(&mut path.accepted);
-            tally.shapes.record_route(path.shape, times);
+            tally.shapes.record_route(course.shape, times);
         }
         for (width, times) in (0..)
             .zip(&mut self.accepted)
@@ -217,13 +216,12 @@ impl<const PARTS: usize> Placer for ByPaths<'_, PARTS> {
     }
 
     fn strands(&self, held: &HeldBlock) -> Vec<Strand> {
-        let path = &self.table.paths[held.path as usize];
         let placed = |&strand: &Strand| Strand {
             wavelength: Wavelength(held.first),
             width: held.width.into(),
             ..strand
         };
-        let strands = std::iter::once(&path.first).chain(&path.further);
+        let strands = self.table.courses[held.path as usize].strands.iter();
         strands.map(placed).collect()
     }
 

@@ -7,8 +7,10 @@
 
 use std::hint::select_unpredictable;
 
+use fearless_simd::Simd;
+
 use super::calendar::{Calendar, Departure};
-use super::gaps::Gaps;
+use super::gaps::{Gaps, TIMES};
 
 /// The seat of no request, which holds nothing and ends each list.
 const NOBODY: u32 = 0;
@@ -51,7 +53,12 @@ impl<H: Default> Queue<H> {
     /// Starts a batch with arrivals at `times`, which lasts until `end`. Gives the waiting departures that
     /// fall in it.
     #[inline(always)]
-    pub fn open(&mut self, times: impl ExactSizeIterator<Item = f64>, end: f64) -> &[Departure] {
+    pub fn open(
+        &mut self,
+        simd: impl Simd,
+        times: impl ExactSizeIterator<Item = f64>,
+        end: f64,
+    ) -> &[Departure] {
         let seats = &mut self.seats[..];
         let mut seat = std::mem::take(&mut self.firsts[usize::from(self.gaps.beyond())]);
         while seat != NOBODY {
@@ -67,12 +74,12 @@ impl<H: Default> Queue<H> {
         }
         self.gaps.set(times, end);
         self.calendar.take_due(end, &mut self.due);
-        // Finding some gaps before their lists are touched lets the processor find them side by side.
-        for due in self.due.chunks(64) {
-            let mut gaps = [0; 64];
-            for (gap, departure) in gaps.iter_mut().zip(due) {
-                *gap = self.gaps.of(departure.time);
+        for due in self.due.chunks(TIMES) {
+            let mut times = [0.0; TIMES];
+            for (time, departure) in times.iter_mut().zip(due) {
+                *time = departure.time;
             }
+            let gaps = self.gaps.of(simd, &times[..due.len()]);
             for (&gap, &Departure { seat, .. }) in gaps.iter().zip(due) {
                 seats[seat as usize].next =
                     std::mem::replace(&mut self.firsts[usize::from(gap)], seat);

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::queue::Queue;
+use crate::simd::vectorized;
 use crate::spectrum::Strand;
 use crate::testing;
 
@@ -42,7 +43,7 @@ proptest! {
         }).collect();
         for arrivals in arrivals.chunks(batch) {
             let end = arrivals[arrivals.len() - 1].0;
-            queue.open(arrivals.iter().map(|arrival| f64::from(arrival.0)), f64::from(end));
+            vectorized!(simd => queue.open(simd, arrivals.iter().map(|arrival| f64::from(arrival.0)), f64::from(end)).len());
             for gap in 0..=arrivals.len() as u8 {
                 let arrival = arrivals.get(usize::from(gap));
                 let now = arrival.map_or(end, |arrival| arrival.0);
@@ -53,7 +54,8 @@ proptest! {
                 prop_assert_eq!(left, Vec::from_iter(due.map(|event| event.0).collect::<BTreeSet<u32>>()));
                 if let Some(&(_, until, request)) = arrival {
                     *queue.vacancy() = request;
-                    queue.admit(queue.gaps.of(until.into()).max(gap + 1), until.into(), 1);
+                    let own_gap = vectorized!(simd => queue.gaps.of(simd, &[until.into()])[0]);
+                    queue.admit(own_gap.max(gap + 1), until.into(), 1);
                     plain.push(request, Reverse(until));
                 }
             }

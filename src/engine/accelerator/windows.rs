@@ -5,7 +5,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u64x4;
 
-use crate::spectrum::Strand;
+use crate::network::FiberId;
 
 /// The words in each *part* of a mask, which is one vector.
 const PART: usize = 4;
@@ -50,19 +50,19 @@ impl<S: Simd, const PARTS: usize> Slots<S, PARTS> {
 
     /// `masks` are by fiber.
     #[inline(always)]
-    pub fn keep_free_on(&mut self, masks: &[Mask<PARTS>], strand: &Strand) {
-        for fiber in strand.padded {
+    pub fn keep_free_on(&mut self, masks: &[Mask<PARTS>], fibers: [FiberId; 4]) {
+        for fiber in fibers {
             for (part, free) in self.parts.iter_mut().zip(&masks[fiber.index()].parts) {
                 *part &= u64x4::load_array_ref(part.simd, free);
             }
         }
     }
 
-    /// Flips these slots on the strand's fibers. Each part is read on all of them before it is written, so a
+    /// Flips these slots on a strand's fibers. Each part is read on all of them before it is written, so a
     /// repeated fiber flips once.
     #[inline(always)]
-    pub fn flip_on(&self, masks: &mut [Mask<PARTS>], strand: &Strand) {
-        let [a, b, c, d] = strand.padded;
+    pub fn flip_on(&self, masks: &mut [Mask<PARTS>], fibers: [FiberId; 4]) {
+        let [a, b, c, d] = fibers;
         let [a, b, c, d] = [a.index(), b.index(), c.index(), d.index()];
         assert!(a < masks.len() && b < masks.len() && c < masks.len() && d < masks.len());
         for (at, &part) in self.parts.iter().enumerate() {
@@ -198,9 +198,9 @@ mod tests {
             let slots = (1..=slots).rfind(|&slots| parts_for(slots, widest) <= 3).unwrap();
             let windows = Windows::<3>::new(slots, widest);
             let mut masks = [windows.first(slots)];
-            let strand = Strand::default();
+            let fibers = [FiberId(0); 4];
             let flip = |masks: &mut [Mask<3>], start: usize, width: usize| {
-                vectorized!(simd => windows.block(simd, start as u16, width as u8).flip_on(masks, &strand))
+                vectorized!(simd => windows.block(simd, start as u16, width as u8).flip_on(masks, fibers))
             };
             let mut is_free = vec![true; slots];
             for &slot in busy.range(..slots) {
@@ -211,7 +211,7 @@ mod tests {
                 let start = is_free.windows(width).position(|block| block.iter().all(|&free| free));
                 let found = vectorized!(simd => {
                     let mut free = Slots::all(simd);
-                    free.keep_free_on(&masks, &strand);
+                    free.keep_free_on(&masks, fibers);
                     windows.lowest_start(free, width as u8)
                 });
                 prop_assert_eq!(found.map(usize::from), start);
