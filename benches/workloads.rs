@@ -124,11 +124,12 @@ fn number(variable: &str) -> Option<f64> {
     std::env::var(variable).ok()?.parse().ok()
 }
 
+/// Each workload gets the requests of two or three seconds, so that starting up counts for little.
 fn cases() -> Vec<Case> {
-    let unicast = Case::workload("U", "peer on U", 2e7);
-    let multicast = Case::workload("M", "peer on U", 1e7);
-    let germany = Case::workload("G", "peer on U", 1e6);
-    let adaptive = Case::workload("A", "peer on U", 4e5);
+    let unicast = Case::workload("U", "peer on U", 5e7);
+    let multicast = Case::workload("M", "peer on U", 2e7);
+    let germany = Case::workload("G", "peer on U", 4e6);
+    let adaptive = Case::workload("A", "peer on U", 1e6);
     let plain = multicast.with("plain", &[PLAIN]).for_requests(3e6);
     let plain_germany = germany.with("plain", &[PLAIN]).for_requests(6e5);
     let mut cases = Vec::new();
@@ -138,7 +139,7 @@ fn cases() -> Vec<Case> {
     }
     let tenfold = ["--set=traffic.load=6000", "--set=network.wavelengths=800"];
     cases.extend([
-        Case::workload("S", "peer on S", 4e6),
+        Case::workload("S", "peer on S", 3e7),
         multicast.with("algorithm-c", &["--set=assignment=algorithm-c"]),
         unicast.with("10 times load and W", &tenfold),
         plain.clone(),

@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 
 use super::path_table::{END, PathTable};
 use super::place::Placer;
-use super::windows::{self, Mask, Slots, WIDEST, Windows};
+use super::windows::{self, Mask, Slots, Spot, WIDEST, Windows};
 use crate::engine::model::Model;
 use crate::error::Result;
 use crate::spectrum::{Spectrum, Strand, Wavelength};
@@ -60,7 +60,7 @@ impl Widths {
         let format = usize::from(table.paths[path as usize].format);
         HeldBlock {
             path,
-            first: 0,
+            first: Spot::default(),
             width: self.table[format * self.row + arrival.amount as usize],
         }
     }
@@ -70,7 +70,7 @@ impl Widths {
 #[derive(Clone, Copy, Default)]
 pub struct HeldBlock {
     path: u32,
-    first: u16,
+    first: Spot,
     width: u8,
 }
 
@@ -93,7 +93,7 @@ pub struct ByPaths<'a, const PARTS: usize> {
 impl<'a, const PARTS: usize> ByPaths<'a, PARTS> {
     pub fn new(model: &'a Model, table: &'a mut PathTable, widths: Widths) -> Self {
         table.restart(model);
-        let windows = Windows::new(model.spectrum.wavelengths().len(), widths.widest);
+        let windows = Windows::new(widths.widest);
         let spectrum = model.spectrum.clone();
         let empty = |fiber| windows.first(spectrum.capacity(fiber));
         Self {
@@ -217,7 +217,7 @@ impl<const PARTS: usize> Placer for ByPaths<'_, PARTS> {
 
     fn strands(&self, held: &HeldBlock) -> Vec<Strand> {
         let placed = |&strand: &Strand| Strand {
-            wavelength: Wavelength(held.first),
+            wavelength: Wavelength(self.windows.slot(held.first) as u16),
             width: held.width.into(),
             ..strand
         };

@@ -82,11 +82,16 @@ impl<S: Simd, const PARTS: usize> Slots<S, PARTS> {
 pub struct Windows<const PARTS: usize> {
     /// The slots from one word's first to the next one's.
     stride: usize,
-    /// The masks of all slots below some slot. Those that are a stride apart are the same words moved on by
-    /// one, so they share them, and all fit in the processor's nearest cache.
+    /// The masks of all slots below some slot, a row for each bit that it can be. Those that are a stride
+    /// apart are the same words moved on by one, so they share them, and all fit in the nearest cache.
     prefixes: Vec<u64>,
-    /// By that slot, where its mask begins in `prefixes`.
-    places: Vec<u16>,
+}
+
+/// A slot, as a bit of one of the words that have it.
+#[derive(Clone, Copy, Default)]
+pub struct Spot {
+    word: u8,
+    bit: u8,
 }
 
 /// The parts that `slots` need, for blocks up to the `widest`.
@@ -96,45 +101,53 @@ pub fn parts_for(slots: usize, widest: usize) -> usize {
 
 impl<const PARTS: usize> Windows<PARTS> {
     const WORDS: usize = PART * PARTS;
+    const ROW: usize = 2 * Self::WORDS;
 
-    pub fn new(slots: usize, widest: usize) -> Self {
+    pub fn new(widest: usize) -> Self {
         let stride = WIDEST + 1 - widest;
-        let strides = slots / stride;
         let mut prefixes = Vec::new();
-        for rest in 0..stride {
-            for word in 0..strides + Self::WORDS {
-                let below = (strides * stride + rest).saturating_sub(word * stride);
+        for bit in 0..=WIDEST {
+            for word in 0..Self::ROW {
+                let below = (Self::WORDS * stride + bit).saturating_sub(word * stride);
                 prefixes.push(!u64::MAX.unbounded_shl(below as u32));
             }
         }
-        let place = |slot: usize| {
-            (slot % stride * (strides + Self::WORDS) + strides - slot / stride) as u16
-        };
-        Self {
-            stride,
-            prefixes,
-            places: (0..=slots).map(place).collect(),
+        Self { stride, prefixes }
+    }
+
+    pub fn slot(&self, spot: Spot) -> usize {
+        usize::from(spot.word) * self.stride + usize::from(spot.bit)
+    }
+
+    /// Any block that starts at `slot` lies whole in this word.
+    fn spot(&self, slot: usize) -> Spot {
+        let word = (slot / self.stride).min(Self::WORDS - 1);
+        Spot {
+            word: word as u8,
+            bit: (slot - word * self.stride) as u8,
         }
     }
 
+    /// The slots below the one that is so many `further` than `spot`, in the same word.
     #[inline(always)]
-    fn below(&self, slot: usize) -> &[[u64; PART]] {
-        let place = usize::from(self.places[slot]);
-        self.prefixes[place..place + Self::WORDS].as_chunks().0
+    fn below(&self, spot: Spot, further: u8) -> &[[u64; PART]] {
+        let bit = usize::from(spot.bit) + usize::from(further);
+        let place = bit * Self::ROW + Self::WORDS - usize::from(spot.word);
+        self.prefixes[place..][..Self::WORDS].as_chunks().0
     }
 
     /// The mask in which the first `slots` are free.
     pub fn first(&self, slots: usize) -> Mask<PARTS> {
         Mask {
-            parts: std::array::from_fn(|part| self.below(slots)[part]),
+            parts: std::array::from_fn(|part| self.below(self.spot(slots), 0)[part]),
         }
     }
 
     /// The slots of one block.
     #[inline(always)]
-    pub fn block<S: Simd>(&self, simd: S, start: u16, width: u8) -> Slots<S, PARTS> {
-        let low = self.below(start.into());
-        let high = self.below(usize::from(start) + usize::from(width));
+    pub fn block<S: Simd>(&self, simd: S, start: Spot, width: u8) -> Slots<S, PARTS> {
+        let low = self.below(start, 0);
+        let high = self.below(start, width);
         let mut block = Slots::all(simd);
         for (at, part) in block.parts.iter_mut().enumerate() {
             *part = u64x4::load_array_ref(simd, &low[at]) ^ u64x4::load_array_ref(simd, &high[at]);
@@ -144,7 +157,7 @@ impl<const PARTS: usize> Windows<PARTS> {
 
     /// The lowest slot at which `width` free ones begin.
     #[inline(always)]
-    pub fn lowest_start<S: Simd>(&self, mut free: Slots<S, PARTS>, width: u8) -> Option<u16> {
+    pub fn lowest_start<S: Simd>(&self, mut free: Slots<S, PARTS>, width: u8) -> Option<Spot> {
         for &shift in SHIFTS.get(usize::from(width))? {
             for part in &mut free.parts {
                 *part &= *part >> shift;
@@ -158,7 +171,10 @@ impl<const PARTS: usize> Windows<PARTS> {
         }
         let word = without_room.trailing_ones() as usize;
         let bits = starts.as_flattened().get(word)?;
-        Some((word * self.stride) as u16 + bits.trailing_zeros() as u16)
+        Some(Spot {
+            word: word as u8,
+            bit: bits.trailing_zeros() as u8,
+        })
     }
 
     /// Writes `mask` in words that do not overlap.
@@ -196,15 +212,15 @@ mod tests {
             busy in prop::collection::btree_set(0..700usize, 0..30),
         ) {
             let slots = (1..=slots).rfind(|&slots| parts_for(slots, widest) <= 3).unwrap();
-            let windows = Windows::<3>::new(slots, widest);
+            let windows = Windows::<3>::new(widest);
             let mut masks = [windows.first(slots)];
             let fibers = [FiberId(0); 4];
-            let flip = |masks: &mut [Mask<3>], start: usize, width: usize| {
-                vectorized!(simd => windows.block(simd, start as u16, width as u8).flip_on(masks, fibers))
+            let flip = |masks: &mut [Mask<3>], start: Spot, width: usize| {
+                vectorized!(simd => windows.block(simd, start, width as u8).flip_on(masks, fibers))
             };
             let mut is_free = vec![true; slots];
             for &slot in busy.range(..slots) {
-                flip(&mut masks, slot, 1);
+                flip(&mut masks, windows.spot(slot), 1);
                 is_free[slot] = false;
             }
             for width in widths.into_iter().map(|width| 1 + width % widest) {
@@ -214,9 +230,9 @@ mod tests {
                     free.keep_free_on(&masks, fibers);
                     windows.lowest_start(free, width as u8)
                 });
-                prop_assert_eq!(found.map(usize::from), start);
-                if let Some(start) = start {
-                    flip(&mut masks, start, width);
+                prop_assert_eq!(found.map(|spot| windows.slot(spot)), start);
+                if let Some((spot, start)) = found.zip(start) {
+                    flip(&mut masks, spot, width);
                     is_free[start..start + width].fill(false);
                 }
             }
