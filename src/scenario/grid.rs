@@ -149,7 +149,6 @@ fn urn<const MAX: u64>(amounts: &Amounts<MAX>) -> Result<Urn<u32>> {
     Ok(Urn::new((min..=max).map(|amount| (amount as u32, 1.0))))
 }
 
-/// Weights of whole numbers from 1 to `MAX`.
 fn default_modulations() -> Vec<ModulationSpec> {
     let format = |name: &str, bits: f64, reach: Option<f64>| ModulationSpec {
         name: Some(name.to_owned()),
