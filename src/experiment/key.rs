@@ -32,7 +32,11 @@ impl Keys {
     /// file that changes only its comments, its encoding or its name keeps its results.
     pub fn of(&mut self, point: &Point, length: &Length) -> String {
         let network = &point.graph.network;
-        let links = self.once(network, || digest(&(network.nodes.len(), &network.links)));
+        // Names count, because they break ties between routes, and a user's router can read them.
+        let links = self.once(network, || {
+            let names: Vec<&str> = network.nodes.iter().map(|site| &*site.name).collect();
+            digest(&(names, &network.links))
+        });
         let traffic = match &point.traffic {
             Traffic::Random(offer) => self.once(offer, || digest(&point.traffic)),
             Traffic::Trace(trace) => self.once(trace, || digest(&point.traffic)),
