@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::error::Result;
+use crate::output::FolderLock;
 use crate::report::{Data, Format, PAGE, Titles};
 
 #[derive(clap::Args)]
@@ -33,6 +34,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let folder = &arguments.folder;
+    let _lock = FolderLock::acquire(folder, || Ok(()))?;
     let data = Data::read(folder, arguments.point)?;
     let titles = if arguments.no_titles {
         Titles::Hidden

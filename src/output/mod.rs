@@ -1,5 +1,6 @@
 //! Writes files whole or not at all, and never over a file that kdrop did not write.
 
+mod lock;
 mod shared;
 mod temporary;
 
@@ -7,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
+pub use self::lock::FolderLock;
 pub use self::shared::{retry, write_once};
 pub use self::temporary::{Temporary, halt, is_held, sweep, uninterrupted};
 use crate::error::{Error, Result};

@@ -50,8 +50,15 @@ pub fn halt() {
 }
 
 /// Keeps a path among those that [`halt`] removes.
-struct Registration {
+pub(super) struct Registration {
     path: PathBuf,
+}
+
+impl Registration {
+    pub(super) fn new(path: PathBuf) -> Self {
+        open_paths().insert(path.clone());
+        Self { path }
+    }
 }
 
 impl Drop for Registration {
@@ -85,11 +92,9 @@ impl Temporary {
                 .rand_bytes(RANDOM_LETTERS)
                 .suffix(suffix)
                 .make_in(folder, create_locked)?;
-            let path = file.path().to_owned();
-            open_paths().insert(path.clone());
             Ok(Self {
+                _registration: Registration::new(file.path().to_owned()),
                 file,
-                _registration: Registration { path },
             })
         })
     }

@@ -256,6 +256,8 @@ fn conclude(
     results.warnings.extend(meter.counts().warnings.clone());
     results.warnings.extend(found.warnings.iter().cloned());
     if let Some(folder) = folder {
+        // The report is drawn from the written tables, so no other run may replace them meanwhile.
+        let _lock = output::FolderLock::acquire(folder, || meter.check())?;
         subject.warnings.splice(..0, found.warnings);
         report::publish(
             folder,

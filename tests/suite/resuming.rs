@@ -40,6 +40,45 @@ fn only_new_work_is_done_and_changed_input_is_never_reused() {
 }
 
 #[test]
+fn renamed_nodes_break_ties_differently_so_their_results_are_not_reused() {
+    let folder = Folder::with(
+        "network: {topology: ring.csv, wavelengths: 4}\ntraffic: {load: 6, destinations: 3}\n\
+         routing: {k: 2}\nrun: {requests: 20000}",
+    );
+    folder.write("ring.csv", "A,B,1\nB,C,1\nC,D,1\nD,E,1\nE,F,1\nF,A,1\n");
+    folder.ok("kdrop run s.yaml -o out");
+    let before = folder.rows("out/summary.csv");
+    folder.write("ring.csv", "Q,Z,1\nZ,M,1\nM,X,1\nX,A,1\nA,K,1\nK,Q,1\n");
+    folder.ok("kdrop run s.yaml -o out; kdrop run s.yaml -o fresh");
+    assert_eq!(folder.tables("out"), folder.tables("fresh"));
+    assert_ne!(folder.rows("out/summary.csv"), before);
+}
+
+#[test]
+fn runs_at_once_in_one_folder_each_print_their_own_results_and_leave_those_of_one() {
+    let folder = Folder::with(&SMALL.replace("[kmtr, adaptive]", "kmtr"));
+    let run = |wavelengths: u32, output: &str| {
+        format!("kdrop run s.yaml -o {output} --set network.wavelengths={wavelengths}")
+    };
+    let results = |output: &str| {
+        let page = folder.read(&format!("{output}/report.html"));
+        (folder.tables(output), page.contains("W = 4"))
+    };
+    let printed = |text: String| text.lines().take(5).collect::<Vec<_>>().join("\n");
+    let alone = [4, 6].map(|count| printed(folder.ok(&run(count, &format!("w{count}"))).out));
+    let either = [results("w4"), results("w6")];
+    assert_ne!(either[0].1, either[1].1);
+    for _ in 0..6 {
+        let [first, second] = [run(4, "out"), run(6, "out")];
+        folder.ok(&format!("{first} >4.txt & {second} >6.txt; wait $!"));
+        assert!(either.contains(&results("out")));
+        let together = ["4.txt", "6.txt"].map(|file| printed(folder.read(file)));
+        assert_eq!(together, alone);
+        assert_eq!(folder.names("out"), folder.names("w4"));
+    }
+}
+
+#[test]
 fn damage_is_reported_once_and_recomputed() {
     let folder = Folder::with(SMALL);
     folder.ok("kdrop run s.yaml -o out");
