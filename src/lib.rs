@@ -109,8 +109,8 @@
 //! # Ok::<(), kdrop::Error>(())
 //! ```
 
-mod error;
-mod input;
+use kdrop_input::{self as input, error};
+
 mod limits;
 mod output;
 mod simd;

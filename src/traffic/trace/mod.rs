@@ -11,7 +11,6 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use encoding_rs::Encoding;
 use serde::Serialize;
 
 use self::entry::Entries;
@@ -24,7 +23,7 @@ use crate::input::content::Content;
 use crate::input::location::Location;
 use crate::input::number::round;
 use crate::input::table::Table;
-use crate::input::text::{self, Lines};
+use crate::input::text::{self, Encoding, Lines};
 use crate::input::words::{count, trim};
 use crate::input::workbook::Sheet;
 use crate::network::Directory;

@@ -1,4 +1,4 @@
-//! The crate's one error type, and warnings.
+//! kdrop's one error type, and warnings.
 
 use std::fmt;
 use std::path::Path;
@@ -43,8 +43,9 @@ struct Details {
 }
 
 /// The line number of values that came from `--set` and so stand in no file.
-pub(crate) const OVERRIDE_LINE: u32 = 0;
+pub const OVERRIDE_LINE: u32 = 0;
 
+// The hidden methods are for kdrop itself, and are no part of its public interface.
 impl Error {
     fn new(kind: ErrorKind, cause: String, fix: String) -> Self {
         Self {
@@ -59,15 +60,18 @@ impl Error {
         }
     }
 
-    pub(crate) fn input(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn input(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, cause.into(), fix.into())
     }
 
-    pub(crate) fn failure(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn failure(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::new(ErrorKind::Failure, cause.into(), fix.into())
     }
 
-    pub(crate) fn canceled() -> Self {
+    #[doc(hidden)]
+    pub fn canceled() -> Self {
         let fix = "start it again; with an output folder, what was finished is kept";
         Self::new(
             ErrorKind::Canceled,
@@ -76,7 +80,8 @@ impl Error {
         )
     }
 
-    pub(crate) fn unreadable(path: &Path, cause: impl fmt::Display) -> Self {
+    #[doc(hidden)]
+    pub fn unreadable(path: &Path, cause: impl fmt::Display) -> Self {
         Self::input(
             format!("cannot be read: {cause}"),
             "check the path and its permissions",
@@ -84,7 +89,8 @@ impl Error {
         .in_file(path.display())
     }
 
-    pub(crate) fn unwritable(path: &Path, cause: impl fmt::Display) -> Self {
+    #[doc(hidden)]
+    pub fn unwritable(path: &Path, cause: impl fmt::Display) -> Self {
         let fix = "free some space or check the permissions, then run again; finished replications are kept";
         Self::failure(format!("cannot be written: {cause}"), fix).in_file(path.display())
     }
@@ -95,25 +101,29 @@ impl Error {
     }
 
     /// Adds another way to fix it.
-    pub(crate) fn or_else(mut self, fix: &str) -> Self {
+    #[doc(hidden)]
+    pub fn or_else(mut self, fix: &str) -> Self {
         self.details.fix = format!("{}; {fix}", self.details.fix);
         self
     }
 
     /// Replaces a part of the fix that does not suit the caller.
-    pub(crate) fn reworded(mut self, part: &str, with: &str) -> Self {
+    #[doc(hidden)]
+    pub fn reworded(mut self, part: &str, with: &str) -> Self {
         self.details.fix = self.details.fix.replace(part, with);
         self
     }
 
     /// Names the file. The first one named stays, and its line and key are then final.
-    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+    #[doc(hidden)]
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.details.file.get_or_insert_with(|| file.to_string());
         self
     }
 
     /// Names the line, unless a closer one is known.
-    pub(crate) fn at_line(mut self, line: u32) -> Self {
+    #[doc(hidden)]
+    pub fn at_line(mut self, line: u32) -> Self {
         if self.details.file.is_none() {
             self.details.line.get_or_insert(line);
         }
@@ -121,7 +131,8 @@ impl Error {
     }
 
     /// Puts `key` in front of the key path.
-    pub(crate) fn under(mut self, key: &str) -> Self {
+    #[doc(hidden)]
+    pub fn under(mut self, key: &str) -> Self {
         if self.details.file.is_none() {
             let dot = if self.details.key.is_empty() { "" } else { "." };
             self.details.key = format!("{key}{dot}{}", self.details.key);
@@ -149,7 +160,7 @@ impl fmt::Display for Details {
 
 /// Things a user should know that do not stop the work. Each is kept once.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Warnings {
+pub struct Warnings {
     pub messages: Vec<String>,
     /// How each file was understood, as a printable block of lines.
     pub readings: Vec<String>,

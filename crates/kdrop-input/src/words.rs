@@ -107,6 +107,7 @@ pub fn choose(what: &str, word: &str, choices: &[&str]) -> Result<usize> {
 }
 
 /// Declares an enum whose variants users spell as keywords.
+#[macro_export]
 macro_rules! keywords {
     ($(#[$meta:meta])* $vis:vis enum $name:ident as $what:literal {
         $($(#[$variant_meta:meta])* $variant:ident = $word:literal,)+
@@ -132,15 +133,15 @@ macro_rules! keywords {
             type Err = $crate::error::Error;
 
             fn from_str(word: &str) -> $crate::error::Result<Self> {
-                Ok([$(Self::$variant),+][$crate::input::words::choose($what, word, Self::NAMES)?])
+                Ok([$(Self::$variant),+][$crate::words::choose($what, word, Self::NAMES)?])
             }
         }
 
-        impl $crate::input::tree::FromNode for $name {
-            fn from_node(node: &$crate::input::tree::Node) -> $crate::error::Result<Self> {
+        impl $crate::tree::FromNode for $name {
+            fn from_node(node: &$crate::tree::Node) -> $crate::error::Result<Self> {
                 node.text()?.parse()
             }
         }
     };
 }
-pub(crate) use keywords;
+pub use keywords;

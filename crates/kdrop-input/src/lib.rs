@@ -1,11 +1,16 @@
 //! Reads files as people save them: encodings, tables and their headings, workbooks, numbers, and
 //! nested documents with line numbers.
+//!
+//! This crate is a part of `kdrop`, and knows nothing of the simulator. Only what `kdrop` exports from
+//! it is stable.
 
 pub mod columns;
 pub mod content;
 pub mod ends;
+pub mod error;
 pub mod heading;
 pub mod json;
+pub mod limits;
 pub mod location;
 pub mod number;
 pub mod row;
