@@ -4,10 +4,10 @@
 //! files alone, so that `kdrop report` gives just what the run gave.
 
 mod data;
-mod draw;
 mod export;
 mod figures;
 pub(crate) mod json;
+mod map;
 mod overview;
 mod page;
 pub(crate) mod phrases;
@@ -21,8 +21,8 @@ use std::path::Path;
 use rayon::prelude::*;
 
 pub(crate) use data::Data;
-pub(crate) use draw::trees::draw as draw_trees;
 pub(crate) use export::{Format, Titles};
+pub(crate) use map::trees::draw as draw_trees;
 pub(crate) use record::Timings;
 
 use self::tables::form::{POINT_COLUMNS, label_cells, optional_labels};

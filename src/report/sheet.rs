@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use csv::StringRecord;
+pub use kdrop_draw::number::Interval;
 
 pub use super::tables::form::POINT_COLUMNS;
 use super::tables::rows::is_formula;
@@ -14,12 +15,6 @@ use crate::input::words::quote;
 
 /// How every table begins.
 pub const MARK: &str = "point,topology,";
-
-#[derive(Clone, Copy)]
-pub struct Interval {
-    pub low: f64,
-    pub high: f64,
-}
 
 /// What the rows of a table share.
 struct Header {

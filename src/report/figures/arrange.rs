@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::report::draw::Axis;
-use crate::report::draw::style::{STYLES, Style};
+use kdrop_draw::Axis;
+use kdrop_draw::style::{STYLES, Style};
+
 use crate::report::phrases::{self, capitalized, describe, swept, value};
 use crate::report::sheet::{Group, Row, group};
 

@@ -1,11 +1,13 @@
 //! The map of the fibers that a plan adds.
 
+use kdrop_draw::colors::Colors;
+use kdrop_draw::heat::{HeatMap, Item, Line, List};
+
 use super::{Figure, nodes_by_name};
 use crate::input::words::count;
 use crate::report::Data;
 use crate::report::data::of_answer;
-use crate::report::draw::colors::Colors;
-use crate::report::draw::heat::{HeatMap, Item, Line, List};
+use crate::report::map::layout;
 use crate::report::phrases;
 use crate::report::sheet::{Row, descending};
 
@@ -95,7 +97,7 @@ impl<'a> ShoppingList<'a> {
         let map = HeatMap {
             title: phrases::capitalized(&self.advice()),
             note: phrases::point(self.answer),
-            network,
+            layout: layout(network),
             is_directed: false,
             lines: self.links.iter().filter_map(line).collect(),
             discs: Vec::new(),

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
+use kdrop_draw::colors::Colors;
+use kdrop_draw::heat::{Disc, HeatMap, Item, Line, List};
+
 use super::{Figure, LISTED, nodes_by_name};
 use crate::network::{FiberModel, LaidFiber};
 use crate::report::Data;
-use crate::report::draw::colors::Colors;
-use crate::report::draw::heat::{Disc, HeatMap, Item, Line, List};
+use crate::report::map::layout;
 use crate::report::phrases::{self, percent};
 use crate::report::sheet::{Group, Row, group};
 
@@ -109,8 +111,8 @@ pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
         let name = model.name(network.name_of(from), network.name_of(to));
         let blame = on_fibers.get(name.as_str());
         lines.push(Line {
-            from,
-            to,
+            from: from.index(),
+            to: to.index(),
             value: blame.map(|blame| blame.share),
             tip: blame.map_or(name, |blame| blame.tip()),
             label: String::new(),
@@ -123,7 +125,7 @@ pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
     let map = HeatMap {
         title: "Where requests are blocked".to_owned(),
         note: phrases::point(row),
-        network,
+        layout: layout(network),
         is_directed: model == FiberModel::PerDirection,
         lines,
         discs,

@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
+use kdrop_draw::colors::Colors;
+use kdrop_draw::heat::{HeatMap, Item, Line, List};
+use kdrop_draw::ranking::{Ranked, Ranking};
+
 use super::marks::probability;
 use super::{Figure, LISTED};
 use crate::report::Data;
-use crate::report::draw::colors::Colors;
-use crate::report::draw::heat::{HeatMap, Item, Line, List};
-use crate::report::draw::ranking::{Ranked, Ranking};
+use crate::report::map::layout;
 use crate::report::phrases::{self, brief};
 use crate::report::sheet::{Row, descending};
 
@@ -87,8 +89,8 @@ impl<'a> Losses<'a> {
             let cut = by_link.get(name.as_str());
             let blocking = cut.map_or_else(String::new, |cut| phrases::estimate(cut, "blocking"));
             lines.push(Line {
-                from: link.from,
-                to: link.to,
+                from: link.from.index(),
+                to: link.to.index(),
                 value: cut
                     .filter(|cut| self.is_costly(cut))
                     .map(|cut| self.added(cut)),
@@ -104,7 +106,7 @@ impl<'a> Losses<'a> {
         let map = HeatMap {
             title: "What the loss of each link costs".to_owned(),
             note: self.note(),
-            network,
+            layout: layout(network),
             is_directed: false,
             colors: Colors::decades(lines.iter().filter_map(|line| line.value)),
             lines,

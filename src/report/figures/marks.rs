@@ -1,6 +1,7 @@
 //! A row's measure as a mark, with all but its x.
 
-use crate::report::draw::chart::Mark;
+use kdrop_draw::chart::Mark;
+
 use crate::report::phrases::{brief, nines, range};
 use crate::report::sheet::Row;
 

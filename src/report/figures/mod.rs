@@ -14,13 +14,14 @@ pub mod utilization;
 
 use std::collections::HashMap;
 
+use kdrop_draw::{Axis, untitled};
+
 use self::marks::{measured, probability, unavailability};
 use self::plot::{Plot, Quantity};
 use super::Data;
-use super::draw::{Axis, untitled};
 use super::phrases::{self, Sought, capitalized};
 use super::sheet::Row;
-use crate::network::{Network, NodeId};
+use crate::network::Network;
 use crate::scenario::Job;
 
 /// A list beside a map has at most this many lines.
@@ -166,10 +167,10 @@ pub fn close_ups(data: &Data, row: &Row) -> Vec<Figure> {
     figures.into_iter().flatten().collect()
 }
 
-fn nodes_by_name(network: &Network) -> HashMap<&str, NodeId> {
+fn nodes_by_name(network: &Network) -> HashMap<&str, usize> {
     let mut nodes = HashMap::new();
     for (number, site) in network.nodes.iter().enumerate() {
-        nodes.insert(site.name.as_str(), NodeId(number as u32));
+        nodes.insert(site.name.as_str(), number);
     }
     nodes
 }

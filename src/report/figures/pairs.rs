@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use kdrop_draw::matrix::{Cell, Matrix};
+
 use super::Figure;
 use crate::report::Data;
-use crate::report::draw::matrix::{Cell, Matrix};
 use crate::report::phrases;
 use crate::report::sheet::{Row, descending};
 

@@ -1,10 +1,11 @@
 //! One quantity of every point against one setting.
 
+use kdrop_draw::Axis;
+use kdrop_draw::chart::{Chart, Curve, Mark, Panel};
+use kdrop_draw::style::Style;
+
 use super::Figure;
 use super::arrange::{self, Facet, Series};
-use crate::report::draw::Axis;
-use crate::report::draw::chart::{Chart, Curve, Mark, Panel};
-use crate::report::draw::style::Style;
 use crate::report::phrases::{self, METHOD, brief, describe};
 use crate::report::sheet::{Row, Sheet, descending, group};
 

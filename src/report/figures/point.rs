@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use kdrop_draw::Axis;
+use kdrop_draw::chart::{Chart, Curve, Mark, Panel};
+use kdrop_draw::style::Style;
+
 use super::Figure;
 use crate::report::Data;
-use crate::report::draw::Axis;
-use crate::report::draw::chart::{Chart, Curve, Mark, Panel};
-use crate::report::draw::style::Style;
 use crate::report::phrases::{self, brief};
 use crate::report::sheet::Row;
 

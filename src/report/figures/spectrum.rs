@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use kdrop_draw::spectrum::{self, Fiber};
+
 use super::Figure;
 use crate::network::LaidFiber;
 use crate::report::Data;
-use crate::report::draw::spectrum::{self, Fiber};
 use crate::report::phrases;
 use crate::report::sheet::Row;
 

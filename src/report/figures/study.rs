@@ -1,10 +1,11 @@
 //! For each network, cost and wavelengths against k and against destinations, as in the paper.
 
+use kdrop_draw::Axis;
+
 use super::Figure;
 use super::arrange::best_axis;
 use super::marks::measured;
 use super::plot::{Plot, Quantity};
-use crate::report::draw::Axis;
 use crate::report::phrases::{self, describe};
 use crate::report::sheet::{Row, group};
 

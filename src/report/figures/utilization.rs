@@ -1,10 +1,12 @@
 //! The map of a point's fibers, colored by how busy they were.
 
+use kdrop_draw::colors::Colors;
+use kdrop_draw::heat::{HeatMap, Item, Line, List};
+
 use super::{Figure, LISTED};
 use crate::network::{FiberModel, LaidFiber};
 use crate::report::Data;
-use crate::report::draw::colors::Colors;
-use crate::report::draw::heat::{HeatMap, Item, Line, List};
+use crate::report::map::layout;
 use crate::report::phrases;
 use crate::report::sheet::{Row, descending};
 
@@ -48,8 +50,8 @@ pub fn map<'a>(data: &'a Data, row: &Row, colors: Colors) -> Option<HeatMap<'a>>
     for (LaidFiber { from, to, .. }, fiber) in network.fibers(model).zip(fibers) {
         let utilization = fiber.amount("utilization");
         lines.push(Line {
-            from,
-            to,
+            from: from.index(),
+            to: to.index(),
             value: Some(utilization),
             tip: format!("{}\nutilization {utilization:.4}", phrases::fiber(fiber)),
             label: String::new(),
@@ -58,7 +60,7 @@ pub fn map<'a>(data: &'a Data, row: &Row, colors: Colors) -> Option<HeatMap<'a>>
     Some(HeatMap {
         title: "Utilization by fiber".to_owned(),
         note: String::new(),
-        network,
+        layout: layout(network),
         is_directed: model == FiberModel::PerDirection,
         lines,
         discs: Vec::new(),

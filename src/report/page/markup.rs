@@ -1,6 +1,6 @@
 //! Lists and tables of text as HTML.
 
-use crate::report::draw::escape;
+use kdrop_draw::escape;
 
 pub fn items(lines: &[String]) -> String {
     let item = |line: &String| format!("<li>{}</li>", escape(line));

@@ -5,7 +5,8 @@ mod markup;
 mod picker;
 mod subject;
 
-use super::draw::escape;
+use kdrop_draw::escape;
+
 use super::figures::Figure;
 use super::{Data, MARK, overview, tables};
 use crate::input::yaml;

@@ -2,10 +2,11 @@
 //!
 //! Each point's charts wait in a `<template>`. Points on one network share a map, which is recolored.
 
+use kdrop_draw::colors::{Colors, HEAT};
+use kdrop_draw::escape;
+
 use super::markup;
 use crate::report::Data;
-use crate::report::draw::colors::{Colors, HEAT};
-use crate::report::draw::escape;
 use crate::report::figures::{self, point, utilization};
 use crate::report::phrases::describe;
 use crate::report::sheet::Row;

@@ -3,28 +3,14 @@
 mod plan;
 mod settings;
 
+pub use kdrop_draw::number::{brief, percent};
+
 pub use self::plan::Sought;
 pub use self::settings::{
     METHOD, WORST_CUT, common, describe, noun, settings, swept, value, values, without,
 };
 use super::sheet::Row;
-use crate::input::number::round;
 use crate::network::FiberModel;
-
-/// A number to `digits` significant digits, or to a whole number if that is finer. NaN is a dash.
-pub fn brief(value: f64, digits: usize) -> String {
-    match value.abs() {
-        size if size.is_nan() => "-".to_owned(),
-        size if size != 0.0 && !(1e-4..1e15).contains(&size) => format!("{value:.*e}", digits - 1),
-        size if size >= 10f64.powi(digits as i32) => format!("{value:.0}"),
-        _ => (round(value, digits) + 0.0).to_string(),
-    }
-}
-
-/// `0.1234` as `12.3%`.
-pub fn percent(share: f64) -> String {
-    format!("{}%", brief(100.0 * share, 3))
-}
 
 /// A share near 1, with two digits after its nines.
 pub fn nines(share: f64) -> String {

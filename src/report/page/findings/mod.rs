@@ -10,9 +10,10 @@ mod methods;
 mod plan;
 mod ranges;
 
+use kdrop_draw::escape;
+
 use super::markup;
 use crate::report::Data;
-use crate::report::draw::escape;
 use crate::report::phrases::{self, METHOD, describe, under};
 use crate::report::sheet::Row;
 use crate::scenario::Job;

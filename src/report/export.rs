@@ -3,16 +3,12 @@
 //! Each file begins with a mark that has its job and its own name. So a job replaces and removes only its
 //! own plots, and a copy that a user keeps under another name is not taken for a stale one.
 
-mod drawing;
-mod pdf;
-mod png;
-
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use kdrop_draw::export::Drawing;
 use rayon::prelude::*;
 
-use self::drawing::Drawing;
 use super::MARK;
 use super::figures::Figure;
 use crate::error::{Error, Result};
@@ -135,12 +131,12 @@ fn encode(
 ) -> Result<Vec<u8>, String> {
     let convert = match format {
         Format::Svg => return Ok(format!("{mark}\n{}\n", figure.svg).into_bytes()),
-        Format::Pdf => pdf::encode,
-        Format::Png => png::encode,
+        Format::Pdf => Drawing::to_pdf,
+        Format::Png => Drawing::to_png,
     };
     let drawing = match parsed {
         Some(drawing) => drawing,
         None => parsed.insert(Drawing::parse(&figure.svg)?),
     };
-    convert(&drawing.tree, mark)
+    convert(drawing, mark)
 }

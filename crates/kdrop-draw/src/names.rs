@@ -1,10 +1,9 @@
 //! Writes the names of nodes on a map, each where it crosses fewest links.
 
-use super::canvas::{Canvas, font_size};
-use super::geometry::{Area, Size, Spot};
-use super::map::Map;
-use super::text::{fit, width};
-use crate::network::NodeId;
+use crate::canvas::{Canvas, font_size};
+use crate::geometry::{Area, Size, Spot};
+use crate::map::Map;
+use crate::text::{fit, width};
 
 const SIZE: f64 = 10.5;
 /// On a map with more nodes, only those that matter are named.
@@ -26,17 +25,17 @@ const SIDES: [Spot; 8] = [
 
 /// Names the nodes in `first` and then the others, clear of what is `taken`. A name with no free place
 /// is left to the node's tip.
-pub fn draw(canvas: &mut Canvas, map: &Map, first: &[NodeId], mut taken: Vec<Area>) {
-    let mut nodes: Vec<usize> = first.iter().map(|node| node.index()).collect();
+pub fn draw(canvas: &mut Canvas, map: &Map, first: &[usize], mut taken: Vec<Area>) {
+    let mut nodes = first.to_vec();
     if map.spots.len() <= MOST_NAMES {
-        let others = (0..map.spots.len()).filter(|&at| first.iter().all(|node| node.index() != at));
+        let others = (0..map.spots.len()).filter(|node| !first.contains(node));
         nodes.extend(others);
     }
     let node_size = Size::new(10.0, 10.0);
     taken.extend(map.spots.iter().map(|&spot| Area::around(spot, node_size)));
     let inked = dots_along_links(map);
     for node in nodes {
-        let name = fit(&map.network.nodes[node].name, SIZE, 130.0);
+        let name = fit(map.layout.names[node], SIZE, 130.0);
         let size = Size::new(width(&name, SIZE), SIZE + 2.0);
         let area_on = |side: Spot| beside(map.spots[node], side, size);
         let is_free = |area: Area| {
@@ -73,9 +72,9 @@ fn write(canvas: &mut Canvas, name: &str, area: Area, side: Spot) {
 
 fn dots_along_links(map: &Map) -> Vec<Spot> {
     let mut dots = Vec::new();
-    for link in map.network.links.iter().take(1_000) {
-        let start = map.spot(link.from);
-        let end = map.spot(link.to);
+    for &[from, to] in map.layout.links.iter().take(1_000) {
+        let start = map.spots[from];
+        let end = map.spots[to];
         let steps = (start.distance(end) / 6.0) as u32 + 1;
         dots.extend((0..steps).map(|step| start.toward(end, f64::from(step) / f64::from(steps))));
     }

@@ -1,12 +1,10 @@
 //! The frames of a chart: their size, their scales, and the axes round them.
 
 use super::Chart;
-use crate::report::draw::axis::{Role, Scale};
-use crate::report::draw::canvas::{
-    BORDER, CENTERED, Canvas, FLUSH_RIGHT, GRID, SHADE, font_size, turned,
-};
-use crate::report::draw::geometry::{Area, Size, Spot, px};
-use crate::report::draw::text::{FONT, width};
+use crate::axis::{Role, Scale};
+use crate::canvas::{BORDER, CENTERED, Canvas, FLUSH_RIGHT, GRID, SHADE, font_size, turned};
+use crate::geometry::{Area, Size, Spot, px};
+use crate::text::{FONT, width};
 
 /// A lower bound stretches a logarithmic axis no further down than this.
 const LOWEST_BOUND: f64 = 1e-12;

@@ -1,22 +1,33 @@
 //! A network's nodes on a canvas.
 
-use super::canvas::{Canvas, INK};
-use super::geometry::{Area, Size, Spot};
-use super::layout;
-use crate::network::{Network, NodeId};
+use crate::canvas::{Canvas, INK};
+use crate::geometry::{Area, Size, Spot};
 
 pub const WIDTH: f64 = 720.0;
-/// The room for names round the outermost nodes.
+/// The room for names around the outermost nodes.
 const MARGIN: Size = Size::new(56.0, 34.0);
 
+/// The largest size that a layout should have.
+pub const ROOM: Size = Size::new(WIDTH - 2.0 * MARGIN.width, 540.0);
+
+/// A network as it is drawn. Nodes are numbered from 0.
+pub struct Layout<'a> {
+    pub names: Vec<&'a str>,
+    /// Where each node is, relative to the others.
+    pub spots: Vec<Spot>,
+    /// The two ends of each link.
+    pub links: Vec<[usize; 2]>,
+}
+
+/// A layout, placed on a canvas.
 pub struct Map<'a> {
-    pub network: &'a Network,
+    pub layout: &'a Layout<'a>,
     /// By node.
     pub spots: Vec<Spot>,
     pub area: Area,
 }
 
-/// A straight way across the map.
+/// A straight line across the map.
 #[derive(Clone, Copy)]
 pub struct Lane {
     pub start: Spot,
@@ -34,27 +45,23 @@ impl Lane {
 }
 
 impl<'a> Map<'a> {
-    pub fn new(network: &'a Network, top: f64) -> Self {
-        let spots = layout::spots(network, Size::new(WIDTH - 2.0 * MARGIN.width, 540.0));
-        let taken = Area::enclosing(&spots);
+    pub fn new(layout: &'a Layout<'a>, top: f64) -> Self {
+        let spots = &layout.spots;
+        let taken = Area::enclosing(spots);
         let right = WIDTH / 2.0 - taken.center().x;
         let down = top + MARGIN.height - taken.top;
         let size = Size::new(WIDTH, taken.height + 2.0 * MARGIN.height);
         Self {
-            network,
+            layout,
             spots: spots.iter().map(|spot| spot.moved(right, down)).collect(),
             area: Area::new(Spot::new(0.0, top), size),
         }
     }
 
-    pub fn spot(&self, node: NodeId) -> Spot {
-        self.spots[node.index()]
-    }
-
-    /// The way from one node to another, moved `aside` to its right.
-    pub fn lane(&self, from: NodeId, to: NodeId, aside: f64) -> Lane {
-        let start = self.spot(from);
-        let end = self.spot(to);
+    /// The line from one node to another, moved `aside` to its right.
+    pub fn lane(&self, from: usize, to: usize, aside: f64) -> Lane {
+        let start = self.spots[from];
+        let end = self.spots[to];
         let factor = aside / start.distance(end).max(1e-9);
         let right = -factor * (end.y - start.y);
         let down = factor * (end.x - start.x);
@@ -67,8 +74,8 @@ impl<'a> Map<'a> {
     pub fn draw_nodes(&self, canvas: &mut Canvas) {
         let radius = if self.spots.len() > 200 { 2.0 } else { 4.0 };
         let paint = format!(r##" fill="#fff" stroke="{INK}""##);
-        for (site, &spot) in self.network.nodes.iter().zip(&self.spots) {
-            canvas.tipped(&site.name, "", |canvas| canvas.circle(spot, radius, &paint));
+        for (name, &spot) in self.layout.names.iter().zip(&self.spots) {
+            canvas.tipped(name, "", |canvas| canvas.circle(spot, radius, &paint));
         }
     }
 }

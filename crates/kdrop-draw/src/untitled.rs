@@ -1,6 +1,6 @@
 //! A drawing without its heading, for a paper in which a caption takes its place.
 
-use super::canvas::HEADING_BOTTOM;
+use crate::canvas::HEADING_BOTTOM;
 
 /// `None` if `svg` has no heading.
 pub fn untitled(svg: &str) -> Option<String> {

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::Axis;
-use super::axis::Role;
-use super::canvas::{CENTERED, Canvas, FLUSH_RIGHT, PADDING, fill, font_size};
-use super::geometry::{Area, Size, Spot};
-use super::style::Style;
-use super::text::{fit, widest};
-use crate::report::phrases::percent;
+use crate::Axis;
+use crate::axis::Role;
+use crate::canvas::{CENTERED, Canvas, FLUSH_RIGHT, PADDING, fill, font_size};
+use crate::geometry::{Area, Size, Spot};
+use crate::number::percent;
+use crate::style::Style;
+use crate::text::{fit, widest};
 
 const LONGEST_NAME: f64 = 220.0;
 const FRAME_WIDTH: f64 = 700.0;

@@ -1,7 +1,7 @@
 //! Colors, markers and dashes that tell curves apart, also in black and white.
 
-use super::canvas::Canvas;
-use super::geometry::{Spot, px};
+use crate::canvas::Canvas;
+use crate::geometry::{Spot, px};
 
 /// Okabe and Ito's palette for color-blind readers, with gray in place of the yellow that fades on paper.
 const COLORS: [&str; 8] = [

@@ -1,10 +1,10 @@
 //! Colors that stand for values.
 
-use super::axis::{Label, power_of_ten, round_up};
-use super::canvas::{CENTERED, Canvas, PADDING, fill};
-use super::geometry::{Area, Size, Spot};
-use super::text::{FONT, width};
-use crate::report::phrases::{brief, percent};
+use crate::axis::{Label, power_of_ten, round_up};
+use crate::canvas::{CENTERED, Canvas, PADDING, fill};
+use crate::geometry::{Area, Size, Spot};
+use crate::number::{brief, percent};
+use crate::text::{FONT, width};
 
 /// Viridis, from light to dark, so that the order survives in black and white.
 pub const HEAT: [&str; 10] = [

@@ -6,13 +6,13 @@ mod frame;
 use std::ops::Range;
 
 use self::frame::{Frame, Grid};
-use super::Axis;
-use super::canvas::{BOLD, Canvas, PADDING};
-use super::geometry::{Size, Spot};
-use super::legend::{self, Entry, Key};
-use super::style::{STYLES, Style};
-use super::text::{FONT, wrap};
-use crate::report::sheet::Interval;
+use crate::Axis;
+use crate::canvas::{BOLD, Canvas, PADDING};
+use crate::geometry::{Size, Spot};
+use crate::legend::{self, Entry, Key};
+use crate::number::Interval;
+use crate::style::{STYLES, Style};
+use crate::text::{FONT, wrap};
 
 #[derive(Clone, Default)]
 pub struct Mark {

@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::canvas::{Canvas, FAINT, INK, PADDING};
-use super::geometry::{Size, Spot, px};
-use super::legend::{self, Key};
-use super::map::{Lane, Map, WIDTH};
-use super::names;
-use super::style::{STYLES, Style};
+use kdrop_draw::canvas::{Canvas, FAINT, INK, PADDING};
+use kdrop_draw::geometry::{Size, Spot, px};
+use kdrop_draw::legend::{self, Key};
+use kdrop_draw::map::{Lane, Map, WIDTH};
+use kdrop_draw::names;
+use kdrop_draw::style::{STYLES, Style};
+
+use super::layout;
 use crate::input::words::{count, list};
 use crate::network::Graph;
 use crate::report::MARK;
@@ -85,9 +87,10 @@ pub fn draw(
         .collect();
 
     let mut canvas = Canvas::default();
-    let map = Map::new(network, canvas.heading(&title, &note, WIDTH));
-    for link in &network.links {
-        let lane = map.lane(link.from, link.to, 0.0);
+    let layout = layout(network);
+    let map = Map::new(&layout, canvas.heading(&title, &note, WIDTH));
+    for &[from, to] in &layout.links {
+        let lane = map.lane(from, to, 0.0);
         lane.draw(&mut canvas, r##" stroke="#ccc""##);
     }
     draw_hops(&mut canvas, &map, graph, route, &looks);
@@ -96,14 +99,15 @@ pub fn draw(
         for &drop in tree.drops {
             let tip = format!("drop at {}", graph.name(drop));
             canvas.tipped(&tip, r#" class="drop""#, |canvas| {
-                look.style.large_marker(canvas, map.spot(drop), 1.9);
+                look.style
+                    .large_marker(canvas, map.spots[drop.index()], 1.9);
             });
         }
     }
     let paint = format!(r##" fill="{INK}" stroke="#fff""##);
-    canvas.shape(map.spot(request.source), STAR, &paint);
-    let mut terminals = vec![request.source];
-    terminals.extend(&request.destinations);
+    canvas.shape(map.spots[request.source.index()], STAR, &paint);
+    let mut terminals = vec![request.source.index()];
+    terminals.extend(request.destinations.iter().map(|node| node.index()));
     names::draw(&mut canvas, &map, &terminals, Vec::new());
 
     let mut bottom = map.area.bottom();
@@ -128,7 +132,7 @@ fn draw_hops(canvas: &mut Canvas, map: &Map, graph: &Graph, route: &Route, looks
                 let offset = bundles.entry(hop.index() / 2).or_default().next_offset();
                 let is_forward = hop.index() % 2 == 0;
                 let aside = if is_forward { offset } else { -offset };
-                let lane = map.lane(graph.tail(hop), graph.head(hop), aside);
+                let lane = map.lane(graph.tail(hop).index(), graph.head(hop).index(), aside);
                 draw_arrow(canvas, lane, look.style);
             }
         });

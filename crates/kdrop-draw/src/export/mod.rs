@@ -1,4 +1,7 @@
-//! An SVG whose text is set in the built-in font, so that it looks the same on every machine.
+//! Converts SVG to PDF and PNG. Text is set in a built-in font, so it looks the same on every machine.
+
+mod pdf;
+mod png;
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
@@ -19,8 +22,9 @@ static FONTS: LazyLock<Arc<Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
+/// A parsed SVG.
 pub struct Drawing {
-    pub tree: Tree,
+    tree: Tree,
 }
 
 impl Drawing {
@@ -31,6 +35,16 @@ impl Drawing {
         };
         let tree = Tree::from_str(svg, &options).map_err(|cause| cause.to_string())?;
         Ok(Self { tree })
+    }
+
+    /// A PDF file that has `mark` as a comment near its start.
+    pub fn to_pdf(&self, mark: &str) -> Result<Vec<u8>, String> {
+        pdf::encode(&self.tree, mark)
+    }
+
+    /// A PNG file that has `mark` as a comment near its start.
+    pub fn to_png(&self, mark: &str) -> Result<Vec<u8>, String> {
+        png::encode(&self.tree, mark)
     }
 
     /// The characters for which the font has no glyph.

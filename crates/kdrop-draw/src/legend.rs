@@ -1,9 +1,9 @@
 //! Legends.
 
-use super::canvas::{Canvas, SHADE};
-use super::geometry::{Area, Size, Spot};
-use super::style::{Style, THICKNESS};
-use super::text::{FONT, fit, width};
+use crate::canvas::{Canvas, SHADE};
+use crate::geometry::{Area, Size, Spot};
+use crate::style::{Style, THICKNESS};
+use crate::text::{FONT, fit, width};
 
 const KEY_WIDTH: f64 = 26.0;
 const LINE_HEIGHT: f64 = 18.0;

@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::geometry::{Area, Size, Spot};
-use crate::network::Network;
+use kdrop_draw::geometry::{Area, Size, Spot};
+use kdrop_draw::map::{Layout, ROOM};
+
 use crate::network::geometry::unwrap_longitude;
+use crate::network::{Link, Network};
 use crate::traffic::random::{Purpose, Stream};
 
 /// A computed layout keeps the hop distances from this many nodes to all others.
@@ -35,8 +37,17 @@ impl Spring {
     }
 }
 
+pub fn layout(network: &Network) -> Layout<'_> {
+    let ends = |link: &Link| [link.from.index(), link.to.index()];
+    Layout {
+        names: network.nodes.iter().map(|site| &*site.name).collect(),
+        spots: spots(network, ROOM),
+        links: network.links.iter().map(ends).collect(),
+    }
+}
+
 /// Each node's spot. Together they take about `room` at most.
-pub fn spots(network: &Network, room: Size) -> Vec<Spot> {
+fn spots(network: &Network, room: Size) -> Vec<Spot> {
     let mut spots = projected(network).unwrap_or_else(|| by_stress(network));
     let extent = Area::enclosing(&spots);
     let zoom = (room.width / extent.width)

@@ -1,20 +1,19 @@
 //! A map whose links, fibers or nodes are colored by a value.
 
-use super::canvas::{BOLD, CENTERED, Canvas, FLUSH_RIGHT, INK, PADDING};
-use super::colors::{self, Colors, KEY_HEIGHT};
-use super::geometry::{Area, Size, Spot, px};
-use super::map::{Map, WIDTH};
-use super::names::{self, HALO};
-use super::text::{FONT, fit, widest};
-use crate::network::{Network, NodeId};
+use crate::canvas::{BOLD, CENTERED, Canvas, FLUSH_RIGHT, INK, PADDING};
+use crate::colors::{self, Colors, KEY_HEIGHT};
+use crate::geometry::{Area, Size, Spot, px};
+use crate::map::{Layout, Map, WIDTH};
+use crate::names::{self, HALO};
+use crate::text::{FONT, fit, widest};
 
 const LIST_WIDTH: f64 = 320.0;
 const LINE_HEIGHT: f64 = 19.0;
 
 /// A link, or a fiber.
 pub struct Line {
-    pub from: NodeId,
-    pub to: NodeId,
+    pub from: usize,
+    pub to: usize,
     /// A line without one is gray.
     pub value: Option<f64>,
     pub tip: String,
@@ -24,7 +23,7 @@ pub struct Line {
 
 /// A node with a value.
 pub struct Disc {
-    pub node: NodeId,
+    pub node: usize,
     pub value: f64,
     pub tip: String,
 }
@@ -44,7 +43,7 @@ pub struct List {
 pub struct HeatMap<'a> {
     pub title: String,
     pub note: String,
-    pub network: &'a Network,
+    pub layout: Layout<'a>,
     /// Whether the two directions of a link have a line each.
     pub is_directed: bool,
     pub lines: Vec<Line>,
@@ -66,13 +65,13 @@ impl HeatMap<'_> {
             note += "\nEach direction keeps to its right.";
         }
         let top = canvas.heading(&self.title, &note, width);
-        let map = Map::new(self.network, top);
+        let map = Map::new(&self.layout, top);
         self.draw_lines(&mut canvas, &map);
         map.draw_nodes(&mut canvas);
         for disc in &self.discs {
             let paint = format!(r#" fill="{}" stroke="{INK}""#, self.colors.of(disc.value));
             canvas.tipped(&disc.tip, "", |canvas| {
-                canvas.circle(map.spot(disc.node), 7.5, &paint);
+                canvas.circle(map.spots[disc.node], 7.5, &paint);
             });
         }
         let labels = self.draw_labels(&mut canvas, &map);
@@ -93,7 +92,7 @@ impl HeatMap<'_> {
 
     /// Each line has its number as `data-fiber`, by which the page's script recolors it.
     fn draw_lines(&self, canvas: &mut Canvas, map: &Map) {
-        let mut thickness = (18.0 / (self.network.links.len() as f64).sqrt()).clamp(0.6, 3.2);
+        let mut thickness = (18.0 / (self.layout.links.len() as f64).sqrt()).clamp(0.6, 3.2);
         let mut aside = 0.6 * thickness;
         if !self.is_directed {
             thickness *= 1.5;

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::canvas::{BORDER, CENTERED, Canvas, FLUSH_RIGHT, PADDING, fill, font_size, turned};
-use super::colors::{self, Colors, KEY_HEIGHT};
-use super::geometry::{Area, Size, Spot};
-use super::text::{fit, widest};
+use crate::canvas::{BORDER, CENTERED, Canvas, FLUSH_RIGHT, PADDING, fill, font_size, turned};
+use crate::colors::{self, Colors, KEY_HEIGHT};
+use crate::geometry::{Area, Size, Spot};
+use crate::text::{fit, widest};
 
 const LONGEST_NAME: f64 = 120.0;
 /// With more cells, they have no tips, which would make up most of the file.

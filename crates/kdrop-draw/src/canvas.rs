@@ -2,8 +2,8 @@
 //!
 //! Wherever a method takes `attributes`, they are markup that begins with a space, or empty.
 
-use super::geometry::{Area, Size, Spot, px};
-use super::text::{FONT, escape, fit, wrap};
+use crate::geometry::{Area, Size, Spot, px};
+use crate::text::{FONT, escape, fit, wrap};
 
 pub const INK: &str = "#222";
 /// The space between a drawing's edge and its text.

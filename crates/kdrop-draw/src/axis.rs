@@ -1,10 +1,9 @@
 //! Axes: their range and their ticks.
 
-use super::canvas::Canvas;
-use super::geometry::Spot;
-use super::text::{FONT, fit, width};
-use crate::input::number::round;
-use crate::report::phrases::brief;
+use crate::canvas::Canvas;
+use crate::geometry::Spot;
+use crate::number::{brief, round};
+use crate::text::{FONT, fit, width};
 
 /// A tick's text is cut short at this width.
 const LONGEST_LABEL: f64 = 130.0;
@@ -264,7 +263,12 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::testing::cases(2_000))]
+        #![proptest_config(ProptestConfig {
+            cases: 2_000,
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
         fn a_scale_holds_its_values_and_a_few_ticks(

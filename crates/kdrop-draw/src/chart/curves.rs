@@ -7,10 +7,10 @@ use std::collections::HashMap;
 
 use super::frame::Frame;
 use super::{Chart, Curve, Mark, Panel};
-use crate::report::draw::canvas::Canvas;
-use crate::report::draw::escape;
-use crate::report::draw::geometry::{Spot, px};
-use crate::report::draw::style::{Style, THICKNESS};
+use crate::canvas::Canvas;
+use crate::escape;
+use crate::geometry::{Spot, px};
+use crate::style::{Style, THICKNESS};
 
 /// A curve with more marks than this is drawn as a bare line.
 const MOST_MARKERS: usize = 60;

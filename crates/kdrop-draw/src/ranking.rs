@@ -1,13 +1,13 @@
 //! Named values with their intervals, one under the other.
 
-use super::Axis;
-use super::axis::{Role, Scale};
-use super::canvas::{BORDER, CENTERED, Canvas, FLUSH_RIGHT, GRID, PADDING};
-use super::chart::Mark;
-use super::geometry::{Area, Size, Spot};
-use super::legend::{self, Key};
-use super::style::{Style, THICKNESS};
-use super::text::{FONT, fit, widest};
+use crate::Axis;
+use crate::axis::{Role, Scale};
+use crate::canvas::{BORDER, CENTERED, Canvas, FLUSH_RIGHT, GRID, PADDING};
+use crate::chart::Mark;
+use crate::geometry::{Area, Size, Spot};
+use crate::legend::{self, Key};
+use crate::style::{Style, THICKNESS};
+use crate::text::{FONT, fit, widest};
 
 const LONGEST_NAME: f64 = 260.0;
 const FRAME_WIDTH: f64 = 380.0;

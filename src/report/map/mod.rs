@@ -1,0 +1,6 @@
+//! Maps of a network.
+
+mod layout;
+pub mod trees;
+
+pub use self::layout::layout;
