@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::console;
 use crate::error::Result;
 use crate::output::FolderLock;
-use crate::report::{Data, Format, PAGE, Titles};
+use crate::report::{self, Data, Format, PAGE, Titles};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -41,7 +41,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     } else {
         Titles::Shown
     };
-    console::warn(&data.draw_as(folder, &arguments.format, titles)?);
+    console::warn(&report::render(&data, folder, &arguments.format, titles)?);
     if !arguments.quiet {
         console::print(&format!("{}\n", folder.join(PAGE).display()))?;
     }

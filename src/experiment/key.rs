@@ -6,7 +6,9 @@ use std::sync::Arc;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use crate::scenario::{Labels, Length, Point, Traffic};
+use crate::network::Network;
+use crate::scenario::spec::TOPOLOGY;
+use crate::scenario::{Length, Method, Point, Traffic};
 
 /// Raise this with any change that alters a replication's result: stored ones then no longer match.
 const MODEL_VERSION: u32 = 3;
@@ -31,35 +33,72 @@ impl Keys {
     /// Covers all that determines a replication but its number. It is made from what was read, so a
     /// file that changes only its comments, its encoding or its name keeps its results.
     pub fn of(&mut self, point: &Point, length: &Length) -> String {
-        let network = &point.graph.network;
+        // No pattern here has `..`, so a new field does not compile until it is hashed or ruled out.
+        let Point {
+            labels,
+            graph,
+            equipment,
+            elastic,
+            hazards,
+            traffic,
+            // The labels have these.
+            conversion: _,
+            method:
+                Method {
+                    router: _,
+                    k: _,
+                    paths: _,
+                    assigner: _,
+                    ties: _,
+                },
+        } = point;
+        let Length {
+            detail,
+            seed,
+            // These count through the horizon that they give.
+            requests: _,
+            duration: _,
+            warmup: _,
+            samples: _,
+        } = length;
+        // The graph is made from its network and from keys that the labels have.
+        let network = &graph.network;
+        let Network {
+            nodes,
+            links,
+            // These are only shown.
+            name: _,
+            geographic: _,
+            // These count through the traffic, the grid and the failures that are made from them.
+            has_lengths: _,
+            demands: _,
+            groups: _,
+            directed_demands: _,
+        } = &**network;
         // Names count, because they break ties between routes, and a user's router can read them.
         let links = self.once(network, || {
-            let names: Vec<&str> = network.nodes.iter().map(|site| &*site.name).collect();
-            digest(&(names, &network.links))
+            let names: Vec<&str> = nodes.iter().map(|site| &*site.name).collect();
+            digest(&(names, links))
         });
-        let traffic = match &point.traffic {
-            Traffic::Random(offer) => self.once(offer, || digest(&point.traffic)),
-            Traffic::Trace(trace) => self.once(trace, || digest(&point.traffic)),
+        let traffic = match traffic {
+            Traffic::Random(offer) => self.once(offer, || digest(traffic)),
+            Traffic::Trace(trace) => self.once(trace, || digest(traffic)),
         };
-        let elastic = point.elastic.as_ref();
+        let elastic = elastic.as_ref();
         let elastic = elastic.map(|elastic| self.once(elastic, || digest(elastic)));
         // A point's place in its sweep and the name of its network change nothing.
-        let choices = Labels {
-            point: 0,
-            topology: String::new(),
-            ..point.labels.clone()
-        };
+        let choices = labels.only(|key| *key != TOPOLOGY);
         digest(&(
             MODEL_VERSION,
             links,
             traffic,
             elastic,
             choices,
-            &point.equipment,
-            &point.hazards,
+            equipment,
+            hazards,
             point.extent(length).horizon,
-            length.detail,
-            length.seed,
+            detail,
+            seed,
         ))
     }
 

@@ -1,22 +1,24 @@
-//! The results in an output folder, as far as the report has room for them.
+//! Reads back the results in an output folder. Of a large sweep, only some points are read in detail.
 
 use std::collections::HashSet;
 use std::path::Path;
 
 use serde_json::Value;
 
-use super::phrases::{self, WORST_CUT, describe};
+use super::columns::BLOCKING;
+use super::phrases::{self, describe};
 use super::record::Record;
-use super::sheet::{Reader, Row, Sheet, descending, group};
+use super::table::{Reader, Row, Table, descending, group};
 use super::tables;
 use super::tables::detail::{CAUSES, PAIRS};
 use super::tables::plan::{BOTTLENECKS, CAPACITY, MEASURES};
 use super::tables::run::{BOUNDS, COMPARISONS, LINKS, SIZES, SPECTRUM, TIMESERIES};
-use super::{Format, MARK, PAGE, Titles, export, figures, overview, page};
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::output;
 use crate::scenario::Job;
+use crate::scenario::failures::{CUT, MTBF, WORST_CUT};
+use crate::scenario::key::Key;
+use crate::scenario::spec::{TARGET_BLOCKING, TOPOLOGY};
 
 /// A report has time series and maps for at most this many points.
 const DETAILED: usize = 1_000;
@@ -29,9 +31,9 @@ const MAPPED_LINKS: usize = 20_000;
 pub struct Data {
     pub(super) record: Record,
     /// The main table; never empty.
-    pub(super) main: Sheet,
+    pub(super) main: Table,
     /// The settings in which its rows differ.
-    pub(super) swept: Vec<&'static str>,
+    pub(super) swept: Vec<Key>,
     /// The row of the point whose own figures go into `plots/`.
     featured: usize,
     /// Under `cut: each`, a copy of the row of the worst cut at each setting.
@@ -42,17 +44,17 @@ pub struct Data {
 /// The other tables. One that was not written is empty.
 #[derive(Default)]
 pub(super) struct Further {
-    pub comparisons: Sheet,
-    pub bounds: Sheet,
-    pub series: Sheet,
-    pub sizes: Sheet,
+    pub comparisons: Table,
+    pub bounds: Table,
+    pub series: Table,
+    pub sizes: Table,
     /// Every fiber of a run, or the busiest ones of a plan.
-    pub fibers: Sheet,
-    pub pairs: Sheet,
-    pub causes: Sheet,
-    pub spectrum: Sheet,
-    pub capacity: Sheet,
-    pub measures: Sheet,
+    pub fibers: Table,
+    pub pairs: Table,
+    pub causes: Table,
+    pub spectrum: Table,
+    pub capacity: Table,
+    pub measures: Table,
 }
 
 impl Data {
@@ -71,12 +73,12 @@ impl Data {
                 && flexible_keys.iter().any(|key| !key.is_null()),
         };
         let job = record.subject.command;
-        let form = tables::forms(job)[0];
-        let main = reader.read(form, |_| true)?;
+        let schema = tables::schemas(job)[0];
+        let main = reader.read(schema, |_| true)?;
         let featured = featured(&main.rows, chosen).ok_or_else(|| {
             let cause = format!("the table has no point {}", chosen.unwrap_or(0));
             Error::input(cause, "pick a number from its first column")
-                .in_file(reader.path(form).display())
+                .in_file(reader.path(schema).display())
         })?;
         let featured_point = main.rows[featured].point;
         let further = match job {
@@ -94,38 +96,6 @@ impl Data {
             featured,
             further,
         })
-    }
-
-    /// The main table for a terminal, under a line of what its rows share.
-    pub fn plain(&self) -> String {
-        let name = &self.record.subject.name;
-        let title = format!("{name}: {}", phrases::common(&self.rows()));
-        let table =
-            overview::aligned(&overview::lines(self, usize::MAX)) + &overview::shopping(self);
-        format!("{}\n\n{table}", title.replace(char::is_control, " "))
-    }
-
-    /// Writes the page, and the plots as SVG. Gives warnings.
-    pub fn draw(&self, folder: &Path) -> Result<Vec<String>> {
-        self.draw_as(folder, &[Format::Svg], Titles::Shown)
-    }
-
-    /// Writes the page, and the plots in `formats` and in those that the folder already has.
-    pub fn draw_as(
-        &self,
-        folder: &Path,
-        formats: &[Format],
-        titles: Titles,
-    ) -> Result<Vec<String>> {
-        let mut figures = figures::of_sweep(self);
-        let page = page::write(self, &figures);
-        figures.extend(figures::of_point(self, self.featured()));
-        if titles == Titles::Hidden {
-            figures.iter_mut().for_each(figures::Figure::remove_title);
-        }
-        let warnings = export::write(&folder.join("plots"), self.job(), &figures, formats)?;
-        output::write(&folder.join(PAGE), MARK, &page)?;
-        Ok(warnings)
     }
 
     pub(super) fn job(&self) -> Job {
@@ -146,7 +116,7 @@ impl Data {
     pub(super) fn compared_rows(&self) -> Vec<&Row> {
         let mut rows = self.rows();
         if !self.worst_cuts.is_empty() {
-            rows.retain(|row| !row.is_filled("cut"));
+            rows.retain(|row| !row.is_filled(CUT));
             rows.extend(&self.worst_cuts);
         }
         rows
@@ -154,28 +124,24 @@ impl Data {
 
     /// Whether links fail while requests are in service, so that some may be dropped.
     pub(super) fn has_random_failures(&self) -> bool {
-        self.featured().is_filled("mtbf")
+        self.featured().is_filled(MTBF)
     }
 
     pub(super) fn featured(&self) -> &Row {
         &self.main.rows[self.featured]
     }
 
-    /// The rows that differ from `row` in `columns` at most.
-    pub(super) fn variants(&self, row: &Row, columns: &[&str]) -> Vec<&Row> {
+    /// The rows that differ from `row` in `keys` at most.
+    pub(super) fn variants(&self, row: &Row, keys: &[Key]) -> Vec<&Row> {
         let mut rows = self.rows();
-        let fixed = phrases::without(&self.swept, columns);
-        rows.retain(|other| {
-            fixed
-                .iter()
-                .all(|&column| other.text(column) == row.text(column))
-        });
+        let fixed = phrases::without(&self.swept, keys);
+        rows.retain(|other| fixed.iter().all(|&key| other.text(key) == row.text(key)));
         rows
     }
 
     pub(super) fn network(&self, row: &Row) -> Option<&Network> {
         let mut networks = self.record.subject.networks.iter();
-        let network = networks.find(|network| network.name == row.text("topology"))?;
+        let network = networks.find(|network| network.name == row.text(TOPOLOGY))?;
         Some(network)
     }
 
@@ -186,33 +152,33 @@ impl Data {
     }
 }
 
-/// How far a point's blocking is from 1%, where a run tells most.
-pub(super) fn remoteness(row: &Row) -> f64 {
-    (row.number("blocking").max(1e-30) / 0.01).ln().abs()
+/// How far a point's blocking is from 1%, on a logarithmic scale. A run is most informative there.
+pub(super) fn distance_from_one_percent(row: &Row) -> f64 {
+    (row.number(BLOCKING).max(1e-30) / 0.01).ln().abs()
 }
 
-/// Among single cuts, an intact network comes first.
+/// The place of the featured row. Under `cut: each`, an intact network is preferred to any cut.
 fn featured(rows: &[Row], chosen: Option<usize>) -> Option<usize> {
     if let Some(point) = chosen {
         return rows.iter().position(|row| row.point == point);
     }
-    let remoteness = |&at: &usize| {
-        let penalty = if rows[at].is_filled("cut") { 1e3 } else { 0.0 };
-        remoteness(&rows[at]) + penalty
+    let distance = |&at: &usize| {
+        let penalty = if rows[at].is_filled(CUT) { 1e3 } else { 0.0 };
+        distance_from_one_percent(&rows[at]) + penalty
     };
-    (0..rows.len()).min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
+    (0..rows.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 
-fn worst_cuts(mut rows: Vec<&Row>, swept: &[&'static str]) -> Vec<Row> {
-    if !swept.contains(&"cut") {
+fn worst_cuts(mut rows: Vec<&Row>, swept: &[Key]) -> Vec<Row> {
+    if !swept.contains(&CUT) {
         return Vec::new();
     }
-    let others = phrases::without(swept, &["cut"]);
-    rows.retain(|row| row.is_filled("cut"));
+    let others = phrases::without(swept, &[CUT]);
+    rows.retain(|row| row.is_filled(CUT));
     let mut worst_cuts = Vec::new();
     for setting in group(&rows, |row| describe(row, &others)) {
-        let worst = descending(setting.rows, |row| row.number("blocking"))[0];
-        worst_cuts.push(worst.with("cut", WORST_CUT));
+        let worst = descending(setting.rows, |row| row.number(BLOCKING))[0];
+        worst_cuts.push(worst.with(CUT, WORST_CUT));
     }
     worst_cuts
 }
@@ -232,7 +198,7 @@ impl Further {
         let detailed = selection(rows, DETAILED, featured);
         let is_detailed = |point| detailed.contains(&point);
 
-        let bytes = |form| reader.path(form).metadata().map_or(0, |file| file.len());
+        let bytes = |schema| reader.path(schema).metadata().map_or(0, |file| file.len());
         let largest = bytes(PAIRS).max(bytes(CAUSES)).max(bytes(SPECTRUM));
         let room = CLOSE_BYTES / (largest / rows.len() as u64).max(1);
         let close = selection(rows, CLOSELY_DETAILED.min(room as usize), featured);
@@ -262,9 +228,9 @@ impl Further {
 }
 
 /// The rows of a plan's further table that belong to `answer`: a point has an answer for each target.
-pub(super) fn of_answer<'a>(sheet: &'a Sheet, answer: &Row) -> Vec<&'a Row> {
-    let target = answer.text("target_blocking");
-    let rows = sheet.of(answer.point).iter();
-    rows.filter(|row| row.text("target_blocking") == target)
+pub(super) fn of_answer<'a>(table: &'a Table, answer: &Row) -> Vec<&'a Row> {
+    let target = answer.text(TARGET_BLOCKING);
+    let rows = table.of(answer.point).iter();
+    rows.filter(|row| row.text(TARGET_BLOCKING) == target)
         .collect()
 }

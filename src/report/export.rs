@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use kdrop_draw::export::Drawing;
 use rayon::prelude::*;
 
-use super::MARK;
-use super::figures::Figure;
+use super::figures::figure::Figure;
+use super::files::MARK;
 use crate::error::{Error, Result};
 use crate::experiment::store::files_in;
 use crate::input::words::list;

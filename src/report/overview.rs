@@ -1,18 +1,31 @@
 //! The main table as people read it, in the terminal and in the report.
 
-use super::Data;
-use super::data::of_answer;
+use rayon::prelude::*;
+
+use super::columns::{
+    AVAILABILITY, BANDWIDTH_BLOCKING, BLOCKED, BLOCKING, BOUND, Column, DROPPING, ESTIMATOR,
+    MEAN_COST, MEAN_TREES, MEAN_WAVELENGTHS, Number, POINT, PRECISION_MET, REQUESTS, UTILIZATION,
+    VALUE,
+};
+use super::data::{Data, of_answer};
 use super::figures::capacity::{self, ShoppingList};
-use super::phrases::{self, Sought, brief, range};
-use super::sheet::Row;
+use super::phrases::plan::Sought;
+use super::phrases::{self, brief, range};
+use super::table::Row;
+use super::tables::rows::text;
+use super::tables::schema::{label_cells, optional_labels, point_columns};
+use crate::scenario::failures::CUT;
+use crate::scenario::key::Key;
+use crate::scenario::spec::{ALGORITHM, LOAD, TARGET_BLOCKING, WAVELENGTHS};
 use crate::scenario::{Job, Labels};
 
-struct Column<'a> {
+/// A column as it is shown.
+struct Shown<'a> {
     title: String,
     cell: Box<dyn Fn(&Row) -> String + 'a>,
 }
 
-impl<'a> Column<'a> {
+impl<'a> Shown<'a> {
     fn new(title: &str, cell: impl Fn(&Row) -> String + 'a) -> Self {
         Self {
             title: title.to_owned(),
@@ -20,105 +33,129 @@ impl<'a> Column<'a> {
         }
     }
 
-    fn rounded(title: &str, column: &'static str, digits: usize) -> Self {
+    fn rounded(title: &str, column: impl Into<Number>, digits: usize) -> Self {
+        let column = column.into();
         Self::new(title, move |row| brief(row.number(column), digits))
     }
 
     /// The cells of `column` as they are, and `missing` for empty ones.
-    fn or_else(title: &str, column: &'static str, missing: &'static str) -> Self {
+    fn or_else(title: &str, column: impl Column + Copy + 'a, missing: &'static str) -> Self {
         Self::new(title, move |row| match row.text(column) {
             "" => missing.to_owned(),
             text => text.to_owned(),
         })
     }
 
-    fn verbatim(column: &'static str) -> Self {
-        Self::or_else(column, column, "-")
+    fn verbatim(column: impl Column + Copy + 'a) -> Self {
+        Self::or_else(column.name(), column, "-")
     }
 }
 
-fn is_filled(data: &Data, column: &str) -> bool {
+fn is_filled(data: &Data, column: impl Column + Copy) -> bool {
     data.main.rows.iter().any(|row| row.is_filled(column))
 }
 
 /// The columns that tell the rows apart, and those that are always worth seeing.
-fn settings(data: &Data) -> Vec<Column<'_>> {
-    let swept = &data.swept;
-    let is_always_shown = |column: &&str| {
-        ["load", "algorithm", "target_blocking"].contains(column)
-            || (Labels::OPTIONAL.contains(column) && *column != "cut")
+fn settings(data: &Data) -> Vec<Shown<'_>> {
+    let is_always_shown = |key: &Key| {
+        [LOAD, ALGORITHM, TARGET_BLOCKING].contains(key)
+            || (Labels::OPTIONAL.contains(key) && *key != CUT)
     };
-    let shown = phrases::settings().filter(|column| {
-        swept.contains(column) || (is_always_shown(column) && is_filled(data, column))
-    });
-    let column = |name: &'static str| match name {
-        "wavelengths" => Column::or_else(phrases::noun(data.featured(), name), name, "-"),
-        _ => Column::verbatim(name),
-    };
-    ["point"].into_iter().chain(shown).map(column).collect()
-}
-
-fn measures(data: &Data) -> Vec<Column<'_>> {
-    match data.job() {
-        Job::Run => run_measures(data),
-        Job::Study => vec![
-            Column::rounded("mean cost", "mean_cost", 4),
-            Column::new("95% interval", |row| range(row, "cost", 4)),
-            Column::rounded("mean wavelengths", "mean_wavelengths", 3),
-            Column::rounded("mean trees", "mean_trees", 3),
-        ],
-        Job::Plan => plan_measures(data),
-    }
-}
-
-fn run_measures(data: &Data) -> Vec<Column<'_>> {
-    let mut columns = vec![
-        Column::new("blocking", phrases::blocking),
-        Column::new("95% interval", |row| range(row, "blocking", 3)),
-        Column::verbatim("blocked"),
-        Column::verbatim("requests"),
-        Column::rounded("utilization", "utilization", 3),
-        Column::rounded("mean cost", "mean_cost", 4),
-    ];
-    if is_filled(data, "bandwidth_blocking") {
-        columns.push(Column::new("bandwidth blocking", |row| {
-            phrases::probability(row, "bandwidth_blocking")
-        }));
-    }
-    if data.has_random_failures() {
-        columns.push(Column::new("dropping", |row| {
-            phrases::probability(row, "dropping")
-        }));
-        columns.push(Column::new("availability", |row| {
-            phrases::nines(row.number("availability"))
-        }));
-    }
-    if !data.further.bounds.rows.is_empty() {
-        columns.push(Column::new("lower bound", |row| {
-            let bound = data.further.bounds.of(row.point).first();
-            brief(bound.map_or(f64::NAN, |bound| bound.number("bound")), 3)
-        }));
-    }
-    for column in ["precision_met", "estimator"] {
-        if is_filled(data, column) {
-            columns.push(Column::verbatim(column));
+    let mut columns = vec![Shown::verbatim(POINT)];
+    for key in phrases::settings() {
+        if data.swept.contains(&key) || (is_always_shown(&key) && is_filled(data, key)) {
+            let title = match key == WAVELENGTHS {
+                true => phrases::noun(data.featured(), key),
+                false => key.column,
+            };
+            columns.push(Shown::or_else(title, key, "-"));
         }
     }
     columns
 }
 
-fn plan_measures(data: &Data) -> Vec<Column<'_>> {
-    let mut columns = vec![
-        Column::or_else(&Sought::of(data).title, "value", "unreachable"),
-        Column::new("range", |row| range(row, "value", 4)),
-    ];
-    if is_filled(data, "cut") {
-        columns.push(Column::or_else("worst cut", "cut", "-"));
+fn measures(data: &Data) -> Vec<Shown<'_>> {
+    match data.job() {
+        Job::Run => run_measures(data),
+        Job::Study => vec![
+            Shown::rounded("mean cost", MEAN_COST, 4),
+            Shown::new("95% interval", |row| range(row, MEAN_COST, 4)),
+            Shown::rounded("mean wavelengths", MEAN_WAVELENGTHS, 3),
+            Shown::rounded("mean trees", MEAN_TREES, 3),
+        ],
+        Job::Plan => plan_measures(data),
     }
-    columns.push(Column::new("bottleneck fibers (utilization)", |row| {
+}
+
+fn run_measures(data: &Data) -> Vec<Shown<'_>> {
+    let mut columns = vec![
+        Shown::new("blocking", phrases::blocking),
+        Shown::new("95% interval", |row| range(row, BLOCKING, 3)),
+        Shown::verbatim(BLOCKED),
+        Shown::verbatim(REQUESTS),
+        Shown::rounded("utilization", UTILIZATION, 3),
+        Shown::rounded("mean cost", MEAN_COST, 4),
+    ];
+    if is_filled(data, BANDWIDTH_BLOCKING) {
+        columns.push(Shown::new("bandwidth blocking", |row| {
+            phrases::probability(row, BANDWIDTH_BLOCKING)
+        }));
+    }
+    if data.has_random_failures() {
+        columns.push(Shown::new("dropping", |row| {
+            phrases::probability(row, DROPPING)
+        }));
+        columns.push(Shown::new("availability", |row| {
+            phrases::nines(row.number(AVAILABILITY))
+        }));
+    }
+    if !data.further.bounds.rows.is_empty() {
+        columns.push(Shown::new("lower bound", |row| {
+            let bound = data.further.bounds.of(row.point).first();
+            brief(bound.map_or(f64::NAN, |bound| bound.number(BOUND)), 3)
+        }));
+    }
+    for column in [PRECISION_MET, ESTIMATOR] {
+        if is_filled(data, column) {
+            columns.push(Shown::verbatim(column));
+        }
+    }
+    columns
+}
+
+fn plan_measures(data: &Data) -> Vec<Shown<'_>> {
+    let mut columns = vec![
+        Shown::or_else(&Sought::of(data).title, VALUE, "unreachable"),
+        Shown::new("range", |row| range(row, VALUE, 4)),
+    ];
+    if is_filled(data, CUT) {
+        columns.push(Shown::or_else("worst cut", CUT, "-"));
+    }
+    columns.push(Shown::new("bottleneck fibers (utilization)", |row| {
         bottlenecks(data, row)
     }));
     columns
+}
+
+/// The main table for a terminal, under a line of what its rows share.
+pub fn overview(data: &Data) -> String {
+    let name = &data.record.subject.name;
+    let title = format!("{name}: {}", phrases::common(&data.rows()));
+    let table = aligned(&lines(data, usize::MAX)) + &shopping(data);
+    format!("{}\n\n{table}", title.replace(char::is_control, " "))
+}
+
+/// A table of `points` for a terminal.
+pub fn list_points<'a>(points: impl Iterator<Item = &'a Labels> + Clone) -> String {
+    let mut columns = Vec::from_iter(point_columns());
+    columns.extend(optional_labels(points.clone()));
+    let line = |labels: &&Labels| {
+        let cells = label_cells(labels);
+        columns.iter().map(|column| text(&cells[column])).collect()
+    };
+    let mut lines = vec![columns.iter().map(|&column| column.to_owned()).collect()];
+    lines.par_extend(points.collect::<Vec<_>>().par_iter().map(line));
+    aligned(&lines)
 }
 
 /// A header, and at most `most` rows.
@@ -133,7 +170,7 @@ pub fn lines(data: &Data, most: usize) -> Vec<Vec<String>> {
 }
 
 /// `lines` with aligned columns, and no character that a terminal would act on.
-pub fn aligned(lines: &[Vec<String>]) -> String {
+fn aligned(lines: &[Vec<String>]) -> String {
     let mut widths = vec![0; lines[0].len()];
     for line in lines {
         for (width, cell) in widths.iter_mut().zip(line) {
@@ -159,14 +196,14 @@ fn bottlenecks(data: &Data, answer: &Row) -> String {
             format!(
                 "{} ({:.0}%)",
                 phrases::fiber(fiber),
-                100.0 * fiber.number("utilization")
+                100.0 * fiber.number(UTILIZATION)
             )
         });
     each.collect::<Vec<_>>().join(", ")
 }
 
 /// What each answer of a plan adds, to follow the main table in a terminal.
-pub fn shopping(data: &Data) -> String {
+fn shopping(data: &Data) -> String {
     let swept = &data.swept;
     let mut text = String::new();
     for list in ShoppingList::all(data) {

@@ -4,16 +4,27 @@ use std::sync::Arc;
 
 use super::context::Context;
 use super::demand::{self, Offered};
+use super::feature::{Axis, Feature};
 use super::methods::Method;
-use super::spec::{FailuresSpec, Find, Load, NetworkSpec, Spec};
+use super::spec::{Find, Load, Spec};
 use super::values::Sweep;
-use super::{Job, Labels, Point, equipment, failures, grid};
+use super::{Job, Labels, Point, failures, grid, parallel, transceivers};
 use crate::engine::model::Elastic;
 use crate::error::Result;
 use crate::input::number::round;
 use crate::limits;
 use crate::network::{CostModel, FiberModel, Graph, Network, Ties};
 use crate::spectrum::Conversion;
+
+/// The keys of later features vary faster from point to point. Failures must stay last, since a plan
+/// expects the cuts of `cut: each` to follow their intact network.
+pub const FEATURES: &[Feature] = &[parallel::FEATURE, transceivers::FEATURE, failures::FEATURE];
+
+fn features(job: Job) -> impl Iterator<Item = &'static Feature> {
+    let applies =
+        move |feature: &&Feature| job != Job::Study || feature.unused_in_a_study.is_empty();
+    FEATURES.iter().filter(applies)
+}
 
 /// The values of the sweeps that are the same on every topology. A key without effect has one `None`.
 pub struct Axes {
@@ -30,29 +41,19 @@ pub struct Setup {
     network: Arc<Network>,
     offered: Offered,
     elastic: Option<Arc<Elastic>>,
-    equipment: Vec<equipment::Variant>,
-    failures: Vec<failures::Variant>,
+    feature_axes: Vec<Axis>,
 }
 
 impl Setup {
     pub fn new(spec: &mut Spec, network: Network, context: &mut Context<'_>) -> Result<Self> {
         let offered = demand::resolve(spec.traffic.get_or_insert_default(), &network, context)?;
         let elastic = grid::resolve(spec, &network, &offered.variants[0].traffic, context)?;
-        // A study has neither equipment nor failures.
-        let simulated = Some(&*spec).filter(|_| context.job != Job::Study);
-        let equipment = simulated.and_then(|spec| spec.network.as_ref());
-        let failures = simulated.and_then(|spec| spec.failures.as_ref());
+        let mut feature_axes = Vec::new();
+        for feature in features(context.job) {
+            feature_axes.extend((feature.axes)(spec, &network, context)?);
+        }
         Ok(Self {
-            equipment: equipment::resolve(
-                equipment.unwrap_or(&NetworkSpec::default()),
-                &network,
-                context,
-            )?,
-            failures: failures::resolve(
-                failures.unwrap_or(&FailuresSpec::default()),
-                &network,
-                context,
-            )?,
+            feature_axes,
             network: Arc::new(network),
             offered,
             elastic,
@@ -66,7 +67,7 @@ struct Graphs {
     first: Arc<Graph>,
 }
 
-/// One of the combinations of several lists, which is taken apart a list at a time, the slowest first.
+/// Turns the number of a combination into one value from each of several lists. The first list varies slowest.
 struct Combination {
     number: usize,
     /// The number of combinations of the lists that remain.
@@ -209,10 +210,9 @@ impl Axes {
             loads.len(),
             offered.variants.len(),
             self.methods.len(),
-            setup.equipment.len(),
-            setup.failures.len(),
         ];
-        let total = sizes.into_iter().fold(1, usize::saturating_mul);
+        let feature_sizes = setup.feature_axes.iter().map(|axis| axis.values.len());
+        let total = feature_sizes.chain(sizes).fold(1, usize::saturating_mul);
         limits::check(total.saturating_add(points.len()), limits::POINTS, "points")?;
         for number in 0..total {
             let mut combination = Combination {
@@ -225,8 +225,6 @@ impl Axes {
             let load = *combination.pick(&loads);
             let variant = combination.pick(&offered.variants);
             let method = combination.pick(&self.methods);
-            let equipment = combination.pick(&setup.equipment);
-            let failures = combination.pick(&setup.failures);
             let counts_wavelengths = context.job != Job::Study || method.sees_wavelengths();
             if !counts_wavelengths && wavelengths != widths[0] {
                 continue;
@@ -239,7 +237,7 @@ impl Axes {
                 .check(graph, variant.traffic.largest_request())
                 .map_err(|error| context.blame("routing.algorithm", error))?;
 
-            let mut labels = Labels {
+            let labels = Labels {
                 point: points.len(),
                 topology: network.name.clone(),
                 wavelengths: wavelengths.filter(|_| counts_wavelengths),
@@ -255,20 +253,23 @@ impl Axes {
                 ties: method.ties.map(|ties| ties.to_string()),
                 ..Labels::default()
             };
-            equipment.label(&mut labels);
-            failures.label(&mut labels);
-            let point = Point {
+            let mut point = Point {
                 labels,
                 graph: graph.clone(),
                 conversion: conversion.unwrap_or(Conversion::None),
-                equipment: equipment.equipment(),
+                equipment: Default::default(),
                 elastic: setup.elastic.clone(),
-                hazards: failures.hazards.clone(),
+                hazards: Default::default(),
                 traffic: variant.traffic.clone(),
                 method: method.clone(),
             };
+            for axis in &setup.feature_axes {
+                combination.pick(&axis.values)(&mut point);
+            }
             grid::check(&point, context)?;
-            failures::check(&point, context)?;
+            for feature in features(context.job) {
+                (feature.check)(&point, context)?;
+            }
             points.push(point);
         }
         Ok(())

@@ -1,19 +1,100 @@
-//! From the `failures` section to what can go wrong at each point.
+//! Failures: the `failures` section, and what can go wrong at each point.
 
 use std::sync::Arc;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::context::Context;
-use super::spec::{Cuts, FailuresSpec};
-use super::values::{Name, Positive, Sweep};
-use super::{Labels, Method, Point, Traffic};
+use super::feature::{Axis, Feature};
+use super::key::{Affects, AxisKind, Key, no_or_named};
+use super::spec::Spec;
+use super::values::{Name, Positive, Sweep, section};
+use super::{Method, Point, Traffic};
 use crate::engine::model::{Failures, Recovery};
 use crate::error::{Error, Result};
-use crate::input::words::quote;
+use crate::input::tree::{FromNode, Node};
+use crate::input::words::{fold, keywords, quote};
 use crate::limits;
 use crate::network::{Link, Network};
 use crate::routing::Algorithm;
+
+section! {
+    /// Cut links, and what becomes of the requests on them.
+    pub struct FailuresSpec {
+        /// The mean time that a link is up, in the unit of `holding_time`.
+        mtbf: Sweep<Positive>,
+        /// The mean time that a link is down.
+        mttr: Sweep<Positive>,
+        /// `mtbf` is for a link of this many km; longer ones fail more often.
+        per_km: Positive,
+        /// Links that are down throughout, as [[A, B]]; or `each` to try one after the other.
+        cut: Cuts,
+        /// Default: none.
+        recovery: Sweep<Recovery>,
+    }
+}
+
+pub const MTBF: Key = Key {
+    noun: "MTBF",
+    phrase: |value| format!("MTBF {value}"),
+    axis: AxisKind::Real("mean time between failures"),
+    ..Key::new("failures.mtbf", Affects::Timing)
+};
+pub const MTTR: Key = Key {
+    noun: "MTTR",
+    phrase: |value| format!("MTTR {value}"),
+    axis: AxisKind::Real("mean time to repair"),
+    ..Key::new("failures.mttr", Affects::Timing)
+};
+pub const RECOVERY: Key = Key {
+    phrase: |value| match value {
+        "none" => "no recovery".to_owned(),
+        _ => value.to_owned(),
+    },
+    ..Key::new("failures.recovery", Affects::Model)
+};
+pub const CUT: Key = Key {
+    phrase: |value| match value {
+        WORST_CUT => "the worst single cut".to_owned(),
+        _ => no_or_named(value, "cut"),
+    },
+    ..Key::new("failures.cut", Affects::Model)
+};
+/// In a report, the `cut` of a row that stands for all single cuts. No link has such a name.
+pub const WORST_CUT: &str = "worst";
+
+pub const FEATURE: Feature = Feature {
+    unused_in_a_study: &["failures"],
+    axes,
+    check,
+};
+
+keywords! {
+    pub enum Each as "cut" {
+        Each = "each",
+    }
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Cuts {
+    Each(Each),
+    Links(Vec<Vec<Name>>),
+}
+
+impl FromNode for Cuts {
+    fn from_node(node: &Node) -> Result<Self> {
+        if node.as_text().is_some_and(|text| fold(text) == "each") {
+            return Ok(Self::Each(Each::Each));
+        }
+        let is_pair = |link: &Node| link.items().is_ok_and(|ends| ends.len() == 2);
+        if !node.items().is_ok_and(|links| links.iter().all(is_pair)) {
+            return Err(node.expected("`each`, or a list of links such as [[A, B], [C, D]]"));
+        }
+        node.read().map(Self::Links)
+    }
+}
 
 /// How often links fail, and for how long.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -26,7 +107,7 @@ pub struct Reliability {
 
 /// What can go wrong at one point.
 #[derive(Clone, Debug, Serialize)]
-pub struct Hazards {
+pub struct FailureModel {
     /// The links that are down throughout, in order.
     pub cut: Arc<[usize]>,
     /// `None` unless links fail at random.
@@ -34,7 +115,17 @@ pub struct Hazards {
     pub recovery: Recovery,
 }
 
-impl Hazards {
+impl Default for FailureModel {
+    fn default() -> Self {
+        Self {
+            cut: Arc::default(),
+            reliability: None,
+            recovery: Recovery::None,
+        }
+    }
+}
+
+impl FailureModel {
     pub fn failures(&self, network: &Network) -> Option<Failures> {
         let Reliability { mtbf, mttr, per_km } = self.reliability?;
         let of_link = |(number, link): (usize, &Link)| match per_km {
@@ -49,80 +140,47 @@ impl Hazards {
     }
 }
 
-/// One combination of the keys.
-pub struct Variant {
-    pub hazards: Hazards,
-    /// `None` where the scenario does not set the key.
-    recovery: Option<Recovery>,
-    cut: Option<String>,
-}
-
-impl Variant {
-    pub fn label(&self, labels: &mut Labels) {
-        labels.mtbf = self.hazards.reliability.map(|links| links.mtbf);
-        labels.mttr = self.hazards.reliability.map(|links| links.mttr);
-        labels.recovery = self.recovery.map(|recovery| recovery.to_string());
-        labels.cut.clone_from(&self.cut);
-    }
-}
-
-/// Links that are down together, and their label under `cut: each`.
-#[derive(Default)]
-struct CutSet {
-    links: Arc<[usize]>,
-    label: Option<String>,
-}
-
-/// In the order of the columns, with the last varying fastest. Under `cut: each` the intact network
-/// comes before its cuts.
-pub fn resolve(
-    spec: &FailuresSpec,
-    network: &Network,
-    context: &mut Context<'_>,
-) -> Result<Vec<Variant>> {
-    let reliabilities = reliabilities(spec, network, context)?;
-    let recoveries: Vec<Option<Recovery>> = match &spec.recovery {
-        Some(sweep) => sweep.values.iter().copied().map(Some).collect(),
-        None => vec![None],
+/// Under `cut: each` the intact network comes before its cuts.
+fn axes(spec: &Spec, network: &Network, context: &mut Context<'_>) -> Result<Vec<Axis>> {
+    let Some(spec) = &spec.failures else {
+        return Ok(Vec::new());
     };
-    if spec.mtbf.is_none() && recoveries.contains(&Some(Recovery::Restoration)) {
-        context.warnings.push(
-            "`recovery: restoration` has no effect without `failures.mtbf`: no request is in service when a fixed cut begins",
-        );
-    }
-    let cuts = cuts(spec, network).map_err(|error| context.blame("failures.cut", error))?;
-    let total = reliabilities.len() * recoveries.len() * cuts.len();
-    limits::check(total, limits::POINTS, "points")?;
-    let mut variants = Vec::new();
-    for &reliability in &reliabilities {
-        for &recovery in &recoveries {
-            variants.extend(cuts.iter().map(|cut| Variant {
-                hazards: Hazards {
-                    cut: cut.links.clone(),
-                    reliability,
-                    recovery: recovery.unwrap_or(Recovery::None),
-                },
-                recovery,
-                cut: cut.label.clone(),
-            }));
+    let mut axes = Vec::new();
+    axes.extend(reliability_axis(spec, network, context)?);
+    if let Some(Sweep { values }) = &spec.recovery {
+        if spec.mtbf.is_none() && values.contains(&Recovery::Restoration) {
+            context.warnings.push(
+                "`recovery: restoration` has no effect without `failures.mtbf`: no request is in service when a fixed cut begins",
+            );
         }
+        axes.push(Axis::new(values.clone(), |point, recovery| {
+            point.labels.recovery = Some(recovery.to_string());
+            point.hazards.recovery = recovery;
+        }));
     }
-    Ok(variants)
+    if let Some(given) = &spec.cut {
+        let cuts = cuts(given, network).map_err(|error| context.blame(CUT.path, error))?;
+        axes.push(Axis::new(cuts, |point, cut| {
+            point.labels.cut = cut.label;
+            point.hazards.cut = cut.links;
+        }));
+    }
+    Ok(axes)
 }
 
-fn reliabilities(
+/// Every combination of `mtbf` and `mttr`; `None` unless links fail at random.
+fn reliability_axis(
     spec: &FailuresSpec,
     network: &Network,
     context: &mut Context<'_>,
-) -> Result<Vec<Option<Reliability>>> {
-    let times = |sweep: &Sweep<Positive>| sweep.values.iter().map(|time| time.value).collect();
-    let [up, down]: [Vec<f64>; 2] = match (&spec.mtbf, &spec.mttr) {
-        (Some(mtbf), Some(mttr)) => [times(mtbf), times(mttr)],
-        (Some(_), None) => return Err(context.missing("failures.mttr", "2")),
-        (None, Some(_)) => return Err(context.missing("failures.mtbf", "1000")),
+) -> Result<Option<Axis>> {
+    let (up, down) = match (&spec.mtbf, &spec.mttr) {
+        (Some(mtbf), Some(mttr)) => (&mtbf.values, &mttr.values),
+        (Some(_), None) => return Err(context.missing(MTTR.path, "2")),
+        (None, Some(_)) => return Err(context.missing(MTBF.path, "1000")),
         (None, None) => {
             context.unused(&["failures.per_km"], "without `failures.mtbf`");
-            return Ok(vec![None]);
+            return Ok(None);
         }
     };
     if spec.per_km.is_some() && !network.has_lengths {
@@ -131,21 +189,32 @@ fn reliabilities(
         return Err(context.error("failures.per_km", cause, fix));
     }
     limits::check(up.len() * down.len(), limits::POINTS, "points")?;
-    let per_km = spec.per_km.map(|km| km.value);
     let mut all = Vec::new();
-    for &mtbf in &up {
-        for &mttr in &down {
-            all.push(Some(Reliability { mtbf, mttr, per_km }));
-        }
+    for mtbf in up {
+        all.extend(down.iter().map(|mttr| Reliability {
+            mtbf: mtbf.value,
+            mttr: mttr.value,
+            per_km: spec.per_km.map(|km| km.value),
+        }));
     }
-    Ok(all)
+    Ok(Some(Axis::new(all, |point, reliability| {
+        point.labels.mtbf = Some(reliability.mtbf);
+        point.labels.mttr = Some(reliability.mttr);
+        point.hazards.reliability = Some(reliability);
+    })))
 }
 
-fn cuts(spec: &FailuresSpec, network: &Network) -> Result<Vec<CutSet>> {
+/// Links that are down together, and their label under `cut: each`.
+#[derive(Clone, Default)]
+struct CutSet {
+    links: Arc<[usize]>,
+    label: Option<String>,
+}
+
+fn cuts(given: &Cuts, network: &Network) -> Result<Vec<CutSet>> {
     let mut cuts = vec![CutSet::default()];
-    match &spec.cut {
-        None => {}
-        Some(Cuts::Each(_)) => {
+    match given {
+        Cuts::Each(_) => {
             for (number, link) in network.links.iter().enumerate() {
                 let [from, to] = [link.from, link.to].map(|end| network.name_of(end));
                 cuts.push(CutSet {
@@ -154,7 +223,7 @@ fn cuts(spec: &FailuresSpec, network: &Network) -> Result<Vec<CutSet>> {
                 });
             }
         }
-        Some(Cuts::Links(links)) => cuts[0].links = find_links(links, network)?.into(),
+        Cuts::Links(links) => cuts[0].links = find_links(links, network)?.into(),
     }
     Ok(cuts)
 }
@@ -189,7 +258,7 @@ fn find_links(named: &[Vec<Name>], network: &Network) -> Result<Vec<usize>> {
 }
 
 /// Refuses failures that the point cannot be simulated with.
-pub fn check(point: &Point, context: &Context<'_>) -> Result<()> {
+fn check(point: &Point, context: &Context<'_>) -> Result<()> {
     check_method(&point.method, &point.hazards, context)?;
     let Some(Failures { mtbf, mttr }) = point.hazards.failures(&point.graph.network) else {
         return Ok(());
@@ -210,13 +279,13 @@ pub fn check(point: &Point, context: &Context<'_>) -> Result<()> {
             limits::CUTS_A_REQUEST
         );
         let fix = "give `mtbf` and `mttr` in the unit of the holding times";
-        return Err(context.error("failures.mtbf", cause, fix));
+        return Err(context.error(MTBF.path, cause, fix));
     }
     Ok(())
 }
 
 /// Refuses protection for the routers that cannot give it.
-fn check_method(method: &Method, hazards: &Hazards, context: &Context<'_>) -> Result<()> {
+fn check_method(method: &Method, hazards: &FailureModel, context: &Context<'_>) -> Result<()> {
     let why = match method.router.builtin() {
         _ if hazards.recovery != Recovery::Protection => return Ok(()),
         Some(Algorithm::Kmpr) => "its paths do not split, and backup trees may have to",
@@ -228,5 +297,5 @@ fn check_method(method: &Method, hazards: &Hazards, context: &Context<'_>) -> Re
         method.router.name()
     );
     let fix = "use `recovery: restoration`, or another algorithm";
-    Err(context.error("failures.recovery", cause, fix))
+    Err(context.error(RECOVERY.path, cause, fix))
 }

@@ -3,22 +3,25 @@
 mod axes;
 mod context;
 mod demand;
-mod equipment;
 mod estimator;
-mod failures;
+pub(crate) mod failures;
+mod feature;
 mod fit;
 mod grid;
+pub(crate) mod key;
 mod labels;
 mod length;
 mod loader;
 mod methods;
 pub(crate) mod networks;
+mod parallel;
 mod pattern;
 mod point;
 mod question;
 mod range;
 mod resolve;
 pub(crate) mod spec;
+pub(crate) mod transceivers;
 mod values;
 
 use std::collections::BTreeMap;
@@ -176,5 +179,7 @@ pub(crate) fn schema() -> serde_json::Value {
         .into()
 }
 
+#[cfg(test)]
+mod key_tests;
 #[cfg(test)]
 mod tests;

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::context::Context;
 use super::grid;
-use super::spec::{Described, NetworkSpec, Nodes, Topology, Waxman};
-use super::values::{Name, needed};
+use super::spec::{Described, NetworkSpec, Topology, Waxman};
+use super::values::{Name, Nodes, needed};
 use crate::error::{Error, Result, Warnings};
 use crate::input::location::Location;
 use crate::input::number::percent;

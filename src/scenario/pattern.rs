@@ -164,13 +164,13 @@ fn by_weights(
     };
     let sending = read(&spec.source_weights, WEIGHTS[0])?;
     let receiving = read(&spec.destination_weights, WEIGHTS[1])?;
-    let receivers = receiving.iter().filter(|&&weight| weight > 0.0).count();
+    let destinations = receiving.iter().filter(|&&weight| weight > 0.0).count();
     let sources = sending
         .iter()
         .zip(&receiving)
         .map(|(&demand, &own)| Sender {
             demand,
-            partners: receivers - usize::from(own > 0.0),
+            partners: destinations - usize::from(own > 0.0),
         });
     Ok(Some(Weighting {
         pairs: Arc::new(Pairs::from_weights(&sending, &receiving)),

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::equipment::Equipment;
-use super::failures::Hazards;
+use serde::Serialize;
+
+use super::failures::FailureModel;
 use super::length::Extent;
 use super::{Labels, Length, Method};
 use crate::engine::Model;
 use crate::engine::model::Elastic;
 use crate::network::Graph;
-use crate::spectrum::{Conversion, Spectrum};
+use crate::spectrum::{Conversion, Spectrum, Transceivers};
 pub use crate::traffic::arrivals::Traffic;
 
 #[derive(Clone)]
@@ -22,9 +23,33 @@ pub struct Point {
     pub equipment: Equipment,
     /// `None` on a fixed grid.
     pub elastic: Option<Arc<Elastic>>,
-    pub hazards: Hazards,
+    pub hazards: FailureModel,
     pub traffic: Traffic,
     pub method: Method,
+}
+
+/// What is installed at one point.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Equipment {
+    /// The fibers side by side on each link. Empty if every link has one.
+    pub parallel: Arc<[u32]>,
+    /// By node. Empty if no node has a limit.
+    pub transmitters: Arc<[u32]>,
+    pub receivers: Arc<[u32]>,
+}
+
+impl Equipment {
+    pub fn parallel_by_fiber(&self, graph: &Graph) -> Vec<u32> {
+        let fibers_per_link = graph.fiber_count() / graph.network.links.len();
+        let parallel = |fiber| self.parallel.get(fiber / fibers_per_link).copied();
+        (0..graph.fiber_count())
+            .map(|fiber| parallel(fiber).unwrap_or(1))
+            .collect()
+    }
+
+    pub fn transceivers(&self) -> Transceivers {
+        Transceivers::new(self.transmitters.to_vec(), self.receivers.to_vec())
+    }
 }
 
 impl Point {

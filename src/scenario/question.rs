@@ -67,14 +67,7 @@ fn leave_open(find: Find, spec: &mut Spec, context: &mut Context<'_>) {
         Find::Wavelengths => &["network.wavelengths", "network.slots"],
         // `network.parallel` is what is installed.
         Find::Parallel => &[],
-        Find::Transmitters => {
-            network.transmitters = None;
-            &["network.transmitters"]
-        }
-        Find::Receivers => {
-            network.receivers = None;
-            &["network.receivers"]
-        }
+        _ => return network.transceivers.leave_open(find, context),
     };
     context.unused(keys, "on a plan that finds it");
 }

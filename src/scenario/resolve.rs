@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::axes::{Axes, Setup};
+use super::axes::{Axes, FEATURES, Setup};
 use super::context::Context;
 use super::length::Extent;
 use super::methods::{self, Registry};
@@ -53,16 +53,13 @@ pub fn resolve(
             ],
             "in a study",
         );
-        let equipment = [
-            "network.parallel",
-            "network.transmitters",
-            "network.receivers",
-            "failures",
-        ];
-        context.unused(
-            &[&equipment[..], &grid::KEYS, &grid::FORMAT_KEYS].concat(),
-            "in a study",
-        );
+        let mut unused = Vec::new();
+        for feature in FEATURES {
+            unused.extend(feature.unused_in_a_study);
+        }
+        unused.extend(grid::KEYS);
+        unused.extend(grid::FORMAT_KEYS);
+        context.unused(&unused, "in a study");
     }
     grid::prepare(context)?;
     let traffic = spec.traffic.get_or_insert_default();

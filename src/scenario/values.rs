@@ -14,23 +14,48 @@ use crate::input::words::quote;
 use crate::limits;
 use crate::traffic::random::Urn;
 
-/// Declares a mapping whose keys are all optional to the reader; what is required depends on the command.
+/// Declares a mapping of a scenario, with its reader and its schema. All keys are optional to the reader,
+/// since what is required depends on the command.
+///
+/// `name: Type` declares a key. Its comment is what editors show, and ends with `Default: value.` if it
+/// has one. `name = Section` takes in the keys that a feature declares in its own file.
 macro_rules! section {
-    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$field_meta:meta])* $field:ident: $kind:ty,)+ }) => {
+    ($(#[$meta:meta])* pub struct $name:ident {
+        $($(#[$field_meta:meta])* $field:ident $(: $kind:ty)? $(= $part:ty)?,)+
+    }) => {
         #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema)]
         $(#[$meta])*
         #[serde(deny_unknown_fields)]
         pub struct $name {
-            $($(#[$field_meta])* #[serde(skip_serializing_if = "Option::is_none")] pub $field: Option<$kind>,)+
+            $(
+                $(#[$field_meta])*
+                $(#[serde(skip_serializing_if = "Option::is_none")] pub $field: Option<$kind>,)?
+                $(#[serde(flatten)] pub $field: $part,)?
+            )+
+        }
+
+        impl $name {
+            pub fn keys() -> Vec<&'static str> {
+                [$($crate::scenario::values::section!(@keys $field $($part)?)),+].concat()
+            }
+
+            /// Reads the section's keys from a mapping that may have others too.
+            pub fn read_keys(node: &$crate::input::tree::Node) -> $crate::error::Result<Self> {
+                Ok(Self {
+                    $($field: $(node.field::<$kind>(stringify!($field)))? $(<$part>::read_keys(node))? ?,)+
+                })
+            }
         }
 
         impl $crate::input::tree::FromNode for $name {
             fn from_node(node: &$crate::input::tree::Node) -> $crate::error::Result<Self> {
-                node.check_keys(&[$(stringify!($field)),+])?;
-                Ok(Self { $($field: node.field(stringify!($field))?,)+ })
+                node.check_keys(&Self::keys())?;
+                Self::read_keys(node)
             }
         }
     };
+    (@keys $field:ident) => { &[stringify!($field)][..] };
+    (@keys $field:ident $part:ty) => { &<$part>::keys()[..] };
 }
 pub(crate) use section;
 
@@ -61,6 +86,19 @@ pub fn needed<T>(value: Option<T>, key: &str) -> Result<T> {
             format!("add `{key}:` and a value"),
         )
     })
+}
+
+/// Reads a mapping as `M` and anything else as `S`.
+pub fn either<S: FromNode, M: FromNode, T>(
+    node: &Node,
+    simple: fn(S) -> T,
+    mapping: fn(M) -> T,
+) -> Result<T> {
+    if matches!(node.value, Value::Map(_)) {
+        node.read().map(mapping)
+    } else {
+        node.read().map(simple)
+    }
 }
 
 /// A whole number from `MIN` to `MAX`.
@@ -107,6 +145,9 @@ impl<const MIN: u64, const MAX: u64> FromNode for Count<MIN, MAX> {
 inline_schema!([const MIN: u64, const MAX: u64] Count<MIN, MAX>, |_generator| {
     json_schema!({"type": "integer", "minimum": MIN, "maximum": MAX})
 });
+
+/// A number of nodes.
+pub type Nodes = Count<1, { limits::NODES as u64 }>;
 
 /// A number above 0 and at most `MAX`.
 #[derive(Clone, Copy, Debug, Serialize)]

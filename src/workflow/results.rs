@@ -33,7 +33,7 @@ pub struct Results {
 impl Results {
     pub(super) fn keep(&mut self, tables: Vec<Written>) {
         let kept = |table: Written| KeptTable {
-            name: table.form.name(),
+            name: table.schema.name(),
             csv: Arc::new(Mutex::new(table.csv)),
         };
         self.tables = tables.into_iter().map(kept).collect();

@@ -16,15 +16,7 @@ pub struct Comparison {
 
 /// The same for points that differ only in the keys under `routing` and in `assignment`.
 fn setting(labels: &Labels) -> String {
-    digest(&Labels {
-        point: 0,
-        algorithm: String::new(),
-        k: None,
-        paths: None,
-        assignment: None,
-        ties: None,
-        ..labels.clone()
-    })
+    digest(&labels.only(|key| !key.is_method()))
 }
 
 pub struct Baselines {

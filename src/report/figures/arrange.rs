@@ -6,92 +6,74 @@ use kdrop_draw::Axis;
 use kdrop_draw::style::{STYLES, Style};
 
 use crate::report::phrases::{self, capitalized, describe, swept, value};
-use crate::report::sheet::{Group, Row, group};
+use crate::report::table::{Group, Row, group};
+use crate::scenario::Labels;
+use crate::scenario::key::{AxisKind, Key};
+use crate::scenario::spec::{
+    ALGORITHM, CONVERSION, COST, DESTINATIONS, FIBERS, K, LOAD, TARGET_BLOCKING, TOPOLOGY,
+    WAVELENGTHS,
+};
 
-/// The settings that can be numbers, the best for an axis first.
-const NUMERIC: [&str; 11] = [
-    "load",
-    "wavelengths",
-    "k",
-    "destinations",
-    "paths",
-    "parallel",
-    "transmitters",
-    "receivers",
-    "mtbf",
-    "mttr",
-    "target_blocking",
-];
-/// The order in which settings leave the legend for panels of their own.
-const PANEL_ORDER: [&str; 20] = [
-    "topology",
-    "cost",
-    "fibers",
-    "conversion",
-    "target_blocking",
-    "destinations",
-    "mttr",
-    "mtbf",
-    "receivers",
-    "transmitters",
-    "parallel",
-    "wavelengths",
-    "load",
-    "cut",
-    "recovery",
-    "ties",
-    "assignment",
-    "paths",
-    "k",
-    "algorithm",
-];
-
-fn is_numeric(rows: &[&Row], column: &str) -> bool {
-    let is_number = |row: &&Row| !row.is_filled(column) || row.number(column).is_finite();
-    NUMERIC.contains(&column) && rows.iter().all(is_number)
+/// The keys that can be numbers, the best for an axis first.
+fn axis_order() -> Vec<Key> {
+    let mut order = vec![LOAD, WAVELENGTHS, K];
+    let numeric: Vec<Key> = phrases::settings().filter(can_be_numeric).collect();
+    order.extend(phrases::without(&numeric, &order));
+    order
 }
 
-/// The best of `columns` for a horizontal axis: the load, or else a number, or else a name.
-pub fn best_of(rows: &[&Row], columns: &[&str]) -> Option<&'static str> {
-    let numeric = NUMERIC
+/// The order in which keys leave the legend for panels of their own. Methods stay in it longest.
+fn panel_order() -> Vec<Key> {
+    let mut order = vec![
+        TOPOLOGY,
+        COST,
+        FIBERS,
+        CONVERSION,
+        TARGET_BLOCKING,
+        DESTINATIONS,
+    ];
+    let optional = Labels::OPTIONAL.iter().rev();
+    order.extend(optional.filter(|key| can_be_numeric(key) && !key.is_method()));
+    order.extend([WAVELENGTHS, LOAD]);
+    let mut others = phrases::without(&Vec::from_iter(phrases::settings()), &order);
+    others.reverse();
+    others.sort_by_key(Key::is_method);
+    [order, others].concat()
+}
+
+fn can_be_numeric(key: &Key) -> bool {
+    key.axis != AxisKind::Names
+}
+
+fn is_numeric(rows: &[&Row], key: Key) -> bool {
+    let is_number = |row: &&Row| !row.is_filled(key) || row.number(key).is_finite();
+    can_be_numeric(&key) && rows.iter().all(is_number)
+}
+
+/// The best of `keys` for a horizontal axis: the load, or else a number, or else a name.
+pub fn best_of(rows: &[&Row], keys: &[Key]) -> Option<Key> {
+    let numeric = axis_order()
         .into_iter()
-        .filter(|column| columns.contains(column))
-        .find(|column| is_numeric(rows, column));
-    let mut named = PANEL_ORDER.into_iter().rev();
-    numeric.or_else(|| named.find(|column| columns.contains(column)))
+        .find(|key| keys.contains(key) && is_numeric(rows, *key));
+    numeric.or_else(|| panel_order().into_iter().rfind(|key| keys.contains(key)))
 }
 
-pub fn best_axis(rows: &[&Row]) -> &'static str {
+pub fn best_axis(rows: &[&Row]) -> Key {
     match best_of(rows, &swept(rows)) {
-        Some(column) => column,
-        None if rows[0].is_filled("load") => "load",
-        None => "algorithm",
+        Some(key) => key,
+        None if rows[0].is_filled(LOAD) => LOAD,
+        None => ALGORITHM,
     }
 }
 
-fn axis_title(row: &Row, column: &str) -> String {
-    let title = match column {
-        "load" => "offered load (Erlang)",
-        "wavelengths" if row.counts_slots() => "slots per fiber",
-        "wavelengths" => "wavelengths per fiber, W",
-        "k" => "drops per light-tree, k",
-        "destinations" => "destinations per request",
-        "paths" => "routes tried per lightpath",
-        "parallel" => "parallel fibers per link",
-        "transmitters" => "transmitters per node",
-        "receivers" => "receivers per node",
-        "mtbf" => "mean time between failures",
-        "mttr" => "mean time to repair",
-        "target_blocking" => "target blocking probability",
-        _ => column,
+pub fn axis(rows: &[&Row], key: Key) -> Axis {
+    let title = match phrases::on_grid(rows[0], key).axis {
+        AxisKind::Names => key.column,
+        AxisKind::Whole(title) | AxisKind::Real(title) => title,
     };
-    capitalized(title)
-}
-
-pub fn axis(rows: &[&Row], column: &str) -> Axis {
-    let mut axis = Axis::linear(&axis_title(rows[0], column));
-    let values = phrases::values(rows, column);
-    if !is_numeric(rows, column) {
+    let mut axis = Axis::linear(&capitalized(title));
+    let values = phrases::values(rows, key);
+    if !is_numeric(rows, key) {
         axis.categories = values;
         return axis;
     }
@@ -102,16 +84,16 @@ pub fn axis(rows: &[&Row], column: &str) -> Axis {
         let median = numbers[(numbers.len() - 1) / 2];
         axis.log = least > 0.0 && most >= 50.0 * least && median < most / 6.0;
     }
-    axis.whole = !["load", "mtbf", "mttr", "target_blocking"].contains(&column);
+    axis.whole = matches!(key.axis, AxisKind::Whole(_));
     axis
 }
 
-/// Where `row` stands on the `axis` of `column`. NaN if the point ignores that setting.
-pub fn place(row: &Row, column: &str, axis: &Axis) -> f64 {
+/// Where `row` stands on the `axis` of `key`. NaN if the point ignores that setting.
+pub fn place(row: &Row, key: Key, axis: &Axis) -> f64 {
     let mut categories = axis.categories.iter();
-    match categories.position(|name| name == value(row, column)) {
+    match categories.position(|name| name == value(row, key)) {
         Some(at) => at as f64,
-        None => row.number(column),
+        None => row.number(key),
     }
 }
 
@@ -128,12 +110,12 @@ pub struct Facet<'a> {
     pub series: Vec<Series<'a>>,
 }
 
-/// Panels of at most [`STYLES`] curves along `column`.
-pub fn facets<'a>(rows: &[&'a Row], column: &str) -> Vec<Facet<'a>> {
+/// Panels of at most [`STYLES`] curves along `key`.
+pub fn facets<'a>(rows: &[&'a Row], key: Key) -> Vec<Facet<'a>> {
     let swept = swept(rows);
-    let mut legend: Vec<&str> = PANEL_ORDER
+    let mut legend: Vec<Key> = panel_order()
         .into_iter()
-        .filter(|other| swept.contains(other) && *other != column)
+        .filter(|other| swept.contains(other) && *other != key)
         .collect();
     let mut split = Vec::new();
     while legend.len() > 1 && group(rows, |row| describe(row, &legend)).len() > STYLES {
@@ -147,7 +129,7 @@ pub fn facets<'a>(rows: &[&'a Row], column: &str) -> Vec<Facet<'a>> {
             let style = styles[&curve.name];
             2 * style.number + usize::from(style.dashed)
         });
-        // Where the colors run out, the panel goes on in another.
+        // When the colors run out, the remaining curves get a new panel.
         let mut round_of_colors = None;
         for Group { name, rows } in curves {
             let style = styles[&name];
@@ -165,40 +147,40 @@ pub fn facets<'a>(rows: &[&'a Row], column: &str) -> Vec<Facet<'a>> {
     facets
 }
 
-/// The rows by their values in `columns`. Those of an algorithm that ignores one of the columns stand
-/// in every panel that they fit, for comparison.
-fn split_by<'a>(rows: &[&'a Row], columns: &[&str]) -> Vec<Group<'a>> {
+/// Groups the rows into panels by their values of `keys`. If an algorithm ignores one of the keys, its rows
+/// are repeated in every panel that agrees in the other keys, for comparison.
+fn split_by<'a>(rows: &[&'a Row], keys: &[Key]) -> Vec<Group<'a>> {
     let mut panels = Vec::new();
-    let mut guests = Vec::new();
-    for group in group(rows, |row| describe(row, columns)) {
-        let is_given = |column: &&str| !value(group.rows[0], column).is_empty();
-        if columns.iter().all(is_given) {
+    let mut partial_groups = Vec::new();
+    for group in group(rows, |row| describe(row, keys)) {
+        let is_given = |&key: &Key| !value(group.rows[0], key).is_empty();
+        if keys.iter().all(is_given) {
             panels.push(group);
         } else {
-            guests.push(group);
+            partial_groups.push(group);
         }
     }
-    for guest in guests {
-        let mut has_home = false;
+    for partial in partial_groups {
+        let mut is_shown = false;
         for panel in &mut panels {
-            let agrees = |column: &&str| {
-                ["", value(panel.rows[0], column)].contains(&value(guest.rows[0], column))
-            };
-            if columns.iter().all(agrees) {
-                panel.rows.extend(&guest.rows);
-                has_home = true;
+            let agrees =
+                |&key: &Key| ["", value(panel.rows[0], key)].contains(&value(partial.rows[0], key));
+            if keys.iter().all(agrees) {
+                panel.rows.extend(&partial.rows);
+                is_shown = true;
             }
         }
-        if !has_home {
-            panels.push(guest);
+        if !is_shown {
+            panels.push(partial);
         }
     }
     panels
 }
 
-/// Each curve's style. A setting with two values is told by dashes, so that colors keep their meaning.
-fn styles(rows: &[&Row], legend: &[&'static str]) -> HashMap<String, Style> {
-    let has_two_values = |column: &&str| group(rows, |row| row.text(column).to_owned()).len() == 2;
+/// Each curve's style. A setting with two values is shown as solid or dashed, so that the
+/// colors stand for the other settings.
+fn styles(rows: &[&Row], legend: &[Key]) -> HashMap<String, Style> {
+    let has_two_values = |&key: &Key| group(rows, |row| row.text(key).to_owned()).len() == 2;
     let paired = match legend {
         [_, _, ..] => legend.iter().copied().find(has_two_values),
         _ => None,
@@ -209,7 +191,7 @@ fn styles(rows: &[&Row], legend: &[&'static str]) -> HashMap<String, Style> {
     for (number, color) in colors.iter().enumerate() {
         for row in &color.rows {
             let style = Style {
-                dashed: paired.is_some_and(|column| row.text(column) != rows[0].text(column)),
+                dashed: paired.is_some_and(|key| row.text(key) != rows[0].text(key)),
                 ..Style::numbered(number)
             };
             styles.insert(describe(row, legend), style);

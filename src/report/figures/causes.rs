@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use kdrop_draw::colors::Colors;
 use kdrop_draw::heat::{Disc, HeatMap, Item, Line, List};
 
-use super::{Figure, LISTED, nodes_by_name};
+use super::figure::{Figure, LISTED, nodes_by_name};
 use crate::network::{FiberModel, LaidFiber};
-use crate::report::Data;
-use crate::report::map::layout;
+use crate::report::columns::{CAUSE, FROM, SHARE, TO};
+use crate::report::data::Data;
+use crate::report::map::layout::layout;
 use crate::report::phrases::{self, percent};
-use crate::report::sheet::{Group, Row, group};
+use crate::report::table::{Group, Row, group};
 
 /// The causes that have something in common, and their share of the blocked requests.
 pub struct Blame<'a> {
@@ -40,7 +41,7 @@ impl Blame<'_> {
 fn gather<'a>(causes: &[&'a Row], name: fn(&Row) -> String) -> Vec<Blame<'a>> {
     let blame = |Group { name, rows }: Group<'a>| Blame {
         name,
-        share: rows.iter().map(|cause| cause.amount("share")).sum(),
+        share: rows.iter().map(|cause| cause.number_or_zero(SHARE)).sum(),
         causes: rows,
     };
     let mut blames: Vec<Blame> = group(causes, name).into_iter().map(blame).collect();
@@ -50,7 +51,7 @@ fn gather<'a>(causes: &[&'a Row], name: fn(&Row) -> String) -> Vec<Blame<'a>> {
 }
 
 fn kind(cause: &Row) -> String {
-    let words = match cause.text("cause") {
+    let words = match cause.text(CAUSE) {
         "full" => "a full fiber",
         "continuity" if cause.counts_slots() => "no block free on all fibers",
         "continuity" => "no wavelength free on all fibers",
@@ -65,17 +66,17 @@ fn kind(cause: &Row) -> String {
 }
 
 fn is_on_fiber(cause: &Row) -> bool {
-    ["full", "continuity"].contains(&cause.text("cause")) && cause.is_filled("to")
+    ["full", "continuity"].contains(&cause.text(CAUSE)) && cause.is_filled(TO)
 }
 
 /// The fiber or the node that a cause is about. One about two nodes is put at the destination.
 fn place(cause: &Row) -> String {
     if is_on_fiber(cause) {
         phrases::fiber(cause)
-    } else if cause.is_filled("to") {
-        cause.text("to").to_owned()
+    } else if cause.is_filled(TO) {
+        cause.text(TO).to_owned()
     } else {
-        cause.text("from").to_owned()
+        cause.text(FROM).to_owned()
     }
 }
 

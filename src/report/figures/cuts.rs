@@ -6,12 +6,14 @@ use kdrop_draw::colors::Colors;
 use kdrop_draw::heat::{HeatMap, Item, Line, List};
 use kdrop_draw::ranking::{Ranked, Ranking};
 
+use super::figure::{Figure, LISTED};
 use super::marks::probability;
-use super::{Figure, LISTED};
-use crate::report::Data;
-use crate::report::map::layout;
+use crate::report::columns::BLOCKING;
+use crate::report::data::Data;
+use crate::report::map::layout::layout;
 use crate::report::phrases::{self, brief};
-use crate::report::sheet::{Row, descending};
+use crate::report::table::{Row, descending};
+use crate::scenario::failures::CUT;
 
 /// The ranking has at most this many links.
 const RANKED: usize = 40;
@@ -25,27 +27,24 @@ pub struct Losses<'a> {
 
 impl<'a> Losses<'a> {
     pub fn of(data: &'a Data) -> Option<Self> {
-        if !data.featured().has("cut") {
+        if !data.featured().has(CUT) {
             return None;
         }
-        let mut rows = data.variants(data.featured(), &["cut"]);
-        let intact = *rows.iter().find(|row| !row.is_filled("cut"))?;
-        rows.retain(|row| row.is_filled("cut"));
-        let cuts = descending(rows, |row| row.number("blocking"));
+        let mut rows = data.variants(data.featured(), &[CUT]);
+        let intact = *rows.iter().find(|row| !row.is_filled(CUT))?;
+        rows.retain(|row| row.is_filled(CUT));
+        let cuts = descending(rows, |row| row.number(BLOCKING));
         (!cuts.is_empty()).then_some(Self { intact, cuts })
     }
 
     /// The blocking that `cut` adds to that of the intact network.
     pub fn added(&self, cut: &Row) -> f64 {
-        cut.number("blocking") - self.intact.number("blocking")
+        cut.number(BLOCKING) - self.intact.number(BLOCKING)
     }
 
     /// Whether the evidence shows that `cut` adds any.
     pub fn is_costly(&self, cut: &Row) -> bool {
-        match cut
-            .interval("blocking")
-            .zip(self.intact.interval("blocking"))
-        {
+        match cut.interval(BLOCKING).zip(self.intact.interval(BLOCKING)) {
             Some((cut, intact)) => cut.low > intact.high,
             None => self.added(cut) > 0.0,
         }
@@ -57,8 +56,8 @@ impl<'a> Losses<'a> {
 
     fn ranking(&self) -> Figure {
         let entry = |row: &&Row| Ranked {
-            name: row.text("cut").to_owned(),
-            mark: probability(row, "blocking"),
+            name: row.text(CUT).to_owned(),
+            mark: probability(row, BLOCKING),
         };
         let mut note = self.note();
         if self.cuts.len() > RANKED {
@@ -71,7 +70,7 @@ impl<'a> Losses<'a> {
             entries: self.cuts.iter().take(RANKED).map(entry).collect(),
             reference: Ranked {
                 name: format!("intact network: {}", phrases::blocking(self.intact)),
-                mark: probability(self.intact, "blocking"),
+                mark: probability(self.intact, BLOCKING),
             },
         };
         Figure::new("cuts", ranking.draw())
@@ -81,13 +80,13 @@ impl<'a> Losses<'a> {
         let network = data.mapped_network(self.intact)?;
         let mut by_link = HashMap::new();
         for &cut in &self.cuts {
-            by_link.insert(cut.text("cut"), cut);
+            by_link.insert(cut.text(CUT), cut);
         }
         let mut lines = Vec::new();
         for link in &network.links {
             let name = phrases::link(network.name_of(link.from), network.name_of(link.to));
             let cut = by_link.get(name.as_str());
-            let blocking = cut.map_or_else(String::new, |cut| phrases::estimate(cut, "blocking"));
+            let blocking = cut.map_or_else(String::new, |cut| phrases::estimate(cut, BLOCKING));
             lines.push(Line {
                 from: link.from.index(),
                 to: link.to.index(),
@@ -99,7 +98,7 @@ impl<'a> Losses<'a> {
             });
         }
         let item = |cut: &&Row| Item {
-            name: cut.text("cut").to_owned(),
+            name: cut.text(CUT).to_owned(),
             value: format!("+{}", brief(self.added(cut), 3)),
         };
         let costly = self.cuts.iter().filter(|cut| self.is_costly(cut));

@@ -2,29 +2,35 @@
 
 use kdrop_draw::chart::Mark;
 
+use crate::report::columns::{
+    AVAILABILITY, Column, DROPPING, ESTIMATOR, Estimated, Number, REQUESTS,
+};
 use crate::report::phrases::{brief, nines, range};
-use crate::report::sheet::Row;
+use crate::report::table::Row;
 
-/// The mark of `column`, with the interval in the columns named after `stem`.
-pub fn measured(row: &Row, column: &str, stem: &str) -> Mark {
+/// The mark of a number that has no interval.
+pub fn plain(row: &Row, column: Number) -> Mark {
     let y = row.number(column);
-    let interval = row.interval(stem);
-    let mut tip = format!("{} {}", column.replace('_', " "), brief(y, 6));
-    if interval.is_some() {
-        tip += &format!(" ({})", range(row, stem, 5));
-    }
     Mark {
         y,
-        interval,
-        tip,
+        tip: format!("{} {}", column.name().replace('_', " "), brief(y, 6)),
         ..Mark::default()
     }
 }
 
+pub fn measured(row: &Row, column: Estimated) -> Mark {
+    let mut mark = plain(row, column.value);
+    mark.interval = row.interval(column);
+    if mark.interval.is_some() {
+        mark.tip += &format!(" ({})", range(row, column, 5));
+    }
+    mark
+}
+
 /// The mark of a probability, which is an upper bound where the event was never seen.
-pub fn probability(row: &Row, column: &str) -> Mark {
-    let mut mark = measured(row, column, column);
-    if row.text("estimator") == "splitting" {
+pub fn probability(row: &Row, column: Estimated) -> Mark {
+    let mut mark = measured(row, column);
+    if row.text(ESTIMATOR) == "splitting" {
         mark.tip += ", by splitting";
     }
     if mark.y != 0.0 {
@@ -33,24 +39,24 @@ pub fn probability(row: &Row, column: &str) -> Mark {
     mark.unseen = true;
     mark.y = mark
         .interval
-        .map_or(1.0 / row.number("requests"), |ends| ends.high);
+        .map_or(1.0 / row.number(REQUESTS), |ends| ends.high);
     let meaning = match mark.interval {
-        Some(_) => format!("{} is below", column.replace('_', " ")),
+        Some(_) => format!("{} is below", column.name().replace('_', " ")),
         None => "no interval; drawn at one request,".to_owned(),
     };
-    let fate = if column == "dropping" {
+    let fate = if column.name() == DROPPING.name() {
         "dropped"
     } else {
         "blocked"
     };
-    let requests = row.text("requests");
+    let requests = row.text(REQUESTS);
     let height = brief(mark.y, 3);
     mark.tip = format!("none of {requests} requests {fate}; {meaning} {height}");
     mark
 }
 
 pub fn unavailability(row: &Row) -> Mark {
-    let availability = row.number("availability");
+    let availability = row.number(AVAILABILITY);
     Mark {
         y: 1.0 - availability,
         unseen: availability == 1.0,

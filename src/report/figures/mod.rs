@@ -4,6 +4,7 @@ pub mod arrange;
 pub mod capacity;
 pub mod causes;
 pub mod cuts;
+pub mod figure;
 mod marks;
 pub mod pairs;
 mod plot;
@@ -12,49 +13,20 @@ mod spectrum;
 mod study;
 pub mod utilization;
 
-use std::collections::HashMap;
+use kdrop_draw::Axis;
 
-use kdrop_draw::{Axis, untitled};
-
-use self::marks::{measured, probability, unavailability};
+use self::figure::Figure;
+use self::marks::{measured, plain, probability, unavailability};
 use self::plot::{Plot, Quantity};
-use super::Data;
-use super::phrases::{self, Sought, capitalized};
-use super::sheet::Row;
-use crate::network::Network;
+use super::data::Data;
+use super::phrases::plan::Sought;
+use super::phrases::{self, capitalized};
+use super::table::Row;
+use crate::report::columns::{
+    BANDWIDTH_BLOCKING, BLOCKING, DROPPING, FRAGMENTATION, UTILIZATION, VALUE,
+};
 use crate::scenario::Job;
-
-/// A list beside a map has at most this many lines.
-const LISTED: usize = 10;
-
-pub struct Figure {
-    /// The file's stem.
-    pub name: String,
-    pub svg: String,
-}
-
-impl Figure {
-    fn new(name: &str, svg: String) -> Self {
-        Self {
-            name: name.to_owned(),
-            svg,
-        }
-    }
-
-    pub fn remove_title(&mut self) {
-        if let Some(svg) = untitled(&self.svg) {
-            self.svg = svg;
-        }
-    }
-
-    /// One of several, counted from 0: `blocking`, `blocking-2` and so on.
-    fn numbered(name: &str, number: usize, svg: String) -> Self {
-        match number {
-            0 => Self::new(name, svg),
-            _ => Self::new(&format!("{name}-{}", number + 1), svg),
-        }
-    }
-}
+use crate::scenario::spec::WAVELENGTHS;
 
 /// The figures that compare points.
 pub fn of_sweep(data: &Data) -> Vec<Figure> {
@@ -75,33 +47,33 @@ fn of_run(data: &Data, plot: &Plot) -> Vec<Figure> {
             "blocking",
             "Blocking",
             Axis::logarithmic("Blocking probability"),
-            &|row| probability(row, "blocking"),
+            &|row| probability(row, BLOCKING),
         )
     });
-    if first.has("bandwidth_blocking") {
+    if first.has(BANDWIDTH_BLOCKING) {
         figures.extend(plot.draw(Quantity::new(
             "bandwidth-blocking",
             "Bandwidth blocking",
             Axis::logarithmic("Share of the offered bandwidth blocked"),
-            &|row| probability(row, "bandwidth_blocking"),
+            &|row| probability(row, BANDWIDTH_BLOCKING),
         )));
     }
     if data.has_random_failures() {
         figures.extend(of_failures(plot));
     }
-    let channels = phrases::noun(first, "wavelengths");
+    let channels = phrases::noun(first, WAVELENGTHS);
     figures.extend(plot.draw(Quantity::new(
         "utilization",
         "Utilization",
         Axis::linear(&format!("Utilization (share of {channels} busy)")),
-        &|row| measured(row, "utilization", "utilization"),
+        &|row| measured(row, UTILIZATION),
     )));
-    if first.has("fragmentation") {
+    if first.has(FRAGMENTATION) {
         figures.extend(plot.draw(Quantity::new(
             "fragmentation",
             "Fragmentation",
             Axis::linear("Fragmentation (1 − largest gap / free slots)"),
-            &|row| measured(row, "fragmentation", "fragmentation"),
+            &|row| plain(row, FRAGMENTATION),
         )));
     }
     figures.extend(cuts::figures(data));
@@ -115,7 +87,7 @@ fn of_failures(plot: &Plot) -> Vec<Figure> {
             "dropping",
             "Dropping",
             Axis::logarithmic("Share of accepted requests dropped"),
-            &|row| probability(row, "dropping"),
+            &|row| probability(row, DROPPING),
         )
     });
     figures.extend(plot.draw(Quantity {
@@ -137,7 +109,7 @@ fn of_plan(data: &Data, plot: &Plot) -> Vec<Figure> {
         ..Axis::linear(&capitalized(&sought.axis))
     };
     let title = capitalized(&sought.title);
-    let mark = |row: &Row| measured(row, "value", "value");
+    let mark = |row: &Row| measured(row, VALUE);
     let mut figures = plot.draw(Quantity {
         bars: "what the evidence cannot tell apart",
         ..Quantity::new("plan", &title, axis, &mark)
@@ -157,7 +129,7 @@ pub fn of_point(data: &Data, row: &Row) -> Vec<Figure> {
     figures
 }
 
-/// A point's pairs, causes and spectrum, as far as they were written.
+/// A point's pairs, causes and spectrum, if their tables were written.
 pub fn close_ups(data: &Data, row: &Row) -> Vec<Figure> {
     let figures = [
         pairs::figure(data, row),
@@ -165,12 +137,4 @@ pub fn close_ups(data: &Data, row: &Row) -> Vec<Figure> {
         spectrum::figure(data, row),
     ];
     figures.into_iter().flatten().collect()
-}
-
-fn nodes_by_name(network: &Network) -> HashMap<&str, usize> {
-    let mut nodes = HashMap::new();
-    for (number, site) in network.nodes.iter().enumerate() {
-        nodes.insert(site.name.as_str(), number);
-    }
-    nodes
 }

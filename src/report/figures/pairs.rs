@@ -4,26 +4,26 @@ use std::collections::{HashMap, HashSet};
 
 use kdrop_draw::matrix::{Cell, Matrix};
 
-use super::Figure;
-use crate::report::Data;
+use super::figure::Figure;
+use crate::report::columns::{BLOCKED, BLOCKING, DESTINATION, REQUESTS, SOURCE, Text};
+use crate::report::data::Data;
 use crate::report::phrases;
-use crate::report::sheet::{Row, descending};
+use crate::report::table::{Row, descending};
 
 /// A heat map has at most this many rows, and as many columns.
 const MOST_NODES: usize = 64;
 
-/// The pairs that were ever blocked, the worst first. A pair counts for at most three times the lower
-/// end of its interval, so that a few unlucky requests do not put it on top.
+/// The pairs that were ever blocked, the worst first. A pair is ranked by its blocking, but by no more
+/// than three times the lower end of its interval, so that a few unlucky requests do not put it on top.
 pub fn ranked(pairs: &[Row]) -> Vec<&Row> {
-    let blocked = pairs.iter().filter(|pair| pair.number("blocking") > 0.0);
+    let blocked = pairs.iter().filter(|pair| pair.number(BLOCKING) > 0.0);
     descending(blocked, |pair| {
-        pair.number("blocking")
-            .min(3.0 * pair.number("blocking_low"))
+        pair.number(BLOCKING).min(3.0 * pair.number(BLOCKING.low))
     })
 }
 
 pub fn name(pair: &Row) -> String {
-    format!("{} -> {}", pair.text("source"), pair.text("destination"))
+    format!("{} -> {}", pair.text(SOURCE), pair.text(DESTINATION))
 }
 
 /// The nodes along one side of the heat map.
@@ -35,7 +35,7 @@ struct Side<'a> {
 
 impl<'a> Side<'a> {
     /// The nodes in `column`, in the network's `order`. If they are too many, those of the first `pairs`.
-    fn new(pairs: &[&'a Row], column: &str, order: &[&'a str]) -> Self {
+    fn new(pairs: &[&'a Row], column: Text, order: &[&'a str]) -> Self {
         let mut shown = HashSet::new();
         let mut is_whole = true;
         for name in pairs.iter().map(|pair| pair.text(column)) {
@@ -61,22 +61,22 @@ pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
     if pairs.is_empty() {
         return None;
     }
-    pairs.extend(all.iter().filter(|pair| pair.number("blocking") == 0.0));
+    pairs.extend(all.iter().filter(|pair| pair.number(BLOCKING) == 0.0));
     let nodes = data.network(row)?.nodes.iter();
     let order: Vec<&str> = nodes.map(|site| site.name.as_str()).collect();
-    let sources = Side::new(&pairs, "source", &order);
-    let destinations = Side::new(&pairs, "destination", &order);
+    let sources = Side::new(&pairs, SOURCE, &order);
+    let destinations = Side::new(&pairs, DESTINATION, &order);
     let cell = |pair: &&Row| {
         Some(Cell {
-            row: *sources.places.get(pair.text("source"))?,
-            column: *destinations.places.get(pair.text("destination"))?,
-            value: pair.number("blocking"),
+            row: *sources.places.get(pair.text(SOURCE))?,
+            column: *destinations.places.get(pair.text(DESTINATION))?,
+            value: pair.number(BLOCKING),
             tip: format!(
                 "{}\nblocking {}, {} of {}",
                 name(pair),
-                phrases::estimate(pair, "blocking"),
-                pair.text("blocked"),
-                pair.text("requests")
+                phrases::estimate(pair, BLOCKING),
+                pair.text(BLOCKED),
+                pair.text(REQUESTS)
             ),
         })
     };

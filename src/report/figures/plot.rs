@@ -4,12 +4,14 @@ use kdrop_draw::Axis;
 use kdrop_draw::chart::{Chart, Curve, Mark, Panel};
 use kdrop_draw::style::Style;
 
-use super::Figure;
 use super::arrange::{self, Facet, Series};
-use crate::report::phrases::{self, METHOD, brief, describe};
-use crate::report::sheet::{Row, Sheet, descending, group};
+use super::figure::Figure;
+use crate::report::columns::BOUND;
+use crate::report::phrases::{self, brief, describe, method_keys};
+use crate::report::table::{Row, Table, descending, group};
+use crate::scenario::key::Key;
 
-/// A figure has at most this many panels, and goes on for at most this many files.
+/// A figure has at most this many panels, and is continued in at most this many files.
 const PANELS: usize = 18;
 const FILES: usize = 6;
 /// A curve shows this many of its points at most: a small frame has no more pixels.
@@ -17,12 +19,12 @@ const MARKS: usize = 250;
 
 /// Rows that are arranged in curves and panels, ready for any of their quantities.
 pub struct Plot<'a> {
-    column: &'static str,
-    /// What the setting in `column` is called.
+    key: Key,
+    /// What `key` is called.
     noun: &'static str,
     x: Axis,
     facets: Vec<Facet<'a>>,
-    swept: Vec<&'static str>,
+    swept: Vec<Key>,
     common: String,
 }
 
@@ -36,7 +38,7 @@ pub struct Quantity<'a> {
     pub unseen: &'static str,
     /// What the marks' intervals are.
     pub bars: &'static str,
-    pub lower_bounds: Option<&'a Sheet>,
+    pub lower_bounds: Option<&'a Table>,
 }
 
 impl<'a> Quantity<'a> {
@@ -54,12 +56,12 @@ impl<'a> Quantity<'a> {
 }
 
 impl<'a> Plot<'a> {
-    pub fn new(rows: &[&'a Row], column: &'static str) -> Self {
+    pub fn new(rows: &[&'a Row], key: Key) -> Self {
         Self {
-            column,
-            noun: phrases::noun(rows[0], column),
-            x: arrange::axis(rows, column),
-            facets: arrange::facets(rows, column),
+            key,
+            noun: phrases::noun(rows[0], key),
+            x: arrange::axis(rows, key),
+            facets: arrange::facets(rows, key),
             swept: phrases::swept(rows),
             common: phrases::common(rows),
         }
@@ -118,11 +120,11 @@ impl<'a> Plot<'a> {
     }
 
     fn curve(&self, series: &Series, quantity: &Quantity) -> Curve {
-        let named = [&self.swept[..], &[self.column]].concat();
+        let named = [&self.swept[..], &[self.key]].concat();
         let mut marks = Vec::new();
         for row in self.along_x(&series.rows) {
             let mut mark = (quantity.mark)(row);
-            mark.x = arrange::place(row, self.column, &self.x);
+            mark.x = arrange::place(row, self.key, &self.x);
             mark.tip = format!(
                 "Point {}: {}\n{}",
                 row.point,
@@ -144,7 +146,7 @@ impl<'a> Plot<'a> {
 
     /// `rows` from left to right; of very many, an even selection with both ends.
     fn along_x<'r>(&self, rows: &[&'r Row]) -> Vec<&'r Row> {
-        let x = |row: &Row| arrange::place(row, self.column, &self.x);
+        let x = |row: &Row| arrange::place(row, self.key, &self.x);
         let mut rows = descending(rows.iter().copied(), x);
         rows.reverse();
         if !self.is_thinned(&rows) {
@@ -156,8 +158,8 @@ impl<'a> Plot<'a> {
 
     /// Curves that differ only in their method share a bound. Where there are several bounds, each has
     /// the color of its first curve.
-    fn lower_bounds(&self, facet: &Facet, bounds: &Sheet) -> Vec<Curve> {
-        let unshared = phrases::without(&self.swept, &[&METHOD[..], &[self.column]].concat());
+    fn lower_bounds(&self, facet: &Facet, bounds: &Table) -> Vec<Curve> {
+        let unshared = phrases::without(&self.swept, &[&method_keys()[..], &[self.key]].concat());
         let mut rows = Vec::new();
         for series in &facet.series {
             rows.extend(&series.rows);
@@ -183,12 +185,12 @@ impl<'a> Plot<'a> {
     }
 
     /// At each x, the lowest bound of `rows`, which holds for all of them.
-    fn bound_marks(&self, rows: &[&Row], bounds: &Sheet) -> Vec<Mark> {
+    fn bound_marks(&self, rows: &[&Row], bounds: &Table) -> Vec<Mark> {
         let mut marks = Vec::new();
         for row in rows {
-            let x = arrange::place(row, self.column, &self.x);
+            let x = arrange::place(row, self.key, &self.x);
             for bound in bounds.of(row.point) {
-                let y = bound.number("bound");
+                let y = bound.number(BOUND);
                 if x.is_finite() && y.is_finite() {
                     marks.push(Mark {
                         x,

@@ -6,10 +6,13 @@ use kdrop_draw::Axis;
 use kdrop_draw::chart::{Chart, Curve, Mark, Panel};
 use kdrop_draw::style::Style;
 
-use super::Figure;
-use crate::report::Data;
+use super::figure::Figure;
+use crate::report::columns::{
+    BLOCKED, BLOCKING, CUTS, DROPPED, Number, REQUESTS, SIZE, TIME, UTILIZATION, WARMUP,
+};
+use crate::report::data::Data;
 use crate::report::phrases::{self, brief};
-use crate::report::sheet::Row;
+use crate::report::table::Row;
 
 pub struct NamedChart {
     /// The file's stem.
@@ -33,7 +36,7 @@ pub fn charts(data: &Data, row: &Row, samples: usize) -> Vec<NamedChart> {
     let intervals = data.further.series.of(row.point);
     if intervals
         .iter()
-        .any(|interval| interval.is_filled("utilization"))
+        .any(|interval| interval.is_filled(UTILIZATION))
     {
         let series = Series { intervals, samples };
         let blocking = vec![series.curve("", blocking)];
@@ -41,7 +44,7 @@ pub fn charts(data: &Data, row: &Row, samples: usize) -> Vec<NamedChart> {
             "blocking-over-time",
             series.chart("Blocking over time", "Blocking probability", blocking),
         );
-        let utilization = vec![series.curve("", |rows| mean(rows, "utilization"))];
+        let utilization = vec![series.curve("", |rows| mean(rows, UTILIZATION.value))];
         add(
             "utilization-over-time",
             series.chart(
@@ -50,7 +53,7 @@ pub fn charts(data: &Data, row: &Row, samples: usize) -> Vec<NamedChart> {
                 utilization,
             ),
         );
-        if intervals[0].has("cuts") {
+        if intervals[0].has(CUTS) {
             add("cuts-over-time", series.cuts());
         }
     }
@@ -71,20 +74,20 @@ impl Series<'_> {
     /// The length of an interval.
     fn step(&self) -> f64 {
         match self.intervals {
-            [first, second, ..] => second.number("time") - first.number("time"),
-            _ => self.intervals[0].number("time"),
+            [first, second, ..] => second.number(TIME) - first.number(TIME),
+            _ => self.intervals[0].number(TIME),
         }
     }
 
     fn warmup(&self) -> Range<f64> {
-        let start = (self.intervals[0].number("time") - self.step()).max(0.0);
-        start..start + self.step() * sum(self.intervals, "warmup")
+        let start = (self.intervals[0].number(TIME) - self.step()).max(0.0);
+        start..start + self.step() * sum(self.intervals, WARMUP)
     }
 
     /// `value` pools the intervals that make up one sample.
     fn curve(&self, name: &str, value: fn(&[Row]) -> f64) -> Curve {
         let mark = |rows: &[Row]| {
-            let x = rows[rows.len() - 1].number("time");
+            let x = rows[rows.len() - 1].number(TIME);
             let y = value(rows);
             let tip = format!("t = {}: {} {name}", brief(x, 5), brief(y, 4));
             Mark {
@@ -114,8 +117,8 @@ impl Series<'_> {
     }
 
     fn cuts(&self) -> Chart {
-        let cuts = self.curve("cuts", |rows| mean(rows, "cuts"));
-        let mut dropped = self.curve("dropped requests", |rows| mean(rows, "dropped"));
+        let cuts = self.curve("cuts", |rows| mean(rows, CUTS));
+        let mut dropped = self.curve("dropped requests", |rows| mean(rows, DROPPED));
         dropped.style = Style::numbered(1);
         let quantity = format!(
             "Count in {} time units, all replications",
@@ -125,29 +128,29 @@ impl Series<'_> {
     }
 }
 
-fn sum(rows: &[Row], column: &str) -> f64 {
-    rows.iter().map(|row| row.amount(column)).sum()
+fn sum(rows: &[Row], column: Number) -> f64 {
+    rows.iter().map(|row| row.number_or_zero(column)).sum()
 }
 
-fn mean(rows: &[Row], column: &str) -> f64 {
+fn mean(rows: &[Row], column: Number) -> f64 {
     sum(rows, column) / rows.iter().filter(|row| row.is_filled(column)).count() as f64
 }
 
-/// Splitting gives no count of blocked requests, so this weighs the shares.
+/// Rare-event estimation counts no blocked requests, so each interval's blocking is weighted by its requests.
 fn blocking(rows: &[Row]) -> f64 {
-    let blocked = |row: &Row| row.amount("blocking") * row.amount("requests");
-    rows.iter().map(blocked).sum::<f64>() / sum(rows, "requests")
+    let blocked = |row: &Row| row.number_or_zero(BLOCKING) * row.number_or_zero(REQUESTS);
+    rows.iter().map(blocked).sum::<f64>() / sum(rows, REQUESTS)
 }
 
 fn by_size(sizes: &[Row]) -> Chart {
     let mark = |row: &Row| {
-        let y = row.number("blocking");
-        let mut tip = format!("size {}: blocking {}", row.text("size"), brief(y, 4));
-        if row.is_filled("blocked") {
-            tip += &format!(", {} of {}", row.text("blocked"), row.text("requests"));
+        let y = row.number(BLOCKING);
+        let mut tip = format!("size {}: blocking {}", row.text(SIZE), brief(y, 4));
+        if row.is_filled(BLOCKED) {
+            tip += &format!(", {} of {}", row.text(BLOCKED), row.text(REQUESTS));
         }
         Mark {
-            x: row.number("size"),
+            x: row.number(SIZE),
             y,
             tip,
             ..Mark::default()

@@ -5,20 +5,22 @@ use std::ops::Range;
 
 use kdrop_draw::spectrum::{self, Fiber};
 
-use super::Figure;
+use super::figure::Figure;
 use crate::network::LaidFiber;
-use crate::report::Data;
+use crate::report::columns::{FIRST_SLOT, SLOT_COUNT};
+use crate::report::data::Data;
 use crate::report::phrases;
-use crate::report::sheet::Row;
+use crate::report::table::Row;
+use crate::scenario::spec::WAVELENGTHS;
 
 const MOST_FIBERS: usize = 60;
 
 pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
     let mut busy: HashMap<String, Vec<Range<f64>>> = HashMap::new();
     for run in data.further.spectrum.of(row.point) {
-        let start = run.amount("slot");
+        let start = run.number_or_zero(FIRST_SLOT);
         let runs = busy.entry(phrases::fiber(run)).or_default();
-        runs.push(start..start + run.amount("slots"));
+        runs.push(start..start + run.number_or_zero(SLOT_COUNT));
     }
     let network = data.network(row).filter(|_| !busy.is_empty())?;
     let model = phrases::fiber_model(row);
@@ -26,7 +28,7 @@ pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
     for LaidFiber { from, to, link } in network.fibers(model) {
         let name = model.name(network.name_of(from), network.name_of(to));
         let busy = busy.remove(&name).unwrap_or_default();
-        let slots = link.slots.map_or(row.number("wavelengths"), f64::from);
+        let slots = link.slots.map_or(row.number(WAVELENGTHS), f64::from);
         fibers.push(Fiber {
             name,
             slots: busy

@@ -2,36 +2,40 @@
 
 use kdrop_draw::Axis;
 
-use super::Figure;
 use super::arrange::best_axis;
-use super::marks::measured;
+use super::figure::Figure;
+use super::marks::{measured, plain};
 use super::plot::{Plot, Quantity};
+use crate::report::columns::{MEAN_COST, MEAN_WAVELENGTHS};
 use crate::report::phrases::{self, describe};
-use crate::report::sheet::{Row, group};
+use crate::report::table::{Row, group};
+use crate::scenario::key::Key;
+use crate::scenario::spec::{COST, DESTINATIONS, K, TOPOLOGY};
 
 const NETWORKS: usize = 12;
 
 pub fn figures(rows: &[&Row]) -> Vec<Figure> {
     let mut figures = Vec::new();
     let mut stems = Vec::new();
-    let networks = group(rows, |row| describe(row, &["topology", "cost"]));
+    let networks = group(rows, |row| describe(row, &[TOPOLOGY, COST]));
     for network in networks.iter().take(NETWORKS) {
         let first = network.rows[0];
-        let stem = file_stem(first.text("topology"), &stems);
-        let unit = phrases::cost_unit(first.text("topology"), first.text("cost"));
-        for column in axes(&network.rows) {
-            let plot = Plot::new(&slice(&network.rows, column), column);
+        let stem = file_stem(first.text(TOPOLOGY), &stems);
+        let unit = phrases::cost_unit(first.text(TOPOLOGY), first.text(COST));
+        for key in axes(&network.rows) {
+            let column = key.column;
+            let plot = Plot::new(&slice(&network.rows, key), key);
             figures.extend(plot.draw(Quantity::new(
                 &format!("cost-vs-{column}-{stem}"),
                 "Cost",
                 Axis::linear(&format!("Mean cost of a request ({unit})")),
-                &|row| measured(row, "mean_cost", "cost"),
+                &|row| measured(row, MEAN_COST),
             )));
             figures.extend(plot.draw(Quantity::new(
                 &format!("wavelengths-vs-{column}-{stem}"),
                 "Wavelengths",
                 Axis::linear("Mean wavelengths per request"),
-                &|row| measured(row, "mean_wavelengths", "wavelengths"),
+                &|row| plain(row, MEAN_WAVELENGTHS),
             )));
         }
         stems.push(stem);
@@ -53,24 +57,23 @@ fn file_stem(topology: &str, taken: &[String]) -> String {
     stem
 }
 
-fn axes(rows: &[&Row]) -> Vec<&'static str> {
+fn axes(rows: &[&Row]) -> Vec<Key> {
     let swept = phrases::swept(rows);
-    let mut columns = vec!["k", "destinations"];
-    columns.retain(|column| swept.contains(column));
-    if columns.is_empty() {
-        columns.push(best_axis(rows));
+    let mut keys = vec![K, DESTINATIONS];
+    keys.retain(|key| swept.contains(key));
+    if keys.is_empty() {
+        keys.push(best_axis(rows));
     }
-    columns
+    keys
 }
 
 /// The rows to draw against `axis`: against k, those at the middle and the largest request size; against
 /// the size, those at k = 4 or else at the middle k.
-fn slice<'a>(rows: &[&'a Row], axis: &str) -> Vec<&'a Row> {
-    let other = match axis {
-        "k" => "destinations",
-        "destinations" => "k",
-        _ => return rows.to_vec(),
-    };
+fn slice<'a>(rows: &[&'a Row], axis: Key) -> Vec<&'a Row> {
+    if axis != K && axis != DESTINATIONS {
+        return rows.to_vec();
+    }
+    let other = if axis == K { DESTINATIONS } else { K };
     let mut values: Vec<f64> = rows.iter().map(|row| row.number(other)).collect();
     values.retain(|value| value.is_finite());
     values.sort_by(f64::total_cmp);
@@ -78,7 +81,7 @@ fn slice<'a>(rows: &[&'a Row], axis: &str) -> Vec<&'a Row> {
     let count = values.len();
     let kept = if count <= 2 {
         values
-    } else if axis == "k" {
+    } else if axis == K {
         vec![values[(count - 1) / 2], values[count - 1]]
     } else if values.contains(&4.0) {
         vec![4.0]

@@ -3,12 +3,13 @@
 use kdrop_draw::colors::Colors;
 use kdrop_draw::heat::{HeatMap, Item, Line, List};
 
-use super::{Figure, LISTED};
+use super::figure::{Figure, LISTED};
 use crate::network::{FiberModel, LaidFiber};
-use crate::report::Data;
-use crate::report::map::layout;
+use crate::report::columns::UTILIZATION;
+use crate::report::data::Data;
+use crate::report::map::layout::layout;
 use crate::report::phrases;
-use crate::report::sheet::{Row, descending};
+use crate::report::table::{Row, descending};
 
 pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
     let fibers = data.further.fibers.of(row.point);
@@ -19,18 +20,18 @@ pub fn figure(data: &Data, row: &Row) -> Option<Figure> {
 }
 
 pub fn colors(fibers: &[Row]) -> Colors {
-    Colors::shares(fibers.iter().map(|fiber| fiber.amount("utilization")))
+    Colors::shares(fibers.iter().map(|fiber| fiber.number_or_zero(UTILIZATION)))
 }
 
 /// The busiest first.
 pub fn ranked(fibers: &[Row]) -> Vec<&Row> {
-    descending(fibers, |fiber| fiber.number("utilization"))
+    descending(fibers, |fiber| fiber.number(UTILIZATION))
 }
 
 pub fn list(fibers: &[Row]) -> List {
     let item = |fiber: &Row| Item {
         name: phrases::fiber(fiber),
-        value: format!("{:.1}%", 100.0 * fiber.amount("utilization")),
+        value: format!("{:.1}%", 100.0 * fiber.number_or_zero(UTILIZATION)),
     };
     List {
         title: "Busiest fibers".to_owned(),
@@ -42,13 +43,13 @@ pub fn list(fibers: &[Row]) -> List {
 pub fn map<'a>(data: &'a Data, row: &Row, colors: Colors) -> Option<HeatMap<'a>> {
     let network = data.mapped_network(row)?;
     let fibers = data.further.fibers.of(row.point);
-    if fibers.is_empty() || !row.is_filled("utilization") {
+    if fibers.is_empty() || !row.is_filled(UTILIZATION) {
         return None;
     }
     let model = phrases::fiber_model(row);
     let mut lines = Vec::new();
     for (LaidFiber { from, to, .. }, fiber) in network.fibers(model).zip(fibers) {
-        let utilization = fiber.amount("utilization");
+        let utilization = fiber.number_or_zero(UTILIZATION);
         lines.push(Line {
             from: from.index(),
             to: to.index(),

@@ -1,6 +1,4 @@
 //! Maps of a network.
 
-mod layout;
+pub mod layout;
 pub mod trees;
-
-pub use self::layout::layout;

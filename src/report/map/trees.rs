@@ -9,10 +9,10 @@ use kdrop_draw::map::{Lane, Map, WIDTH};
 use kdrop_draw::names;
 use kdrop_draw::style::{STYLES, Style};
 
-use super::layout;
+use super::layout::layout;
 use crate::input::words::{count, list};
 use crate::network::Graph;
-use crate::report::MARK;
+use crate::report::files::MARK;
 use crate::report::json::Tree;
 use crate::report::phrases::{brief, cost_unit};
 use crate::routing::Route;

@@ -7,8 +7,10 @@ mod subject;
 
 use kdrop_draw::escape;
 
-use super::figures::Figure;
-use super::{Data, MARK, overview, tables};
+use super::data::Data;
+use super::figures::figure::Figure;
+use super::files::MARK;
+use super::{overview, tables};
 use crate::input::yaml;
 use crate::scenario::Job;
 
@@ -69,7 +71,7 @@ pub fn write(data: &Data, figures: &[Figure]) -> String {
 }
 
 fn table(data: &Data) -> String {
-    let file = tables::forms(data.job())[0].file;
+    let file = tables::schemas(data.job())[0].file;
     let mut note = format!("Every row and column is in {file}.");
     if data.main.rows.len() > ROWS {
         note = format!("These are the first {ROWS} rows. {note}");

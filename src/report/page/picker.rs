@@ -6,11 +6,13 @@ use kdrop_draw::colors::{Colors, HEAT};
 use kdrop_draw::escape;
 
 use super::markup;
-use crate::report::Data;
+use crate::report::columns::{BLOCKING, UTILIZATION};
+use crate::report::data::Data;
 use crate::report::figures::{self, point, utilization};
 use crate::report::phrases::describe;
-use crate::report::sheet::Row;
+use crate::report::table::Row;
 use crate::scenario::Job;
+use crate::scenario::spec::{ALGORITHM, FIBERS, LOAD, TOPOLOGY};
 
 /// The points' figures take at most this many bytes, so that the report can be mailed.
 const ROOM: usize = 8_500_000;
@@ -26,7 +28,7 @@ struct Maps {
 impl Maps {
     /// The number of the row's map, which is drawn if it is new.
     fn number(&mut self, data: &Data, row: &Row) -> usize {
-        let key = describe(row, &["topology", "fibers"]);
+        let key = describe(row, &[TOPOLOGY, FIBERS]);
         if let Some(number) = self.keys.iter().position(|other| *other == key) {
             return number;
         }
@@ -65,7 +67,7 @@ pub fn write(data: &Data) -> String {
     let featured = data.featured().point;
     let mut naming = data.swept.clone();
     if naming.is_empty() {
-        naming = vec!["load", "algorithm"];
+        naming = vec![LOAD, ALGORITHM];
     }
     let mut options = Vec::new();
     let mut kept = String::new();
@@ -110,7 +112,8 @@ fn template(data: &Data, row: &Row, map: usize, samples: usize) -> String {
         charts += &named.chart.draw();
     }
     let fibers = data.further.fibers.of(row.point);
-    let in_ten_thousandths = |fiber: &Row| format!("{:.0}", 1e4 * fiber.amount("utilization"));
+    let in_ten_thousandths =
+        |fiber: &Row| format!("{:.0}", 1e4 * fiber.number_or_zero(UTILIZATION));
     let utilizations: Vec<String> = fibers.iter().map(in_ten_thousandths).collect();
     let busiest = utilization::list(fibers);
     let mut lines = vec![vec![busiest.title, "utilization".to_owned()]];
@@ -135,7 +138,7 @@ fn close_ups(data: &Data, row: &Row) -> String {
     let figures = figures::close_ups(data, row);
     let content = if !figures.is_empty() {
         figures.into_iter().map(|figure| figure.svg).collect()
-    } else if row.number("blocking") > 0.0 && tables.any(|table| !table.rows.is_empty()) {
+    } else if row.number(BLOCKING) > 0.0 && tables.any(|table| !table.rows.is_empty()) {
         markup::note(&format!(
             "kdrop report DIR --point {} draws any further figures of this point.",
             row.point

@@ -1,10 +1,13 @@
 //! The opening of the report: what was run.
 
 use crate::input::words::{count, list};
-use crate::report::Data;
-use crate::report::phrases::{self, Sought, grouped};
-use crate::report::sheet::Row;
+use crate::report::columns::{ESTIMATOR, Number, REPLICATION_COUNT, REQUESTS};
+use crate::report::data::Data;
+use crate::report::phrases::plan::Sought;
+use crate::report::phrases::{self, grouped};
+use crate::report::table::Row;
 use crate::scenario::Job;
+use crate::scenario::failures::CUT;
 
 pub fn what_was_run(data: &Data) -> String {
     let rows = data.rows();
@@ -14,9 +17,9 @@ pub fn what_was_run(data: &Data) -> String {
         text += &format!(": {common}");
     }
     text.push('.');
-    for column in phrases::swept(&rows) {
-        let values = phrases::values(&rows, column);
-        text += &if column == "cut" {
+    for key in phrases::swept(&rows) {
+        let values = phrases::values(&rows, key);
+        text += &if key == CUT {
             format!(
                 " Each of {} is cut in turn.",
                 count(values.len() - 1, "link")
@@ -24,14 +27,12 @@ pub fn what_was_run(data: &Data) -> String {
         } else {
             format!(
                 " Swept {}: {}.",
-                phrases::noun(rows[0], column),
+                phrases::noun(rows[0], key),
                 list(values, 12)
             )
         };
     }
-    let split = rows
-        .iter()
-        .filter(|row| row.text("estimator") == "splitting");
+    let split = rows.iter().filter(|row| row.text(ESTIMATOR) == "splitting");
     match split.count() {
         0 => text,
         points => format!("{text} Splitting estimated {}.", count(points, "point")),
@@ -39,17 +40,17 @@ pub fn what_was_run(data: &Data) -> String {
 }
 
 fn work(data: &Data, rows: &[&Row]) -> String {
-    let total = |column: &str| grouped(rows.iter().map(|row| row.amount(column)).sum());
+    let total = |column: Number| grouped(rows.iter().map(|row| row.number_or_zero(column)).sum());
     let points = count(rows.chunk_by(|a, b| a.point == b.point).count(), "point");
     match data.job() {
         Job::Run => format!(
             "A simulation of {points}, with {} requests measured in {} replications",
-            total("requests"),
-            total("replications")
+            total(REQUESTS),
+            total(REPLICATION_COUNT)
         ),
         Job::Study => format!(
             "A study of {points}, with {} random requests routed on an empty network",
-            total("requests")
+            total(REQUESTS)
         ),
         Job::Plan => {
             let measure = match data.key("plan", "measure").as_str() {

@@ -1,18 +1,19 @@
 //! How numbers and points are worded for people.
 
-mod plan;
+pub mod plan;
 mod settings;
 
 pub use kdrop_draw::number::{brief, percent};
 
-pub use self::plan::Sought;
 pub use self::settings::{
-    METHOD, WORST_CUT, common, describe, noun, settings, swept, value, values, without,
+    common, describe, method_keys, noun, on_grid, settings, swept, value, values, without,
 };
-use super::sheet::Row;
+use super::table::Row;
 use crate::network::FiberModel;
+use crate::report::columns::{BLOCKING, Estimated, FROM, TO};
+use crate::scenario::spec::FIBERS;
 
-/// A share near 1, with two digits after its nines.
+/// A share near 1, with two digits after its leading nines, such as `0.99987`.
 pub fn nines(share: f64) -> String {
     if !(0.0..1.0).contains(&share) {
         return brief(share, 3);
@@ -51,7 +52,7 @@ pub fn enumeration(items: &[String]) -> String {
 }
 
 /// The probability in `column`; a bound if the event was never seen.
-pub fn probability(row: &Row, column: &str) -> String {
+pub fn probability(row: &Row, column: Estimated) -> String {
     match row.interval(column) {
         Some(interval) if row.number(column) == 0.0 && interval.high > 0.0 => {
             format!("< {}", brief(interval.high, 3))
@@ -61,11 +62,11 @@ pub fn probability(row: &Row, column: &str) -> String {
 }
 
 pub fn blocking(row: &Row) -> String {
-    probability(row, "blocking")
+    probability(row, BLOCKING)
 }
 
 /// The probability in `column` with its interval, as `0.013 (0.012 to 0.014)`.
-pub fn estimate(row: &Row, column: &str) -> String {
+pub fn estimate(row: &Row, column: Estimated) -> String {
     let value = probability(row, column);
     if row.number(column) > 0.0 && row.interval(column).is_some() {
         format!("{value} ({})", range(row, column, 3))
@@ -74,11 +75,9 @@ pub fn estimate(row: &Row, column: &str) -> String {
     }
 }
 
-/// The columns `<stem>_low` and `<stem>_high`, as `1.2 to 1.4`.
-pub fn range(row: &Row, stem: &str, digits: usize) -> String {
-    let low = row.number(&format!("{stem}_low"));
-    let high = row.number(&format!("{stem}_high"));
-    between(low, high, digits)
+/// The interval of `column`, as `1.2 to 1.4`.
+pub fn range(row: &Row, column: Estimated, digits: usize) -> String {
+    between(row.number(column.low), row.number(column.high), digits)
 }
 
 /// An end that is not finite is open.
@@ -101,7 +100,7 @@ pub fn point(row: &Row) -> String {
 
 /// The fiber of a row with `from` and `to`.
 pub fn fiber(row: &Row) -> String {
-    fiber_model(row).name(row.text("from"), row.text("to"))
+    fiber_model(row).name(row.text(FROM), row.text(TO))
 }
 
 /// A link, as the column `cut` names it.
@@ -110,9 +109,7 @@ pub fn link(from: &str, to: &str) -> String {
 }
 
 pub fn fiber_model(row: &Row) -> FiberModel {
-    row.text("fibers")
-        .parse()
-        .unwrap_or(FiberModel::PerDirection)
+    row.text(FIBERS).parse().unwrap_or(FiberModel::PerDirection)
 }
 
 /// Whether one more fiber on a link means one in each direction.
@@ -129,8 +126,8 @@ pub fn cost_unit(topology: &str, cost: &str) -> &'static str {
     }
 }
 
-/// `With kmtr, ` or `At 50 Erlang, ` and then `statement`; or, with no settings, `statement` alone, which
-/// must then begin with kdrop's own words.
+/// Puts `With kmtr, ` or `At 50 Erlang, ` before `statement`. With no settings it is capitalized instead,
+/// so it must not begin with a name from the user.
 pub fn under(settings: &str, statement: &str) -> String {
     let first = settings.split([',', ';']).next().unwrap_or_default();
     if settings.is_empty() {

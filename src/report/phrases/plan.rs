@@ -1,7 +1,10 @@
 //! The words for what a plan finds.
 
-use crate::report::Data;
-use crate::report::sheet::Row;
+use crate::report::columns::{FIND, VALUE};
+use crate::report::data::Data;
+use crate::report::table::Row;
+use crate::scenario::spec::{TOPOLOGY, WAVELENGTHS};
+use crate::scenario::transceivers;
 
 pub struct Sought {
     /// As in "a search for the fewest wavelengths".
@@ -19,7 +22,7 @@ pub struct Sought {
 impl Sought {
     pub fn of(data: &Data) -> Self {
         let row = &data.main.rows[0];
-        match row.text("find") {
+        match row.text(FIND) {
             "load" => Self {
                 goal: "the highest load".to_owned(),
                 title: "highest load".to_owned(),
@@ -39,10 +42,10 @@ impl Sought {
                 Self::fewest("fiber pairs", "in all")
             }
             "parallel" => Self::fewest("fibers", "in all"),
-            "transmitters" => Self::fewest("transmitters", "per node"),
-            "receivers" => Self::fewest("receivers", "per node"),
-            _ if row.counts_slots() => Self::fewest("slots", "per fiber"),
-            _ => Self::fewest("wavelengths", "per fiber"),
+            find => match transceivers::KEYS.iter().find(|key| key.column == find) {
+                Some(key) => Self::fewest(key.noun, "per node"),
+                None => Self::fewest(super::noun(row, WAVELENGTHS), "per fiber"),
+            },
         }
     }
 
@@ -59,7 +62,7 @@ impl Sought {
 
     /// Such as `32 wavelengths`.
     pub fn answer(&self, row: &Row) -> String {
-        match row.text("value") {
+        match row.text(VALUE) {
             "1" => format!("1 {}", self.unit.trim_end_matches('s')),
             value => format!("{value} {}", self.unit),
         }
@@ -67,7 +70,7 @@ impl Sought {
 }
 
 fn length_unit(data: &Data) -> &'static str {
-    let is_in_km = |row: &Row| super::cost_unit(row.text("topology"), "length") == "km";
+    let is_in_km = |row: &Row| super::cost_unit(row.text(TOPOLOGY), "length") == "km";
     if data.main.rows.iter().all(is_in_km) {
         "km"
     } else {

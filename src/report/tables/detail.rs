@@ -1,9 +1,12 @@
 //! The tables of who is blocked, and why.
 
-use super::form::Form;
 use super::rows::Rows;
+use super::schema::TableSchema;
 use crate::experiment::sweep::Outcome;
 use crate::network::{Network, NodeId};
+use crate::report::columns::{
+    BLOCKED, BLOCKING, CAUSE, DESTINATION, FROM, MEMBERS, REQUESTS, SHARE, SOURCE, TO,
+};
 
 /// Several nodes in one cell.
 pub fn names(network: &Network, nodes: &[NodeId]) -> String {
@@ -11,11 +14,19 @@ pub fn names(network: &Network, nodes: &[NodeId]) -> String {
     names.join("|")
 }
 
-pub const PAIRS: Form = Form {
+pub const PAIRS: TableSchema = TableSchema {
     when: |design| design.rule.detail,
-    ..Form::new(
+    ..TableSchema::new(
         "pairs.csv",
-        "source,destination,requests,blocked,blocking,blocking_low,blocking_high",
+        &[
+            &SOURCE,
+            &DESTINATION,
+            &REQUESTS,
+            &BLOCKED,
+            &BLOCKING,
+            &BLOCKING.low,
+            &BLOCKING.high,
+        ],
     )
 };
 
@@ -23,20 +34,28 @@ pub fn pairs(outcome: &Outcome, rows: &mut Rows) {
     let Outcome { network, pool, .. } = outcome;
     let blocking = pool.blocking_of_part(outcome.confidence);
     for (pair, counts) in &pool.detail.pairs {
-        rows.set("source", network.name_of(pair.source))
-            .set("destination", network.name_of(pair.destination))
+        rows.set(SOURCE, network.name_of(pair.source))
+            .set(DESTINATION, network.name_of(pair.destination))
             .offered(counts.total)
-            .interval("blocking", blocking(counts).estimate.interval)
+            .interval(BLOCKING, blocking(counts).estimate.interval)
             .end();
     }
 }
 
 /// A group's nodes are its `members`, since `destinations` is a column of every table.
-pub const GROUPS: Form = Form {
+pub const GROUPS: TableSchema = TableSchema {
     when: |design| design.details_groups,
-    ..Form::new(
+    ..TableSchema::new(
         "groups.csv",
-        "source,members,requests,blocked,blocking,blocking_low,blocking_high",
+        &[
+            &SOURCE,
+            &MEMBERS,
+            &REQUESTS,
+            &BLOCKED,
+            &BLOCKING,
+            &BLOCKING.low,
+            &BLOCKING.high,
+        ],
     )
 };
 
@@ -44,17 +63,17 @@ pub fn groups(outcome: &Outcome, rows: &mut Rows) {
     let Outcome { network, pool, .. } = outcome;
     let blocking = pool.blocking_of_part(outcome.confidence);
     for (group, counts) in &pool.detail.groups {
-        rows.set("source", network.name_of(group.source))
-            .set("members", names(network, &group.destinations))
+        rows.set(SOURCE, network.name_of(group.source))
+            .set(MEMBERS, names(network, &group.destinations))
             .offered(counts.total)
-            .interval("blocking", blocking(counts).estimate.interval)
+            .interval(BLOCKING, blocking(counts).estimate.interval)
             .end();
     }
 }
 
-pub const CAUSES: Form = Form {
+pub const CAUSES: TableSchema = TableSchema {
     when: |design| design.rule.detail,
-    ..Form::new("causes.csv", "cause,from,to,share")
+    ..TableSchema::new("causes.csv", &[&CAUSE, &FROM, &TO, &SHARE])
 };
 
 /// The largest share first.
@@ -63,10 +82,10 @@ pub fn causes(Outcome { network, pool, .. }: &Outcome, rows: &mut Rows) {
     let mut causes: Vec<_> = pool.detail.causes.iter().collect();
     causes.sort_by_key(|&(_, blocked)| std::cmp::Reverse(blocked));
     for (cause, &blocked) in causes {
-        rows.set("cause", cause.reason.name())
-            .set("from", cause.from.map(|node| network.name_of(node)))
-            .set("to", cause.to.map(|node| network.name_of(node)))
-            .number("share", blocked as f64 / all as f64)
+        rows.set(CAUSE, cause.reason.name())
+            .set(FROM, cause.from.map(|node| network.name_of(node)))
+            .set(TO, cause.to.map(|node| network.name_of(node)))
+            .number(SHARE, blocked as f64 / all as f64)
             .end();
     }
 }

@@ -2,64 +2,57 @@
 
 use std::path::{Path, PathBuf};
 
-use super::form::Form;
 use super::rows::Rows;
-use super::writer::{Recipe, Recipes};
+use super::schema::TableSchema;
+use super::writer::{JobTables, TableWriter};
 use crate::error::{Error, Result};
 use crate::experiment::design::Design;
 use crate::experiment::plan::{Answer, Measured, TOPOLOGY_MARK};
 use crate::experiment::store::files_in;
 use crate::output;
+use crate::report::columns::{
+    ADDED, BLOCKED, BLOCKING, DESTINATION, FIND, FROM, INSTALLED, MEASURE, NEEDED, REQUESTS,
+    SOURCE, STEP, TO, UTILIZATION, VALUE,
+};
 use crate::scenario::Labels;
+use crate::scenario::spec::TARGET_BLOCKING;
 
-pub const TABLES: Recipes<Answer> = Recipes {
+pub const TABLES: JobTables<Answer> = JobTables {
     labels: |answer| &answer.labels,
     tables: &[
-        Recipe {
-            form: PLAN,
-            rows: plan,
-        },
-        Recipe {
-            form: BOTTLENECKS,
-            rows: bottlenecks,
-        },
-        Recipe {
-            form: PROBES,
-            rows: probes,
-        },
-        Recipe {
-            form: MEASURES,
-            rows: measures,
-        },
-        Recipe {
-            form: CAPACITY,
-            rows: capacity,
-        },
+        TableWriter::new(PLAN, plan),
+        TableWriter::new(BOTTLENECKS, bottlenecks),
+        TableWriter::new(PROBES, probes),
+        TableWriter::new(MEASURES, measures),
+        TableWriter::new(CAPACITY, capacity),
     ],
 };
 
-const PLAN: Form = Form::new(
+const PLAN: TableSchema = TableSchema::new(
     "plan.csv",
-    "find,target_blocking,value,value_low,value_high",
+    &[&FIND, &TARGET_BLOCKING, &VALUE, &VALUE.low, &VALUE.high],
 );
 
 fn plan(answer: &Answer, rows: &mut Rows) {
-    rows.set("find", answer.find.to_string())
-        .number("target_blocking", answer.target)
-        .number("value", answer.value)
-        .number("value_low", answer.low)
-        .number("value_high", answer.high)
+    rows.set(FIND, answer.find.to_string())
+        .number(TARGET_BLOCKING, answer.target)
+        .number(VALUE, answer.value)
+        .number(VALUE.low, answer.low)
+        .number(VALUE.high, answer.high)
         .end();
 }
 
-pub const BOTTLENECKS: Form = Form::new("bottlenecks.csv", "target_blocking,from,to,utilization");
+pub const BOTTLENECKS: TableSchema = TableSchema::new(
+    "bottlenecks.csv",
+    &[&TARGET_BLOCKING, &FROM, &TO, &UTILIZATION],
+);
 
 fn bottlenecks(answer: &Answer, rows: &mut Rows) {
     for fiber in &answer.bottlenecks {
-        rows.number("target_blocking", answer.target)
-            .set("from", fiber.from.as_str())
-            .set("to", fiber.to.as_str())
-            .number("utilization", fiber.utilization)
+        rows.number(TARGET_BLOCKING, answer.target)
+            .set(FROM, fiber.from.as_str())
+            .set(TO, fiber.to.as_str())
+            .number(UTILIZATION, fiber.utilization)
             .end();
     }
 }
@@ -70,58 +63,78 @@ fn begin<'a>(answer: &Answer, measured: &Measured, rows: &'a mut Rows) -> &'a mu
         cut: measured.cut.clone(),
         ..answer.labels.clone()
     });
-    rows.number("target_blocking", answer.target)
-        .set("requests", measured.requests)
-        .set("blocked", measured.blocked)
-        .estimate("blocking", measured.blocking)
+    rows.number(TARGET_BLOCKING, answer.target)
+        .set(REQUESTS, measured.requests)
+        .set(BLOCKED, measured.blocked)
+        .estimate(BLOCKING, measured.blocking)
 }
 
-const PROBES: Form = Form::new(
+const PROBES: TableSchema = TableSchema::new(
     "probes.csv",
-    "find,target_blocking,value,requests,blocked,blocking,blocking_low,blocking_high",
+    &[
+        &FIND,
+        &TARGET_BLOCKING,
+        &VALUE,
+        &REQUESTS,
+        &BLOCKED,
+        &BLOCKING,
+        &BLOCKING.low,
+        &BLOCKING.high,
+    ],
 );
 
 fn probes(answer: &Answer, rows: &mut Rows) {
     for probe in &answer.probes {
         begin(answer, &probe.worst, rows)
-            .set("find", answer.find.to_string())
-            .number("value", probe.value)
+            .set(FIND, answer.find.to_string())
+            .number(VALUE, probe.value)
             .end();
     }
 }
 
-pub const MEASURES: Form = Form::new(
+pub const MEASURES: TableSchema = TableSchema::new(
     "measures.csv",
-    "target_blocking,measure,source,destination,step,requests,blocked,blocking,blocking_low,blocking_high",
+    &[
+        &TARGET_BLOCKING,
+        &MEASURE,
+        &SOURCE,
+        &DESTINATION,
+        &STEP,
+        &REQUESTS,
+        &BLOCKED,
+        &BLOCKING,
+        &BLOCKING.low,
+        &BLOCKING.high,
+    ],
 );
 
 fn measures(answer: &Answer, rows: &mut Rows) {
     for measured in &answer.measures {
         begin(answer, measured, rows)
-            .set("measure", measured.measure.to_string())
-            .set("source", measured.source.clone())
-            .set("destination", measured.destination.clone())
-            .set("step", measured.step)
+            .set(MEASURE, measured.measure.to_string())
+            .set(SOURCE, measured.source.clone())
+            .set(DESTINATION, measured.destination.clone())
+            .set(STEP, measured.step)
             .end();
     }
 }
 
-pub const CAPACITY: Form = Form {
+pub const CAPACITY: TableSchema = TableSchema {
     when: |design| design.subject.scenario["plan"]["find"] == "parallel",
-    ..Form::new(
+    ..TableSchema::new(
         "capacity.csv",
-        "target_blocking,from,to,installed,needed,added",
+        &[&TARGET_BLOCKING, &FROM, &TO, &INSTALLED, &NEEDED, &ADDED],
     )
 };
 
 fn capacity(answer: &Answer, rows: &mut Rows) {
     for link in &answer.capacity {
-        rows.number("target_blocking", answer.target)
-            .set("from", link.from.as_str())
-            .set("to", link.to.as_str())
-            .set("installed", link.installed)
-            .set("needed", link.needed)
-            .set("added", link.needed - link.installed)
+        rows.number(TARGET_BLOCKING, answer.target)
+            .set(FROM, link.from.as_str())
+            .set(TO, link.to.as_str())
+            .set(INSTALLED, link.installed)
+            .set(NEEDED, link.needed)
+            .set(ADDED, link.needed - link.installed)
             .end();
     }
 }

@@ -4,9 +4,10 @@ use std::io::{self, BufWriter, Write};
 
 use serde_json::{Map, Value};
 
-use super::form::{Form, POINT_COLUMNS, label_cells};
+use super::schema::{TableSchema, label_cells, point_columns};
 use crate::input::number::round;
 use crate::output::Spool;
+use crate::report::columns::{BLOCKED, BLOCKING, Column, Estimated, Number, REQUESTS};
 use crate::scenario::Labels;
 use crate::stats::Estimate;
 use crate::stats::tally::Offered;
@@ -27,6 +28,7 @@ pub fn is_formula(text: &str) -> bool {
         .starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
+/// A cell with an apostrophe before any text that a spreadsheet would run.
 fn guarded(cell: &Value) -> String {
     match cell {
         Value::String(name) if is_formula(name) => format!("'{name}"),
@@ -36,7 +38,7 @@ fn guarded(cell: &Value) -> String {
 
 /// A table that is being written. A row's cells are set by column, and those not set stay empty.
 pub struct Rows {
-    form: Form,
+    schema: TableSchema,
     measures: Vec<&'static str>,
     optional_labels: Vec<&'static str>,
     /// The current point's labels, and its cells before and after the measures.
@@ -54,14 +56,14 @@ pub struct Rows {
 
 /// A finished table.
 pub struct Written {
-    pub form: Form,
+    pub schema: TableSchema,
     pub csv: Spool,
     pub json: Option<Spool>,
 }
 
 impl Rows {
     pub fn new(
-        form: Form,
+        schema: TableSchema,
         measures: Vec<&'static str>,
         optional_labels: Vec<&'static str>,
         csv: Spool,
@@ -70,13 +72,10 @@ impl Rows {
         let mut csv = csv::WriterBuilder::new()
             .buffer_capacity(1 << 16)
             .from_writer(csv);
-        let header = POINT_COLUMNS
-            .iter()
-            .chain(&measures)
-            .chain(&optional_labels);
+        let header = point_columns().chain(measures.iter().chain(&optional_labels).copied());
         let written = csv.write_record(header).map_err(io::Error::from);
         Self {
-            form,
+            schema,
             cells: vec![Value::Null; measures.len()],
             measures,
             optional_labels,
@@ -92,47 +91,54 @@ impl Rows {
     /// The rows that follow are about this point.
     pub fn about(&mut self, labels: &Labels) {
         self.labels = label_cells(labels);
-        let cell = |column: &&str| guarded(&self.labels[column]);
-        self.leading = POINT_COLUMNS.iter().map(cell).collect();
-        self.trailing = self.optional_labels.iter().map(cell).collect();
+        let cell = |column: &str| guarded(&self.labels[column]);
+        self.leading = point_columns().map(cell).collect();
+        self.trailing = self.optional_labels.iter().copied().map(cell).collect();
     }
 
     /// Sets a cell as it is. An optional column that this table lacks is passed over.
-    pub fn set(&mut self, column: &str, cell: impl Into<Value>) -> &mut Self {
+    pub fn set(&mut self, column: impl Column, cell: impl Into<Value>) -> &mut Self {
+        let column = column.name();
         match self.measures.iter().position(|&name| name == column) {
             Some(at) => self.cells[at] = cell.into(),
-            None => debug_assert!(self.form.may_have(column), "no column is named {column}"),
+            None => debug_assert!(
+                self.schema.column(column).is_some(),
+                "the table has no column {column}"
+            ),
         }
         self
     }
 
     /// Sets a measured number, without the last digits that only rounding decides. One that is not
     /// finite is an empty cell.
-    pub fn number(&mut self, column: &str, value: f64) -> &mut Self {
+    pub fn number(&mut self, column: impl Into<Number>, value: f64) -> &mut Self {
         let is_short = value.fract() == 0.0 && value.abs() < 1e12;
-        self.set(column, if is_short { value } else { round(value, 12) })
+        self.set(
+            column.into(),
+            if is_short { value } else { round(value, 12) },
+        )
     }
 
-    /// Sets `<stem>_low` and `<stem>_high`.
-    pub fn interval(&mut self, stem: &str, interval: Option<(f64, f64)>) -> &mut Self {
+    /// Sets the two ends of the interval of `column`.
+    pub fn interval(&mut self, column: Estimated, interval: Option<(f64, f64)>) -> &mut Self {
         if let Some((low, high)) = interval {
-            self.number(&format!("{stem}_low"), low);
-            self.number(&format!("{stem}_high"), high);
+            self.number(column.low, low);
+            self.number(column.high, high);
         }
         self
     }
 
     /// Sets `column` and its interval.
-    pub fn estimate(&mut self, column: &str, estimate: Estimate) -> &mut Self {
+    pub fn estimate(&mut self, column: Estimated, estimate: Estimate) -> &mut Self {
         self.number(column, estimate.value)
             .interval(column, estimate.interval)
     }
 
     /// Sets `requests`, `blocked` and `blocking`.
     pub fn offered(&mut self, offered: Offered) -> &mut Self {
-        self.set("requests", offered.requests)
-            .set("blocked", offered.blocked)
-            .number("blocking", offered.blocking())
+        self.set(REQUESTS, offered.requests)
+            .set(BLOCKED, offered.blocked)
+            .number(BLOCKING, offered.blocking())
     }
 
     /// Writes the row.
@@ -152,12 +158,12 @@ impl Rows {
         }
         self.csv.write_record(&self.trailing)?;
         if let Some(json) = &mut self.json {
-            let label = |&column: &&str| (column.to_owned(), self.labels[column].clone());
-            let mut row: Map<String, Value> = POINT_COLUMNS.iter().map(label).collect();
+            let label = |column: &str| (column.to_owned(), self.labels[column].clone());
+            let mut row: Map<String, Value> = point_columns().map(label).collect();
             for (&column, cell) in self.measures.iter().zip(&self.cells) {
                 row.insert(column.to_owned(), cell.clone());
             }
-            row.extend(self.optional_labels.iter().map(label));
+            row.extend(self.optional_labels.iter().copied().map(label));
             serde_json::to_writer(&mut *json, &row)?;
             writeln!(json)?;
         }
@@ -172,7 +178,7 @@ impl Rows {
     pub fn finish(self) -> io::Result<Written> {
         self.written?;
         Ok(Written {
-            form: self.form,
+            schema: self.schema,
             csv: self
                 .csv
                 .into_inner()

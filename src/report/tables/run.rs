@@ -1,188 +1,182 @@
 //! The tables of a run.
 
 use super::detail;
-use super::form::{Form, OptionalColumns};
 use super::rows::Rows;
-use super::writer::{Recipe, Recipes};
+use super::schema::{OptionalColumns, TableSchema};
+use super::writer::{JobTables, TableWriter};
 use crate::experiment::design::Design;
 use crate::experiment::sweep::Outcome;
 use crate::experiment::sweep::comparison::Baselines;
 use crate::input::number::round;
 use crate::network::LaidFiber;
+use crate::report::columns::{
+    AVAILABILITY, BANDWIDTH_BLOCKING, BASELINE, BLOCKED, BLOCKING, BOUND, BOUND_CUT, BOUND_SIDE,
+    CARRIED_LOAD, CUTS, DESTINATION_BLOCKING, DIFFERENCE, DROPPED, DROPPING, ESTIMATOR, FIRST_SLOT,
+    FRAGMENTATION, FROM, MAX, MEAN, MEAN_COST, MEAN_TREES, MEAN_WAVELENGTHS, METRIC, P50, P95, P99,
+    PRECISION_MET, RATIO, REPLICATION, REPLICATION_COUNT, REQUESTS, RESTORED, SIZE, SLOT_COUNT,
+    TIME, TO, UTILIZATION, WARMUP,
+};
 use crate::stats::counts::Ratio;
 use crate::stats::distribution::Shapes;
 
-pub const TABLES: Recipes<Outcome> = Recipes {
+pub const TABLES: JobTables<Outcome> = JobTables {
     labels: |outcome| &outcome.summary.labels,
     tables: &[
-        Recipe {
-            form: SUMMARY,
-            rows: summary,
-        },
-        Recipe {
-            form: REPLICATIONS,
-            rows: replications,
-        },
-        Recipe {
-            form: TIMESERIES,
-            rows: timeseries,
-        },
-        Recipe {
-            form: LINKS,
-            rows: links,
-        },
-        Recipe {
-            form: SIZES,
-            rows: sizes,
-        },
-        Recipe {
-            form: DISTRIBUTIONS,
-            rows: distributions,
-        },
-        Recipe {
-            form: COMPARISONS,
-            rows: comparisons,
-        },
-        Recipe {
-            form: BOUNDS,
-            rows: bounds,
-        },
-        Recipe {
-            form: detail::PAIRS,
-            rows: detail::pairs,
-        },
-        Recipe {
-            form: detail::GROUPS,
-            rows: detail::groups,
-        },
-        Recipe {
-            form: detail::CAUSES,
-            rows: detail::causes,
-        },
-        Recipe {
-            form: SPECTRUM,
-            rows: spectrum,
-        },
+        TableWriter::new(SUMMARY, summary),
+        TableWriter::new(REPLICATIONS, replications),
+        TableWriter::new(TIMESERIES, timeseries),
+        TableWriter::new(LINKS, links),
+        TableWriter::new(SIZES, sizes),
+        TableWriter::new(DISTRIBUTIONS, distributions),
+        TableWriter::new(COMPARISONS, comparisons),
+        TableWriter::new(BOUNDS, bounds),
+        TableWriter::new(detail::PAIRS, detail::pairs),
+        TableWriter::new(detail::GROUPS, detail::groups),
+        TableWriter::new(detail::CAUSES, detail::causes),
+        TableWriter::new(SPECTRUM, spectrum),
     ],
 };
 
-const SUMMARY: Form = Form {
+const SUMMARY: TableSchema = TableSchema {
     optional: &[
         OptionalColumns {
-            columns: "estimator",
+            columns: &[&ESTIMATOR],
             when: |design| design.rule.estimator.is_some(),
         },
         OptionalColumns {
-            columns: "dropping,dropping_low,dropping_high,restored,availability",
+            columns: &[
+                &DROPPING,
+                &DROPPING.low,
+                &DROPPING.high,
+                &RESTORED,
+                &AVAILABILITY,
+            ],
             when: Design::has_failures,
         },
         OptionalColumns {
-            columns: "bandwidth_blocking,bandwidth_blocking_low,bandwidth_blocking_high,fragmentation",
+            columns: &[
+                &BANDWIDTH_BLOCKING,
+                &BANDWIDTH_BLOCKING.low,
+                &BANDWIDTH_BLOCKING.high,
+                &FRAGMENTATION,
+            ],
             when: Design::has_flexible_grid,
         },
     ],
-    ..Form::new(
+    ..TableSchema::new(
         "summary.csv",
-        "replications,requests,blocked,blocking,blocking_low,blocking_high,destination_blocking,\
-         utilization,utilization_low,utilization_high,carried_load,mean_cost,mean_trees,\
-         mean_wavelengths,precision_met",
+        &[
+            &REPLICATION_COUNT,
+            &REQUESTS,
+            &BLOCKED,
+            &BLOCKING,
+            &BLOCKING.low,
+            &BLOCKING.high,
+            &DESTINATION_BLOCKING,
+            &UTILIZATION,
+            &UTILIZATION.low,
+            &UTILIZATION.high,
+            &CARRIED_LOAD,
+            &MEAN_COST,
+            &MEAN_TREES,
+            &MEAN_WAVELENGTHS,
+            &PRECISION_MET,
+        ],
     )
 };
 
 fn summary(Outcome { summary, .. }: &Outcome, rows: &mut Rows) {
     if let Some(dropping) = summary.dropping {
-        rows.estimate("dropping", dropping)
-            .set("restored", summary.restored)
-            .number("availability", summary.availability.unwrap_or(f64::NAN));
+        rows.estimate(DROPPING, dropping)
+            .set(RESTORED, summary.restored)
+            .number(AVAILABILITY, summary.availability.unwrap_or(f64::NAN));
     }
     if let Some(blocking) = summary.bandwidth_blocking {
-        rows.estimate("bandwidth_blocking", blocking)
-            .number("fragmentation", summary.fragmentation.unwrap_or(f64::NAN));
+        rows.estimate(BANDWIDTH_BLOCKING, blocking)
+            .number(FRAGMENTATION, summary.fragmentation.unwrap_or(f64::NAN));
     }
     let estimator = if summary.by_splitting {
         "splitting"
     } else {
         "direct"
     };
-    rows.set("replications", summary.replications)
-        .set("estimator", estimator)
-        .set("requests", summary.requests)
-        .set(
-            "blocked",
-            (!summary.by_splitting).then_some(summary.blocked),
-        )
-        .estimate("blocking", summary.blocking)
-        .number("destination_blocking", summary.destination_blocking)
-        .estimate("utilization", summary.utilization)
-        .number("carried_load", summary.carried_load)
-        .number("mean_cost", summary.mean_cost)
-        .number("mean_trees", summary.mean_trees)
-        .number("mean_wavelengths", summary.mean_wavelengths)
-        .set("precision_met", summary.precision_met)
+    rows.set(REPLICATION_COUNT, summary.replications)
+        .set(ESTIMATOR, estimator)
+        .set(REQUESTS, summary.requests)
+        .set(BLOCKED, (!summary.by_splitting).then_some(summary.blocked))
+        .estimate(BLOCKING, summary.blocking)
+        .number(DESTINATION_BLOCKING, summary.destination_blocking)
+        .estimate(UTILIZATION, summary.utilization)
+        .number(CARRIED_LOAD, summary.carried_load)
+        .number(MEAN_COST, summary.mean_cost)
+        .number(MEAN_TREES, summary.mean_trees)
+        .number(MEAN_WAVELENGTHS, summary.mean_wavelengths)
+        .set(PRECISION_MET, summary.precision_met)
         .end();
 }
 
-const REPLICATIONS: Form = Form::new(
+const REPLICATIONS: TableSchema = TableSchema::new(
     "replications.csv",
-    "replication,requests,blocked,blocking,utilization",
+    &[&REPLICATION, &REQUESTS, &BLOCKED, &BLOCKING, &UTILIZATION],
 );
 
-/// Sets `requests`, `blocked` and `blocking`. Under splitting the ratio is of weights, and nothing is counted.
+/// Sets `requests`, `blocked` and `blocking`. Rare-event estimation weighs requests and counts none,
+/// so it leaves `blocked` empty.
 fn set_blocking(outcome: &Outcome, requests: u64, blocking: Ratio, rows: &mut Rows) {
     let blocked = (!outcome.summary.by_splitting).then_some(blocking.part as u64);
-    rows.set("requests", requests)
-        .set("blocked", blocked)
-        .number("blocking", blocking.value());
+    rows.set(REQUESTS, requests)
+        .set(BLOCKED, blocked)
+        .number(BLOCKING, blocking.value());
 }
 
 fn replications(outcome: &Outcome, rows: &mut Rows) {
     for (number, replication) in outcome.pool.replications.iter().enumerate() {
         set_blocking(outcome, replication.requests, replication.blocking, rows);
-        rows.set("replication", number)
-            .number("utilization", replication.utilization.value())
+        rows.set(REPLICATION, number)
+            .number(UTILIZATION, replication.utilization.value())
             .end();
     }
 }
 
-pub const TIMESERIES: Form = Form {
+pub const TIMESERIES: TableSchema = TableSchema {
     optional: &[OptionalColumns {
-        columns: "cuts,dropped",
+        columns: &[&CUTS, &DROPPED],
         when: Design::has_random_failures,
     }],
-    ..Form::new(
+    ..TableSchema::new(
         "timeseries.csv",
-        "time,warmup,requests,blocked,blocking,utilization",
+        &[&TIME, &WARMUP, &REQUESTS, &BLOCKED, &BLOCKING, &UTILIZATION],
     )
 };
 
 fn timeseries(Outcome { pool, .. }: &Outcome, rows: &mut Rows) {
     for (number, interval) in pool.series.iter().enumerate() {
         if let Some(outages) = pool.losses.series.get(number) {
-            rows.set("cuts", outages.cuts)
-                .set("dropped", outages.dropped);
+            rows.set(CUTS, outages.cuts).set(DROPPED, outages.dropped);
         }
-        rows.set("time", round(pool.clock.boundary(number + 1), 14))
-            .number("warmup", interval.warmup / interval.observed)
+        rows.set(TIME, round(pool.clock.boundary(number + 1), 14))
+            .number(WARMUP, interval.warmup / interval.observed)
             .offered(interval.offered)
-            .number("utilization", interval.busy / interval.observed)
+            .number(UTILIZATION, interval.busy / interval.observed)
             .end();
     }
 }
 
-pub const LINKS: Form = Form::new("links.csv", "from,to,utilization");
+pub const LINKS: TableSchema = TableSchema::new("links.csv", &[&FROM, &TO, &UTILIZATION]);
 
 fn links(outcome: &Outcome, rows: &mut Rows) {
     let network = &outcome.network;
     let fibers = network.fibers(outcome.fibers);
     for (LaidFiber { from, to, .. }, utilization) in fibers.zip(outcome.pool.fiber_utilizations()) {
-        rows.set("from", network.name_of(from))
-            .set("to", network.name_of(to))
-            .number("utilization", utilization)
+        rows.set(FROM, network.name_of(from))
+            .set(TO, network.name_of(to))
+            .number(UTILIZATION, utilization)
             .end();
     }
 }
 
-pub const SIZES: Form = Form::new("sizes.csv", "size,requests,blocked,blocking");
+pub const SIZES: TableSchema =
+    TableSchema::new("sizes.csv", &[&SIZE, &REQUESTS, &BLOCKED, &BLOCKING]);
 
 fn sizes(outcome: &Outcome, rows: &mut Rows) {
     let pool = &outcome.pool;
@@ -193,74 +187,84 @@ fn sizes(outcome: &Outcome, rows: &mut Rows) {
         };
         if requests > 0 {
             set_blocking(outcome, requests, blocking, rows);
-            rows.set("size", size).end();
+            rows.set(SIZE, size).end();
         }
     }
 }
 
-const DISTRIBUTIONS: Form = Form::new("distributions.csv", "metric,mean,p50,p95,p99,max");
+const DISTRIBUTIONS: TableSchema = TableSchema::new(
+    "distributions.csv",
+    &[&METRIC, &MEAN, &P50, &P95, &P99, &MAX],
+);
 
 fn distributions(outcome: &Outcome, rows: &mut Rows) {
     for (metric, distribution) in Shapes::METRICS.into_iter().zip(outcome.distributions) {
         let [p50, p95, p99] = distribution.percentiles;
-        rows.set("metric", metric)
-            .number("mean", distribution.mean)
-            .number("p50", p50)
-            .number("p95", p95)
-            .number("p99", p99)
-            .number("max", distribution.max)
+        rows.set(METRIC, metric)
+            .number(MEAN, distribution.mean)
+            .number(P50, p50)
+            .number(P95, p95)
+            .number(P99, p99)
+            .number(MAX, distribution.max)
             .end();
     }
 }
 
-pub const COMPARISONS: Form = Form {
+pub const COMPARISONS: TableSchema = TableSchema {
     when: |design| !Baselines::new(design).is_empty(),
-    ..Form::new(
+    ..TableSchema::new(
         "comparisons.csv",
-        "baseline,difference,difference_low,difference_high,ratio,ratio_low,ratio_high",
+        &[
+            &BASELINE,
+            &DIFFERENCE,
+            &DIFFERENCE.low,
+            &DIFFERENCE.high,
+            &RATIO,
+            &RATIO.low,
+            &RATIO.high,
+        ],
     )
 };
 
 fn comparisons(outcome: &Outcome, rows: &mut Rows) {
     if let Some(comparison) = &outcome.comparison {
-        rows.set("baseline", comparison.baseline)
-            .estimate("difference", comparison.contrast.difference)
-            .estimate("ratio", comparison.contrast.ratio)
+        rows.set(BASELINE, comparison.baseline)
+            .estimate(DIFFERENCE, comparison.contrast.difference)
+            .estimate(RATIO, comparison.contrast.ratio)
             .end();
     }
 }
 
-/// Under `cut: each` the name `cut` is taken by the point's label.
 fn has_cut_label(design: &Design) -> bool {
     design.labels().any(|labels| labels.cut.is_some())
 }
 
-pub const BOUNDS: Form = Form {
+pub const BOUNDS: TableSchema = TableSchema {
     when: |design| design.rule.bound,
     optional: &[
         OptionalColumns {
-            columns: "cut",
+            columns: &[&BOUND_SIDE],
             when: |design| !has_cut_label(design),
         },
         OptionalColumns {
-            columns: "bound_cut",
+            columns: &[&BOUND_CUT],
             when: has_cut_label,
         },
     ],
-    ..Form::new("bounds.csv", "bound")
+    ..TableSchema::new("bounds.csv", &[&BOUND])
 };
 
 fn bounds(outcome: &Outcome, rows: &mut Rows) {
     let side = detail::names(&outcome.network, &outcome.bounding_cut);
-    rows.number("bound", outcome.summary.bound.unwrap_or(f64::NAN))
-        .set("cut", side.as_str())
-        .set("bound_cut", side)
+    rows.number(BOUND, outcome.summary.bound.unwrap_or(f64::NAN))
+        .set(BOUND_SIDE, side.as_str())
+        .set(BOUND_CUT, side)
         .end();
 }
 
-pub const SPECTRUM: Form = Form {
+pub const SPECTRUM: TableSchema = TableSchema {
     when: Design::has_flexible_grid,
-    ..Form::new("spectrum.csv", "from,to,slot,slots")
+    ..TableSchema::new("spectrum.csv", &[&FROM, &TO, &FIRST_SLOT, &SLOT_COUNT])
 };
 
 fn spectrum(outcome: &Outcome, rows: &mut Rows) {
@@ -268,10 +272,10 @@ fn spectrum(outcome: &Outcome, rows: &mut Rows) {
     let fibers: Vec<_> = network.fibers(outcome.fibers).collect();
     for block in &outcome.pool.snapshot {
         let LaidFiber { from, to, .. } = fibers[block.fiber];
-        rows.set("from", network.name_of(from))
-            .set("to", network.name_of(to))
-            .set("slot", block.first)
-            .set("slots", block.slots)
+        rows.set(FROM, network.name_of(from))
+            .set(TO, network.name_of(to))
+            .set(FIRST_SLOT, block.first)
+            .set(SLOT_COUNT, block.slots)
             .end();
     }
 }

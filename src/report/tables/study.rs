@@ -1,28 +1,32 @@
 //! The table of a study.
 
-use super::form::Form;
 use super::rows::Rows;
-use super::writer::{Recipe, Recipes};
+use super::schema::TableSchema;
+use super::writer::{JobTables, TableWriter};
 use crate::experiment::study::Finding;
+use crate::report::columns::{MEAN_COST, MEAN_TREES, MEAN_WAVELENGTHS, REQUESTS};
 
-pub const TABLES: Recipes<Finding> = Recipes {
+pub const TABLES: JobTables<Finding> = JobTables {
     labels: |finding| &finding.labels,
-    tables: &[Recipe {
-        form: STUDY,
-        rows: study,
-    }],
+    tables: &[TableWriter::new(STUDY, study)],
 };
 
-const STUDY: Form = Form::new(
+const STUDY: TableSchema = TableSchema::new(
     "study.csv",
-    "requests,mean_cost,cost_low,cost_high,mean_wavelengths,mean_trees",
+    &[
+        &REQUESTS,
+        &MEAN_COST,
+        &MEAN_COST.low,
+        &MEAN_COST.high,
+        &MEAN_WAVELENGTHS,
+        &MEAN_TREES,
+    ],
 );
 
 fn study(finding: &Finding, rows: &mut Rows) {
-    rows.set("requests", finding.requests)
-        .number("mean_cost", finding.cost.value)
-        .interval("cost", finding.cost.interval)
-        .number("mean_wavelengths", finding.mean_wavelengths)
-        .number("mean_trees", finding.mean_trees)
+    rows.set(REQUESTS, finding.requests)
+        .estimate(MEAN_COST, finding.cost)
+        .number(MEAN_WAVELENGTHS, finding.mean_wavelengths)
+        .number(MEAN_TREES, finding.mean_trees)
         .end();
 }

@@ -4,29 +4,35 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::form::{Form, optional_labels};
 use super::rows::{Rows, Written};
+use super::schema::{TableSchema, optional_labels};
 use crate::error::{Error, Result};
 use crate::experiment::design::Design;
 use crate::output;
 use crate::scenario::Labels;
 
 /// A table, and how one result of type `T` gives its rows.
-pub struct Recipe<T> {
-    pub form: Form,
+pub struct TableWriter<T> {
+    pub schema: TableSchema,
     pub rows: fn(&T, &mut Rows),
 }
 
-/// The tables of a job whose results are of type `T`.
-pub struct Recipes<T: 'static> {
-    pub labels: fn(&T) -> &Labels,
-    /// The main table first.
-    pub tables: &'static [Recipe<T>],
+impl<T> TableWriter<T> {
+    pub const fn new(schema: TableSchema, rows: fn(&T, &mut Rows)) -> Self {
+        Self { schema, rows }
+    }
 }
 
-impl<T> Recipes<T> {
-    pub fn forms(&self) -> Vec<Form> {
-        self.tables.iter().map(|recipe| recipe.form).collect()
+/// The tables of a job whose results are of type `T`.
+pub struct JobTables<T: 'static> {
+    pub labels: fn(&T) -> &Labels,
+    /// The main table first.
+    pub tables: &'static [TableWriter<T>],
+}
+
+impl<T> JobTables<T> {
+    pub fn schemas(&self) -> Vec<TableSchema> {
+        self.tables.iter().map(|table| table.schema).collect()
     }
 }
 
@@ -38,23 +44,23 @@ struct OpenTable<T> {
 pub struct Writer<T> {
     labels: fn(&T) -> &Labels,
     tables: Vec<OpenTable<T>>,
-    /// Where long tables wait.
+    /// Where long tables are kept until they are complete.
     folder: PathBuf,
 }
 
 impl<T: Sync> Writer<T> {
-    pub fn new(recipes: &Recipes<T>, design: &Design, output: Option<&Path>) -> Self {
+    pub fn new(job_tables: &JobTables<T>, design: &Design, output: Option<&Path>) -> Self {
         let folder = output.map_or_else(std::env::temp_dir, Path::to_owned);
         let optional_labels = optional_labels(design.labels());
         let mut tables = Vec::new();
-        for &Recipe { form, rows: fill } in recipes.tables {
-            if !(form.when)(design) {
+        for &TableWriter { schema, rows: fill } in job_tables.tables {
+            if !(schema.when)(design) {
                 continue;
             }
             let is_in_record = tables.is_empty() && output.is_some();
             let rows = Rows::new(
-                form,
-                form.measures(design),
+                schema,
+                schema.measures(design),
                 optional_labels.clone(),
                 output::spool(&folder),
                 is_in_record.then(|| output::spool(&folder)),
@@ -62,7 +68,7 @@ impl<T: Sync> Writer<T> {
             tables.push(OpenTable { rows, fill });
         }
         Self {
-            labels: recipes.labels,
+            labels: job_tables.labels,
             tables,
             folder,
         }

@@ -1,26 +1,23 @@
-//! A scenario as it is written, a file a section. The comments on keys are what editors show from the
-//! schema.
+//! A scenario as it is written, with a file for each section. A feature that has a file of its own, such
+//! as `failures.rs`, declares its keys there.
 
-mod failures;
 mod network;
 mod plan;
 mod routing;
 mod run;
 mod traffic;
 
-pub use self::failures::*;
 pub use self::network::*;
 pub use self::plan::*;
 pub use self::routing::*;
 pub use self::run::*;
 pub use self::traffic::*;
-use super::values::{Count, Name, Sweep, section};
+use super::failures::FailuresSpec;
+use super::key::{Affects, Key};
+use super::values::{Name, Sweep, section};
 use crate::assignment::Policy;
-use crate::error::Result;
-use crate::input::tree::{FromNode, Node, Value};
-use crate::limits;
 
-pub type Nodes = Count<1, { limits::NODES as u64 }>;
+pub const ASSIGNMENT: Key = Key::new("assignment", Affects::Assignment);
 
 section! {
     /// A kdrop scenario. A list of values is a sweep.
@@ -36,18 +33,5 @@ section! {
         failures: FailuresSpec,
         run: RunSpec,
         plan: PlanSpec,
-    }
-}
-
-/// Reads a mapping as `M` and anything else as `S`.
-fn either<S: FromNode, M: FromNode, T>(
-    node: &Node,
-    simple: fn(S) -> T,
-    mapping: fn(M) -> T,
-) -> Result<T> {
-    if matches!(node.value, Value::Map(_)) {
-        node.read().map(mapping)
-    } else {
-        node.read().map(simple)
     }
 }

@@ -5,14 +5,16 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Nodes, either};
 use crate::error::Result;
 use crate::input::columns::Columns;
 use crate::input::location::Location;
 use crate::input::tree::{FromNode, Node};
 use crate::limits;
 use crate::network::{CostModel, FiberModel, Options, ParallelLinks};
-use crate::scenario::values::{Column, Count, Name, Positive, Raw, Sweep, Weights, section};
+use crate::scenario::key::{Affects, AxisKind, Key, counted, no_or_named};
+use crate::scenario::parallel::ParallelSpec;
+use crate::scenario::transceivers::TransceiversSpec;
+use crate::scenario::values::{Column, Count, Name, Nodes, Positive, Raw, Sweep, either, section};
 use crate::spectrum::Conversion;
 
 section! {
@@ -30,12 +32,8 @@ section! {
         guard: Count<0, { limits::WAVELENGTHS }>,
         /// Default: 16QAM to 625 km, 8QAM to 1250, QPSK to 2500, and BPSK.
         modulations: Vec<ModulationSpec>,
-        /// Fibers side by side on each link and direction. Default: 1.
-        parallel: Sweep<Count<1, { limits::PARALLEL }>>,
-        /// A number for every node, or {A: 8, B: 4}. Default: unlimited.
-        transmitters: Sweep<AtNodes>,
-        /// A number for every node, or {A: 8, B: 4}. Default: unlimited.
-        receivers: Sweep<AtNodes>,
+        parallel = ParallelSpec,
+        transceivers = TransceiversSpec,
         /// Default: per-direction.
         fibers: Sweep<FiberModel>,
         /// What routing minimizes, and the unit of every reported cost. Default: length.
@@ -54,6 +52,35 @@ section! {
         largest_component: bool,
     }
 }
+
+pub const TOPOLOGY: Key = Key::new("network.topology", Affects::Model);
+pub const WAVELENGTHS: Key = Key {
+    phrase: |value| format!("W = {value}"),
+    axis: AxisKind::Whole("wavelengths per fiber, W"),
+    ..Key::new("network.wavelengths", Affects::Model)
+};
+/// On a flexible grid, this key has the column of [`WAVELENGTHS`].
+pub const SLOTS: Key = Key {
+    column: WAVELENGTHS.column,
+    phrase: |value| counted(value, "slot"),
+    axis: AxisKind::Whole("slots per fiber"),
+    ..Key::new("network.slots", Affects::Model)
+};
+pub const FIBERS: Key = Key {
+    phrase: |value| format!("{value} fibers"),
+    usual: Some("per-direction"),
+    ..Key::new("network.fibers", Affects::Model)
+};
+pub const COST: Key = Key {
+    phrase: |value| format!("cost by {value}"),
+    usual: Some("length"),
+    ..Key::new("network.cost", Affects::Model)
+};
+pub const CONVERSION: Key = Key {
+    phrase: |value| no_or_named(value, "conversion"),
+    usual: Some("none"),
+    ..Key::new("network.conversion", Affects::Model)
+};
 
 section! {
     /// Each is a heading, a column's number from 1, or `none`.
@@ -82,26 +109,6 @@ section! {
         bits: Positive<1000>,
         /// In km. Default: no limit.
         reach: Positive,
-    }
-}
-
-/// How many transmitters or receivers nodes have.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-#[serde(untagged)]
-#[schemars(inline)]
-pub enum AtNodes {
-    Every(Count<1, { limits::TRANSCEIVERS }>),
-    /// Unlisted nodes have no limit.
-    Listed(Weights),
-}
-
-impl FromNode for AtNodes {
-    fn from_node(node: &Node) -> Result<Self> {
-        for entry in node.entries() {
-            let count = entry.node.read::<Count<0, { limits::TRANSCEIVERS }>>();
-            count.map_err(|error| error.under(&entry.key))?;
-        }
-        either(node, Self::Every, Self::Listed)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `plan` section.
 
 use crate::input::words::keywords;
+use crate::scenario::key::{Affects, AxisKind, Key};
 use crate::scenario::values::{Positive, Sweep, section};
 
 keywords! {
@@ -49,3 +50,11 @@ section! {
         measure: Measure,
     }
 }
+
+/// It has no label, since one point has an answer for each target.
+pub const TARGET_BLOCKING: Key = Key {
+    noun: "target blocking",
+    phrase: |value| format!("target {value}"),
+    axis: AxisKind::Real("target blocking probability"),
+    ..Key::new("plan.target_blocking", Affects::Model)
+};

@@ -3,6 +3,7 @@
 use crate::limits;
 use crate::network::Ties;
 use crate::routing::Algorithm;
+use crate::scenario::key::{Affects, AxisKind, Key, counted};
 use crate::scenario::values::{Count, Name, Sweep, section};
 
 section! {
@@ -18,3 +19,20 @@ section! {
         ties: Sweep<Ties>,
     }
 }
+
+pub const ALGORITHM: Key = Key::new("routing.algorithm", Affects::Routing);
+pub const K: Key = Key {
+    phrase: |value| format!("k = {value}"),
+    axis: AxisKind::Whole("drops per light-tree, k"),
+    ..Key::new("routing.k", Affects::Routing)
+};
+pub const PATHS: Key = Key {
+    phrase: |value| counted(value, "path"),
+    usual: Some("1"),
+    axis: AxisKind::Whole("routes tried per lightpath"),
+    ..Key::new("routing.paths", Affects::Routing)
+};
+pub const TIES: Key = Key {
+    phrase: |value| format!("{value} ties"),
+    ..Key::new("routing.ties", Affects::Routing)
+};

@@ -3,13 +3,15 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Nodes, either};
 use crate::error::Result;
 use crate::input::columns::Columns;
 use crate::input::tree::{FromNode, Node};
 use crate::input::words::{keywords, nearest};
 use crate::limits;
-use crate::scenario::values::{Column, Count, Name, Positive, Sweep, Weight, Weights, section};
+use crate::scenario::key::{Affects, AxisKind, Key, counted};
+use crate::scenario::values::{
+    Column, Count, Name, Nodes, Positive, Sweep, Weight, Weights, either, section,
+};
 
 section! {
     /// The requests.
@@ -39,6 +41,17 @@ section! {
         columns: TrafficColumns,
     }
 }
+
+pub const LOAD: Key = Key {
+    phrase: |value| format!("{value} Erlang"),
+    axis: AxisKind::Real("offered load (Erlang)"),
+    ..Key::new("traffic.load", Affects::Timing)
+};
+pub const DESTINATIONS: Key = Key {
+    phrase: |value| counted(value, "destination"),
+    axis: AxisKind::Whole("destinations per request"),
+    ..Key::new("traffic.destinations", Affects::Model)
+};
 
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 #[serde(untagged)]

@@ -2,13 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::{Finding, at_point};
+use super::finding::{Finding, at_point};
 use crate::input::words::count;
-use crate::report::Data;
+use crate::report::columns::{BLOCKED, BLOCKING, REQUESTS, UTILIZATION};
+use crate::report::data::Data;
 use crate::report::figures::causes::{self, Blame};
 use crate::report::figures::{pairs, utilization};
 use crate::report::phrases::{self, brief, enumeration, percent};
-use crate::report::sheet::Row;
+use crate::report::table::Row;
+use crate::scenario::spec::TOPOLOGY;
+use crate::scenario::transceivers;
 
 /// A fiber stands out if it is this many times as busy as the mean.
 const OUTSTANDING: f64 = 1.15;
@@ -30,7 +33,7 @@ pub fn find(data: &Data) -> Finding {
     }
     finding.sentences.extend(busiest_fiber(data, row));
     if causes.is_empty() {
-        finding.note = if row.is_filled("transmitters") || row.is_filled("receivers") {
+        finding.note = if transceivers::KEYS.iter().any(|&key| row.is_filled(key)) {
             "Transceivers are limited too, and may block before any fiber does: \
              run.detail: true tells what blocks."
         } else {
@@ -49,8 +52,8 @@ fn shares(blames: &[Blame]) -> String {
 fn busiest_fiber(data: &Data, row: &Row) -> Option<String> {
     let fibers = utilization::ranked(data.further.fibers.of(row.point));
     let busiest = fibers.first()?;
-    let most = busiest.number("utilization");
-    let mean = row.number("utilization");
+    let most = busiest.number(UTILIZATION);
+    let mean = row.number(UTILIZATION);
     if most.is_nan() || mean.is_nan() || mean == 0.0 {
         return None;
     }
@@ -73,7 +76,7 @@ fn busiest_fiber(data: &Data, row: &Row) -> Option<String> {
         format!(
             "{} ({})",
             phrases::fiber(fiber),
-            percent(fiber.amount("utilization"))
+            percent(fiber.number_or_zero(UTILIZATION))
         )
     };
     let others: Vec<String> = fibers.iter().skip(1).take(2).map(next).collect();
@@ -87,7 +90,7 @@ fn busiest_fiber(data: &Data, row: &Row) -> Option<String> {
 fn elsewhere(data: &Data, featured: &Row, name: &str) -> String {
     let mut times_busiest: HashMap<String, usize> = HashMap::new();
     for row in &data.main.rows {
-        if row.text("topology") == featured.text("topology")
+        if row.text(TOPOLOGY) == featured.text(TOPOLOGY)
             && let Some(busiest) = utilization::ranked(data.further.fibers.of(row.point)).first()
         {
             *times_busiest.entry(phrases::fiber(busiest)).or_default() += 1;
@@ -112,14 +115,14 @@ pub fn worst_pairs(data: &Data) -> Finding {
     let statement = format!(
         "the worst pair is {}, with a blocking of {}, against {} for all requests.",
         pairs::name(worst),
-        phrases::estimate(worst, "blocking"),
+        phrases::estimate(worst, BLOCKING),
         phrases::blocking(row)
     );
     finding.sentences.push(at_point(data, row, &statement));
-    let least = worst.number("blocking_low");
+    let least = worst.number(BLOCKING.low);
     let others = data.further.pairs.of(row.point).iter();
     let rivals = others
-        .filter(|pair| pair.number("blocking_high") >= least)
+        .filter(|pair| pair.number(BLOCKING.high) >= least)
         .count();
     if rivals > 1 {
         let others = count(rivals - 1, "other pair");
@@ -137,10 +140,10 @@ pub fn worst_pairs(data: &Data) -> Finding {
     for pair in ranked.iter().take(WORST_PAIRS) {
         finding.table.push(vec![
             pairs::name(pair),
-            brief(pair.number("blocking"), 3),
-            phrases::range(pair, "blocking", 3),
-            pair.text("blocked").to_owned(),
-            pair.text("requests").to_owned(),
+            brief(pair.number(BLOCKING), 3),
+            phrases::range(pair, BLOCKING, 3),
+            pair.text(BLOCKED).to_owned(),
+            pair.text(REQUESTS).to_owned(),
         ]);
     }
     finding.note = "A pair with a very wide interval is ranked lower than its blocking would put it. \

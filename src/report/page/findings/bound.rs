@@ -1,11 +1,12 @@
 //! Whether a better router can help, or only more capacity.
 
-use super::{Finding, method_name, under};
+use super::finding::{Finding, method_name};
 use crate::input::words::list;
-use crate::report::Data;
-use crate::report::data::remoteness;
-use crate::report::phrases::{self, METHOD, brief, describe};
-use crate::report::sheet::{Row, group};
+use crate::report::columns::{BLOCKING, BOUND, BOUND_CUT, BOUND_SIDE};
+use crate::report::data::{Data, distance_from_one_percent};
+use crate::report::phrases::{self, brief, describe, method_keys, under};
+use crate::report::table::{Row, group};
+use crate::scenario::spec::LOAD;
 
 /// A method that blocks at most this many times the bound leaves little to gain.
 const CLOSE: f64 = 1.25;
@@ -16,29 +17,29 @@ pub fn find(data: &Data) -> Finding {
         return finding;
     };
     let bounds = data.further.bounds.of(best.point);
-    let Some(bound) = bounds.iter().find(|bound| bound.is_filled("bound")) else {
+    let Some(bound) = bounds.iter().find(|bound| bound.is_filled(BOUND)) else {
         return finding;
     };
     let swept = &data.swept;
-    let least = bound.number("bound");
+    let least = bound.number(BOUND);
     let mut statement = format!(
         "the lower bound is {}: no router can block less",
         brief(least, 3)
     );
-    let side = bound.text(if bound.has("bound_cut") {
-        "bound_cut"
+    let side = bound.text(if bound.has(BOUND_CUT) {
+        BOUND_CUT
     } else {
-        "cut"
+        BOUND_SIDE
     });
     if !side.is_empty() {
         let nodes = list(side.split('|'), 6);
         statement += &format!(", because of the links between the other nodes and {nodes}");
     }
-    let settings = describe(best, &phrases::without(swept, &METHOD));
+    let settings = describe(best, &phrases::without(swept, &method_keys()));
     finding.sentences.push(under(&settings, &statement) + ".");
 
-    let interval = best.interval("blocking");
-    let blocking = best.number("blocking");
+    let interval = best.interval(BLOCKING);
+    let blocking = best.number(BLOCKING);
     let advice = if interval.map_or(blocking, |ends| ends.high) <= CLOSE * least {
         "That is close to the bound: only more capacity can help much."
     } else if interval.map_or(blocking, |ends| ends.low) > least {
@@ -49,18 +50,18 @@ pub fn find(data: &Data) -> Finding {
     finding.sentences.push(format!(
         "The lowest blocking there, with {}, is {}. {advice}",
         method_name(best, swept),
-        phrases::estimate(best, "blocking")
+        phrases::estimate(best, BLOCKING)
     ));
     finding
 }
 
 /// The method that blocks least, at the load at which that is nearest 1%.
 fn best_method(data: &Data) -> Option<&Row> {
-    let mut rows = data.variants(data.featured(), &[&METHOD[..], &["load"]].concat());
-    rows.retain(|row| row.is_filled("blocking"));
-    let by_blocking = |a: &&Row, b: &&Row| a.number("blocking").total_cmp(&b.number("blocking"));
-    group(&rows, |row| row.text("load").to_owned())
+    let mut rows = data.variants(data.featured(), &[&method_keys()[..], &[LOAD]].concat());
+    rows.retain(|row| row.is_filled(BLOCKING));
+    let by_blocking = |a: &&Row, b: &&Row| a.number(BLOCKING).total_cmp(&b.number(BLOCKING));
+    group(&rows, |row| row.text(LOAD).to_owned())
         .into_iter()
         .filter_map(|rivals| rivals.rows.into_iter().min_by(by_blocking))
-        .min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
+        .min_by(|a, b| distance_from_one_percent(a).total_cmp(&distance_from_one_percent(b)))
 }

@@ -1,9 +1,10 @@
 //! The load that each curve carries at the usual blocking targets.
 
 use super::crossing::{self, Crossing};
-use super::{Finding, MOST_ROWS, SENTENCES, method_name};
-use crate::report::phrases::{self, METHOD, brief, describe, enumeration};
-use crate::report::sheet::{Row, group};
+use super::finding::{Finding, MOST_ROWS, SENTENCES, method_name};
+use crate::report::phrases::{self, brief, describe, enumeration, method_keys};
+use crate::report::table::{Row, group};
+use crate::scenario::spec::LOAD;
 
 const TARGETS: [f64; 3] = [1e-2, 1e-3, 1e-6];
 
@@ -16,10 +17,10 @@ struct Curve {
 pub fn find(rows: &[&Row]) -> Finding {
     let mut finding = Finding::new("The load that each carries");
     let swept = phrases::swept(rows);
-    if !swept.contains(&"load") {
+    if !swept.contains(&LOAD) {
         return finding;
     }
-    let others = phrases::without(&swept, &["load"]);
+    let others = phrases::without(&swept, &[LOAD]);
     let mut curves = Vec::new();
     let all = group(rows, |row| describe(row, &others));
     if all.len() > MOST_ROWS {
@@ -31,7 +32,7 @@ pub fn find(rows: &[&Row]) -> Finding {
     for curve in all.iter().take(MOST_ROWS) {
         let samples = crossing::samples(&curve.rows);
         let mut name = method_name(curve.rows[0], &swept);
-        let settings = describe(curve.rows[0], &phrases::without(&others, &METHOD));
+        let settings = describe(curve.rows[0], &phrases::without(&others, &method_keys()));
         if !settings.is_empty() {
             name += &format!(" with {settings}");
         }

@@ -1,7 +1,11 @@
 //! Decides which of the methods at one setting blocks least, as far as the evidence goes.
 
-use crate::report::Data;
-use crate::report::sheet::{Interval, Row};
+use kdrop_draw::number::Interval;
+
+use crate::report::columns::{BASELINE, BLOCKING, RATIO, REQUESTS, UTILIZATION};
+use crate::report::data::Data;
+use crate::report::table::Row;
+use crate::scenario::spec::LOAD;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -34,15 +38,15 @@ pub struct Margin<'a> {
 impl<'a> Contest<'a> {
     /// `rows` differ only in their method, and each has a blocking.
     pub fn new(data: &Data, mut rows: Vec<&'a Row>) -> Self {
-        rows.sort_by(|a, b| a.number("blocking").total_cmp(&b.number("blocking")));
+        rows.sort_by(|a, b| a.number(BLOCKING).total_cmp(&b.number(BLOCKING)));
         let best = rows[0];
         let mut leaders = vec![best];
         let mut runner_up = None;
         for &row in &rows[1..] {
             let interval = ratio_interval(data, row, best);
-            let ratio = row.number("blocking") / best.number("blocking");
+            let ratio = row.number(BLOCKING) / best.number(BLOCKING);
             // A trace is not a sample, so its counts decide.
-            let is_trace = !row.is_filled("load");
+            let is_trace = !row.is_filled(LOAD);
             let blocks_more = interval.map_or(is_trace && ratio > 1.0, |ends| ends.low > 1.0);
             if !blocks_more {
                 leaders.push(row);
@@ -56,7 +60,7 @@ impl<'a> Contest<'a> {
         }
         let verdict = if leaders.len() == 1 {
             Verdict::Clear
-        } else if leaders.iter().all(|row| row.number("blocking") == 0.0) {
+        } else if leaders.iter().all(|row| row.number(BLOCKING) == 0.0) {
             Verdict::Unseen
         } else if leaders.iter().all(|row| are_alike(row, best)) {
             Verdict::Alike
@@ -76,11 +80,12 @@ impl<'a> Contest<'a> {
     }
 }
 
-/// Equal counts may be chance; an equal utilization, to twelve digits, is not.
+/// Whether two methods made the same decisions. Equal counts may be chance, but a utilization that is
+/// equal to twelve digits is not.
 fn are_alike(first: &Row, second: &Row) -> bool {
-    let columns = ["requests", "blocking", "utilization"];
+    let columns = [REQUESTS, BLOCKING.value, UTILIZATION.value];
     columns
-        .iter()
+        .into_iter()
         .all(|column| first.text(column) == second.text(column))
 }
 
@@ -89,7 +94,7 @@ fn comparison<'a>(data: &'a Data, row: &Row, other: &Row) -> Option<&'a Row> {
     let comparison = data.further.comparisons.of(row.point).first()?;
     let baseline = data
         .main
-        .of(comparison.text("baseline").parse().ok()?)
+        .of(comparison.text(BASELINE).parse().ok()?)
         .first()?;
     (baseline.point == other.point || are_alike(baseline, other)).then_some(comparison)
 }
@@ -106,8 +111,8 @@ fn ratio_interval(data: &Data, row: &Row, best: &Row) -> Option<Interval> {
             high: 1.0 / inverse.low,
         });
     }
-    let own = row.interval("blocking")?;
-    let other = best.interval("blocking")?;
+    let own = row.interval(BLOCKING)?;
+    let other = best.interval(BLOCKING)?;
     Some(Interval {
         low: own.low / other.high,
         high: own.high / other.low,
@@ -116,8 +121,8 @@ fn ratio_interval(data: &Data, row: &Row, best: &Row) -> Option<Interval> {
 
 /// An empty upper end is one that the evidence leaves open.
 fn paired_ratio(comparison: &Row) -> Option<Interval> {
-    comparison.is_filled("ratio_low").then(|| Interval {
-        low: comparison.number("ratio_low"),
-        high: comparison.number("ratio_high").min(f64::INFINITY),
+    comparison.is_filled(RATIO.low).then(|| Interval {
+        low: comparison.number(RATIO.low),
+        high: comparison.number(RATIO.high).min(f64::INFINITY),
     })
 }

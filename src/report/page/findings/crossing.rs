@@ -2,8 +2,10 @@
 
 use statrs::distribution::{Discrete, DiscreteCDF, Poisson};
 
+use crate::report::columns::{BLOCKING, REQUESTS};
 use crate::report::phrases::{between, brief};
-use crate::report::sheet::Row;
+use crate::report::table::Row;
+use crate::scenario::spec::LOAD;
 
 /// A load whose range is wider than this factor is given by its range alone.
 const VAGUE: f64 = 1.5;
@@ -72,13 +74,13 @@ pub fn samples(rows: &[&Row]) -> Vec<Sample> {
     let mut samples = Vec::new();
     for row in rows
         .iter()
-        .filter(|row| row.is_filled("load") && row.is_filled("blocking"))
+        .filter(|row| row.is_filled(LOAD) && row.is_filled(BLOCKING))
     {
-        let blocking = row.number("blocking");
-        let interval = row.interval("blocking");
-        let unseen = 3.0 / row.number("requests");
+        let blocking = row.number(BLOCKING);
+        let interval = row.interval(BLOCKING);
+        let unseen = 3.0 / row.number(REQUESTS);
         samples.push(Sample {
-            load: row.number("load"),
+            load: row.number(LOAD),
             blocking,
             low: interval.map_or(blocking, |ends| ends.low),
             high: interval.map_or(blocking.max(unseen), |ends| ends.high),

@@ -1,12 +1,14 @@
 //! What cuts cost.
 
+use super::finding::Finding;
 use super::ranges::{self, Quantity};
-use super::{Finding, under};
 use crate::input::words::count;
-use crate::report::Data;
+use crate::report::columns::{AVAILABILITY, BLOCKING, DROPPING};
+use crate::report::data::Data;
 use crate::report::figures::cuts::Losses;
-use crate::report::phrases::{self, brief, describe};
-use crate::report::sheet::Row;
+use crate::report::phrases::{self, brief, describe, under};
+use crate::report::table::Row;
+use crate::scenario::failures::CUT;
 
 pub fn single_cuts(data: &Data) -> Finding {
     let mut finding = Finding::new("What the loss of a link costs");
@@ -14,28 +16,28 @@ pub fn single_cuts(data: &Data) -> Finding {
         return finding;
     };
     let worst = losses.cuts[0];
-    let intact = phrases::estimate(losses.intact, "blocking");
+    let intact = phrases::estimate(losses.intact, BLOCKING);
     let statement = if losses.is_costly(worst) {
         format!(
             "the loss of {} costs most: blocking rises from {intact} to {}.",
-            worst.text("cut"),
-            phrases::estimate(worst, "blocking")
+            worst.text(CUT),
+            phrases::estimate(worst, BLOCKING)
         )
     } else {
         format!(
             "the evidence cannot tell the worst cut from the intact network, whose blocking is {intact}."
         )
     };
-    let settings = phrases::without(&data.swept, &["cut"]);
+    let settings = phrases::without(&data.swept, &[CUT]);
     finding
         .sentences
         .push(under(&describe(worst, &settings), &statement));
 
     if losses.is_costly(worst) {
-        let least = worst.number("blocking_low");
+        let least = worst.number(BLOCKING.low);
         let others = losses.cuts[1..].iter();
         let rivals = others
-            .filter(|cut| cut.number("blocking_high") >= least)
+            .filter(|cut| cut.number(BLOCKING.high) >= least)
             .count();
         if rivals > 0 {
             let links = count(rivals, "other link");
@@ -54,9 +56,9 @@ pub fn single_cuts(data: &Data) -> Finding {
     finding.add_header(&["link that is cut", "blocking", "95% interval", "added"]);
     for cut in &losses.cuts {
         finding.table.push(vec![
-            cut.text("cut").to_owned(),
+            cut.text(CUT).to_owned(),
             phrases::blocking(cut),
-            phrases::range(cut, "blocking", 3),
+            phrases::range(cut, BLOCKING, 3),
             brief(losses.added(cut), 3),
         ]);
     }
@@ -72,16 +74,16 @@ pub fn dropping(data: &Data, rows: &[&Row]) -> Finding {
         rows,
         &Quantity {
             name: "the share of accepted requests that are dropped",
-            column: "dropping",
-            word: &|row| phrases::probability(row, "dropping"),
+            column: DROPPING.value,
+            word: &|row| phrases::probability(row, DROPPING),
         },
     );
     finding.sentences.extend(ranges::sentences(
         rows,
         &Quantity {
             name: "availability",
-            column: "availability",
-            word: &|row| match row.number("availability") {
+            column: AVAILABILITY,
+            word: &|row| match row.number(AVAILABILITY) {
                 1.0 => "1 as far as was seen".to_owned(),
                 share => phrases::nines(share),
             },

@@ -3,25 +3,28 @@
 use std::collections::HashMap;
 
 use super::contest::{Contest, Margin, Verdict};
-use super::{Finding, SENTENCES, method_name, under};
+use super::finding::{Finding, SENTENCES, method_name};
 use crate::input::words::count;
-use crate::report::Data;
+use crate::report::columns::BLOCKING;
+use crate::report::data::Data;
 use crate::report::figures::arrange::best_of;
-use crate::report::phrases::{self, METHOD, between, brief, describe, enumeration};
-use crate::report::sheet::{Row, group};
+use crate::report::phrases::{self, between, brief, describe, enumeration, method_keys, under};
+use crate::report::table::{Row, group};
+use crate::scenario::key::Key;
+use crate::scenario::spec::{ALGORITHM, LOAD};
 
 /// A sentence names at most this many methods, and as many settings.
 const NAMED: usize = 4;
 
 pub fn find(data: &Data, rows: &[&Row]) -> Finding {
     let swept = phrases::swept(rows);
-    let settings = phrases::without(&swept, &METHOD);
+    let settings = phrases::without(&swept, &method_keys());
     let along = best_of(rows, &settings);
     let families = phrases::without(&settings, along.as_slice());
     let wording = Wording { swept, settings };
 
     let mut measured = rows.to_vec();
-    measured.retain(|row| row.is_filled("blocking"));
+    measured.retain(|row| row.is_filled(BLOCKING));
     let mut contests_by_family = Vec::new();
     for family in group(&measured, |row| describe(row, &families)) {
         let mut entries = group(&family.rows, |row| describe(row, &wording.settings));
@@ -77,7 +80,7 @@ pub fn find(data: &Data, rows: &[&Row]) -> Finding {
 }
 
 /// Where the `alike` contests are, among the `all` of their family.
-fn scope(alike: &[&Contest], all: usize, families: &[&str], along: Option<&str>) -> String {
+fn scope(alike: &[&Contest], all: usize, families: &[Key], along: Option<Key>) -> String {
     let place = |contest: &&Contest| describe(contest.best(), along.as_slice());
     let places: Vec<String> = alike.iter().map(place).collect();
     let mut parts = vec![describe(alike[0].best(), families)];
@@ -88,7 +91,7 @@ fn scope(alike: &[&Contest], all: usize, families: &[&str], along: Option<&str>)
             }
             _ => format!("all {all} settings from {first} to {last}"),
         },
-        _ if along == Some("load") => enumeration(&places).replace(" Erlang", "") + " Erlang",
+        _ if along == Some(LOAD) => enumeration(&places).replace(" Erlang", "") + " Erlang",
         _ => enumeration(&places),
     });
     parts.retain(|part| !part.is_empty());
@@ -96,9 +99,9 @@ fn scope(alike: &[&Contest], all: usize, families: &[&str], along: Option<&str>)
 }
 
 struct Wording {
-    swept: Vec<&'static str>,
+    swept: Vec<Key>,
     /// Those of them that are no part of a method.
-    settings: Vec<&'static str>,
+    settings: Vec<Key>,
 }
 
 impl Wording {
@@ -120,8 +123,8 @@ impl Wording {
     fn outcome(&self, contest: &Contest) -> String {
         let verdict = self.verdict(contest);
         // The router may be decided although its variants are not.
-        let router = contest.best().text("algorithm");
-        let is_its_own = |row: &Row| row.text("algorithm") == router;
+        let router = contest.best().text(ALGORITHM);
+        let is_its_own = |row: &Row| row.text(ALGORITHM) == router;
         let is_router_clear = contest.leaders.iter().all(|row| is_its_own(row))
             && contest.entrants.iter().any(|row| !is_its_own(row));
         match contest.verdict {
@@ -167,7 +170,7 @@ impl Wording {
     }
 
     /// The outcome of the `alike` contests, with the margin at the first and at the last of them.
-    fn sentence(&self, scope: &str, alike: &[&Contest], along: Option<&str>) -> String {
+    fn sentence(&self, scope: &str, alike: &[&Contest], along: Option<Key>) -> String {
         let scope = if scope.is_empty() {
             "these settings"
         } else {

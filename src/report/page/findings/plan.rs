@@ -1,19 +1,21 @@
 //! What follows from the answers of a plan.
 
-use super::{Finding, SENTENCES, method_name, under};
-use crate::report::Data;
-use crate::report::data::of_answer;
+use super::finding::{Finding, SENTENCES, method_name};
+use crate::report::columns::{BLOCKING, MEASURE, STEP, UTILIZATION, VALUE};
+use crate::report::data::{Data, of_answer};
 use crate::report::figures::capacity::{self, ShoppingList};
 use crate::report::figures::pairs;
-use crate::report::phrases::{self, METHOD, Sought, describe, percent};
-use crate::report::sheet::{Row, descending, group};
+use crate::report::phrases::plan::Sought;
+use crate::report::phrases::{self, describe, method_keys, percent, under};
+use crate::report::table::{Row, descending, group};
+use crate::scenario::failures::CUT;
 
 pub fn best_method(data: &Data, rows: &[&Row]) -> Finding {
     let sought = Sought::of(data);
     let swept = phrases::swept(rows);
-    let others = phrases::without(&swept, &METHOD);
+    let others = phrases::without(&swept, &method_keys());
     let mut answered = rows.to_vec();
-    answered.retain(|row| row.is_filled("value"));
+    answered.retain(|row| row.is_filled(VALUE));
     let mut settings = group(&answered, |row| describe(row, &others));
     settings.retain(|setting| setting.rows.len() > 1);
 
@@ -22,15 +24,15 @@ pub fn best_method(data: &Data, rows: &[&Row]) -> Finding {
     for setting in settings.iter_mut().step_by(stride) {
         setting
             .rows
-            .sort_by(|a, b| a.number("value").total_cmp(&b.number("value")));
+            .sort_by(|a, b| a.number(VALUE).total_cmp(&b.number(VALUE)));
         if sought.more_is_better {
             setting.rows.reverse();
         }
         let best = setting.rows[0];
         let next = setting.rows[1];
         let answer = |row: &Row| format!("{} ({})", method_name(row, &swept), sought.answer(row));
-        let are_apart = best.number("value_high") < next.number("value_low")
-            || next.number("value_high") < best.number("value_low");
+        let are_apart = best.number(VALUE.high) < next.number(VALUE.low)
+            || next.number(VALUE.high) < best.number(VALUE.low);
         let statement = if are_apart {
             format!("the best is {}, ahead of {}.", answer(best), answer(next))
         } else {
@@ -78,11 +80,11 @@ pub fn shopping(data: &Data) -> Finding {
 pub fn achieved(data: &Data) -> Finding {
     let mut finding = Finding::new("The blocking at the answer");
     let swept = &data.swept;
-    for answer in data.main.rows.iter().filter(|row| row.is_filled("value")) {
+    for answer in data.main.rows.iter().filter(|row| row.is_filled(VALUE)) {
         let rows = of_answer(&data.further.measures, answer);
-        let clauses: Vec<String> = group(&rows, |row| row.text("measure").to_owned())
+        let clauses: Vec<String> = group(&rows, |row| row.text(MEASURE).to_owned())
             .into_iter()
-            .map(|measure| achievement(descending(measure.rows, |row| row.number("blocking"))[0]))
+            .map(|measure| achievement(descending(measure.rows, |row| row.number(BLOCKING))[0]))
             .collect();
         if !clauses.is_empty() && finding.sentences.len() < SENTENCES {
             let statement = format!("blocking is {}.", phrases::enumeration(&clauses));
@@ -95,14 +97,14 @@ pub fn achieved(data: &Data) -> Finding {
 }
 
 fn achievement(row: &Row) -> String {
-    let scope = match row.text("measure") {
+    let scope = match row.text(MEASURE) {
         "worst-pair" => format!("for the worst pair, {}", pairs::name(row)),
-        "busiest-step" => format!("in step {}, the busiest", row.text("step")),
+        "busiest-step" => format!("in step {}, the busiest", row.text(STEP)),
         _ => "overall".to_owned(),
     };
-    let mut clause = format!("{} {scope}", phrases::estimate(row, "blocking"));
-    if row.is_filled("cut") {
-        clause += &format!(", with {} cut", row.text("cut"));
+    let mut clause = format!("{} {scope}", phrases::estimate(row, BLOCKING));
+    if row.is_filled(CUT) {
+        clause += &format!(", with {} cut", row.text(CUT));
     }
     clause
 }
@@ -111,11 +113,11 @@ pub fn bottleneck(data: &Data) -> Finding {
     let mut finding = Finding::new("Where the bottleneck is");
     let answer = data.featured();
     let mut statements = Vec::new();
-    if answer.is_filled("cut") {
-        statements.push(format!("the worst cut is {}.", answer.text("cut")));
+    if answer.is_filled(CUT) {
+        statements.push(format!("the worst cut is {}.", answer.text(CUT)));
     }
     if let Some(fiber) = of_answer(&data.further.fibers, answer).first() {
-        let busy = percent(fiber.amount("utilization"));
+        let busy = percent(fiber.number_or_zero(UTILIZATION));
         statements.push(format!(
             "the busiest fiber is {}, which is {busy} busy.",
             phrases::fiber(fiber)

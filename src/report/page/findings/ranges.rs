@@ -1,16 +1,21 @@
 //! From where to where the main result of each curve runs.
 
-use super::{Finding, SENTENCES, under};
+use super::finding::{Finding, SENTENCES};
 use crate::input::words::count;
-use crate::report::Data;
+use crate::report::columns::{BANDWIDTH_BLOCKING, BLOCKING, MEAN_COST, Number, VALUE};
+use crate::report::data::Data;
 use crate::report::figures::arrange::best_axis;
-use crate::report::phrases::{self, Sought, brief, describe};
-use crate::report::sheet::{Row, group};
+use crate::report::phrases::plan::Sought;
+use crate::report::phrases::{self, brief, describe, under};
+use crate::report::table::{Row, group};
+use crate::scenario::failures::RECOVERY;
+use crate::scenario::key::Key;
+use crate::scenario::spec::{ALGORITHM, TOPOLOGY};
 
 pub struct Quantity<'a> {
     /// What it is called in a sentence.
     pub name: &'a str,
-    pub column: &'a str,
+    pub column: Number,
     pub word: &'a dyn Fn(&Row) -> String,
 }
 
@@ -20,17 +25,17 @@ pub fn of_run(data: &Data, rows: &[&Row]) -> Finding {
         rows,
         &Quantity {
             name: "blocking",
-            column: "blocking",
+            column: BLOCKING.value,
             word: &phrases::blocking,
         },
     );
-    if data.featured().has("bandwidth_blocking") {
+    if data.featured().has(BANDWIDTH_BLOCKING) {
         finding.sentences.extend(sentences(
             rows,
             &Quantity {
                 name: "bandwidth blocking",
-                column: "bandwidth_blocking",
-                word: &|row| phrases::probability(row, "bandwidth_blocking"),
+                column: BANDWIDTH_BLOCKING.value,
+                word: &|row| phrases::probability(row, BANDWIDTH_BLOCKING),
             },
         ));
     }
@@ -43,8 +48,8 @@ pub fn of_study(rows: &[&Row]) -> Finding {
         rows,
         &Quantity {
             name: "the mean cost",
-            column: "mean_cost",
-            word: &|row| brief(row.number("mean_cost"), 4),
+            column: MEAN_COST.value,
+            word: &|row| brief(row.number(MEAN_COST), 4),
         },
     );
     finding
@@ -61,22 +66,23 @@ pub fn of_plan(data: &Data, rows: &[&Row]) -> Finding {
             } else {
                 "the need"
             },
-            column: "value",
+            column: VALUE.value,
             word: &|row| sought.answer(row),
         },
     );
     finding
 }
 
-/// One for each curve. Too many curves are told by topology and algorithm, or else all together.
+/// One for each curve. If that gives too many sentences, the curves are pooled by topology and algorithm,
+/// or else all together.
 pub fn sentences(rows: &[&Row], quantity: &Quantity) -> Vec<String> {
     let swept = phrases::swept(rows);
     let axis = best_axis(rows);
     let mut each = swept.clone();
-    each.retain(|&column| column != axis || ["algorithm", "recovery"].contains(&column));
+    each.retain(|&key| key != axis || [ALGORITHM, RECOVERY].contains(&key));
     let mut coarse = swept.clone();
-    coarse.retain(|column| ["topology", "algorithm"].contains(column));
-    let are_few = |by: &Vec<&str>| group(rows, |row| describe(row, by)).len() <= SENTENCES;
+    coarse.retain(|key| [TOPOLOGY, ALGORITHM].contains(key));
+    let are_few = |by: &Vec<Key>| group(rows, |row| describe(row, by)).len() <= SENTENCES;
     let by = [each, coarse].into_iter().find(are_few).unwrap_or_default();
     let within = phrases::without(&swept, &by);
     let curves = group(rows, |row| describe(row, &by)).into_iter();
@@ -85,8 +91,8 @@ pub fn sentences(rows: &[&Row], quantity: &Quantity) -> Vec<String> {
         .collect()
 }
 
-fn statement(mut rows: Vec<&Row>, quantity: &Quantity, within: &[&str]) -> String {
-    let Quantity { name, column, word } = quantity;
+fn statement(mut rows: Vec<&Row>, quantity: &Quantity, within: &[Key]) -> String {
+    let Quantity { name, column, word } = *quantity;
     let all = rows.len();
     rows.retain(|row| row.is_filled(column));
     rows.sort_by(|a, b| a.number(column).total_cmp(&b.number(column)));

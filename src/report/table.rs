@@ -5,16 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use csv::StringRecord;
-pub use kdrop_draw::number::Interval;
+use kdrop_draw::number::Interval;
 
-pub use super::tables::form::POINT_COLUMNS;
+use super::columns::{Column, Estimated, LARGEST, Number};
+use super::files::TABLE_MARK;
 use super::tables::rows::is_formula;
-use super::tables::{Form, SIGNED_COLUMNS, TEXT_COLUMNS};
+use super::tables::schema::{TableSchema, point_columns};
 use crate::error::{Error, Result};
 use crate::input::words::quote;
-
-/// How every table begins.
-pub const MARK: &str = "point,topology,";
 
 /// What the rows of a table share.
 struct Header {
@@ -48,12 +46,12 @@ impl Row {
     }
 
     /// A copy that has `text` in `column`.
-    pub fn with(&self, column: &str, text: &str) -> Self {
+    pub fn with(&self, column: impl Column, text: &str) -> Self {
         let cell = |name: &String| {
-            if name == column {
+            if name == column.name() {
                 text
             } else {
-                self.text(name)
+                self.cell(name)
             }
         };
         Self::new(
@@ -63,8 +61,8 @@ impl Row {
         )
     }
 
-    pub fn has(&self, column: &str) -> bool {
-        self.header.columns.iter().any(|name| name == column)
+    pub fn has(&self, column: impl Column) -> bool {
+        self.header.columns.iter().any(|name| name == column.name())
     }
 
     /// Whether the grid is flexible, so that the column `wavelengths` counts slots.
@@ -73,7 +71,11 @@ impl Row {
     }
 
     /// Empty if the table has no such column.
-    pub fn text(&self, column: &str) -> &str {
+    pub fn text(&self, column: impl Column) -> &str {
+        self.cell(column.name())
+    }
+
+    fn cell(&self, column: &str) -> &str {
         let Some(at) = self.header.columns.iter().position(|name| name == column) else {
             return "";
         };
@@ -81,28 +83,27 @@ impl Row {
         &self.cells[start as usize..self.ends[at] as usize]
     }
 
-    pub fn is_filled(&self, column: &str) -> bool {
+    pub fn is_filled(&self, column: impl Column) -> bool {
         !self.text(column).is_empty()
     }
 
     /// NaN for an empty cell.
-    pub fn number(&self, column: &str) -> f64 {
-        self.text(column)
+    pub fn number(&self, column: impl Into<Number>) -> f64 {
+        self.text(column.into())
             .parse()
             .ok()
             .filter(|number: &f64| number.is_finite())
             .unwrap_or(f64::NAN)
     }
 
-    /// 0 for an empty cell.
-    pub fn amount(&self, column: &str) -> f64 {
+    pub fn number_or_zero(&self, column: impl Into<Number>) -> f64 {
         self.number(column).max(0.0)
     }
 
-    /// The columns `<stem>_low` and `<stem>_high`, if both are filled.
-    pub fn interval(&self, stem: &str) -> Option<Interval> {
-        let low = self.number(&format!("{stem}_low"));
-        let high = self.number(&format!("{stem}_high"));
+    /// `None` unless both ends are filled.
+    pub fn interval(&self, column: Estimated) -> Option<Interval> {
+        let low = self.number(column.low);
+        let high = self.number(column.high);
         (low <= high).then_some(Interval { low, high })
     }
 }
@@ -143,11 +144,11 @@ pub fn descending<'a>(
 
 /// A table's rows, in order of points.
 #[derive(Default)]
-pub struct Sheet {
+pub struct Table {
     pub rows: Vec<Row>,
 }
 
-impl Sheet {
+impl Table {
     pub fn of(&self, point: usize) -> &[Row] {
         let start = self.rows.partition_point(|row| row.point < point);
         let end = self.rows.partition_point(|row| row.point <= point);
@@ -162,22 +163,26 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn path(&self, form: Form) -> PathBuf {
-        self.folder.join(form.file)
+    pub fn path(&self, schema: TableSchema) -> PathBuf {
+        self.folder.join(schema.file)
     }
 
     /// Like [`Self::read`], but empty unless kdrop wrote a table of that name.
-    pub fn read_if_written(&self, form: Form, wanted: impl Fn(usize) -> bool) -> Result<Sheet> {
-        if crate::output::is_marked(&self.path(form), MARK) {
-            self.read(form, wanted)
+    pub fn read_if_written(
+        &self,
+        schema: TableSchema,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Result<Table> {
+        if crate::output::is_marked(&self.path(schema), TABLE_MARK) {
+            self.read(schema, wanted)
         } else {
-            Ok(Sheet::default())
+            Ok(Table::default())
         }
     }
 
     /// The rows of the points that are `wanted`. The header tells which optional columns there are.
-    pub fn read(&self, form: Form, wanted: impl Fn(usize) -> bool) -> Result<Sheet> {
-        let path = self.path(form);
+    pub fn read(&self, schema: TableSchema, wanted: impl Fn(usize) -> bool) -> Result<Table> {
+        let path = self.path(schema);
         let altered = |position: Option<&csv::Position>, cause: String| {
             let fix = "run the scenario again, which rewrites the tables from the stored results";
             Error::input(format!("this table is not as kdrop wrote it: {cause}"), fix)
@@ -192,7 +197,7 @@ impl Reader<'_> {
             columns: columns.map(str::to_owned).collect(),
             counts_slots: self.counts_slots,
         });
-        let Some(numeric) = numeric_columns(form, &header.columns) else {
+        let Some(numeric) = numeric_columns(schema, &header.columns) else {
             return Err(altered(None, "the columns differ".to_owned()));
         };
         let mut rows = Vec::new();
@@ -206,42 +211,32 @@ impl Reader<'_> {
             if !wanted(point) {
                 continue;
             }
-            for &at in &numeric {
-                if !is_number(&header.columns[at], &record[at]) {
+            for &(at, least) in &numeric {
+                if !is_number(&record[at], least) {
                     return Err(not_a_number(&record[at]));
                 }
             }
             rows.push(Row::new(point, &header, record.iter().map(unguarded)));
         }
         rows.sort_by_key(|row| row.point);
-        Ok(Sheet { rows })
+        Ok(Table { rows })
     }
 }
 
-/// The places of the columns that hold numbers; nothing if `columns` are not those of `form`.
-fn numeric_columns(form: Form, columns: &[String]) -> Option<Vec<usize>> {
-    let required: Vec<&str> = POINT_COLUMNS
-        .into_iter()
-        .chain(form.columns.split(','))
-        .collect();
+/// The place and the least value of each column that holds numbers. `None` if `columns` are not those of
+/// `schema`.
+fn numeric_columns(schema: TableSchema, columns: &[String]) -> Option<Vec<(usize, f64)>> {
+    let own = schema.columns.iter().map(|column| column.name());
+    let required: Vec<&str> = point_columns().chain(own).collect();
     if !columns.iter().take(required.len()).eq(&required) {
         return None;
     }
-    let is_numeric = |name: &str| form.may_have(name) && !TEXT_COLUMNS.contains(&name);
-    Some(
-        (0..columns.len())
-            .filter(|&at| is_numeric(&columns[at]))
-            .collect(),
-    )
+    let numeric = |(at, name): (usize, &String)| Some((at, schema.column(name)?.least()?));
+    Some(columns.iter().enumerate().filter_map(numeric).collect())
 }
 
-fn is_number(column: &str, cell: &str) -> bool {
-    let least = if SIGNED_COLUMNS.contains(&column) {
-        -1e200
-    } else {
-        0.0
-    };
-    let is_in_range = |number: f64| (least..1e200).contains(&number);
+fn is_number(cell: &str, least: f64) -> bool {
+    let is_in_range = |number: f64| (least..LARGEST).contains(&number);
     cell.is_empty() || cell.parse().is_ok_and(is_in_range)
 }
 

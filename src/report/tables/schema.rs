@@ -1,0 +1,82 @@
+//! Which columns a table has.
+
+use crate::experiment::design::Design;
+use crate::report::columns::{Column, POINT};
+use crate::scenario::Labels;
+
+type Columns = &'static [&'static dyn Column];
+
+/// A table's file, and the columns that follow the point's own.
+#[derive(Clone, Copy)]
+pub struct TableSchema {
+    pub file: &'static str,
+    /// Whether an experiment has this table.
+    pub when: fn(&Design) -> bool,
+    pub columns: Columns,
+    /// The columns that follow `columns` where the scenario uses them.
+    pub optional: &'static [OptionalColumns],
+}
+
+pub struct OptionalColumns {
+    pub columns: Columns,
+    pub when: fn(&Design) -> bool,
+}
+
+impl TableSchema {
+    /// A table that is always written, with columns that it always has.
+    pub const fn new(file: &'static str, columns: Columns) -> Self {
+        Self {
+            file,
+            when: |_| true,
+            columns,
+            optional: &[],
+        }
+    }
+
+    /// The file's name without `.csv`.
+    pub fn name(&self) -> &'static str {
+        self.file.trim_end_matches(".csv")
+    }
+
+    /// The columns between the point's first ones and its optional ones.
+    pub fn measures(&self, design: &Design) -> Vec<&'static str> {
+        let used = self.optional.iter().filter(|group| (group.when)(design));
+        let columns = self
+            .columns
+            .iter()
+            .chain(used.flat_map(|group| group.columns));
+        columns.map(|column| column.name()).collect()
+    }
+
+    /// The column of this name, if the table may have it.
+    pub fn column(&self, name: &str) -> Option<&'static dyn Column> {
+        let optional = self.optional.iter().flat_map(|group| group.columns);
+        let mut columns = self.columns.iter().chain(optional).copied();
+        columns.find(|column| column.name() == name)
+    }
+}
+
+/// The columns with which every table begins.
+pub fn point_columns() -> impl Iterator<Item = &'static str> {
+    let keys = Labels::ALWAYS.iter().map(|key| key.column);
+    [POINT.name()].into_iter().chain(keys)
+}
+
+/// The columns of those of [`Labels::OPTIONAL`] that any of `points` has, in order.
+pub fn optional_labels<'a>(points: impl Iterator<Item = &'a Labels>) -> Vec<&'static str> {
+    let mut used = vec![false; Labels::OPTIONAL.len()];
+    for labels in points {
+        let cells = label_cells(labels);
+        for (used, key) in used.iter_mut().zip(Labels::OPTIONAL) {
+            *used |= !cells[key.column].is_null();
+        }
+    }
+    let keys = Labels::OPTIONAL.iter().zip(used);
+    keys.filter_map(|(key, used)| used.then_some(key.column))
+        .collect()
+}
+
+/// Indexing this by a column gives the point's cell, which is null if it has none.
+pub fn label_cells(labels: &Labels) -> serde_json::Value {
+    serde_json::to_value(labels).expect("labels are a plain struct")
+}

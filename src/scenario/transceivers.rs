@@ -1,0 +1,150 @@
+//! Transceivers: how many transmitters and receivers each node has.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::context::Context;
+use super::feature::{Axis, Feature};
+use super::key::{Affects, AxisKind, Key, counted};
+use super::spec::{Find, Spec};
+use super::values::{Count, Sweep, Weights, either, section};
+use crate::error::{Error, Result};
+use crate::input::tree::{FromNode, Node};
+use crate::input::words::quote;
+use crate::limits;
+use crate::network::Network;
+use crate::spectrum::Transceivers;
+
+section! {
+    pub struct TransceiversSpec {
+        /// A number for every node, or {A: 8, B: 4}. Default: unlimited.
+        transmitters: Sweep<AtNodes>,
+        /// A number for every node, or {A: 8, B: 4}. Default: unlimited.
+        receivers: Sweep<AtNodes>,
+    }
+}
+
+pub const TRANSMITTERS: Key = Key {
+    phrase: |value| phrase(value, "transmitter"),
+    axis: AxisKind::Whole("transmitters per node"),
+    ..Key::new("network.transmitters", Affects::Model)
+};
+pub const RECEIVERS: Key = Key {
+    phrase: |value| phrase(value, "receiver"),
+    axis: AxisKind::Whole("receivers per node"),
+    ..Key::new("network.receivers", Affects::Model)
+};
+pub const KEYS: [Key; 2] = [TRANSMITTERS, RECEIVERS];
+
+pub const FEATURE: Feature = Feature {
+    unused_in_a_study: &[TRANSMITTERS.path, RECEIVERS.path],
+    axes,
+    check: |_, _| Ok(()),
+};
+
+/// `8 receivers` or `receivers A:8|B:4`.
+fn phrase(value: &str, singular: &str) -> String {
+    match value.parse::<u32>() {
+        Ok(_) => counted(value, singular),
+        Err(_) => format!("{singular}s {value}"),
+    }
+}
+
+/// How many transmitters or receivers nodes have.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline)]
+pub enum AtNodes {
+    Every(Count<1, { limits::TRANSCEIVERS }>),
+    /// Unlisted nodes have no limit.
+    Listed(Weights),
+}
+
+impl FromNode for AtNodes {
+    fn from_node(node: &Node) -> Result<Self> {
+        for entry in node.entries() {
+            let count = entry.node.read::<Count<0, { limits::TRANSCEIVERS }>>();
+            count.map_err(|error| error.under(&entry.key))?;
+        }
+        either(node, Self::Every, Self::Listed)
+    }
+}
+
+impl TransceiversSpec {
+    /// Passes over any value that the scenario gives for what a plan is to find.
+    pub fn leave_open(&mut self, find: Find, context: &mut Context<'_>) {
+        let (key, value) = match find {
+            Find::Transmitters => (TRANSMITTERS, &mut self.transmitters),
+            Find::Receivers => (RECEIVERS, &mut self.receivers),
+            _ => return,
+        };
+        *value = None;
+        context.unused(&[key.path], "on a plan that finds it");
+    }
+}
+
+fn axes(spec: &Spec, network: &Network, context: &mut Context<'_>) -> Result<Vec<Axis>> {
+    let Some(spec) = spec.network.as_ref().map(|spec| &spec.transceivers) else {
+        return Ok(Vec::new());
+    };
+    let resolve = |sweep: &Sweep<AtNodes>, key: Key| {
+        let values = sweep.values.iter().map(|value| value.resolve(network));
+        let values: Result<Vec<Installed>> = values.collect();
+        values.map_err(|error| context.blame(key.path, error))
+    };
+    let mut axes = Vec::new();
+    if let Some(sweep) = &spec.transmitters {
+        axes.push(Axis::new(resolve(sweep, TRANSMITTERS)?, |point, value| {
+            point.labels.transmitters = Some(value.label);
+            point.equipment.transmitters = value.by_node;
+        }));
+    }
+    if let Some(sweep) = &spec.receivers {
+        axes.push(Axis::new(resolve(sweep, RECEIVERS)?, |point, value| {
+            point.labels.receivers = Some(value.label);
+            point.equipment.receivers = value.by_node;
+        }));
+    }
+    Ok(axes)
+}
+
+/// One value of a key, on one network.
+#[derive(Clone)]
+struct Installed {
+    label: String,
+    by_node: Arc<[u32]>,
+}
+
+impl AtNodes {
+    fn resolve(&self, network: &Network) -> Result<Installed> {
+        let listed = match self {
+            Self::Every(count) => {
+                return Ok(Installed {
+                    label: count.value.to_string(),
+                    by_node: vec![count.value as u32; network.nodes.len()].into(),
+                });
+            }
+            Self::Listed(listed) => listed,
+        };
+        let directory = network.directory();
+        let mut counts = vec![Transceivers::PLENTY; network.nodes.len()];
+        let mut label = Vec::new();
+        for (name, count) in &listed.entries {
+            let node = directory
+                .find(&name.text)
+                .map_err(|error| error.at_line(name.line))?;
+            if counts[node.index()] != Transceivers::PLENTY {
+                let cause = format!("the node {} is listed twice", quote(&name.text));
+                return Err(Error::input(cause, "keep one").at_line(name.line));
+            }
+            counts[node.index()] = *count as u32;
+            label.push(format!("{}:{count}", network.name_of(node)));
+        }
+        Ok(Installed {
+            label: label.join("|"),
+            by_node: counts.into(),
+        })
+    }
+}
