@@ -64,11 +64,11 @@ pub fn starts<'py>(
     let columns = query.spectrum.wavelengths().len();
     booleans(py, route.trees().len(), columns, |cells| {
         for (row, tree) in cells.chunks_exact_mut(columns).zip(route.trees()) {
-            let Some(block) = query.bandwidth.block(tree.longest_way(query.graph)) else {
+            let Ok(needs) = query.needs(tree) else {
                 continue;
             };
             let fibers = tree.hops.iter().map(|&hop| query.graph.fiber(hop));
-            for start in query.spectrum.starts_on(fibers, block.slots) {
+            for start in query.spectrum.starts_on(fibers, needs.block.slots) {
                 row[start.index()] = 1;
             }
         }

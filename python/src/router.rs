@@ -3,7 +3,7 @@
 use std::ffi::c_ulong;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use kdrop::{Query, Route};
+use kdrop::{Query, Route, RouterError};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -153,19 +153,25 @@ impl Router {
 
 impl kdrop::Router for Router {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+        if self.try_route(query, route).is_err() {
+            route.clear();
+        }
+    }
+
+    /// The exception itself reaches the caller through the [`Halt`].
+    fn try_route(&mut self, query: &Query<'_>, route: &mut Route) -> Result<(), RouterError> {
         let halt = self.shared.halt.clone();
         Python::attach(|py| {
             // A fixed router is asked seldom, and passes from thread to thread.
             if self.thread_state.is_none() && !self.shared.definition.fixed {
                 self.thread_state = Some(ThreadState::keep(py));
             }
-            if let Err(error) = halt.watch(py, || self.ask(py, query, route)) {
+            let answer = halt.watch(py, || self.ask(py, query, route));
+            answer.map_err(|error| {
                 halt.call(py, error);
-                // The engine refuses a tree without drops. That ends the replication, unstored.
-                route.clear();
-                route.tree(query).finish(&[]);
-            }
-        });
+                "it raised an exception".into()
+            })
+        })
     }
 
     fn is_fixed(&self) -> bool {

@@ -2,22 +2,58 @@
 
 use std::ops::Range;
 
-use super::placement::{Incoming, Placement};
-use crate::network::NodeId;
+use super::placement::{self, Incoming, PlacedTree, Placement};
+use crate::network::{Hop, NodeId};
+use crate::routing::LightTree;
 use crate::spectrum::Strand;
 
 /// A connection's number. It is used again once the connection has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ConnectionId(pub u32);
 
-/// A request in service.
+/// A request in service. Each list has the part of one tree after another, working trees first.
 #[derive(Clone, Copy)]
 pub struct Connection<'a> {
     pub id: ConnectionId,
     pub terms: Terms,
     pub strands: &'a [Strand],
-    /// The destinations, and then the drops of any backup trees.
     pub drops: &'a [NodeId],
+    hops: &'a [Hop],
+    sizes: &'a [TreeSize],
+}
+
+impl<'a> Connection<'a> {
+    /// The working trees, and then the backups.
+    pub fn trees(&self) -> impl ExactSizeIterator<Item = LightTree<'a>> + use<'a> {
+        let Self {
+            mut hops,
+            mut drops,
+            ..
+        } = *self;
+        self.sizes.iter().map(move |size| {
+            let (own_hops, own_drops);
+            (own_hops, hops) = hops.split_at(size.hops as usize);
+            (own_drops, drops) = drops.split_at(size.drops.into());
+            LightTree::new(own_hops, own_drops)
+        })
+    }
+
+    /// The nodes that it serves, in order.
+    pub fn destinations(&self) -> Vec<NodeId> {
+        let mut nodes = self.drops.to_vec();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    /// Its trees with their wavelengths.
+    pub fn placed_trees(&self) -> Vec<PlacedTree> {
+        let mut trees = placement::placed_trees(self.trees(), self.strands);
+        for (tree, size) in trees.iter_mut().zip(self.sizes) {
+            tree.backup = size.backup;
+        }
+        trees
+    }
 }
 
 /// What was granted to whom.
@@ -29,24 +65,46 @@ pub struct Terms {
     pub since: f64,
     pub until: f64,
     pub source: NodeId,
+    /// The bit rate, or the number of slots.
     pub amount: u32,
-    pub trees: u32,
 }
 
+impl Terms {
+    pub fn of(request: &Incoming<'_>) -> Self {
+        Self {
+            request: request.number,
+            since: request.time,
+            until: request.time + request.holding,
+            source: request.source,
+            amount: request.bandwidth.amount,
+        }
+    }
+}
+
+/// How many of a connection's hops and drops belong to one of its trees.
 #[derive(Clone, Copy)]
-struct Extent {
+struct TreeSize {
+    hops: u32,
+    drops: u16,
+    backup: bool,
+}
+
+/// Where one connection's part of a list is.
+#[derive(Clone, Copy)]
+struct Part {
     start: u32,
     end: u32,
 }
 
-impl Extent {
-    fn append<T: Copy>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Self {
+impl Part {
+    /// Adds `slices` to the end of `list`.
+    fn append<T: Copy, const N: usize>(list: &mut Vec<T>, slices: [&[T]; N]) -> Self {
         let start = list.len() as u32;
-        list.extend(items);
-        Self {
-            start,
-            end: list.len() as u32,
+        for slice in slices {
+            list.extend_from_slice(slice);
         }
+        let end = list.len() as u32;
+        Self { start, end }
     }
 
     fn range(self) -> Range<usize> {
@@ -57,19 +115,23 @@ impl Extent {
 #[derive(Clone, Copy)]
 struct Record {
     terms: Terms,
-    strands: Extent,
-    drops: Extent,
+    strands: Part,
+    drops: Part,
+    hops: Part,
+    sizes: Part,
 }
 
-/// All connections share four flat lists, so that a copy is four block moves.
+/// All connections share a few flat lists, so that a copy is a few block moves.
 #[derive(Clone, Default)]
 pub struct Connections {
     /// By number.
     records: Vec<Option<Record>>,
     vacant: Vec<ConnectionId>,
-    /// Those of ended connections stay in these two lists until they are as many as the rest.
+    /// The parts of ended connections stay in these four lists until they are as many as the rest.
     strands: Vec<Strand>,
     drops: Vec<NodeId>,
+    hops: Vec<Hop>,
+    sizes: Vec<TreeSize>,
     ended_strands: usize,
 }
 
@@ -83,6 +145,7 @@ impl Connections {
         self.records.len() as u32
     }
 
+    #[inline]
     pub fn get(&self, id: ConnectionId) -> Option<Connection<'_>> {
         let record = self.records[id.0 as usize].as_ref()?;
         Some(Connection {
@@ -90,6 +153,8 @@ impl Connections {
             terms: record.terms,
             strands: &self.strands[record.strands.range()],
             drops: &self.drops[record.drops.range()],
+            hops: &self.hops[record.hops.range()],
+            sizes: &self.sizes[record.sizes.range()],
         })
     }
 
@@ -97,25 +162,28 @@ impl Connections {
         (0..self.id_bound()).filter_map(|id| self.get(ConnectionId(id)))
     }
 
-    pub fn insert(&mut self, request: &Incoming<'_>, placement: &Placement) -> Connection<'_> {
+    /// Adds a connection. It gets the number that was vacated last, if there is one.
+    pub fn insert(&mut self, terms: Terms, placement: &Placement) -> Connection<'_> {
+        let Placement {
+            working,
+            backup,
+            strands,
+        } = placement;
+        let start = self.sizes.len() as u32;
+        for (route, backup) in [(working, false), (backup, true)] {
+            self.sizes.extend(route.trees().map(|tree| TreeSize {
+                hops: tree.hops.len() as u32,
+                drops: tree.drops.len() as u16,
+                backup,
+            }));
+        }
+        let end = self.sizes.len() as u32;
         let record = Record {
-            terms: Terms {
-                request: request.number,
-                since: request.time,
-                until: request.time + request.holding,
-                source: request.source,
-                amount: request.bandwidth.amount,
-                trees: placement.tree_count() as u32,
-            },
-            strands: Extent::append(&mut self.strands, placement.strands.iter().copied()),
-            drops: Extent::append(
-                &mut self.drops,
-                request
-                    .destinations
-                    .iter()
-                    .copied()
-                    .chain(placement.backup_drops()),
-            ),
+            terms,
+            strands: Part::append(&mut self.strands, [strands]),
+            drops: Part::append(&mut self.drops, [working.drops(), backup.drops()]),
+            hops: Part::append(&mut self.hops, [working.hops(), backup.hops()]),
+            sizes: Part { start, end },
         };
         let id = self.vacant.pop().unwrap_or_else(|| {
             self.records.push(None);
@@ -131,32 +199,49 @@ impl Connections {
             self.ended_strands += record.strands.range().len();
         }
         if 2 * self.ended_strands > self.strands.len() + 32 {
-            self.compact();
+            compact(&mut self.strands, &mut self.records, |record| {
+                &mut record.strands
+            });
+            compact(&mut self.drops, &mut self.records, |record| {
+                &mut record.drops
+            });
+            compact(&mut self.hops, &mut self.records, |record| &mut record.hops);
+            compact(&mut self.sizes, &mut self.records, |record| {
+                &mut record.sizes
+            });
+            self.ended_strands = 0;
         }
-    }
-
-    fn compact(&mut self) {
-        let mut strands = Vec::with_capacity(self.strands.capacity());
-        let mut drops = Vec::with_capacity(self.drops.capacity());
-        for record in self.records.iter_mut().flatten() {
-            record.strands = Extent::append(
-                &mut strands,
-                self.strands[record.strands.range()].iter().copied(),
-            );
-            record.drops =
-                Extent::append(&mut drops, self.drops[record.drops.range()].iter().copied());
-        }
-        self.strands = strands;
-        self.drops = drops;
-        self.ended_strands = 0;
     }
 
     /// Becomes a copy of `other` without allocating again.
     pub fn copy_from(&mut self, other: &Self) {
-        self.records.clone_from(&other.records);
-        self.vacant.clone_from(&other.vacant);
-        self.strands.clone_from(&other.strands);
-        self.drops.clone_from(&other.drops);
-        self.ended_strands = other.ended_strands;
+        let Self {
+            records,
+            vacant,
+            strands,
+            drops,
+            hops,
+            sizes,
+            ended_strands,
+        } = other;
+        self.records.clone_from(records);
+        self.vacant.clone_from(vacant);
+        self.strands.clone_from(strands);
+        self.drops.clone_from(drops);
+        self.hops.clone_from(hops);
+        self.sizes.clone_from(sizes);
+        self.ended_strands = *ended_strands;
+    }
+}
+
+/// Keeps only the `part` of `list` that each of `records` has.
+fn compact<T: Copy>(
+    list: &mut Vec<T>,
+    records: &mut [Option<Record>],
+    part: impl Fn(&mut Record) -> &mut Part,
+) {
+    let old = std::mem::replace(list, Vec::with_capacity(list.capacity()));
+    for part in records.iter_mut().flatten().map(part) {
+        *part = Part::append(list, [&old[part.range()]]);
     }
 }

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::network::Graph;
 use crate::routing::protection::Protector;
 use crate::routing::{Query, Route};
-use crate::spectrum::{Bandwidth, Spectrum, Strand, Transceivers};
+use crate::spectrum::{Spectrum, Strand, Transceivers};
 use crate::traffic::random::{Purpose, Stream};
 
 /// Where a request is to be placed.
@@ -32,23 +32,14 @@ impl<'a> Resources<'a> {
     }
 
     fn query<'b>(&'b self, request: &Incoming<'b>, k: usize) -> Query<'b> {
-        query(self.graph, self.spectrum, self.transceivers, request, k)
+        request.query(self.graph, self.spectrum, self.transceivers, k)
     }
-}
 
-/// What a router is asked about `request`.
-pub fn query<'a>(
-    graph: &'a Graph,
-    spectrum: &'a Spectrum,
-    transceivers: &'a Transceivers,
-    request: &Incoming<'a>,
-    k: usize,
-) -> Query<'a> {
-    Query {
-        transceivers,
-        bandwidth: request.bandwidth,
-        wide_traffic: request.wide_traffic,
-        ..Query::new(graph, spectrum, request.source, request.destinations, k)
+    /// Checks the transceivers for so many `trees`, of which so many `feeds` drop at each destination.
+    fn check_transceivers(&self, request: &Incoming<'_>, trees: usize, feeds: usize) -> Decision {
+        self.transceivers
+            .check(request.source, trees, request.destinations, feeds)
+            .map_err(Refusal::Transceivers)
     }
 }
 
@@ -76,20 +67,19 @@ impl Assignment {
     fn place(
         &mut self,
         route: &Route,
-        bandwidth: Bandwidth<'_>,
+        request: &Incoming<'_>,
+        k: usize,
         resources: &mut Resources<'_>,
         held: &mut Vec<Strand>,
     ) -> Decision {
         let before = held.len();
-        let Resources {
-            graph, spectrum, ..
-        } = resources;
-        let decision =
-            placement::push_strands(route, graph, spectrum, bandwidth, held).and_then(|()| {
+        let decision = placement::push_strands(route, &resources.query(request, k), held)
+            .map_err(Refusal::NotAllowed)
+            .and_then(|()| {
                 let strands = &mut held[before..];
                 let placed = match route.trees().next().ok_or(Refusal::NoRoute)?.wavelength {
-                    Some(_) => spectrum.take_as_marked(strands),
-                    None => self.assign(spectrum, strands),
+                    Some(_) => resources.spectrum.take_as_marked(strands),
+                    None => self.assign(resources.spectrum, strands),
                 };
                 placed.then_some(()).ok_or(Refusal::Wavelengths)
             });
@@ -207,9 +197,9 @@ impl Controller {
         let Placement {
             working, strands, ..
         } = &mut self.placement;
-        check_transmitters(working.trees().len(), request, resources)?;
+        resources.check_transceivers(request, working.trees().len(), 1)?;
         self.assignment
-            .place(working, request.bandwidth, resources, strands)
+            .place(working, request, self.routing.k, resources, strands)
     }
 
     /// Each destination's route is chosen in view of those before it.
@@ -218,7 +208,7 @@ impl Controller {
         request: &Incoming<'_>,
         resources: &mut Resources<'_>,
     ) -> Result<Decision> {
-        if let Err(refusal) = check_transmitters(request.destinations.len(), request, resources) {
+        if let Err(refusal) = resources.check_transceivers(request, request.destinations.len(), 1) {
             return Ok(Err(refusal));
         }
         for destinations in request.destinations.chunks(1) {
@@ -239,7 +229,8 @@ impl Controller {
             }
             let decision = self.assignment.place(
                 &self.part,
-                request.bandwidth,
+                request,
+                self.routing.k,
                 resources,
                 &mut self.placement.strands,
             );
@@ -270,7 +261,7 @@ impl Controller {
         let Some(protector) = &mut self.protector else {
             return Ok(());
         };
-        check_receivers(2, request, resources)?;
+        resources.check_transceivers(request, 1, 2)?;
         let k = self.routing.k;
         let Placement {
             working,
@@ -284,12 +275,12 @@ impl Controller {
                 return Err(Refusal::NoBackup);
             }
             self.assignment
-                .place(working, request.bandwidth, resources, strands)?;
+                .place(working, request, k, resources, strands)?;
         }
         let trees = working.trees().len() + backup.trees().len();
-        check_transmitters(trees, request, resources)?;
+        resources.check_transceivers(request, trees, 2)?;
         self.assignment
-            .place(backup, request.bandwidth, resources, strands)
+            .place(backup, request, k, resources, strands)
     }
 }
 
@@ -301,23 +292,5 @@ fn check_ends(request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
     {
         return Err(Refusal::Cut(node));
     }
-    check_transmitters(1, request, resources)?;
-    check_receivers(1, request, resources)
-}
-
-/// Each destination is to be a drop of so many `trees`.
-fn check_receivers(trees: usize, request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
-    let free = |node| resources.transceivers.receivers(node);
-    let is_short = |node: &&_| free(**node).is_some_and(|free| free < trees);
-    match request.destinations.iter().find(is_short) {
-        Some(&node) => Err(Refusal::Receivers(node)),
-        None => Ok(()),
-    }
-}
-
-fn check_transmitters(trees: usize, request: &Incoming<'_>, resources: &Resources<'_>) -> Decision {
-    match resources.transceivers.transmitters(request.source) {
-        Some(free) if free < trees => Err(Refusal::Transmitters),
-        _ => Ok(()),
-    }
+    resources.check_transceivers(request, 1, 1)
 }

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::connections::{Connection, ConnectionId, Terms};
+use super::connections::{Connection, Terms};
 use super::controller::Resources;
 use super::events::Event;
 use super::model::{Model, Recovery};
 use super::notice::Notice;
-use super::placement::{Incoming, Placement};
+use super::placement::Incoming;
 use super::routing::Routing;
 use super::simulation::Simulation;
 use crate::error::Result;
 use crate::limits;
-use crate::network::{Graph, Hop, NodeId};
+use crate::network::{Graph, NodeId};
 use crate::traffic::random::{Purpose, Stream};
 
 /// The graphs and routers kept for sets of cuts that may come again take at most this memory.
@@ -25,8 +25,6 @@ pub struct Outages {
     /// In order.
     down: Vec<usize>,
     stream: Stream,
-    /// By connection, the trees of protected requests; `None` where nothing can cut them.
-    protected: Option<Vec<Option<Arc<Placement>>>>,
     kept: Remnants,
 }
 
@@ -77,11 +75,9 @@ impl Remnants {
 
 impl Outages {
     pub fn new(model: &Model, replication: u64) -> Self {
-        let protects = model.failures.is_some() && model.recovery == Recovery::Protection;
         Self {
             down: Vec::new(),
             stream: Stream::new(model.seed, replication, Purpose::Failures),
-            protected: protects.then(Vec::new),
             kept: Remnants::default(),
         }
     }
@@ -90,30 +86,14 @@ impl Outages {
         self.stream = self.stream.branch(seed);
     }
 
-    /// Keeps the trees of a protected connection, to tell later whom they still feed.
-    pub fn remember(&mut self, id: ConnectionId, placement: &Placement) {
-        if let Some(protected) = &mut self.protected {
-            protected.resize(protected.len().max(id.0 as usize + 1), None);
-            protected[id.0 as usize] = Some(Arc::new(placement.clone()));
-        }
-    }
-
     /// Whether the cut of `link` has left a destination of `connection` unfed.
     fn is_unfed(&self, connection: &Connection<'_>, link: usize, graph: &Graph) -> bool {
-        let fibers = [2 * link, 2 * link + 1].map(|hop| graph.fiber(Hop(hop as u32)));
-        let mut held = connection.strands.iter().flat_map(|strand| strand.padded);
-        if !held.any(|fiber| fibers.contains(&fiber)) {
+        let mut hops = connection.trees().flat_map(|tree| tree.hops);
+        if !hops.any(|hop| hop.link() == link) {
             return false;
         }
-        // Without backups, every link of a tree leads to a destination that has no other tree.
-        let Some(protected) = &self.protected else {
-            return true;
-        };
-        let Some(placement) = &protected[connection.id.0 as usize] else {
-            return true;
-        };
         let mut fed = Vec::new();
-        for tree in placement.trees() {
+        for tree in connection.trees() {
             let mut lit = vec![connection.terms.source];
             for &hop in tree.hops {
                 if lit.contains(&graph.tail(hop)) && !self.down.contains(&(hop.index() / 2)) {
@@ -205,7 +185,7 @@ impl Simulation {
                 ids.push(connection.id);
                 victims.push(Victim {
                     terms: connection.terms,
-                    destinations: connection.drops.to_vec(),
+                    destinations: connection.destinations(),
                 });
             }
         }

@@ -70,6 +70,14 @@ impl Method {
         self.assigner.as_ref()?.builtin()
     }
 
+    /// The most drops of a tree.
+    pub fn most_drops(&self) -> usize {
+        if self.is(Algorithm::Lightpaths) {
+            return 1;
+        }
+        self.k.unwrap_or(usize::MAX)
+    }
+
     pub fn routing(&self) -> Routing {
         let mut routing = match &*self.router {
             Choice::Builtin(algorithm) => {
@@ -77,10 +85,7 @@ impl Method {
             }
             Choice::Own(name, make) => Routing::new(make(), Some(name.clone())),
         };
-        routing.k = self.k.unwrap_or(usize::MAX);
-        if self.is(Algorithm::Lightpaths) {
-            routing.k = 1;
-        }
+        routing.k = self.most_drops();
         routing.singly = self.paths > Some(1);
         routing
     }

@@ -4,6 +4,11 @@
 //! same results more quickly in the cases that it covers.
 
 mod accelerator;
+#[cfg_attr(
+    not(test),
+    expect(dead_code, reason = "no event changes a request's members yet")
+)]
+mod branches;
 mod cache;
 mod candidates;
 mod connections;

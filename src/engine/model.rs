@@ -9,6 +9,7 @@ use super::placement::Incoming;
 use crate::error::Result;
 use crate::input::words::keywords;
 use crate::network::{Graph, NodeId};
+use crate::routing::Query;
 use crate::spectrum::{Bandwidth, Grid, Spectrum, Transceivers};
 use crate::stats::pool::Clock;
 use crate::traffic::Arrival;
@@ -140,6 +141,12 @@ impl Model {
             wide_traffic: self.elastic.as_ref().is_some_and(is_wide),
             ..Incoming::timeless(source, destinations)
         }
+    }
+
+    /// `request` on the empty network, for asking what a tree [needs](Query::needs).
+    pub fn query<'a>(&'a self, request: &Incoming<'a>) -> Query<'a> {
+        let k = self.method.most_drops();
+        request.query(&self.graph, &self.spectrum, &self.transceivers, k)
     }
 
     pub fn incoming<'a>(

@@ -1,6 +1,6 @@
 //! The network's state: what is free, and who holds the rest.
 
-use super::connections::{Connection, ConnectionId, Connections};
+use super::connections::{ConnectionId, Connections, Terms};
 use super::model::Model;
 use super::placement::{Incoming, Placement};
 use crate::spectrum::{Spectrum, Transceivers};
@@ -23,24 +23,24 @@ impl NetworkState {
 
     /// Puts a request into service on a placement that has taken its wavelengths.
     pub fn connect(&mut self, request: &Incoming<'_>, placement: &Placement) -> ConnectionId {
-        let Connection {
-            id, terms, drops, ..
-        } = self.connections.insert(request, placement);
-        self.transceivers.take(terms.source, terms.trees, drops);
-        id
+        self.admit(Terms::of(request), placement)
+    }
+
+    pub(super) fn admit(&mut self, terms: Terms, placement: &Placement) -> ConnectionId {
+        let connection = self.connections.insert(terms, placement);
+        let trees = connection.trees().len() as u32;
+        self.transceivers
+            .take(terms.source, trees, connection.drops);
+        connection.id
     }
 
     /// Frees all that a connection holds.
     pub fn disconnect(&mut self, id: ConnectionId) {
-        if let Some(Connection {
-            terms,
-            strands,
-            drops,
-            ..
-        }) = self.connections.get(id)
-        {
-            self.spectrum.release(strands);
-            self.transceivers.release(terms.source, terms.trees, drops);
+        if let Some(connection) = self.connections.get(id) {
+            let trees = connection.trees().len() as u32;
+            self.spectrum.release(connection.strands);
+            self.transceivers
+                .release(connection.terms.source, trees, connection.drops);
         }
         self.connections.remove(id);
     }

@@ -1,8 +1,8 @@
 //! A request as it arrives, and the answer that it gets: trees with wavelengths, or a refusal.
 
 use crate::network::{Graph, Hop, NodeId};
-use crate::routing::{LightTree, Route};
-use crate::spectrum::{Bandwidth, Spectrum, Strand, Wavelength};
+use crate::routing::{LightTree, Query, Route, Violation};
+use crate::spectrum::{Bandwidth, Shortage, Spectrum, Strand, Transceivers, Wavelength};
 use crate::stats::distribution::Shape;
 
 /// A request as it arrives.
@@ -38,6 +38,23 @@ impl<'a> Incoming<'a> {
             wide_traffic: false,
         }
     }
+
+    /// What a router is asked about this request, on a network in this state.
+    #[inline]
+    pub(crate) fn query(
+        &self,
+        graph: &'a Graph,
+        spectrum: &'a Spectrum,
+        transceivers: &'a Transceivers,
+        k: usize,
+    ) -> Query<'a> {
+        Query {
+            transceivers,
+            bandwidth: self.bandwidth,
+            wide_traffic: self.wide_traffic,
+            ..Query::new(graph, spectrum, self.source, self.destinations, k)
+        }
+    }
 }
 
 /// Accepted, with the wavelengths taken; or refused, with nothing taken.
@@ -48,10 +65,9 @@ pub type Decision = Result<(), Refusal>;
 pub enum Refusal {
     /// Links that are down part this destination from the source.
     Cut(NodeId),
-    Transmitters,
-    Receivers(NodeId),
-    /// No format reaches as far as this drop's tree.
-    Reach(NodeId),
+    Transceivers(Shortage),
+    /// One of the trees could not be used even on an empty network.
+    NotAllowed(Violation),
     /// The trees of the placement found no wavelengths.
     Wavelengths,
     /// The router gave no trees.
@@ -87,11 +103,7 @@ pub struct PlacedTree {
 
 impl PlacedTree {
     pub(crate) fn light_tree(&self) -> LightTree<'_> {
-        LightTree {
-            hops: &self.hops,
-            drops: &self.drops,
-            wavelength: None,
-        }
+        LightTree::new(&self.hops, &self.drops)
     }
 }
 
@@ -109,10 +121,6 @@ impl Placement {
 
     pub fn tree_count(&self) -> usize {
         self.working.trees().len() + self.backup.trees().len()
-    }
-
-    pub fn backup_drops(&self) -> impl Iterator<Item = NodeId> {
-        self.backup.trees().flat_map(|tree| tree.drops).copied()
     }
 
     /// Of all trees, backups included.
@@ -162,43 +170,33 @@ pub fn placed_trees<'a>(
     trees.map(place).collect()
 }
 
-/// Appends the strands of each tree of `route`, with their blocks.
+/// Appends the strands of each tree of `route`, a segment after the other, unless a tree is not allowed.
+#[inline(always)]
 pub fn push_strands(
     route: &Route,
-    graph: &Graph,
-    spectrum: &Spectrum,
-    bandwidth: Bandwidth<'_>,
+    query: &Query<'_>,
     strands: &mut Vec<Strand>,
-) -> Decision {
-    for tree in route.trees() {
-        let km = bandwidth.bitrate().map_or(0.0, |_| tree.longest_way(graph));
-        let block = bandwidth
-            .block(km)
-            .ok_or_else(|| Refusal::Reach(tree.drops[0]))?;
-        push_tree(tree, block.slots as u16, graph, spectrum, strands);
-    }
-    Ok(())
+) -> Result<(), Violation> {
+    route
+        .trees()
+        .try_for_each(|tree| push_tree(tree, query, strands))
 }
 
-/// One segment for the tree, or one a hop under conversion.
+/// The same for one tree.
 #[inline(always)]
 pub fn push_tree(
     tree: LightTree<'_>,
-    width: u16,
-    graph: &Graph,
-    spectrum: &Spectrum,
+    query: &Query<'_>,
     strands: &mut Vec<Strand>,
-) {
+) -> Result<(), Violation> {
+    let needs = query.needs(tree)?;
     let block = Strand {
         wavelength: tree.wavelength.unwrap_or_default(),
-        width,
+        width: needs.block.slots as u16,
         ..Strand::default()
     };
-    if spectrum.converts() {
-        for hop in tree.hops.chunks(1) {
-            block.push_on(hop, |hop| graph.fiber(hop), strands);
-        }
-    } else {
-        block.push_on(tree.hops, |hop| graph.fiber(hop), strands);
+    for segment in needs.segments() {
+        block.push_on(segment, |hop| query.graph.fiber(hop), strands);
     }
+    Ok(())
 }

@@ -1,8 +1,9 @@
 //! A router as the engine uses it: checked if it is a user's, and cached if it is fixed.
 
+use std::fmt::Display;
+
 use super::cache::RouteCache;
 use crate::error::{Error, Result};
-use crate::network::Hop;
 use crate::routing::{Query, Route, Router};
 
 /// A router for one graph.
@@ -39,25 +40,28 @@ impl Routing {
     /// Puts the request's trees in `route`, which stays empty if it has none.
     pub fn route(&mut self, query: &Query<'_>, route: &mut Route) -> Result<()> {
         route.clear();
-        if query
-            .graph
-            .first_apart(query.source, query.destinations)
-            .is_none()
-        {
-            self.router.route(query, route);
+        let Query { graph, source, .. } = *query;
+        if graph.first_apart(source, query.destinations).is_some() {
+            return Ok(());
         }
         let Some(name) = &self.own_name else {
+            self.router.route(query, route);
             return Ok(());
         };
+        let error = |what: &str, why: &dyn Display| {
+            let source = graph.name(source);
+            let cause = format!("the router `{name}` {what} on a request from {source}: {why}");
+            Error::failure(cause, "correct the router")
+        };
+        self.router
+            .try_route(query, route)
+            .map_err(|cause| error("failed", &cause))?;
         let named = self.is_fixed() && route.trees().any(|tree| tree.wavelength.is_some());
-        match fault(query, route).or(named.then_some("a fixed route names a wavelength")) {
-            Some(fault) => {
-                let source = query.graph.name(query.source);
-                let cause = format!(
-                    "the router `{name}` broke the model on a request from {source}: {fault}"
-                );
-                Err(Error::failure(cause, "correct the router"))
-            }
+        match query
+            .fault(route)
+            .or(named.then_some("a fixed route names a wavelength"))
+        {
+            Some(fault) => Err(error("broke the model", &fault)),
             None => Ok(()),
         }
     }
@@ -76,24 +80,4 @@ impl Routing {
         }
         Ok(())
     }
-}
-
-/// What keeps a route that a user made from serving `query`, if anything does.
-pub fn fault(query: &Query<'_>, route: &Route) -> Option<&'static str> {
-    let graph = query.graph;
-    for tree in route.trees() {
-        let is_up =
-            |hop: &Hop| hop.index() < 2 * graph.network.links.len() && graph.is_up(hop.index() / 2);
-        if !tree.hops.iter().all(is_up) {
-            return Some("a tree uses a link that is down, or not of this network");
-        }
-        if tree
-            .hops
-            .first()
-            .is_some_and(|&hop| graph.tail(hop) != query.source)
-        {
-            return Some("a tree does not start at the source");
-        }
-    }
-    route.fault(query)
 }

@@ -152,7 +152,6 @@ impl Simulation {
         };
         self.events
             .schedule(connection.terms.until, Event::Departure(id));
-        self.outages.remember(id, &self.controller.placement);
         self.measures
             .tell(self.now, &Notice::Connected(connection), &self.network);
     }

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::controller;
+use super::network::NetworkState;
 use super::placement::{Incoming, PlacedTree};
-use super::routing;
 use super::simulation::Simulation;
 use crate::error::{Error, Result};
 use crate::network::Graph;
@@ -39,13 +38,12 @@ impl Simulation {
     pub fn query(&self) -> Option<Query<'_>> {
         let request = self.waiting_request()?;
         let k = self.controller.routing.k;
-        Some(controller::query(
-            &self.graph,
-            &self.network.spectrum,
-            &self.network.transceivers,
-            &request,
-            k,
-        ))
+        let NetworkState {
+            spectrum,
+            transceivers,
+            ..
+        } = &self.network;
+        Some(request.query(&self.graph, spectrum, transceivers, k))
     }
 
     /// Serves the next request with the scenario's router and policy. Says whether it was accepted.
@@ -123,13 +121,6 @@ impl Simulation {
     /// How many of those were blocked.
     pub fn blocked(&self) -> u64 {
         self.offered.blocked
-    }
-}
-
-impl Query<'_> {
-    /// The rule of the model that `route` breaks as an answer to this query, if it breaks one.
-    pub fn fault(&self, route: &Route) -> Option<&'static str> {
-        routing::fault(self, route)
     }
 }
 

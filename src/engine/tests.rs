@@ -341,6 +341,53 @@ proptest! {
     }
 
     #[test]
+    fn a_connection_frees_exactly_the_branch_that_it_loses_and_can_gain_it_again(case in case(), elastic in prop::option::of(elastic())) {
+        // A k-drop path may come by a node twice, which the count of hops below does not allow for.
+        prop_assume!(case.algorithm != Algorithm::Kmpr);
+        let parallel = if elastic.is_some() { 1 } else { case.parallel };
+        let mut model = Arc::into_inner(Case { elastic, parallel, ..case }.model()).unwrap();
+        let plenty = vec![1_000; model.graph.nodes().len()];
+        model.transceivers = Transceivers::new(plenty.clone(), plenty);
+        let model = Arc::new(model);
+        let graph = &*model.graph;
+        let mut simulation = start(&model);
+        decisions(&mut simulation, 60);
+        let before = simulation.network;
+        let busy = |network: &network::NetworkState| network.spectrum.usages().iter().sum::<u32>() as usize;
+        for connection in before.connections.iter() {
+            let (id, mut network) = (connection.id, before.clone());
+            let mut trees = connection.placed_trees();
+            let whole = trees[0].clone();
+            let drop = whole.drops[0];
+            let path_to = |node: crate::network::NodeId| {
+                let feeder = |node| whole.hops.iter().copied().find(|&hop| graph.head(hop) == node);
+                std::iter::successors(feeder(node), move |&hop| feeder(graph.tail(hop)))
+            };
+            let shared: Vec<_> = whole.drops[1..].iter().flat_map(|&other| path_to(other)).collect();
+            let hops = whole.hops.iter().copied().zip(whole.wavelengths.iter().copied());
+            let branch: Vec<_> = hops.filter(|(hop, _)| !shared.contains(hop)).collect();
+
+            trees[0].prune(graph, drop);
+            prop_assert_eq!(network.reshape(&model, id, &trees, 1.0), Ok(()));
+            prop_assert_eq!(busy(&before) - busy(&network), branch.len() * whole.slots);
+            prop_assert!(!network.connections.get(id).unwrap().drops.contains(&drop));
+            prop_assert_ne!(&network.transceivers, &before.transceivers);
+
+            // The same branch in two trees needs the same slots twice.
+            trees[0].graft(branch.iter().copied(), drop);
+            if parallel == 1 {
+                let pruned = network.clone();
+                let twice = [&trees[..], &trees[..1]].concat();
+                prop_assert_eq!(network.reshape(&model, id, &twice, 2.0), Err(Refusal::Wavelengths));
+                prop_assert_eq!((&network.spectrum, &network.transceivers), (&pruned.spectrum, &pruned.transceivers));
+            }
+            prop_assert_eq!(network.reshape(&model, id, &trees, 2.0), Ok(()));
+            prop_assert_eq!((&network.spectrum, &network.transceivers), (&before.spectrum, &before.transceivers));
+            prop_assert_eq!(network.connections.get(id).unwrap().destinations(), connection.destinations());
+        }
+    }
+
+    #[test]
     fn a_clone_goes_the_same_way_and_a_fork_its_own(case in case()) {
         let mut original = start(&case.model());
         decisions(&mut original, 150);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Query, Route, Router};
+use super::{LightTree, Query, Route, Router, room};
 use crate::network::{Hop, NodeId};
 
 /// The alternatives kept in memory have at most this many hops in all.
@@ -28,7 +28,6 @@ impl Router for Lightpaths {
 /// One of a pair's routes.
 struct Path {
     hops: Range<usize>,
-    km: f64,
     /// Whether the pair is known to have no other.
     is_only: bool,
 }
@@ -62,7 +61,6 @@ impl Alternates {
         for hops in &found {
             self.paths.push(Path {
                 hops: self.hops.len()..self.hops.len() + hops.len(),
-                km: hops.iter().map(|&hop| graph.length(hop)).sum(),
                 is_only: count > 1 && found.len() == 1,
             });
             self.hops.extend(hops);
@@ -71,19 +69,18 @@ impl Alternates {
         first..self.paths.len()
     }
 
-    /// Where its hops are.
+    /// The first of the paths numbered `choices` that has room.
     #[inline]
-    fn first_with_room(&self, query: &Query<'_>, choices: Range<usize>) -> Option<Range<usize>> {
-        let fits = |path: &&Path| {
-            let hops = self.hops[path.hops.clone()].iter();
-            let fibers = hops.map(|&hop| query.graph.fiber(hop));
-            let block = query.bandwidth.block(path.km);
-            block.is_some_and(|block| query.spectrum.can_carry_block(fibers, block.slots))
-        };
-        self.paths[choices]
+    fn first_with_room(
+        &self,
+        query: &Query<'_>,
+        drop: NodeId,
+        choices: Range<usize>,
+    ) -> Option<&[Hop]> {
+        let mut paths = self.paths[choices]
             .iter()
-            .find(fits)
-            .map(|path| path.hops.clone())
+            .map(|path| &self.hops[path.hops.clone()]);
+        paths.find(|hops| room::fits(query.spectrum, query, LightTree::new(hops, &[drop])))
     }
 }
 
@@ -94,13 +91,13 @@ impl Router for Alternates {
             // Most requests fit on the shortest route, so the others are found only when one does not.
             let known = self.known.get(&(query.source, drop)).cloned();
             let mut choices = known.unwrap_or_else(|| self.learn(query, drop, 1));
-            let mut found = self.first_with_room(query, choices.clone());
+            let mut found = self.first_with_room(query, drop, choices.clone());
             if found.is_none() && choices.len() == 1 && !self.paths[choices.start].is_only {
                 choices = self.learn(query, drop, self.count);
-                found = self.first_with_room(query, choices);
+                found = self.first_with_room(query, drop, choices);
             }
             match found {
-                Some(hops) => route.push(&self.hops[hops], &[drop]),
+                Some(hops) => route.push(hops, &[drop]),
                 None => return route.clear(),
             }
         }

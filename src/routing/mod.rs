@@ -7,16 +7,18 @@ mod kmpr;
 mod kmtr;
 mod lightpaths;
 mod matching;
+mod needs;
 mod optimal;
 pub(crate) mod protection;
 mod refined;
-mod room;
+pub(crate) mod room;
 mod route;
 mod small_circuit;
 mod steiner;
 mod ties;
 mod trail;
 
+pub use needs::{Needs, Violation};
 pub(crate) use optimal::largest_request as largest_optimal_request;
 pub use route::{LightTree, Route, TreeBuilder};
 
@@ -39,7 +41,7 @@ pub struct Query<'a> {
     pub destinations: &'a [NodeId],
     /// The most drops that a tree may have.
     pub k: usize,
-    /// The transmitters and receivers that are free now. Each tree needs a transmitter.
+    /// The transceivers that are free now. Each tree needs a transmitter.
     pub transceivers: &'a Transceivers,
     /// The slots that each tree needs: one on a fixed grid.
     pub bandwidth: Bandwidth<'a>,
@@ -69,14 +71,24 @@ impl<'a> Query<'a> {
     }
 }
 
+/// Why [`Router::try_route`] failed: any error, or a message.
+pub type RouterError = Box<dyn std::error::Error + Send + Sync>;
+
 /// A routing algorithm. Register your own with [`Loader::router`](crate::Loader::router).
 pub trait Router: Send {
     /// Adds trees to the empty `route` until every destination is a drop of exactly one. A route left
     /// empty, or [cleared](Route::clear), blocks the request.
     fn route(&mut self, query: &Query<'_>, route: &mut Route);
 
-    /// Whether routes depend on the graph, the request and k alone, and name no wavelengths.
-    /// kdrop then caches them, which is much faster.
+    /// The same for a router that can fail. kdrop calls only this method, which by default calls
+    /// [`route`](Self::route). An error ends the run, and its replication is not stored.
+    fn try_route(&mut self, query: &Query<'_>, route: &mut Route) -> Result<(), RouterError> {
+        self.route(query, route);
+        Ok(())
+    }
+
+    /// Whether routes depend on the graph, the request with its bit rate or width, and k alone, and name
+    /// no wavelengths. kdrop then caches them, which is much faster.
     fn is_fixed(&self) -> bool {
         false
     }

@@ -1,4 +1,4 @@
-//! Whether trees fit, and a copy of the spectrum in which a router books those of one request.
+//! Whether trees find free slots, and a copy of the spectrum in which a router books those of one request.
 
 use super::{LightTree, Query};
 use crate::network::{Graph, Hop, NodeId};
@@ -11,25 +11,11 @@ pub fn copy<'a>(copy: &'a mut Option<Spectrum>, query: &Query<'_>) -> &'a mut Sp
     copy
 }
 
-/// The slots that a tree of `hops` takes on each fiber; `None` if no modulation reaches that far.
+/// The slots that a tree of `hops` takes on each fiber; `None` if it is not allowed.
 #[inline]
 pub fn width(query: &Query<'_>, hops: &[Hop]) -> Option<usize> {
-    let tree = LightTree {
-        hops,
-        drops: &[],
-        wavelength: None,
-    };
-    let km = query
-        .bandwidth
-        .bitrate()
-        .map_or(0.0, |_| tree.longest_way(query.graph));
-    query.bandwidth.block(km).map(|block| block.slots)
-}
-
-/// Whether a tree of `hops` has room somewhere in the query's spectrum.
-pub fn fits(query: &Query<'_>, hops: &[Hop]) -> bool {
-    let fibers = hops.iter().map(|&hop| query.graph.fiber(hop));
-    width(query, hops).is_some_and(|width| query.spectrum.can_carry_block(fibers, width))
+    let needs = query.needs(LightTree::new(hops, &[])).ok()?;
+    Some(needs.block.slots)
 }
 
 /// Where a block of `width` slots goes on `hop`: at `first` if that is given, and otherwise as low as it can.
@@ -41,35 +27,41 @@ pub fn start(
     width: usize,
     first: Option<Wavelength>,
 ) -> Option<Wavelength> {
-    let fiber = graph.fiber(hop);
+    start_on(spectrum, graph, &[hop], width, first)
+}
+
+/// The same for all hops of a segment.
+#[inline(always)]
+fn start_on(
+    spectrum: &Spectrum,
+    graph: &Graph,
+    segment: &[Hop],
+    width: usize,
+    first: Option<Wavelength>,
+) -> Option<Wavelength> {
+    let fibers = segment.iter().map(|&hop| graph.fiber(hop));
     match first {
-        Some(first) => spectrum
-            .has_block([fiber].into_iter(), first, width)
-            .then_some(first),
-        None => spectrum.starts_on([fiber].into_iter(), width).next(),
+        Some(first) => spectrum.has_block(fibers, first, width).then_some(first),
+        None => spectrum.starts_on(fibers, width).next(),
     }
 }
 
-/// The lowest slot from which `width` are free on some way of `usable` hops from the source to `target`.
-/// `None` also where the network converts, since no one slot is needed there.
-pub fn lowest_through(
+/// The first slots with which to search for a path of `usable` hops from the source to `target`, as
+/// [`start`] takes them. Without conversion they are those at which such a path has `width` free slots,
+/// lowest first. With conversion there is one search, in which each hop takes any slots.
+pub fn starts_to_try(
     query: &Query<'_>,
     target: NodeId,
     width: usize,
     usable: impl Fn(Hop) -> bool,
-) -> Option<Wavelength> {
+) -> impl Iterator<Item = Option<Wavelength>> {
     let Query {
         graph,
         spectrum,
         source,
         ..
     } = *query;
-    let words = if spectrum.converts() {
-        0
-    } else {
-        spectrum.words()
-    };
-    (0..words).find_map(|word| {
+    let in_word = move |word| {
         let mut reached = vec![0; graph.nodes().len()];
         reached[source.index()] = u64::MAX;
         let mut open = vec![source];
@@ -82,39 +74,63 @@ pub fn lowest_through(
                 open.extend((gained != 0).then_some(head));
             }
         }
-        Wavelength::in_word(word, reached[target.index()]).next()
+        Wavelength::in_word(word, reached[target.index()]).map(Some)
+    };
+    let (any_slots, words) = match spectrum.converts() {
+        true => (Some(None), 0),
+        false => (None, spectrum.words()),
+    };
+    any_slots.into_iter().chain((0..words).flat_map(in_word))
+}
+
+/// The lowest of the [`starts_to_try`]; `None` also with conversion.
+#[cfg(test)]
+pub fn lowest_through(
+    query: &Query<'_>,
+    target: NodeId,
+    width: usize,
+    usable: impl Fn(Hop) -> bool,
+) -> Option<Wavelength> {
+    starts_to_try(query, target, width, usable).next()?
+}
+
+/// Whether the tree is allowed and its slots are free: those that it names, or else any.
+#[inline]
+pub fn fits(spectrum: &Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> bool {
+    query.needs(tree).is_ok_and(|needs| {
+        let width = needs.block.slots;
+        let start = |segment| start_on(spectrum, query.graph, segment, width, tree.wavelength);
+        needs.segments().all(|segment| start(segment).is_some())
     })
 }
 
-/// Where a tree has room.
-pub struct Place {
-    width: usize,
-    /// `None` where each hop takes its own lowest slots.
-    first: Option<Wavelength>,
-}
-
-/// The tree's slots if they are free: those that it names, or else the lowest.
+/// The same as an option.
 #[inline]
-pub fn place(spectrum: &Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> Option<Place> {
-    let graph = query.graph;
-    let width = width(query, tree.hops)?;
-    let fibers = tree.hops.iter().map(|&hop| graph.fiber(hop));
-    let first = match tree.wavelength {
-        Some(first) => Some(spectrum.has_block(fibers, first, width).then_some(first)?),
-        None if spectrum.converts() => spectrum.can_carry_block(fibers, width).then_some(None)?,
-        None => Some(spectrum.starts_on(fibers, width).next()?),
-    };
-    Some(Place { width, first })
+pub fn place(spectrum: &Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> Option<()> {
+    fits(spectrum, query, tree).then_some(())
 }
 
-/// Takes the tree's [place], if it has one.
+/// Takes the slots of a tree that [`fits`]: those that it names, or else the lowest. Says whether it fits.
 pub fn book(spectrum: &mut Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> bool {
-    let Some(Place { width, first }) = place(spectrum, query, tree) else {
+    let Ok(needs) = query.needs(tree) else {
         return false;
     };
-    for &hop in tree.hops {
-        let first = first.or_else(|| start(spectrum, query.graph, hop, width, None));
-        spectrum.take_block(query.graph.fiber(hop), first.unwrap_or_default(), width);
+    let width = needs.block.slots;
+    let start = |spectrum: &Spectrum, segment| {
+        start_on(spectrum, query.graph, segment, width, tree.wavelength)
+    };
+    // The first segment is checked as it is taken, before anything has changed.
+    let mut later = needs.segments().skip(1);
+    if !later.all(|segment| start(spectrum, segment).is_some()) {
+        return false;
+    }
+    for segment in needs.segments() {
+        let Some(first) = start(spectrum, segment) else {
+            return false;
+        };
+        for &hop in segment {
+            spectrum.take_block(query.graph.fiber(hop), first, width);
+        }
     }
     true
 }

@@ -18,7 +18,17 @@ pub struct LightTree<'a> {
     pub wavelength: Option<Wavelength>,
 }
 
-impl LightTree<'_> {
+impl<'a> LightTree<'a> {
+    /// A tree that names no wavelength.
+    #[inline(always)]
+    pub(crate) fn new(hops: &'a [Hop], drops: &'a [NodeId]) -> Self {
+        Self {
+            hops,
+            drops,
+            wavelength: None,
+        }
+    }
+
     /// The sum of the hops' costs, in quanta.
     pub fn cost(&self, graph: &Graph) -> u64 {
         self.hops.iter().map(|&hop| graph.cost(hop)).sum()
@@ -28,7 +38,7 @@ impl LightTree<'_> {
     pub fn longest_way(&self, graph: &Graph) -> f64 {
         let mut few = [0.0; 32];
         let mut many = Vec::new();
-        let ways = few.get_mut(..self.hops.len()).unwrap_or_else(|| {
+        let distances = few.get_mut(..self.hops.len()).unwrap_or_else(|| {
             many.resize(self.hops.len(), 0.0);
             &mut many
         });
@@ -39,8 +49,8 @@ impl LightTree<'_> {
             let feeder = self.hops[..at]
                 .iter()
                 .rposition(|&earlier| graph.head(earlier) == tail);
-            ways[at] = feeder.map_or(0.0, |feeder| ways[feeder]) + graph.length(hop);
-            longest = ways[at].max(longest);
+            distances[at] = feeder.map_or(0.0, |feeder| distances[feeder]) + graph.length(hop);
+            longest = distances[at].max(longest);
         }
         longest
     }
@@ -100,6 +110,11 @@ impl Route {
         &self.hops[..self.finished_hops()]
     }
 
+    /// The drops of one tree after another.
+    pub(crate) fn drops(&self) -> &[NodeId] {
+        &self.drops
+    }
+
     /// Removes every tree.
     pub fn clear(&mut self) {
         self.spans.clear();
@@ -136,11 +151,10 @@ impl Route {
         self.close(&[drop], None);
     }
 
-    /// What keeps this from being a route for `query`, if anything does.
-    pub(crate) fn fault(&self, query: &Query<'_>) -> Option<&'static str> {
+    /// What keeps these trees from being a route to `destinations`, if anything does.
+    pub(super) fn fault(&self, destinations: &[NodeId]) -> Option<&'static str> {
         let served = |node: &NodeId| self.drops.contains(node);
-        let complete =
-            self.drops.len() == query.destinations.len() && query.destinations.iter().all(served);
+        let complete = self.drops.len() == destinations.len() && destinations.iter().all(served);
         let chosen = self
             .spans
             .iter()
@@ -150,8 +164,6 @@ impl Route {
             self.fault
         } else if !complete && !self.spans.is_empty() {
             Some("not every destination is a drop of exactly one tree")
-        } else if self.trees().any(|tree| tree.drops.len() > query.k) {
-            Some("a tree has more than k drops")
         } else if self.trees().any(|tree| tree.drops.is_empty()) {
             Some("a tree has no drop")
         } else if chosen != 0 && chosen != self.spans.len() {

@@ -119,9 +119,8 @@ pub fn unfit(point: &Point, length: &Length) -> Result<Option<Unfit>> {
 fn remedy(refusal: Refusal, model: &Model) -> &'static str {
     match refusal {
         Refusal::Cut(_) => "the cut parts their ends, so add a link",
-        Refusal::Transmitters => "add transmitters, or raise k",
-        Refusal::Receivers(_) => "add receivers",
-        Refusal::Reach(_) => "add a format with a longer reach",
+        Refusal::Transceivers(shortage) => shortage.remedy(),
+        Refusal::NotAllowed(violation) => violation.remedy(),
         Refusal::NoBackup => "they find no backup, so add links or capacity",
         Refusal::Wavelengths | Refusal::NoRoute if model.elastic.is_some() => {
             "add slots or a format with a longer reach, or use narrower requests"

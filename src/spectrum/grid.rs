@@ -50,10 +50,12 @@ impl Grid {
 pub struct Block<'a> {
     /// The number of adjacent slots, with any guard.
     pub slots: usize,
-    /// The longest way in km for which this block will do.
+    /// The longest path in km for which this block will do.
     pub reach: f64,
     /// The format's name, where the request has a bit rate.
     pub modulation: Option<&'a str>,
+    /// The format's place among those of the grid.
+    pub(crate) format: usize,
 }
 
 /// What each tree of a request must carry: a bit rate, or a given number of slots.
@@ -76,7 +78,8 @@ impl<'a> Bandwidth<'a> {
         self.grid.map(|_| self.amount)
     }
 
-    /// The block of a tree whose [longest way](crate::LightTree::longest_way) is `km`, if a format reaches.
+    /// The block for a path of `km`, if a format reaches that far. For a tree, ask
+    /// [`Query::needs`](crate::Query::needs).
     #[inline]
     pub fn block(self, km: f64) -> Option<Block<'a>> {
         let Some(grid) = self.grid else {
@@ -84,13 +87,16 @@ impl<'a> Bandwidth<'a> {
                 slots: self.amount as usize,
                 reach: f64::INFINITY,
                 modulation: None,
+                format: 0,
             });
         };
-        let format = grid.modulations.iter().find(|format| format.reaches(km))?;
+        let mut formats = grid.modulations.iter().enumerate();
+        let (number, format) = formats.find(|(_, format)| format.reaches(km))?;
         Some(Block {
             slots: grid.slots_for(self.amount, format),
             reach: format.reach,
             modulation: Some(&format.name),
+            format: number,
         })
     }
 

@@ -17,6 +17,7 @@ use std::sync::Arc;
 pub use grid::{Bandwidth, Block};
 pub(crate) use grid::{Grid, Modulation};
 pub(crate) use strand::Strand;
+pub(crate) use transceivers::Shortage;
 pub use transceivers::Transceivers;
 pub use wavelength::Wavelength;
 

@@ -2,6 +2,23 @@
 
 use crate::network::NodeId;
 
+/// A node that has too few free transceivers for a request.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shortage {
+    Transmitters(NodeId),
+    Receivers(NodeId),
+}
+
+impl Shortage {
+    /// What the user can change so that the request fits.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::Transmitters(_) => "add transmitters, or raise k",
+            Self::Receivers(_) => "add receivers",
+        }
+    }
+}
+
 /// A tree holds one transmitter at its source and one receiver at each drop.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Transceivers {
@@ -43,6 +60,28 @@ impl Transceivers {
 
     pub(crate) fn is_limited(&self) -> bool {
         !self.transmitters.is_empty() || !self.receivers.is_empty()
+    }
+
+    /// Checks that `source` can start so many `trees`, and that each of `drops` can take so many `feeds`.
+    #[inline]
+    pub(crate) fn check(
+        &self,
+        source: NodeId,
+        trees: usize,
+        drops: &[NodeId],
+        feeds: usize,
+    ) -> Result<(), Shortage> {
+        if self.transmitters(source).is_some_and(|free| free < trees) {
+            return Err(Shortage::Transmitters(source));
+        }
+        if self.receivers.is_empty() {
+            return Ok(());
+        }
+        let is_short = |node: &&NodeId| self.receivers(**node).is_some_and(|free| free < feeds);
+        match drops.iter().find(is_short) {
+            Some(&node) => Err(Shortage::Receivers(node)),
+            None => Ok(()),
+        }
     }
 
     /// Takes what `trees` trees from `source` with these `drops` between them hold. All must be free.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::counts::Offered;
 use super::interval::Moments;
 use crate::network::NodeId;
+use crate::spectrum::Shortage;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(from = "[NodeId; 2]", into = "[NodeId; 2]")]
@@ -73,6 +74,16 @@ pub struct Cause {
     pub reason: Reason,
     pub from: Option<NodeId>,
     pub to: Option<NodeId>,
+}
+
+impl From<Shortage> for Cause {
+    fn from(shortage: Shortage) -> Self {
+        let (reason, from, to) = match shortage {
+            Shortage::Transmitters(node) => (Reason::Transmitters, Some(node), None),
+            Shortage::Receivers(node) => (Reason::Receivers, None, Some(node)),
+        };
+        Self { reason, from, to }
+    }
 }
 
 /// One replication's counts, in order and for what occurred only.

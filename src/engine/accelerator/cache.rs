@@ -2,11 +2,11 @@
 
 use super::request_map::RequestMap;
 use crate::engine::model::Model;
-use crate::engine::placement;
+use crate::engine::placement::{self, Incoming};
 use crate::engine::routing::Routing;
 use crate::error::Result;
 use crate::network::NodeId;
-use crate::routing::{Query, Route};
+use crate::routing::Route;
 use crate::spectrum::Strand;
 use crate::stats::distribution::Shape;
 use crate::traffic::{Arrival, Batch};
@@ -31,13 +31,14 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// Makes `route` that of a request.
+    /// Makes `route` that of a request, and leaves it empty if a tree is not allowed.
     pub fn find(&mut self, source: NodeId, destinations: &[NodeId]) -> Result<()> {
-        let Model {
-            graph, spectrum, ..
-        } = self.model;
-        let query = Query::new(graph, spectrum, source, destinations, self.routing.k);
-        self.routing.route(&query, &mut self.route)
+        let query = self.model.query(&Incoming::timeless(source, destinations));
+        self.routing.route(&query, &mut self.route)?;
+        if !query.allows_all(&self.route) {
+            self.route.clear();
+        }
+        Ok(())
     }
 
     /// Appends the strands of a request's route, and gives its shape.
@@ -48,15 +49,15 @@ impl<'a> Finder<'a> {
         destinations: &[NodeId],
         strands: &mut Vec<Strand>,
     ) -> Result<Shape> {
-        self.find(source, destinations)?;
-        let Model {
-            graph, spectrum, ..
-        } = self.model;
-        for tree in self.route.trees() {
-            placement::push_tree(tree, 1, graph, spectrum, strands);
+        let query = self.model.query(&Incoming::timeless(source, destinations));
+        self.routing.route(&query, &mut self.route)?;
+        let before = strands.len();
+        if placement::push_strands(&self.route, &query, strands).is_err() {
+            strands.truncate(before);
+            self.route.clear();
         }
         Ok(Shape {
-            cost: self.route.cost(graph),
+            cost: self.route.cost(query.graph),
             fibers: self.route.hops().len() as u32,
             trees: self.route.trees().len() as u32,
         })

@@ -7,7 +7,8 @@ use crate::engine::network::NetworkState;
 use crate::engine::notice::{Measure, Notice};
 use crate::engine::placement::{self, Incoming, Placement, Refusal};
 use crate::network::{FiberId, FiberModel, Graph, Hop, NodeId};
-use crate::spectrum::{Spectrum, Strand, Wavelength};
+use crate::routing::Violation;
+use crate::spectrum::{Spectrum, Strand, Transceivers, Wavelength};
 use crate::stats::detail::{Cause, Reason};
 use crate::stats::tally::Tally;
 
@@ -74,21 +75,13 @@ impl Causes {
                 from: source,
                 to: None,
             },
-            Refusal::Transmitters => Cause {
-                reason: Reason::Transmitters,
-                from: source,
-                to: None,
-            },
-            Refusal::Receivers(node) => Cause {
-                reason: Reason::Receivers,
-                from: None,
-                to: Some(node),
-            },
-            Refusal::Reach(node) => Cause {
+            Refusal::Transceivers(shortage) => shortage.into(),
+            Refusal::NotAllowed(Violation::Reach(node)) => Cause {
                 reason: Reason::Reach,
                 from: source,
                 to: Some(node),
             },
+            Refusal::NotAllowed(Violation::Drops) => unreachable!("such a route is an error"),
             Refusal::Wavelengths => self.explain_trees(request, placement, graph),
             Refusal::NoRoute => self.explain_no_route(request, graph),
         }
@@ -102,15 +95,10 @@ impl Causes {
         graph: &Graph,
     ) -> Cause {
         self.strands.clear();
+        let query = request.query(graph, &self.trial, Transceivers::unlimited(), self.k);
         for route in [&placement.working, &placement.backup] {
-            if let Err(refusal) = placement::push_strands(
-                route,
-                graph,
-                &self.trial,
-                request.bandwidth,
-                &mut self.strands,
-            ) {
-                return self.explain(refusal, request, placement, graph);
+            if let Err(violation) = placement::push_strands(route, &query, &mut self.strands) {
+                return self.explain(Refusal::NotAllowed(violation), request, placement, graph);
             }
         }
         for segment in Strand::segments(&self.strands) {

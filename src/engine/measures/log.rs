@@ -64,13 +64,12 @@ pub struct Log {
 impl Log {
     fn trees(&self, request: &Incoming<'_>, placed: &[PlacedTree], backup: bool) -> Value {
         let graph = &self.model.graph;
+        let query = self.model.query(request);
         let write = |tree: &PlacedTree| {
-            let block = request
-                .bandwidth
-                .block(tree.light_tree().longest_way(graph));
+            let needs = query.needs(tree.light_tree()).ok();
             json!(Tree {
                 slots: self.model.elastic.as_ref().map(|_| tree.slots),
-                modulation: block.and_then(|block| block.modulation),
+                modulation: needs.and_then(|needs| needs.block.modulation),
                 ..Tree::new(graph, tree, self.model.spectrum.converts())
             })
         };
@@ -130,7 +129,7 @@ impl Measure for Log {
             }
             _ => return,
         };
-        // Without a receiver, nobody wants the line.
+        // If the other end of the channel is gone, nobody wants the line.
         let _ = self.lines.send(line);
     }
 

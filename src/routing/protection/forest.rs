@@ -40,15 +40,16 @@ impl Goal {
         // The cheapest way has no room, so keep to one block on which some way has.
         query.bandwidth.blocks().any(|block| {
             let usable = |hop: Hop| !self.barred[hop.link()];
-            let first = room::lowest_through(query, self.node, block.slots, usable);
+            let Some(first) = room::starts_to_try(query, self.node, block.slots, usable).next()
+            else {
+                return false;
+            };
             let is_free = |&hop: &Hop| {
                 room::start(query.spectrum, query.graph, hop, block.slots, first).is_some()
             };
-            (first.is_some() || query.spectrum.converts())
-                && self.search_over(query, |hop| {
-                    Some(hop).filter(is_free).and_then(|hop| prices.of(hop))
-                })
-                && prices.fits(query, &self.direct)
+            self.search_over(query, |hop| {
+                Some(hop).filter(is_free).and_then(|hop| prices.of(hop))
+            }) && prices.fits(query, &self.direct)
         })
     }
 

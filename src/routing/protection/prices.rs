@@ -2,7 +2,7 @@
 
 use crate::network::Hop;
 use crate::network::paths::mix;
-use crate::routing::{Query, room};
+use crate::routing::{LightTree, Query, room};
 
 /// Below a hop's cost are this many bits, in which each request draws lots to spread ties.
 const LOT_BITS: u32 = 10;
@@ -70,6 +70,6 @@ impl Prices {
 
     /// Whether a tree of these hops will do. Going by cost, any does.
     pub fn fits(&self, query: &Query<'_>, hops: &[Hop]) -> bool {
-        !self.adaptive || room::fits(query, hops)
+        !self.adaptive || room::fits(query.spectrum, query, LightTree::new(hops, &[]))
     }
 }
