@@ -1,14 +1,83 @@
 //! Keeps the routes of a fixed router, so that a request that comes again is not routed again.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use crate::network::{Hop, NodeId};
+use super::method::Method;
+use super::model::{Elastic, Model};
+use crate::network::{Graph, Hop, NodeId};
 use crate::routing::Route;
+use crate::spectrum::{Conversion, Grid};
 use crate::traffic::Arrival;
 
 /// A cache is emptied when it has this many routes, or too many words: at about 35 MB.
 pub const MOST_ROUTES: usize = 200_000;
 const MOST_WORDS: usize = 7 << 20;
+
+/// All of a model that a cached route depends on, here or in the accelerator. Routes are handed on only
+/// between models that agree in it.
+#[derive(PartialEq)]
+pub struct RouteInputs {
+    graph: SameGraph,
+    conversion: Conversion,
+    grid: Option<Grid>,
+    router: String,
+    k: Option<usize>,
+    paths: Option<usize>,
+}
+
+struct SameGraph(Arc<Graph>);
+
+impl PartialEq for SameGraph {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl RouteInputs {
+    /// Every field is named, so that a new one does not compile until it is dealt with here.
+    pub fn of(model: &Model) -> Self {
+        let Model {
+            graph,
+            spectrum,
+            elastic,
+            method,
+            // A fixed route does not depend on what is free, or on which requests come.
+            transceivers: _,
+            traffic: _,
+            load: _,
+            // Each set of cuts has its own router, and backups are not cached.
+            failures: _,
+            recovery: _,
+            horizon: _,
+            detail: _,
+            seed: _,
+        } = model;
+        let Method {
+            router,
+            k,
+            paths,
+            assigner: _,
+            // The graph's paths follow this rule.
+            ties: _,
+        } = method;
+        // A request's own bit rate or width is part of its key in the cache.
+        let grid = |Elastic {
+                        grid,
+                        amounts: _,
+                        widest: _,
+                    }: &Elastic| grid.clone();
+        Self {
+            graph: SameGraph(graph.clone()),
+            conversion: spectrum.rules_for_trees(),
+            grid: elastic.as_deref().and_then(grid),
+            router: router.name(),
+            k: *k,
+            paths: *paths,
+        }
+    }
+}
 
 /// Gives each different request a number of its own.
 #[derive(Default)]

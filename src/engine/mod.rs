@@ -35,6 +35,7 @@ use std::sync::{Arc, mpsc};
 use serde_json::Value;
 
 use self::accelerator::Caches;
+use self::cache::RouteInputs;
 use self::controller::Controller;
 use self::measures::log::Log;
 use self::method::Method;
@@ -48,6 +49,8 @@ use crate::stats::tally::Tally;
 pub(crate) struct KnownRoutes {
     pub routing: Routing,
     caches: Caches,
+    /// Those of the model that they were found for; `None` before the first.
+    inputs: Option<RouteInputs>,
 }
 
 impl KnownRoutes {
@@ -55,7 +58,17 @@ impl KnownRoutes {
         Self {
             routing: method.routing(),
             caches: Caches::default(),
+            inputs: None,
         }
+    }
+
+    /// Starts afresh unless the routes found so far are also those of `model`.
+    fn adapt_to(&mut self, model: &Model) {
+        let inputs = RouteInputs::of(model);
+        if self.inputs.as_ref().is_some_and(|known| *known != inputs) {
+            *self = Self::new(&model.method);
+        }
+        self.inputs = Some(inputs);
     }
 
     /// Any other router may remember earlier requests, so each replication needs a new one.
@@ -72,6 +85,7 @@ pub(crate) fn simulate(
     watcher: Watcher<'_>,
 ) -> Result<Tally> {
     if accelerator::covers(model) {
+        known.adapt_to(model);
         return accelerator::simulate(
             model,
             replication,
@@ -90,6 +104,7 @@ pub(crate) fn simulate_plainly(
     known: &mut KnownRoutes,
     watcher: Watcher<'_>,
 ) -> Result<Tally> {
+    known.adapt_to(model);
     let mut simulation = Simulation::start(model.clone(), replication, Vec::new())?;
     std::mem::swap(&mut simulation.controller.routing, &mut known.routing);
     let tally = simulation.run(watcher);

@@ -388,6 +388,27 @@ proptest! {
     }
 
     #[test]
+    fn routes_found_for_one_model_never_change_the_results_of_another(
+        case in case_for_the_accelerator(), other in case_for_the_accelerator(), change in 0..5, detail: bool,
+    ) {
+        let changed = match change {
+            0 => Case { conversion: other.conversion, ..case.clone() },
+            1 => Case { k: other.k, paths: other.paths, ..case.clone() },
+            2 => Case { elastic: other.elastic, parallel: 1, ..case.clone() },
+            3 => Case { algorithm: Algorithm::Steiner, ..case.clone() },
+            _ => Case { wavelengths: other.wavelengths, policy: other.policy, ..case.clone() },
+        };
+        let first = Arc::new(Model { detail, ..Arc::into_inner(case.model()).unwrap() });
+        let second = Arc::new(Model { detail, graph: first.graph.clone(), ..Arc::into_inner(changed.model()).unwrap() });
+        let run = |model, known: &mut KnownRoutes| simulate(model, 0, known, &mut |_| Ok(())).unwrap();
+        let mut known = KnownRoutes::new(&first.method);
+        if known.is_reusable() {
+            run(&first, &mut known);
+            prop_assert_eq!(run(&second, &mut known), run(&second, &mut KnownRoutes::new(&second.method)));
+        }
+    }
+
+    #[test]
     fn a_clone_goes_the_same_way_and_a_fork_its_own(case in case()) {
         let mut original = start(&case.model());
         decisions(&mut original, 150);

@@ -124,6 +124,16 @@ impl Spectrum {
         self.installed.conversion == Conversion::Full
     }
 
+    /// What is installed that decides which trees are allowed and how they are cut into segments.
+    pub(crate) fn rules_for_trees(&self) -> Conversion {
+        let Installed {
+            conversion,
+            wavelengths: _,
+            parallel: _,
+        } = *self.installed;
+        conversion
+    }
+
     /// Whether `fiber` has `wavelength` and nothing holds it.
     pub fn is_free(&self, fiber: FiberId, wavelength: Wavelength) -> bool {
         let (word, bit) = wavelength.place();

@@ -25,14 +25,35 @@ pub use self::shortcut::{Caches, simulate};
 use super::model::{Model, Recovery};
 use crate::traffic::arrivals::Traffic;
 
-/// Whether there are only arrivals and departures, the spectrum and the usual measures. A trace on a flexible
-/// grid has its fragmentation measured at every event, which is no work for batches.
+/// Whether the accelerator can run `model`: it has only arrivals and departures, the spectrum and the usual
+/// measures. Every field is named, so that a new one does not compile until it is dealt with here.
 pub fn covers(model: &Model) -> bool {
-    model.failures.is_none()
-        && model.recovery != Recovery::Protection
-        && (model.elastic.is_none() || matches!(model.traffic, Traffic::Random(_)))
-        && !model.transceivers.is_limited()
-        && !model.detail
+    let Model {
+        // The placers ask what each tree needs, and `Shortcut::of` picks one that suits these.
+        graph: _,
+        spectrum: _,
+        method: _,
+        // The batches come from the same source, and end at the same times, as the plain engine's requests.
+        load: _,
+        horizon: _,
+        seed: _,
+        traffic,
+        elastic,
+        transceivers,
+        failures,
+        recovery,
+        detail,
+    } = model;
+    let has_backups = match recovery {
+        Recovery::None | Recovery::Restoration => false,
+        Recovery::Protection => true,
+    };
+    // A trace on a flexible grid has its fragmentation measured at every event.
+    let measures_every_event = match traffic {
+        Traffic::Random(_) => *detail,
+        Traffic::Trace(_) => *detail || elastic.is_some(),
+    };
+    failures.is_none() && !has_backups && !transceivers.is_limited() && !measures_every_event
 }
 
 #[cfg(test)]

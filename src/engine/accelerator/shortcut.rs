@@ -39,16 +39,29 @@ pub enum Shortcut {
 impl Shortcut {
     pub fn of(model: &Model, routing: &Routing) -> Self {
         let Model {
-            method, spectrum, ..
+            graph,
+            spectrum,
+            elastic,
+            traffic,
+            method,
+            // The accelerator covers only models without these.
+            transceivers: _,
+            failures: _,
+            recovery: _,
+            detail: _,
+            // These concern the event loop, which is the same for every placer.
+            load: _,
+            horizon: _,
+            seed: _,
         } = model;
-        let largest = model.traffic.largest_request();
-        let is_coded = model.graph.nodes().len() <= Arrival::CODED_NODES;
+        let largest = traffic.largest_request();
+        let is_coded = graph.nodes().len() <= Arrival::CODED_NODES;
         let is_simple = !spectrum.converts() && !spectrum.has_parallel();
         let by_pair = largest == 1
             && is_coded
             && is_simple
             && matches!(method.policy(), Some(Policy::FirstFit | Policy::AlgorithmC));
-        if model.elastic.is_some() || !routing.is_fixed() {
+        if elastic.is_some() || !routing.is_fixed() {
             let by_path =
                 by_pair && (method.is(Algorithm::Lightpaths) || method.is(Algorithm::Kmtr));
             let widths = by_path.then(|| Widths::of(model)).flatten();
