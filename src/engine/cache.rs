@@ -110,12 +110,15 @@ impl RequestKeys {
     }
 }
 
+/// The number of a request, and its bit rate or width if the router may depend on that.
+pub type RouteKey = (u64, u32);
+
 /// A route is one stretch of words, so that fetching it reads one place in memory: the number of its
 /// trees, and for each the numbers of its hops and its drops, followed by those.
 #[derive(Default)]
 pub struct RouteCache {
     pub keys: RequestKeys,
-    starts: FxHashMap<u64, u32>,
+    starts: FxHashMap<RouteKey, u32>,
     words: Vec<u32>,
     /// The tree that is being fetched.
     hops: Vec<Hop>,
@@ -124,7 +127,7 @@ pub struct RouteCache {
 
 impl RouteCache {
     /// Adds the trees kept under `key` to `route`, and says whether the key was known.
-    pub fn fetch(&mut self, key: u64, route: &mut Route) -> bool {
+    pub fn fetch(&mut self, key: RouteKey, route: &mut Route) -> bool {
         let Some(&start) = self.starts.get(&key) else {
             return false;
         };
@@ -143,7 +146,7 @@ impl RouteCache {
         true
     }
 
-    pub fn keep(&mut self, key: u64, route: &Route) {
+    pub fn keep(&mut self, key: RouteKey, route: &Route) {
         self.starts.insert(key, self.words.len() as u32);
         self.words.push(route.trees().len() as u32);
         for tree in route.trees() {

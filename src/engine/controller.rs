@@ -220,10 +220,6 @@ impl Controller {
                 self.routing.k,
             );
             self.routing.route(&query, &mut self.part)?;
-            if self.part.trees().len() == 0 {
-                // No route has room. The shortest stands for them all, and shows why.
-                self.part.push_lightpath(&query, destinations[0]);
-            }
             for tree in self.part.trees() {
                 self.placement.working.append(tree);
             }

@@ -72,7 +72,12 @@ impl Routing {
             return self.route(query, route);
         }
         let nodes = query.graph.nodes().len();
-        let key = self.cache.keys.key(nodes, query.source, query.destinations);
+        // Which trees are allowed does not depend on the bit rate, so neither do the built-in routes.
+        let amount = self.own_name.as_ref().map_or(0, |_| query.bandwidth.amount);
+        let key = (
+            self.cache.keys.key(nodes, query.source, query.destinations),
+            amount,
+        );
         route.clear();
         if !self.cache.fetch(key, route) {
             self.route(query, route)?;

@@ -3,7 +3,7 @@
 use super::circuit::SpanningTree;
 use super::kmtr::in_pairs;
 use super::matching::Matcher;
-use super::{Query, Route, Router};
+use super::{LightTree, Query, Route, Router};
 use crate::network::{Hop, NodeId};
 
 #[derive(Default)]
@@ -27,7 +27,7 @@ impl Router for Kmpr {
                     route.push_lightpath(query, a);
                     route.push_lightpath(query, b);
                 } else {
-                    push_path(query, &mut [a, b], &mut self.walk, route);
+                    push_paths(query, &mut [a, b], &mut self.walk, route);
                 }
             });
         }
@@ -46,7 +46,7 @@ impl Router for Kmpr {
             );
         }
         for run in self.order[1..].chunks_mut(query.k) {
-            push_path(query, run, &mut self.walk, route);
+            push_paths(query, run, &mut self.walk, route);
         }
     }
 
@@ -55,14 +55,29 @@ impl Router for Kmpr {
     }
 }
 
-/// Adds the path that enters `run` at its nearer end and follows it to the other.
-fn push_path(query: &Query<'_>, run: &mut [NodeId], walk: &mut Vec<Hop>, route: &mut Route) {
+/// Adds the path that enters `run` at its nearer end and follows it to the other. If that is not allowed, it
+/// ends at the last drop that is, and further paths serve the rest.
+fn push_paths(query: &Query<'_>, mut run: &mut [NodeId], walk: &mut Vec<Hop>, route: &mut Route) {
     let Query { graph, source, .. } = *query;
-    if graph.gap(source, run[run.len() - 1]) < graph.gap(source, run[0]) {
-        run.reverse();
+    while let Some(&last) = run.last() {
+        if graph.gap(source, last) < graph.gap(source, run[0]) {
+            run.reverse();
+        }
+        let served = (1..=run.len()).rfind(|&count| {
+            find_path(query, &run[..count], walk);
+            query.allows(LightTree::new(walk, &run[..count]))
+        });
+        let (drops, rest) = run.split_at_mut(served.unwrap_or(1));
+        route.push(walk, drops);
+        run = rest;
     }
+}
+
+/// Makes `walk` the path from the source through each node of `run` in turn.
+fn find_path(query: &Query<'_>, run: &[NodeId], walk: &mut Vec<Hop>) {
+    let Query { graph, source, .. } = *query;
     walk.clear();
-    for (&from, &to) in std::iter::once(&source).chain(&*run).zip(&*run) {
+    for (&from, &to) in std::iter::once(&source).chain(run).zip(run) {
         walk.extend(graph.path(from, to));
     }
     // A walk that takes a fiber twice has a loop between the two. Running that loop backward passes
@@ -87,5 +102,5 @@ fn push_path(query: &Query<'_>, run: &mut [NodeId], walk: &mut Vec<Hop>, route: 
         .iter()
         .filter_map(|&drop| walk.iter().position(|&hop| graph.head(hop) == drop))
         .max();
-    route.push(&walk[..reached.map_or(0, |last| last + 1)], run);
+    walk.truncate(reached.map_or(0, |last| last + 1));
 }

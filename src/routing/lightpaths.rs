@@ -69,18 +69,13 @@ impl Alternates {
         first..self.paths.len()
     }
 
-    /// The first of the paths numbered `choices` that has room.
+    /// The first of the paths numbered `choices` that `suits`.
     #[inline]
-    fn first_with_room(
-        &self,
-        query: &Query<'_>,
-        drop: NodeId,
-        choices: Range<usize>,
-    ) -> Option<&[Hop]> {
-        let mut paths = self.paths[choices]
-            .iter()
-            .map(|path| &self.hops[path.hops.clone()]);
-        paths.find(|hops| room::fits(query.spectrum, query, LightTree::new(hops, &[drop])))
+    fn first(&self, choices: &Range<usize>, suits: impl Fn(&[Hop]) -> bool) -> Option<&[Hop]> {
+        let paths = self.paths[choices.clone()].iter();
+        paths
+            .map(|path| &self.hops[path.hops.clone()])
+            .find(|hops| suits(hops))
     }
 }
 
@@ -88,17 +83,22 @@ impl Router for Alternates {
     /// The engine asks for one destination at a time, so that each sees the last.
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         for &drop in query.destinations {
+            let drops = &[drop];
+            let has_room =
+                |hops: &[Hop]| room::fits(query.spectrum, query, LightTree::new(hops, drops));
             // Most requests fit on the shortest route, so the others are found only when one does not.
             let known = self.known.get(&(query.source, drop)).cloned();
             let mut choices = known.unwrap_or_else(|| self.learn(query, drop, 1));
-            let mut found = self.first_with_room(query, drop, choices.clone());
+            let mut found = self.first(&choices, has_room);
             if found.is_none() && choices.len() == 1 && !self.paths[choices.start].is_only {
                 choices = self.learn(query, drop, self.count);
-                found = self.first_with_room(query, drop, choices);
+                found = self.first(&choices, has_room);
             }
-            match found {
-                Some(hops) => route.push(hops, &[drop]),
-                None => return route.clear(),
+            // If no route has room, the first that is allowed stands for them all, and shows why.
+            let is_allowed = |hops: &[Hop]| query.allows(LightTree::new(hops, drops));
+            match found.or_else(|| self.first(&choices, is_allowed)) {
+                Some(hops) => route.push(hops, drops),
+                None => route.push_lightpath(query, drop),
             }
         }
     }

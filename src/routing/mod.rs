@@ -11,6 +11,7 @@ mod needs;
 mod optimal;
 pub(crate) mod protection;
 mod refined;
+mod repair;
 pub(crate) mod room;
 mod route;
 mod small_circuit;
@@ -18,11 +19,11 @@ mod steiner;
 mod ties;
 mod trail;
 
-pub use needs::{Needs, Violation};
+pub use needs::Violation;
 pub(crate) use optimal::largest_request as largest_optimal_request;
 pub use route::{LightTree, Route, TreeBuilder};
 
-use self::ties::Spread;
+use self::ties::Fixed;
 use crate::input::words::keywords;
 use crate::network::{Graph, NodeId};
 use crate::spectrum::{Bandwidth, Spectrum, Transceivers};
@@ -124,13 +125,13 @@ impl Algorithm {
     /// `paths` is the number of routes that `lightpaths` tries.
     pub fn router(self, paths: usize) -> Box<dyn Router> {
         match self {
-            Self::Kmtr => Box::<Spread<kmtr::Kmtr>>::default(),
+            Self::Kmtr => Box::<Fixed<kmtr::Kmtr>>::default(),
             Self::Lightpaths if paths > 1 => Box::new(lightpaths::Alternates::new(paths)),
-            Self::Lightpaths => Box::<Spread<lightpaths::Lightpaths>>::default(),
-            Self::Steiner => Box::<Spread<steiner::Steiner>>::default(),
-            Self::Kmpr => Box::<Spread<kmpr::Kmpr>>::default(),
-            Self::Optimal => Box::<Spread<optimal::Optimal>>::default(),
-            Self::Refined => Box::<Spread<refined::Refined>>::default(),
+            Self::Lightpaths => Box::<Fixed<lightpaths::Lightpaths>>::default(),
+            Self::Steiner => Box::<Fixed<steiner::Steiner>>::default(),
+            Self::Kmpr => Box::<Fixed<kmpr::Kmpr>>::default(),
+            Self::Optimal => Box::<Fixed<optimal::Optimal>>::default(),
+            Self::Refined => Box::<Fixed<refined::Refined>>::default(),
             Self::Adaptive => Box::<adaptive::Adaptive>::default(),
         }
     }

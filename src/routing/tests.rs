@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::network::{CostModel, FiberModel, Hop, Ties};
-use crate::spectrum::Conversion;
+use crate::spectrum::{Conversion, Grid, Modulation};
 use crate::testing;
 use crate::traffic::Request;
 
@@ -26,14 +26,15 @@ fn with_query<T>(
 
 /// The cost of the algorithm's route, after checking that it obeys the model.
 fn cost(algorithm: Algorithm, query: &Query<'_>) -> u64 {
-    let mut route = Route::default();
-    algorithm.router(1).route(query, &mut route);
     let k = if algorithm == Algorithm::Steiner {
         usize::MAX
     } else {
         query.k
     };
-    testing::assert_valid(&Query { k, ..*query }, &route, algorithm == Algorithm::Kmpr);
+    let query = &Query { k, ..*query };
+    let mut route = Route::default();
+    algorithm.router(1).route(query, &mut route);
+    testing::assert_valid(query, &route, algorithm == Algorithm::Kmpr);
     route.cost(query.graph)
 }
 
@@ -142,6 +143,45 @@ proptest! {
         let stops = [&[source], &circuit.order[..], &[source]].concat();
         prop_assert_eq!(BTreeSet::from_iter(&circuit.order), BTreeSet::from_iter(&nodes));
         prop_assert!(2 * stops.windows(2).map(|pair| graph.distance(pair[0], pair[1])).sum::<u64>() <= 3 * shortest(&graph, source, &nodes, source));
+    }
+}
+
+proptest! {
+    #![proptest_config(testing::cases(400))]
+
+    #[test]
+    fn a_repair_keeps_the_allowed_trees_and_costs_no_more_than_lightpaths(
+        (graph, source, nodes) in testing::request(4..40, 9), k in 2..10usize, slack in 0..3u32,
+    ) {
+        let km = |&node: &NodeId| graph.path(source, node).map(|hop| graph.length(hop)).sum::<f64>();
+        let reach = nodes.iter().map(km).fold(0.0, f64::max) + f64::from(slack);
+        let format = Modulation { name: String::new(), bits: 1.0, reach };
+        let grid = Grid { slot_width: 12.5, guard: 0, modulations: vec![format] };
+        let bandwidth = Bandwidth { amount: 10, grid: Some(&grid) };
+        with_query(&graph, source, &nodes, k, |unlimited| {
+            for algorithm in ALL.into_iter().filter(|&algorithm| algorithm != Algorithm::Adaptive) {
+                let k = if algorithm == Algorithm::Steiner { usize::MAX } else { k };
+                let queries = [Query { k, ..*unlimited }, Query { k, bandwidth, ..*unlimited }];
+                let [before, after] = queries.map(|query| {
+                    let mut route = Route::default();
+                    algorithm.router(1).route(&query, &mut route);
+                    testing::assert_valid(&query, &route, algorithm == Algorithm::Kmpr);
+                    route
+                });
+                assert!(after.trees().all(|tree| tree.longest_way(&graph) <= reach));
+                let mut bound = 0;
+                for tree in before.trees() {
+                    if tree.longest_way(&graph) <= reach {
+                        assert!(after.trees().any(|kept| kept == tree));
+                        bound += tree.cost(&graph);
+                    } else {
+                        bound += tree.drops.iter().map(|&drop| graph.distance(source, drop)).sum::<u64>();
+                    }
+                }
+                // A k-drop path is only cut short.
+                assert!(algorithm == Algorithm::Kmpr || after.cost(&graph) <= bound);
+            }
+        });
     }
 }
 

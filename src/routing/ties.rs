@@ -4,6 +4,7 @@
 //! would fill first. So where the graph [spreads ties](Graph::spreads_ties), each request draws its own
 //! order of the nodes, from the names of its source and destinations.
 
+use super::repair::repair;
 use super::{Query, Route, Router};
 use crate::network::paths::mix;
 use crate::network::{Graph, NodeId};
@@ -41,25 +42,29 @@ impl<'a> Precedence<'a> {
     }
 }
 
-/// A fixed router that meets the destinations in their order of [`Precedence`].
+/// A built-in fixed router. It meets the destinations in their order of [`Precedence`], and those of its
+/// trees that are not allowed are repaired.
 #[derive(Default)]
-pub struct Spread<R> {
+pub struct Fixed<R> {
     router: R,
     destinations: Vec<NodeId>,
 }
 
-impl<R: Router> Router for Spread<R> {
+impl<R: Router> Router for Fixed<R> {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        if query.destinations.len() == 1 || !query.graph.spreads_ties() {
+        if query.destinations.len() == 1 {
             return self.router.route(query, route);
         }
-        query.destinations.clone_into(&mut self.destinations);
-        Precedence::of(query).sort(&mut self.destinations);
-        let reordered = Query {
-            destinations: &self.destinations,
-            ..*query
-        };
-        self.router.route(&reordered, route);
+        let mut query = *query;
+        if query.graph.spreads_ties() {
+            query.destinations.clone_into(&mut self.destinations);
+            Precedence::of(&query).sort(&mut self.destinations);
+            query.destinations = &self.destinations;
+        }
+        self.router.route(&query, route);
+        if !query.allows_all(route) {
+            repair(&query, route);
+        }
     }
 
     fn is_fixed(&self) -> bool {

@@ -14,12 +14,10 @@ pub struct Modulation {
     pub reach: f64,
 }
 
-impl Modulation {
-    /// Lengths that add up to exactly the reach must not miss it by rounding.
-    #[inline]
-    pub fn reaches(&self, km: f64) -> bool {
-        self.reach * (1.0 + 1e-12) >= km
-    }
+/// Lengths that add up to exactly the reach must not miss it by rounding.
+#[inline]
+fn is_within(km: f64, reach: f64) -> bool {
+    reach * (1.0 + 1e-12) >= km
 }
 
 /// What turns bit rates into slots.
@@ -58,6 +56,14 @@ pub struct Block<'a> {
     pub(crate) format: usize,
 }
 
+impl Block<'_> {
+    /// Whether this block will do for a path of `km`.
+    #[inline]
+    pub(crate) fn reaches(&self, km: f64) -> bool {
+        is_within(km, self.reach)
+    }
+}
+
 /// What each tree of a request must carry: a bit rate, or a given number of slots.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bandwidth<'a> {
@@ -91,7 +97,7 @@ impl<'a> Bandwidth<'a> {
             });
         };
         let mut formats = grid.modulations.iter().enumerate();
-        let (number, format) = formats.find(|(_, format)| format.reaches(km))?;
+        let (number, format) = formats.find(|(_, format)| is_within(km, format.reach))?;
         Some(Block {
             slots: grid.slots_for(self.amount, format),
             reach: format.reach,

@@ -17,6 +17,7 @@ mod inputs;
 mod library;
 mod long_work;
 mod planning;
+mod reach;
 mod report;
 mod resuming;
 mod routers;

@@ -2,6 +2,7 @@
 
 use crate::engine::model::Model;
 use crate::network::{FiberId, Hop, NodeId};
+use crate::routing::LightTree;
 use crate::spectrum::Strand;
 use crate::stats::distribution::Shape;
 
@@ -17,7 +18,8 @@ pub struct Path {
     /// The fibers of its first strand, and the number of all its fibers.
     first: [u16; 4],
     pub fibers: u16,
-    /// The number of the most efficient format that reaches, or that of all formats if none does.
+    /// The number of the most efficient format that reaches, or that of all formats if the path is not
+    /// allowed.
     pub format: u16,
     /// The pair's next path.
     next: u32,
@@ -43,10 +45,9 @@ impl Path {
 pub struct Course {
     pub strands: Vec<Strand>,
     pub shape: Shape,
-    km: f64,
 }
 
-/// For one graph of fewer than 256 nodes, and one number of paths. Most requests fit on the shortest, so a
+/// For one graph of fewer than 256 nodes, one grid and one number of paths. Most requests fit on the shortest, so a
 /// pair's others are found only when one does not.
 pub struct PathTable {
     nodes: usize,
@@ -67,10 +68,9 @@ impl PathTable {
         }
     }
 
-    /// Readies the paths for a replication of `model`.
-    pub fn restart(&mut self, model: &Model) {
-        for (path, course) in self.paths.iter_mut().zip(&self.courses) {
-            path.format = format(model, course.km);
+    /// Readies the paths for another replication.
+    pub fn restart(&mut self) {
+        for path in &mut self.paths {
             path.accepted = 0;
             path.slot_time = 0.0;
         }
@@ -116,11 +116,14 @@ impl PathTable {
         let graph = &model.graph;
         let mut strands = Vec::new();
         Strand::push_segment(&mut strands, hops, |hop| graph.fiber(hop));
-        let km = hops.iter().map(|&hop| graph.length(hop)).sum();
+        let drops = [graph.head(hops[hops.len() - 1])];
+        let query = model.query(&model.request(graph.tail(hops[0]), &drops, 1));
+        let formats = model.grid().map_or(1, |grid| grid.modulations.len());
+        let needs = query.needs(LightTree::new(hops, &drops));
         self.paths.push(Path {
             first: strands[0].padded.map(|fiber| fiber.index() as u16),
             fibers: hops.len() as u16,
-            format: format(model, km),
+            format: needs.map_or(formats, |needs| needs.block.format) as u16,
             next,
             ..Path::default()
         });
@@ -129,15 +132,7 @@ impl PathTable {
             fibers: hops.len() as u32,
             trees: 1,
         };
-        self.courses.push(Course { strands, shape, km });
+        self.courses.push(Course { strands, shape });
         self.paths.len() as u32 - 1
     }
-}
-
-fn format(model: &Model, km: f64) -> u16 {
-    let formats = model.grid().map_or(&[][..], |grid| &grid.modulations);
-    formats
-        .iter()
-        .take_while(|format| !format.reaches(km))
-        .count() as u16
 }

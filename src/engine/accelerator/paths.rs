@@ -92,7 +92,7 @@ pub struct ByPaths<'a, const PARTS: usize> {
 
 impl<'a, const PARTS: usize> ByPaths<'a, PARTS> {
     pub fn new(model: &'a Model, table: &'a mut PathTable, widths: Widths) -> Self {
-        table.restart(model);
+        table.restart();
         let windows = Windows::new(widths.widest);
         let spectrum = model.spectrum.clone();
         let empty = |fiber| windows.first(spectrum.capacity(fiber));

@@ -7,8 +7,8 @@ use crate::engine::network::NetworkState;
 use crate::engine::notice::{Measure, Notice};
 use crate::engine::placement::{self, Incoming, Placement, Refusal};
 use crate::network::{FiberId, FiberModel, Graph, Hop, NodeId};
-use crate::routing::Violation;
-use crate::spectrum::{Spectrum, Strand, Transceivers, Wavelength};
+use crate::routing::{Query, Violation, room};
+use crate::spectrum::{Block, Spectrum, Strand, Transceivers, Wavelength};
 use crate::stats::detail::{Cause, Reason};
 use crate::stats::tally::Tally;
 
@@ -123,63 +123,26 @@ impl Causes {
 
     /// Grows trees greedily on whatever is free. If that serves everyone, the router chose to refuse.
     fn explain_no_route(&mut self, request: &Incoming<'_>, graph: &Graph) -> Cause {
-        let source = request.source;
         let mut unserved = request.destinations.to_vec();
-        while let Some(&first) = unserved.first() {
-            let km = graph.path(source, first).map(|hop| graph.length(hop)).sum();
-            let Some(block) = request.bandwidth.block(km) else {
-                return Cause {
-                    reason: Reason::Reach,
-                    from: Some(source),
-                    to: Some(first),
-                };
+        while let Some(&next) = unserved.first() {
+            let query = request.query(graph, &self.trial, Transceivers::unlimited(), self.k);
+            let (width, first) = match self.search.find_room(&query, next) {
+                Ok(found) => found,
+                Err(cause) => return cause,
             };
-            let width = block.slots;
-            let spectrum = &self.trial;
-            self.search.run(graph, source, |fiber| {
-                room(spectrum, fiber, width).is_some()
-            });
-            if !self.search.reached(first) {
-                let blocked = graph
-                    .path(source, first)
-                    .find(|&hop| !self.search.reached(graph.head(hop)));
-                return blame(
-                    graph,
-                    spectrum,
-                    blocked.map(|hop| graph.fiber(hop)).into_iter(),
-                    width,
-                );
-            }
-            let mut shared = None;
-            if !spectrum.converts() {
-                let open: Vec<FiberId> = self
-                    .search
-                    .way_back(graph, first)
-                    .map(|hop| graph.fiber(hop))
-                    .collect();
-                shared = spectrum.wavelengths().find(|start| {
-                    let is_free =
-                        |fiber| start.block(width).all(|slot| spectrum.is_free(fiber, slot));
-                    self.search.run(graph, source, is_free);
-                    self.search.reached(first)
-                });
-                if shared.is_none() {
-                    return blame(graph, spectrum, open.into_iter(), width);
-                }
-            }
             let drops: Vec<NodeId> = unserved
                 .extract_if(.., |node| self.search.reached(*node))
                 .take(self.k)
                 .collect();
-            let ways = drops
+            let mut hops: Vec<Hop> = drops
                 .iter()
-                .flat_map(|&drop| self.search.way_back(graph, drop));
-            let mut fibers: Vec<FiberId> = ways.map(|hop| graph.fiber(hop)).collect();
-            fibers.sort_unstable();
-            fibers.dedup();
-            for fiber in fibers {
-                if let Some(start) = shared.or_else(|| room(&self.trial, fiber, width)) {
-                    self.trial.take_block(fiber, start, width);
+                .flat_map(|&drop| self.search.path_back(graph, drop))
+                .collect();
+            hops.sort_unstable();
+            hops.dedup();
+            for hop in hops {
+                if let Some(start) = room::start(&self.trial, graph, hop, width, first) {
+                    self.trial.take_block(graph.fiber(hop), start, width);
                 }
             }
         }
@@ -191,11 +154,6 @@ impl Causes {
     }
 }
 
-/// The lowest slot of `fiber` at which `width` are free.
-fn room(spectrum: &Spectrum, fiber: FiberId, width: usize) -> Option<Wavelength> {
-    spectrum.starts_on([fiber].into_iter(), width).next()
-}
-
 /// Names the first of `fibers` that has no room even alone, or else the fullest.
 fn blame(
     graph: &Graph,
@@ -205,7 +163,7 @@ fn blame(
 ) -> Cause {
     let full = fibers
         .clone()
-        .find(|&fiber| room(spectrum, fiber, width).is_none());
+        .find(|&fiber| !spectrum.can_carry_block([fiber].into_iter(), width));
     let fiber = full.or_else(|| fibers.min_by_key(|&fiber| spectrum.free_count(fiber)));
     let hops_a_fiber = if graph.fiber_model == FiberModel::Shared {
         2
@@ -224,18 +182,75 @@ fn blame(
     }
 }
 
-/// A breadth-first search.
+/// A breadth-first search. Where the reach is limited, it goes on until it has the shortest paths in km.
 #[derive(Clone, Default)]
 struct Search {
-    /// The hop by which each node was reached.
+    /// By node: the hop by which it was reached, and the km from the source.
     entered_by: Vec<Option<Hop>>,
+    km: Vec<f64>,
     order: Vec<NodeId>,
 }
 
 impl Search {
-    fn run(&mut self, graph: &Graph, source: NodeId, usable: impl Fn(FiberId) -> bool) {
+    /// Searches until a path to `target` has room, in the most efficient format that it can. Gives the
+    /// width, and the first slot unless each hop takes its own. If no path has room, it gives the cause.
+    fn find_room(
+        &mut self,
+        query: &Query<'_>,
+        target: NodeId,
+    ) -> Result<(usize, Option<Wavelength>), Cause> {
+        let Query {
+            graph,
+            spectrum,
+            source,
+            ..
+        } = *query;
+        let mut cause = None;
+        for block in query.bandwidth.blocks() {
+            self.run(query, block, |_| true);
+            if !self.reached(target) {
+                continue;
+            }
+            let has_room =
+                |hop, first| room::start(spectrum, graph, hop, block.slots, first).is_some();
+            let mut path: Vec<Hop> = graph.path(source, target).collect();
+            if !block.reaches(path.iter().map(|&hop| graph.length(hop)).sum()) {
+                path = self.path_back(graph, target).collect();
+                path.reverse();
+            }
+            self.run(query, block, |hop| has_room(hop, None));
+            if self.reached(target) {
+                path = self.path_back(graph, target).collect();
+                for first in room::starts_to_try(query, target, block.slots, |_| true) {
+                    self.run(query, block, |hop| has_room(hop, first));
+                    if self.reached(target) {
+                        return Ok((block.slots, first));
+                    }
+                }
+            } else {
+                // A full fiber matters most where no detour leads around it.
+                let is_barrier =
+                    |hop: &Hop| !self.reached(graph.head(*hop)) && !has_room(*hop, None);
+                let barrier = path.iter().position(is_barrier);
+                path.drain(..barrier.unwrap_or(0));
+            }
+            let fibers = path.iter().map(|&hop| graph.fiber(hop));
+            cause.get_or_insert_with(|| blame(graph, spectrum, fibers, block.slots));
+        }
+        Err(cause.unwrap_or(Cause {
+            reason: Reason::Reach,
+            from: Some(source),
+            to: Some(target),
+        }))
+    }
+
+    /// Finds the nodes that `usable` hops lead to, within the reach of `block`.
+    fn run(&mut self, query: &Query<'_>, block: Block<'_>, usable: impl Fn(Hop) -> bool) {
+        let Query { graph, source, .. } = *query;
         self.entered_by.clear();
         self.entered_by.resize(graph.nodes().len(), None);
+        self.km.resize(graph.nodes().len(), 0.0);
+        self.km[source.index()] = 0.0;
         self.order.clear();
         self.order.push(source);
         let mut next = 0;
@@ -243,8 +258,11 @@ impl Search {
             next += 1;
             for &hop in graph.hops_from(node) {
                 let head = graph.head(hop);
-                if !self.reached(head) && usable(graph.fiber(hop)) {
+                let km = self.km[node.index()] + graph.length(hop);
+                let is_shorter = block.reach.is_finite() && km < self.km[head.index()];
+                if (!self.reached(head) || is_shorter) && block.reaches(km) && usable(hop) {
                     self.entered_by[head.index()] = Some(hop);
+                    self.km[head.index()] = km;
                     self.order.push(head);
                 }
             }
@@ -255,7 +273,7 @@ impl Search {
         node == self.order[0] || self.entered_by[node.index()].is_some()
     }
 
-    fn way_back(&self, graph: &Graph, node: NodeId) -> impl Iterator<Item = Hop> {
+    fn path_back(&self, graph: &Graph, node: NodeId) -> impl Iterator<Item = Hop> {
         std::iter::successors(self.entered_by[node.index()], |&hop| {
             self.entered_by[graph.tail(hop).index()]
         })

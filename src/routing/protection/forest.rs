@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::prices::Prices;
+use super::prices::{Prices, Pricing};
 use super::ways::Ways;
 use crate::network::{Graph, Hop, NodeId};
-use crate::routing::{Query, Route, room};
+use crate::routing::{LightTree, Query, Route, room};
 use crate::spectrum::Spectrum;
 
 /// A destination, and its ways over the links that it may use.
@@ -29,28 +29,62 @@ impl Goal {
         }
     }
 
-    /// Finds its ways. Says whether one from the source [fits](Prices::fits).
+    /// Finds its paths. Says whether the prices [accept](Prices::accepts) the one from the source.
     pub fn search(&mut self, query: &Query<'_>, prices: &Prices) -> bool {
         if !self.search_over(query, |hop| prices.of(hop)) {
             return false;
         }
-        if prices.fits(query, &self.direct) {
+        if prices.accepts(query, &self.direct) {
             return true;
         }
-        // The cheapest way has no room, so keep to one block on which some way has.
+        if prices.pricing != Pricing::Load {
+            return false;
+        }
+        // The cheapest path has no room, so keep to the lowest block on which some path has.
+        if self.search_blocks(query, prices, 1, |hop| prices.of(hop)) {
+            return true;
+        }
+        if !prices.met_violation() {
+            return false;
+        }
+        // The least loaded paths go too far, so take the shortest in km on any block.
+        let millimeters = |hop| {
+            prices
+                .of(hop)
+                .map(|_| 1 + (1e6 * query.graph.length(hop)).min(1e12) as u64)
+        };
+        self.search_over(query, millimeters)
+            && query.allows(LightTree::new(&self.direct, &[]))
+            && self.search_blocks(query, prices, usize::MAX, millimeters)
+    }
+
+    /// Searches on one block of slots after another, up to so many `tries` for each width, until the
+    /// `prices` accept the path from the source.
+    fn search_blocks(
+        &mut self,
+        query: &Query<'_>,
+        prices: &Prices,
+        tries: usize,
+        price_of: impl Fn(Hop) -> Option<u64>,
+    ) -> bool {
         query.bandwidth.blocks().any(|block| {
             let usable = |hop: Hop| !self.barred[hop.link()];
-            let Some(first) = room::starts_to_try(query, self.node, block.slots, usable).next()
-            else {
-                return false;
-            };
-            let is_free = |&hop: &Hop| {
-                room::start(query.spectrum, query.graph, hop, block.slots, first).is_some()
-            };
-            self.search_over(query, |hop| {
-                Some(hop).filter(is_free).and_then(|hop| prices.of(hop))
-            }) && prices.fits(query, &self.direct)
+            let starts: Vec<_> = room::starts_to_try(query, self.node, block.slots, usable)
+                .take(tries)
+                .collect();
+            starts.into_iter().any(|first| {
+                let price_if_free = |hop| {
+                    room::start(query.spectrum, query.graph, hop, block.slots, first)?;
+                    price_of(hop)
+                };
+                self.search_over(query, price_if_free) && prices.accepts(query, &self.direct)
+            })
         })
+    }
+
+    /// Whether the last search found a path from the source, accepted or not.
+    pub fn is_connected(&self) -> bool {
+        !self.direct.is_empty()
     }
 
     fn search_over(&mut self, query: &Query<'_>, price_of: impl Fn(Hop) -> Option<u64>) -> bool {
@@ -61,7 +95,7 @@ impl Goal {
         });
         self.direct.clear();
         self.direct.extend(self.ways.hops(graph, source));
-        !self.direct.is_empty()
+        self.is_connected()
     }
 }
 
@@ -189,7 +223,7 @@ impl Forest {
             candidates,
             view,
         } = self;
-        let mut view = prices.is_adaptive().then(|| room::copy(view, query));
+        let mut view = (prices.pricing == Pricing::Load).then(|| room::copy(view, query));
         route.clear();
         open.clear();
         open.extend(0..goals.len());
@@ -201,7 +235,7 @@ impl Forest {
                 ..*query
             };
             let seed = &mut goals[open.remove(0)];
-            if !prices.fits(&now, &seed.direct) && !seed.search(&now, prices) {
+            if !prices.accepts(&now, &seed.direct) && !seed.search(&now, prices) {
                 seed.search(query, prices);
                 return None;
             }
@@ -209,7 +243,7 @@ impl Forest {
             tree.add(query.graph, seed.direct.iter().copied(), seed.node);
             candidates.clone_from(open);
             tree.fill(query, goals, candidates, |tree, _| {
-                prices.fits(&now, &tree.hops)
+                prices.accepts(&now, &tree.hops)
             });
             open.retain(|&goal| !tree.drops.contains(&goals[goal].node));
             price += prices.sum(&tree.hops);

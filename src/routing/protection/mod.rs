@@ -9,8 +9,8 @@ mod prices;
 mod ways;
 
 use self::forest::{Forest, Goal};
-use self::prices::Prices;
-use super::{LightTree, Query, Route};
+use self::prices::{Prices, Pricing};
+use super::{LightTree, Query, Route, room};
 use crate::network::{Graph, Hop, NodeId};
 
 /// The backups of a small request are grown from this many first destinations, and the cheapest kept.
@@ -20,6 +20,7 @@ const SMALL_REQUEST: usize = 16;
 /// By default it goes by cost alone, so that its trees depend on the graph, the request and k.
 #[derive(Default)]
 pub struct Protector {
+    pricing: Pricing,
     prices: Prices,
     /// Only the first are in use: one for each destination.
     goals: Vec<Goal>,
@@ -31,16 +32,52 @@ impl Protector {
     /// One that avoids busy fibers, and gives only trees that first-fit can place in their order.
     pub fn adaptive() -> Self {
         Self {
-            prices: Prices::adaptive(),
+            pricing: Pricing::Load,
             ..Self::default()
         }
     }
 
-    /// Replaces `backup` by trees that protect `working`, if there are any. The query's spectrum should
-    /// have the working trees in it.
+    /// Replaces `backup` by allowed trees that protect `working`, if it finds any. The query's spectrum
+    /// should have the working trees in it.
     pub fn backup(&mut self, query: &Query<'_>, working: &Route, backup: &mut Route) -> bool {
+        self.find_backup(query, self.pricing, working, backup)
+            && (query.allows_all(backup)
+                || self.find_backup(query, Pricing::AllowedCost, working, backup))
+    }
+
+    /// For `working` trees that have no [`backup`](Self::backup): builds again those that leave one of
+    /// their drops no second path, and then protects them all. No tree then names a wavelength, and the
+    /// query's spectrum should have none of them in it.
+    ///
+    /// On an empty network the trees are allowed if `lightpaths` could be protected. Otherwise this fails,
+    /// or gives trees that show what is not allowed.
+    pub fn both(&mut self, query: &Query<'_>, working: &mut Route, backup: &mut Route) -> bool {
+        let mut repaired = working.clone();
+        let found = self.find_both(query, self.pricing, working, backup);
+        let needs_repair = match found {
+            true => !query.allows_all(working) || !query.allows_all(backup),
+            false => self.prices.met_violation(),
+        };
+        let mut its_backup = Route::default();
+        if needs_repair
+            && self.find_both(query, Pricing::AllowedCost, &mut repaired, &mut its_backup)
+        {
+            *working = repaired;
+            *backup = its_backup;
+            return true;
+        }
+        found
+    }
+
+    fn find_backup(
+        &mut self,
+        query: &Query<'_>,
+        pricing: Pricing,
+        working: &Route,
+        backup: &mut Route,
+    ) -> bool {
         backup.clear();
-        self.prices.update(query);
+        self.prices.update(query, pricing);
         let count = query.destinations.len();
         self.goals
             .resize_with(count.max(self.goals.len()), Goal::default);
@@ -73,14 +110,15 @@ impl Protector {
         least != u64::MAX
     }
 
-    /// For `working` trees that have no [`backup`](Self::backup): builds again those that cut one of their
-    /// drops off from the source, and then protects them all. No tree then names a wavelength, and the
-    /// query's spectrum should have none of them in it.
-    ///
-    /// Going by cost, this fails only if a single cut can part a destination from the source.
-    pub fn both(&mut self, query: &Query<'_>, working: &mut Route, backup: &mut Route) -> bool {
+    fn find_both(
+        &mut self,
+        query: &Query<'_>,
+        pricing: Pricing,
+        working: &mut Route,
+        backup: &mut Route,
+    ) -> bool {
         backup.clear();
-        self.prices.update(query);
+        self.prices.update(query, pricing);
         let greedy = std::mem::take(working);
         let mut probe = Goal::default();
         for tree in greedy.trees() {
@@ -94,19 +132,19 @@ impl Protector {
                 }
             }
         }
-        let mut spectrum = query.spectrum.clone();
-        let fits = |tree| super::room::book(&mut spectrum, query, tree);
-        if self.prices.is_adaptive() && !working.trees().all(fits) {
+        if !working
+            .trees()
+            .all(|tree| self.prices.accepts(query, tree.hops))
+        {
             return false;
         }
-        self.backup(
-            &Query {
-                spectrum: &spectrum,
-                ..*query
-            },
-            working,
-            backup,
-        )
+        let mut spectrum = query.spectrum.clone();
+        let book = |tree| room::book(&mut spectrum, query, tree);
+        if pricing == Pricing::Load && !working.trees().all(book) {
+            return false;
+        }
+        let spectrum = &spectrum;
+        self.find_backup(&Query { spectrum, ..*query }, pricing, working, backup)
     }
 
     /// Whether the way to `drop` over `hops` leaves no other way there.
@@ -115,7 +153,19 @@ impl Protector {
         !probe.search(query, &self.prices)
     }
 
-    /// Serves the drops of `old` by trees that trap none. Each starts as one of a drop's two disjoint ways.
+    /// The path with which a rebuilt tree starts: the cheaper of two that share no link. A repair takes
+    /// the one that `lightpaths` would, which is the shortest unless that leaves no second path at all.
+    fn first_path(&self, query: &Query<'_>, drop: NodeId, probe: &mut Goal) -> Option<Vec<Hop>> {
+        if self.prices.pricing == Pricing::AllowedCost {
+            let shortest: Vec<Hop> = query.graph.path(query.source, drop).collect();
+            if !self.traps(query, &shortest, drop, probe) || probe.is_connected() {
+                return Some(shortest);
+            }
+        }
+        pair::cheaper_way(query, &self.prices, drop)
+    }
+
+    /// Serves the drops of `old` by trees that trap none.
     fn rebuild(
         &self,
         query: &Query<'_>,
@@ -127,7 +177,7 @@ impl Protector {
         for &drop in old.drops {
             let mut goal = Goal::default();
             goal.aim(query.graph, drop, std::iter::empty());
-            if !goal.search(query, &self.prices) {
+            if !goal.search(query, &self.prices) && self.prices.pricing == Pricing::Load {
                 return false;
             }
             open.push(goal);
@@ -138,7 +188,7 @@ impl Protector {
         let mut tree = forest::Tree::default();
         while !open.is_empty() {
             let first = open.remove(0);
-            let Some(way) = pair::cheaper_way(query, &self.prices, first.node) else {
+            let Some(way) = self.first_path(query, first.node, &mut probe) else {
                 return false;
             };
             tree.start(query);
@@ -146,7 +196,7 @@ impl Protector {
             let mut candidates: Vec<usize> = (0..open.len()).collect();
             tree.fill(query, &open, &mut candidates, |tree, drop| {
                 !self.traps(query, &tree.hops, drop, &mut probe)
-                    && self.prices.fits(query, &tree.hops)
+                    && self.prices.accepts(query, &tree.hops)
             });
             open.retain(|goal| !tree.drops.contains(&goal.node));
             working.push(&tree.hops, &tree.drops);

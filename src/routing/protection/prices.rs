@@ -1,37 +1,44 @@
 //! What a hop costs a backup tree.
 
+use std::cell::Cell;
+
 use crate::network::Hop;
 use crate::network::paths::mix;
 use crate::routing::{LightTree, Query, room};
 
-/// Below a hop's cost are this many bits, in which each request draws lots to spread ties.
-const LOT_BITS: u32 = 10;
-const LOTS: u64 = 16;
+/// Below a hop's cost are this many bits, for a random tie-break that is one of so many numbers.
+const TIE_BITS: u32 = 10;
+const TIE_BREAKS: u64 = 16;
 
-/// For the adaptive protector a hop costs `HOP`, and up to `FULL` more as its fiber fills.
+/// By load, a hop costs `HOP`, and up to `FULL` more as its fiber fills.
 const HOP: f32 = 64.0;
 const FULL: f32 = 20.0 * HOP;
 
+/// What a search for backups minimizes, and which trees it accepts.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Pricing {
+    /// The cost, with any tree.
+    #[default]
+    Cost,
+    /// The cost, with trees that are allowed.
+    AllowedCost,
+    /// The load of the fibers, with trees that are allowed and have room.
+    Load,
+}
+
 #[derive(Default)]
 pub struct Prices {
-    adaptive: bool,
+    pub pricing: Pricing,
     /// `None` for a hop whose fiber is full.
     by_hop: Vec<Option<u64>>,
+    /// Whether a tree has been turned down since the last update because it is not allowed.
+    met_violation: Cell<bool>,
 }
 
 impl Prices {
-    pub fn adaptive() -> Self {
-        Self {
-            adaptive: true,
-            by_hop: Vec::new(),
-        }
-    }
-
-    pub fn is_adaptive(&self) -> bool {
-        self.adaptive
-    }
-
-    pub fn update(&mut self, query: &Query<'_>) {
+    pub fn update(&mut self, query: &Query<'_>, pricing: Pricing) {
+        self.pricing = pricing;
+        self.met_violation.set(false);
         let Query {
             graph, spectrum, ..
         } = *query;
@@ -42,8 +49,9 @@ impl Prices {
             .map(|&node| mix(rank(node)))
             .fold(rank(query.source), u64::wrapping_add);
         let by_cost = |hop: Hop| {
-            let lot = mix(seed ^ rank(graph.tail(hop)) << 16 ^ rank(graph.head(hop))) % LOTS;
-            Some((graph.cost(hop) << LOT_BITS) + 1 + lot)
+            let tie_break =
+                mix(seed ^ rank(graph.tail(hop)) << 16 ^ rank(graph.head(hop))) % TIE_BREAKS;
+            Some((graph.cost(hop) << TIE_BITS) + 1 + tie_break)
         };
         let by_load = |hop: Hop| {
             let fiber = graph.fiber(hop);
@@ -53,7 +61,7 @@ impl Prices {
             Some((HOP + FULL * squared * squared) as u64)
         };
         self.by_hop.clear();
-        if self.adaptive {
+        if pricing == Pricing::Load {
             self.by_hop.extend(graph.hops().map(by_load));
         } else {
             self.by_hop.extend(graph.hops().map(by_cost));
@@ -68,8 +76,21 @@ impl Prices {
         hops.iter().filter_map(|&hop| self.of(hop)).sum()
     }
 
-    /// Whether a tree of these hops will do. Going by cost, any does.
-    pub fn fits(&self, query: &Query<'_>, hops: &[Hop]) -> bool {
-        !self.adaptive || room::fits(query.spectrum, query, LightTree::new(hops, &[]))
+    /// Whether the pricing accepts a tree of these hops.
+    pub fn accepts(&self, query: &Query<'_>, hops: &[Hop]) -> bool {
+        let tree = LightTree::new(hops, &[]);
+        let is_accepted = match self.pricing {
+            Pricing::Cost => true,
+            Pricing::AllowedCost => query.allows(tree),
+            Pricing::Load => room::fits(query.spectrum, query, tree),
+        };
+        if !is_accepted && !query.allows(tree) {
+            self.met_violation.set(true);
+        }
+        is_accepted
+    }
+
+    pub fn met_violation(&self) -> bool {
+        self.met_violation.get()
     }
 }
