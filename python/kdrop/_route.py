@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from kdrop._errors import InputError, refusal, warn
+from kdrop._errors import refusal, warn
 from kdrop._files import name_of
 from kdrop._routers import Routers, defined
 from kdrop._source import Overrides, Scenario, Source, is_instance
@@ -33,7 +33,8 @@ def route(
     """Routes requests on the empty network, as `kdrop route` does.
 
     Args:
-        scenario: A file or a dict, which needs only a topology, or just a NetworkX graph.
+        scenario: A file or a dict, which needs only a topology, or just a NetworkX graph. Its
+            named cuts, conversion and formats apply, at its highest bit rate or width.
         source: The node that sends.
         destinations: The nodes that receive.
         requests: In place of those two: pairs of them, or a DataFrame with those columns.
@@ -51,15 +52,8 @@ def route(
     if is_instance(scenario, "networkx", "Graph"):
         given = {"network": {"topology": scenario}}
     pairs = _pairs(source, destinations, requests)
-    # The scenario's traffic plays no part. A run heeds its wavelengths, and a study needs none.
-    origin = Source(given, overrides).overridden("plan=", "run=", "traffic={load: 1}")
-    try:
-        loaded = origin.load("run", defined(routers))
-    except InputError as error:
-        if "this key is required" not in str(error):
-            raise
-        origin = origin.overridden("traffic=")
-        loaded = origin.load("study", defined(routers))
+    origin = Source(given, overrides).overridden("traffic.destinations=")
+    loaded = origin.load("route", defined(routers))
     origin.warn(loaded.warnings())
     labels = _differences(json.loads(loaded.points()))
     rows = []

@@ -30,7 +30,7 @@ fn job_named(name: &str) -> PyResult<Job> {
 
 #[pymethods]
 impl Scenario {
-    /// Reads the file at `path`, or else `contents` in its place.
+    /// Reads the file at `path`, or else `contents` in its place, for a job or for `route`.
     #[new]
     fn new(
         py: Python<'_>,
@@ -42,8 +42,10 @@ impl Scenario {
         nodes_named: Py<PyAny>,
     ) -> PyResult<Self> {
         let halt = Arc::new(Halt::default());
-        let job = job_named(job)?;
-        let mut loader = Loader::new().job(job);
+        let (job, mut loader) = match job {
+            "route" => (Job::Run, Loader::new().for_route()),
+            name => job_named(name).map(|job| (job, Loader::new().job(job)))?,
+        };
         for assignment in &overrides {
             loader = loader.set(assignment);
         }

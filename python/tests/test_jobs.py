@@ -72,6 +72,17 @@ def test_a_request_that_does_not_fit_has_no_cost() -> None:
         assert kdrop.route(scenario, "A", ["B", "C"])["cost"].isna().all()
 
 
+def test_a_route_heeds_the_cuts_and_the_formats() -> None:
+    triangle = {"links": [["A", "B", 100], ["A", "C", 700], ["C", "B", 700]]}
+    scenario = {
+        "network": {"topology": triangle},
+        "traffic": {"bitrate": 100},
+        "failures": {"cut": [["A", "B"]]},
+    }
+    [tree] = kdrop.route(scenario, "A", "B")["trees"][0]
+    assert (tree["cost"], tree["modulation"], tree["slots"]) == (1400, "QPSK", 5)
+
+
 def test_bad_input_has_the_commands_message(command: Command) -> None:
     Path("bad.yaml").write_text("network: {topology: nsfnet}\ntraffic: {lode: 3}\n")
     for file in ["bad.yaml", "absent.yaml"]:

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::console;
 use super::topology::Reading;
+use crate::engine::Incoming;
 use crate::engine::empty::EmptyNetwork;
 use crate::error::{Error, Result, Warnings};
 use crate::input::location::Location;
@@ -123,7 +124,10 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
             wavelengths,
         });
         let trees = if usage.is_some() {
-            json::trees(&graph, &network.route, &network.strands, false)
+            network.trees(
+                &Incoming::timeless(request.source, &request.destinations),
+                false,
+            )
         } else {
             console::warn(&[format!(
                 "a request from {} does not fit even on the empty network; add wavelengths or raise k",

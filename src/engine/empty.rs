@@ -1,9 +1,10 @@
 //! Routes single requests on an empty network.
 
 use super::controller::{Assignment, Controller, Resources};
+use super::measures::log::Tree;
 use super::model::Model;
 use super::network::NetworkState;
-use super::placement::{Decision, Incoming};
+use super::placement::{self, Decision, Incoming};
 use super::routing::Routing;
 use crate::assignment::Policy;
 use crate::error::Result;
@@ -20,24 +21,22 @@ pub struct EmptyNetwork<'a> {
     spectrum: Spectrum,
     /// The trees of the last request, and their strands with Algorithm C's wavelengths.
     pub route: Route,
-    pub strands: Vec<Strand>,
+    strands: Vec<Strand>,
     /// As many wavelengths as any request could need.
     ample: Spectrum,
 }
 
 impl<'a> EmptyNetwork<'a> {
-    /// With `capacities` a request may not fit; without, it always does.
+    /// With `capacities` a request may not fit; without, it always does. No request needs more than
+    /// `most_slots` on a fiber.
     pub fn new(
         graph: &'a Graph,
         routing: Routing,
         capacities: Option<Vec<u32>>,
         conversion: Conversion,
-        largest_request: usize,
+        most_slots: usize,
     ) -> Self {
-        let ample = Spectrum::new(
-            vec![largest_request as u32; graph.fiber_count()],
-            conversion,
-        );
+        let ample = Spectrum::new(vec![most_slots as u32; graph.fiber_count()], conversion);
         let spectrum = capacities.map_or_else(
             || ample.clone(),
             |capacities| Spectrum::new(capacities, conversion),
@@ -59,13 +58,28 @@ impl<'a> EmptyNetwork<'a> {
 
     /// The route's shape and the number of wavelengths that Algorithm C gives it, if it fits.
     pub fn route(&mut self, request: &Request) -> Result<Option<(Shape, usize)>> {
-        let request = Incoming::timeless(request.source, &request.destinations);
+        self.place(&Incoming::timeless(request.source, &request.destinations))
+    }
+
+    /// The trees of the `request` that has just been placed, as they are written.
+    pub fn trees<'b>(&'b self, request: &Incoming<'b>, is_flexible: bool) -> Vec<Tree<'b>> {
+        let k = self.controller.routing.k;
+        let query = request.query(self.graph, &self.spectrum, Transceivers::unlimited(), k);
+        let placed = placement::placed_trees(self.route.trees(), &self.strands);
+        placed
+            .iter()
+            .map(|tree| Tree::new(&query, tree, is_flexible))
+            .collect()
+    }
+
+    /// The same as [`route`](Self::route), for a request that may have a bit rate or a width.
+    pub fn place(&mut self, request: &Incoming<'_>) -> Result<Option<(Shape, usize)>> {
         let resources = Resources {
             graph: self.graph,
             spectrum: &mut self.spectrum,
             transceivers: Transceivers::unlimited(),
         };
-        if self.controller.decide(&request, resources)?.is_err() {
+        if self.controller.decide(request, resources)?.is_err() {
             return Ok(None);
         }
         let placement = &mut self.controller.placement;

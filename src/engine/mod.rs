@@ -40,7 +40,7 @@ use self::controller::Controller;
 use self::measures::log::Log;
 use self::method::Method;
 pub(crate) use self::model::{Horizon, Model, Span, Watcher};
-pub(crate) use self::placement::{Refusal, placed_trees};
+pub(crate) use self::placement::Refusal;
 pub(crate) use self::routing::Routing;
 use crate::error::Result;
 use crate::stats::tally::Tally;

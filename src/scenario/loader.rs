@@ -23,6 +23,7 @@ pub struct Loader {
     versions: BTreeMap<String, String>,
     job: Option<Job>,
     skips_fit: bool,
+    is_for_route: bool,
 }
 
 impl Clone for Loader {
@@ -36,6 +37,7 @@ impl Clone for Loader {
             versions: self.versions.clone(),
             job: self.job,
             skips_fit: self.skips_fit,
+            is_for_route: self.is_for_route,
         }
     }
 }
@@ -99,6 +101,13 @@ impl Loader {
     pub fn job(mut self, job: Job) -> Self {
         self.job = Some(job);
         self
+    }
+
+    /// Reads scenarios for [`route`](crate::route) alone. They then need only a topology. `plan` and `run`
+    /// are ignored, and so is the traffic, apart from its bit rates, widths and numbers of destinations.
+    pub fn for_route(mut self) -> Self {
+        self.is_for_route = true;
+        self.without_fit()
     }
 
     /// Leaves out the trial of requests on the empty network, which can be slow.
@@ -186,13 +195,53 @@ impl Loader {
     }
 }
 
+impl Scenario {
+    /// The same text, read again [for `route`](Loader::for_route).
+    pub(crate) fn for_route(&self) -> Result<Self> {
+        let origin = self.origin.as_ref().expect("a loader made the scenario");
+        origin.read_for_route()
+    }
+}
+
 impl Origin {
     /// For the loader's job; without one, for a run, or else for the job that the keys tell.
     fn read_as_asked(self: Arc<Self>) -> Result<Scenario> {
         match self.loader.job {
+            _ if self.loader.is_for_route => self.read_for_route(),
             Some(job) => self.read(Some(job)),
             None => self.read(Some(Job::Run)).or_else(|_| self.read(None)),
         }
+    }
+
+    /// As a run. Fibers without a number of wavelengths or slots get the largest that there can be.
+    fn read_for_route(&self) -> Result<Scenario> {
+        let read = |loader: Loader| {
+            let origin = Origin {
+                loader: loader.for_route(),
+                text: self.text.clone(),
+                path: self.path.clone(),
+                warnings: self.warnings.clone(),
+            };
+            Arc::new(origin).read(Some(Job::Run))
+        };
+        read(self.loader.clone()).or_else(|error| {
+            let is_missing = |key: &&str| {
+                error
+                    .to_string()
+                    .contains(&format!("{key}: this key is required"))
+            };
+            let Some(key) = ["network.wavelengths", "network.slots"]
+                .into_iter()
+                .find(is_missing)
+            else {
+                return Err(error);
+            };
+            read(
+                self.loader
+                    .clone()
+                    .set(&format!("{key}={}", limits::WAVELENGTHS)),
+            )
+        })
     }
 
     pub fn read(self: &Arc<Self>, job: Option<Job>) -> Result<Scenario> {
@@ -202,6 +251,9 @@ impl Origin {
         let mut root = warnings.about(&file, |warnings| yaml::parse(&self.text, warnings))?;
         for assignment in &self.loader.overrides {
             apply(&mut root, assignment)?;
+        }
+        if self.loader.is_for_route {
+            keep_what_routes_need(&mut root)?;
         }
         let mut scenario =
             resolve::resolve(&root, &self.path, job, &self.loader.registry, warnings)
@@ -216,6 +268,32 @@ impl Origin {
         scenario.origin = Some(self.clone());
         Ok(scenario)
     }
+}
+
+/// Makes `root` a run at 1 Erlang, with the network, the routing and the failures that it had.
+fn keep_what_routes_need(root: &mut Node) -> Result<()> {
+    let traffic = root.get("traffic").cloned();
+    let given = |key| traffic.as_ref()?.get(key).cloned();
+    let has_slots = root
+        .get("network")
+        .is_some_and(|network| network.get("slots").is_some());
+    for assignment in ["plan=", "run=", "traffic={load: 1}"] {
+        apply(root, assignment)?;
+    }
+    if has_slots && given("bitrate").or(given("slots")).is_none() {
+        // Only a trace can still say what its requests need.
+        let Some(trace) = given("trace") else {
+            return apply(root, "traffic.slots=1");
+        };
+        put(root, &["traffic", "trace"], trace);
+        return apply(root, "traffic.load=");
+    }
+    for key in ["bitrate", "slots", "destinations"] {
+        if let Some(value) = given(key) {
+            put(root, &["traffic", key], value);
+        }
+    }
+    Ok(())
 }
 
 fn apply(root: &mut Node, assignment: &str) -> Result<()> {

@@ -246,3 +246,49 @@ routing: {algorithm: narrow}";
         assert_eq!(simulation.serve().unwrap(), bitrate == Some(100));
     }
 }
+
+/// The direct link is 100 km long, and the detour 1,400 km.
+#[test]
+fn route_heeds_the_cuts_the_conversion_and_the_formats() {
+    let route = |network: &str, rest: &str| {
+        let links = "[[A, B, 100], [A, C, 700], [C, B, 700], [B, D, 100]]";
+        let yaml = format!("network: {{topology: {{links: {links}}}, {network}}}\n{rest}");
+        let scenario = Scenario::parse(&yaml).unwrap();
+        kdrop::route(&scenario, "A", &["B"]).unwrap().remove(0)
+    };
+    let cut = "failures: {cut: [[A, B]]}";
+    for (network, rest) in [
+        ("", ""),
+        ("wavelengths: 8", "traffic: {load: 1}"),
+        (
+            "",
+            "traffic: {load: 1}\nplan: {find: wavelengths, target_blocking: 0.1}",
+        ),
+    ] {
+        assert_eq!(route(network, rest).cost, Some(100.0));
+        assert_eq!(route(network, &format!("{rest}\n{cut}")).cost, Some(1400.0));
+    }
+    assert_eq!(route("", "failures: {cut: [[A, B], [A, C]]}").cost, None);
+    assert!(
+        route("conversion: full", cut)
+            .json()
+            .contains(r#""wavelengths":[0,0]"#)
+    );
+
+    // 100 Gb/s take 2 slots of 12.5 GHz at 4 bits and 4 slots at 2 bits, and one more as a guard.
+    let rate = "traffic: {bitrate: {weights: {40: 1, 100: 1}}}";
+    let block = |network, rest: &str| {
+        let tree = route(network, rest).trees.pop()?;
+        Some((tree.slots, tree.modulation?))
+    };
+    assert_eq!(block("slots: 8", rate), Some((3, "16QAM".into())));
+    assert_eq!(
+        block("", &format!("{rate}\n{cut}")),
+        Some((5, "QPSK".into()))
+    );
+    assert_eq!(block("slots: 4", &format!("{rate}\n{cut}")), None);
+    assert_eq!(
+        block("modulations: [{name: X, bits: 1, reach: 50}]", rate),
+        None
+    );
+}

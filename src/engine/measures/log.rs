@@ -11,6 +11,7 @@ use crate::engine::network::NetworkState;
 use crate::engine::notice::{Measure, Notice};
 use crate::engine::placement::{Incoming, PlacedTree, Placement};
 use crate::network::{Graph, NodeId};
+use crate::routing::Query;
 use crate::stats::tally::Tally;
 
 /// A light-tree as it is written.
@@ -20,18 +21,22 @@ pub struct Tree<'a> {
     pub wavelength: Option<usize>,
     /// Under conversion, one for each link.
     #[serde(skip_serializing_if = "Option::is_none")]
-    wavelengths: Option<Vec<usize>>,
+    pub wavelengths: Option<Vec<usize>>,
     pub cost: f64,
     pub drops: Vec<&'a str>,
     pub links: Vec<[&'a str; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    slots: Option<usize>,
+    pub slots: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    modulation: Option<&'a str>,
+    pub modulation: Option<String>,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(graph: &'a Graph, tree: &PlacedTree, converts: bool) -> Self {
+    /// `tree` serves `query`. Its slots are written only if the grid `is_flexible`.
+    pub fn new(query: &Query<'a>, tree: &PlacedTree, is_flexible: bool) -> Self {
+        let graph = query.graph;
+        let converts = query.spectrum.converts();
+        let needs = query.needs(tree.light_tree()).ok();
         let each: Vec<usize> = tree
             .wavelengths
             .iter()
@@ -44,8 +49,10 @@ impl<'a> Tree<'a> {
             cost: graph.in_units(tree.light_tree().cost(graph) as f64),
             drops: names(graph, &tree.drops),
             links: tree.hops.iter().map(ends).collect(),
-            slots: None,
-            modulation: None,
+            slots: is_flexible.then_some(tree.slots),
+            modulation: needs
+                .and_then(|needs| needs.block.modulation)
+                .map(str::to_owned),
         }
     }
 }
@@ -63,16 +70,8 @@ pub struct Log {
 
 impl Log {
     fn trees(&self, request: &Incoming<'_>, placed: &[PlacedTree], backup: bool) -> Value {
-        let graph = &self.model.graph;
         let query = self.model.query(request);
-        let write = |tree: &PlacedTree| {
-            let needs = query.needs(tree.light_tree()).ok();
-            json!(Tree {
-                slots: self.model.elastic.as_ref().map(|_| tree.slots),
-                modulation: needs.and_then(|needs| needs.block.modulation),
-                ..Tree::new(graph, tree, self.model.spectrum.converts())
-            })
-        };
+        let write = |tree| json!(Tree::new(&query, tree, self.model.elastic.is_some()));
         placed
             .iter()
             .filter(|tree| tree.backup == backup)
