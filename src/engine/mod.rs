@@ -35,6 +35,7 @@ use std::sync::{Arc, mpsc};
 use serde_json::Value;
 
 use self::accelerator::Caches;
+pub(crate) use self::accelerator::covers as is_accelerated;
 use self::cache::RouteInputs;
 use self::controller::Controller;
 use self::measures::log::Log;

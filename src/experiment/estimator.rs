@@ -1,5 +1,6 @@
 //! Direct replications and ensembles: how they are told apart, and what each costs.
 
+use crate::engine;
 use crate::engine::splitting::ARRIVALS_AN_ERLANG;
 use crate::routing::Algorithm;
 use crate::scenario::{Length, Point};
@@ -15,7 +16,7 @@ const SPREAD_OF_AN_ENSEMBLE: f64 = 0.2;
 pub fn work_of_an_ensemble(point: &Point, length: &Length) -> f64 {
     let requests = point.extent(length).measured;
     let arrivals = requests.max(ARRIVALS_AN_ERLANG * point.labels.load.unwrap_or(1.0));
-    let is_accelerated = point.elastic.is_none() && !point.equipment.transceivers().is_limited();
+    let is_accelerated = engine::is_accelerated(&point.model(point.graph.clone(), length));
     let slowdown = match point.method.is(Algorithm::Adaptive) {
         true => 2.0,
         false if is_accelerated => 16.0,
