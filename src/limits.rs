@@ -7,7 +7,7 @@ pub const LINKS: usize = 200_000;
 pub const WAVELENGTHS: u64 = 4_096;
 /// Fibers side by side on a link.
 pub const PARALLEL: u64 = 64;
-/// Transmitters or receivers at a node.
+/// Transceivers of one kind at a node.
 pub const TRANSCEIVERS: u64 = 1_000_000;
 pub const CUTS_A_REQUEST: f64 = 1_000.0;
 pub const POINTS: usize = 100_000;

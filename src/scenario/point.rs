@@ -10,7 +10,7 @@ use super::{Labels, Length, Method};
 use crate::engine::Model;
 use crate::engine::model::Elastic;
 use crate::network::Graph;
-use crate::spectrum::{Conversion, Spectrum, Transceivers};
+use crate::spectrum::{Conversion, Spectrum};
 pub use crate::traffic::arrivals::Traffic;
 
 #[derive(Clone)]
@@ -45,10 +45,6 @@ impl Equipment {
         (0..graph.fiber_count())
             .map(|fiber| parallel(fiber).unwrap_or(1))
             .collect()
-    }
-
-    pub fn transceivers(&self) -> Transceivers {
-        Transceivers::new(self.transmitters.to_vec(), self.receivers.to_vec())
     }
 }
 

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::context::Context;
 use super::feature::{Axis, Feature};
 use super::key::{Affects, AxisKind, Key, counted};
+use super::point::Equipment;
 use super::spec::{Find, Spec};
 use super::values::{Count, Sweep, Weights, either, section};
 use crate::error::{Error, Result};
@@ -15,7 +16,7 @@ use crate::input::tree::{FromNode, Node};
 use crate::input::words::quote;
 use crate::limits;
 use crate::network::Network;
-use crate::spectrum::Transceivers;
+use crate::spectrum::{Transceiver, Transceivers};
 
 section! {
     pub struct TransceiversSpec {
@@ -72,13 +73,47 @@ impl FromNode for AtNodes {
     }
 }
 
+impl Find {
+    /// The kind of transceiver that the plan counts, if it counts one.
+    pub fn transceiver(self) -> Option<Transceiver> {
+        match self {
+            Self::Transmitters => Some(Transceiver::Transmitter),
+            Self::Receivers => Some(Transceiver::Receiver),
+            Self::Wavelengths | Self::Load | Self::Parallel => None,
+        }
+    }
+}
+
+impl Equipment {
+    /// The number of this `kind` at each node. Empty if no node has a limit.
+    pub fn counts(&self, kind: Transceiver) -> &[u32] {
+        match kind {
+            Transceiver::Transmitter => &self.transmitters,
+            Transceiver::Receiver => &self.receivers,
+        }
+    }
+
+    pub fn set_counts(&mut self, kind: Transceiver, by_node: Arc<[u32]>) {
+        match kind {
+            Transceiver::Transmitter => self.transmitters = by_node,
+            Transceiver::Receiver => self.receivers = by_node,
+        }
+    }
+
+    /// Those of the empty network.
+    pub fn transceivers(&self) -> Transceivers {
+        let [transmitters, receivers] = Transceiver::BOTH.map(|kind| self.counts(kind).to_vec());
+        Transceivers::new(transmitters, receivers)
+    }
+}
+
 impl TransceiversSpec {
     /// Passes over any value that the scenario gives for what a plan is to find.
     pub fn leave_open(&mut self, find: Find, context: &mut Context<'_>) {
-        let (key, value) = match find {
-            Find::Transmitters => (TRANSMITTERS, &mut self.transmitters),
-            Find::Receivers => (RECEIVERS, &mut self.receivers),
-            _ => return,
+        let (key, value) = match find.transceiver() {
+            Some(Transceiver::Transmitter) => (TRANSMITTERS, &mut self.transmitters),
+            Some(Transceiver::Receiver) => (RECEIVERS, &mut self.receivers),
+            None => return,
         };
         *value = None;
         context.unused(&[key.path], "on a plan that finds it");
@@ -98,13 +133,17 @@ fn axes(spec: &Spec, network: &Network, context: &mut Context<'_>) -> Result<Vec
     if let Some(sweep) = &spec.transmitters {
         axes.push(Axis::new(resolve(sweep, TRANSMITTERS)?, |point, value| {
             point.labels.transmitters = Some(value.label);
-            point.equipment.transmitters = value.by_node;
+            point
+                .equipment
+                .set_counts(Transceiver::Transmitter, value.by_node);
         }));
     }
     if let Some(sweep) = &spec.receivers {
         axes.push(Axis::new(resolve(sweep, RECEIVERS)?, |point, value| {
             point.labels.receivers = Some(value.label);
-            point.equipment.receivers = value.by_node;
+            point
+                .equipment
+                .set_counts(Transceiver::Receiver, value.by_node);
         }));
     }
     Ok(axes)

@@ -17,8 +17,8 @@ use std::sync::Arc;
 pub use grid::{Bandwidth, Block};
 pub(crate) use grid::{Grid, Modulation};
 pub(crate) use strand::Strand;
-pub(crate) use transceivers::Shortage;
 pub use transceivers::Transceivers;
+pub(crate) use transceivers::{Shortage, Transceiver};
 pub use wavelength::Wavelength;
 
 use crate::input::words::keywords;

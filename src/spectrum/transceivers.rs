@@ -2,6 +2,29 @@
 
 use crate::network::NodeId;
 
+/// The two kinds. Code that treats them alike goes through [`BOTH`](Self::BOTH).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Transceiver {
+    Transmitter,
+    Receiver,
+}
+
+impl Transceiver {
+    pub const BOTH: [Self; 2] = [Self::Transmitter, Self::Receiver];
+
+    pub fn singular(self) -> &'static str {
+        self.plural().trim_end_matches('s')
+    }
+
+    /// As in the scenario's keys and in messages.
+    pub fn plural(self) -> &'static str {
+        match self {
+            Self::Transmitter => "transmitters",
+            Self::Receiver => "receivers",
+        }
+    }
+}
+
 /// A node that has too few free transceivers for a request.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shortage {
@@ -58,6 +81,14 @@ impl Transceivers {
         limited(&self.receivers, node)
     }
 
+    /// Those of one `kind` that are free at `node`; `None` if it has no limit.
+    pub(crate) fn free(&self, kind: Transceiver, node: NodeId) -> Option<usize> {
+        match kind {
+            Transceiver::Transmitter => self.transmitters(node),
+            Transceiver::Receiver => self.receivers(node),
+        }
+    }
+
     pub(crate) fn is_limited(&self) -> bool {
         !self.transmitters.is_empty() || !self.receivers.is_empty()
     }
@@ -71,13 +102,19 @@ impl Transceivers {
         drops: &[NodeId],
         feeds: usize,
     ) -> Result<(), Shortage> {
-        if self.transmitters(source).is_some_and(|free| free < trees) {
+        if self
+            .free(Transceiver::Transmitter, source)
+            .is_some_and(|free| free < trees)
+        {
             return Err(Shortage::Transmitters(source));
         }
         if self.receivers.is_empty() {
             return Ok(());
         }
-        let is_short = |node: &&NodeId| self.receivers(**node).is_some_and(|free| free < feeds);
+        let is_short = |node: &&NodeId| {
+            self.free(Transceiver::Receiver, **node)
+                .is_some_and(|free| free < feeds)
+        };
         match drops.iter().find(is_short) {
             Some(&node) => Err(Shortage::Receivers(node)),
             None => Ok(()),

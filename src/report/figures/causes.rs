@@ -12,6 +12,7 @@ use crate::report::data::Data;
 use crate::report::map::layout::layout;
 use crate::report::phrases::{self, percent};
 use crate::report::table::{Group, Row, group};
+use crate::spectrum::Transceiver;
 
 /// The causes that have something in common, and their share of the blocked requests.
 pub struct Blame<'a> {
@@ -51,12 +52,14 @@ fn gather<'a>(causes: &[&'a Row], name: fn(&Row) -> String) -> Vec<Blame<'a>> {
 }
 
 fn kind(cause: &Row) -> String {
+    let mut kinds = Transceiver::BOTH.into_iter();
+    if let Some(kind) = kinds.find(|kind| kind.plural() == cause.text(CAUSE)) {
+        return format!("no free {}", kind.singular());
+    }
     let words = match cause.text(CAUSE) {
         "full" => "a full fiber",
         "continuity" if cause.counts_slots() => "no block free on all fibers",
         "continuity" => "no wavelength free on all fibers",
-        "transmitters" => "no free transmitter",
-        "receivers" => "no free receiver",
         "cut" => "no way round a cut",
         "reach" => "a way too long for any format",
         "refused" => "the router's own rule",
