@@ -174,3 +174,28 @@ fn an_error_that_main_returns_reads_as_its_message() {
         .unwrap();
     assert!(format!("{error:?}").contains("\n  fix: "));
 }
+
+#[test]
+fn the_error_of_a_router_ends_the_run_with_its_message() {
+    struct Unlicensed;
+    impl Router for Unlicensed {
+        fn route(&mut self, _: &Query<'_>, _: &mut Route) {}
+        fn try_route(
+            &mut self,
+            _: &Query<'_>,
+            _: &mut Route,
+        ) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+            Err("the solver has no license".into())
+        }
+    }
+    let yaml =
+        "{network: {topology: {links: [[A, B, 1]]}, wavelengths: 4}, routing: {algorithm: own},
+                 traffic: {load: 1, groups: [{source: A, destinations: [B]}]}}";
+    let scenario = Loader::new()
+        .router("own", || Unlicensed)
+        .parse(yaml)
+        .unwrap();
+    let message = kdrop::run(&scenario).unwrap_err().to_string();
+    let expected = "the router `own` failed on a request from A: the solver has no license";
+    assert!(message.contains(expected), "{message}");
+}
