@@ -28,13 +28,13 @@ pub struct Timings {
     pub reused: u64,
 }
 
-/// The main table is streamed out, and passed over in reading, since its own file has it too.
+/// The contents of `run.json`. Reading skips the main table, since its CSV file has the same rows.
 #[derive(Serialize, Deserialize)]
 pub struct Record<MainTable = IgnoredAny> {
     program: String,
     format_version: u32,
     pub version: String,
-    /// That of the design, which the first release did not write.
+    /// The id of the design. The first release did not write it.
     pub scenario_id: Option<String>,
     pub timings: Timings,
     #[serde(flatten)]

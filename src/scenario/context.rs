@@ -17,7 +17,7 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Puts the key at `path` on an error, with its line or that of the nearest key above it.
+    /// Adds the key at `path` and its line to an error. A missing key takes the line of its section.
     pub fn blame(&self, path: &str, error: Error) -> Error {
         let mut node = self.root;
         let mut line = self.root.line;

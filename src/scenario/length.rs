@@ -15,7 +15,8 @@ use crate::traffic::trace::Trace;
 
 /// An automatic warm-up lasts this many mean holding times.
 const WARMUP_HOLDINGS: f64 = 20.0;
-/// Holding times are exponential for this many mean ones, or for half the warm-up if that is less.
+/// To fill the network quickly, a replication starts with exponential holding times. That lasts this many
+/// mean holding times, or half the warm-up if that is shorter.
 const SETTLING_HOLDINGS: f64 = 10.0;
 /// A stopping rule that looks at fewer replications than this stops too often by chance.
 const LEAST_SEQUENTIAL: u64 = 10;
@@ -23,7 +24,7 @@ const LEAST_SEQUENTIAL: u64 = 10;
 /// The default of `run.precision` under `splitting` and `auto`.
 const SPLITTING_PRECISION: f64 = 0.1;
 
-/// What shapes each replication.
+/// How long each replication is, and what it measures.
 #[derive(Clone, Copy, Debug)]
 pub struct Length {
     pub requests: u64,
@@ -36,7 +37,7 @@ pub struct Length {
     pub detail: bool,
 }
 
-/// The stretches of a replication, and the number of requests expected in each.
+/// The warm-up and the measured part of a replication, with the number of requests expected in each.
 pub struct Extent {
     pub horizon: Horizon,
     pub warmup: f64,
@@ -46,7 +47,7 @@ pub struct Extent {
 /// How many replications a point gets, and what is made of them.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rule {
-    /// Under a precision, the least.
+    /// With a `precision`, this is the minimum.
     pub replications: u64,
     pub precision: Option<f64>,
     pub max_requests: Option<u64>,
@@ -60,7 +61,8 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// The most requests that a plan spends on one value; by default those that would give 10,000 blocks.
+    /// The most requests that a plan spends on one value. By default, that is enough for 10,000 blocked
+    /// requests at the `target`.
     pub fn budget(&self, target: f64) -> u64 {
         self.max_requests.unwrap_or((1e4 / target).min(1e10) as u64)
     }
@@ -84,7 +86,7 @@ fn warn_of_unused(spec: &RunSpec, traced: bool, context: &mut Context<'_>) {
             "in a study",
         ),
         Job::Plan => {
-            // Under splitting, the precision says when a value has had enough ensembles.
+            // In rare-event estimation, the precision says when a value has had enough ensembles.
             let unused: &[&str] = match spec.estimator {
                 Some(Estimator::Splitting | Estimator::Auto) => &["run.replications"],
                 _ => &["run.replications", "run.precision"],
@@ -168,7 +170,7 @@ pub fn resolve(
     Ok((length, rule))
 }
 
-/// Under a precision, the least number.
+/// With `run.precision`, this is the minimum number of replications.
 fn replications(spec: &mut RunSpec, length: &Length, context: &mut Context<'_>) -> u64 {
     let asked = spec.replications.get_or_insert(Count::new(10)).value;
     if spec.precision.is_none() {

@@ -113,7 +113,8 @@ impl Question {
         Ok(())
     }
 
-    /// The share of the measure's requests that no capacity lets through the cuts of `point`, at least.
+    /// A lower bound on the plan's measure of blocking at `point`: the share of requests whose ends are
+    /// disconnected by its cut links. No added capacity can serve those.
     pub fn severed(&self, point: &Point) -> f64 {
         let (Traffic::Random(offer), Some(&link)) = (&point.traffic, point.hazards.cut.first())
         else {
@@ -129,7 +130,7 @@ impl Question {
             return 0.0;
         }
         let share = offer.pattern.crossing(&beside).both_ways();
-        // Less than this is rounding.
+        // A smaller share is only a rounding error.
         if share > 1e-12 && self.measure == Measure::WorstPair {
             return 1.0;
         }

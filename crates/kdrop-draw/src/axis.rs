@@ -12,7 +12,7 @@ const LONGEST_LABEL: f64 = 130.0;
 pub struct Axis {
     pub title: String,
     pub log: bool,
-    /// If there are any, a value is a place in this list.
+    /// If this is not empty, each value is an index into it.
     pub categories: Vec<String>,
     /// Whether only whole numbers make sense.
     pub whole: bool,
@@ -21,9 +21,9 @@ pub struct Axis {
 /// What an axis carries.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
-    /// What was set. The axis leaves a margin round the values.
+    /// A swept key. The axis leaves a margin around the values.
     Setting,
-    /// What was measured. The axis ends on ticks and, if linear, starts at 0.
+    /// A result. The axis ends on ticks and, if linear, starts at 0.
     Measure,
 }
 

@@ -11,7 +11,7 @@ pub const HEAT: [&str; 10] = [
     "#e8dc2e", "#b5de2b", "#6ece58", "#35b779", "#1f9e89", "#26828e", "#31688e", "#3e4989",
     "#482878", "#440154",
 ];
-/// For what has none of the quantity.
+/// The color of an item that has no value.
 pub const NONE: &str = "#d9d9d9";
 /// The height of a color key.
 pub const KEY_HEIGHT: f64 = 44.0;

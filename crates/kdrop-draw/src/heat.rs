@@ -14,7 +14,7 @@ const LINE_HEIGHT: f64 = 19.0;
 pub struct Line {
     pub from: usize,
     pub to: usize,
-    /// A line without one is gray.
+    /// A line without a value is gray.
     pub value: Option<f64>,
     pub tip: String,
     /// Written on the line, unless empty.
@@ -116,7 +116,7 @@ impl HeatMap<'_> {
         });
     }
 
-    /// Gives the areas that the labels take. One that would cover another is left to its line's tip.
+    /// Gives the areas that the labels take. A label that would cover another is left out.
     fn draw_labels(&self, canvas: &mut Canvas, map: &Map) -> Vec<Area> {
         let mut taken: Vec<Area> = Vec::new();
         for line in self.lines.iter().filter(|line| !line.label.is_empty()) {

@@ -23,8 +23,8 @@ const SIDES: [Spot; 8] = [
     Spot::new(-1.0, 1.0),
 ];
 
-/// Names the nodes in `first` and then the others, clear of what is `taken`. A name with no free place
-/// is left to the node's tip.
+/// Names the nodes in `first` and then the others, clear of what is `taken`. A name that finds no free
+/// place is only in the node's tooltip.
 pub fn draw(canvas: &mut Canvas, map: &Map, first: &[usize], mut taken: Vec<Area>) {
     let mut nodes = first.to_vec();
     if map.spots.len() <= MOST_NAMES {
@@ -58,7 +58,7 @@ fn beside(node: Spot, side: Spot, size: Size) -> Area {
     Area::around(node.moved(right, down), size)
 }
 
-/// The name clings to the end of `area` that is nearest its node, since its width is only estimated.
+/// The name is anchored at the end of `area` that is nearest its node, since its width is only estimated.
 fn write(canvas: &mut Canvas, name: &str, area: Area, side: Spot) {
     let anchor = match side.x {
         0.0 => "middle",

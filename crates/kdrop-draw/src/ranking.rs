@@ -28,7 +28,7 @@ pub struct Ranking<'a> {
     pub note: String,
     pub quantity: &'a str,
     pub entries: Vec<Ranked>,
-    /// What to hold the entries against.
+    /// The value that the entries are compared with.
     pub reference: Ranked,
 }
 

@@ -38,7 +38,7 @@ impl Blame<'_> {
     }
 }
 
-/// The largest share first. Causes to which `name` gives none are left out.
+/// Groups causes by `name`, the largest share first. Causes with an empty name are left out.
 fn gather<'a>(causes: &[&'a Row], name: fn(&Row) -> String) -> Vec<Blame<'a>> {
     let blame = |Group { name, rows }: Group<'a>| Blame {
         name,
@@ -72,7 +72,7 @@ fn is_on_fiber(cause: &Row) -> bool {
     ["full", "continuity"].contains(&cause.text(CAUSE)) && cause.is_filled(TO)
 }
 
-/// The fiber or the node that a cause is about. One about two nodes is put at the destination.
+/// The fiber or the node that a cause is about. A cause about two nodes is placed at the destination.
 fn place(cause: &Row) -> String {
     if is_on_fiber(cause) {
         phrases::fiber(cause)

@@ -71,13 +71,13 @@ fn projected(network: &Network) -> Option<Vec<Spot>> {
         spots.push(Spot::new(east, -north));
     }
     if network.geographic {
-        // The map is cut at the Atlantic only if that makes it much narrower.
-        let round_the_pacific: Vec<Spot> = spots
+        // The map is centered on the Pacific only if that makes it much narrower.
+        let around_the_pacific: Vec<Spot> = spots
             .iter()
             .map(|spot| Spot::new(unwrap_longitude(spot.x, 180.0), spot.y))
             .collect();
-        if Area::enclosing(&round_the_pacific).width < 0.7 * Area::enclosing(&spots).width {
-            spots = round_the_pacific;
+        if Area::enclosing(&around_the_pacific).width < 0.7 * Area::enclosing(&spots).width {
+            spots = around_the_pacific;
         }
         let latitude = Area::enclosing(&spots).center().y;
         let shrink = libm::cos(latitude.to_radians()).max(0.1);
@@ -89,7 +89,7 @@ fn projected(network: &Network) -> Option<Vec<Spot>> {
     is_spread.then_some(spots)
 }
 
-/// A spring for each link, and one from each pivot to each node that it reaches, as long as their hops.
+/// A spring for each link, and one from each pivot to each other node. Its length is their distance in hops.
 fn springs(network: &Network) -> Vec<Spring> {
     let neighbors = network.neighbors();
     let nodes = network.nodes.len();

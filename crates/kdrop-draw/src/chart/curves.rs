@@ -187,7 +187,7 @@ impl<'a> PlacedCurve<'a> {
 
     fn draw_mark(&self, canvas: &mut Canvas, placed: &PlacedMark) {
         if placed.mark.unseen {
-            // Arrows cannot nest, so they stand side by side round their value.
+            // Arrows cannot nest, so they stand side by side around their value.
             let aside = 3.0 * (placed.below as f64 - placed.above as f64);
             self.style.arrow_down(canvas, placed.spot.moved(aside, 0.0));
         } else if placed.above + placed.below > 0 {

@@ -102,7 +102,7 @@ fn y_scale(chart: &Chart, height: f64) -> Scale {
         let positive = values.iter().copied().filter(|&value| value > 0.0);
         values.extend(positive.reduce(f64::min).map(|least| least / 10.0));
     }
-    // The top two decades of a lower bound show, where it is high enough to matter.
+    // The axis is extended to show the top two decades of a lower bound, unless the bound is tiny.
     for bound in chart.lower_bounds() {
         let heights = || bound.marks.iter().map(|mark| mark.y);
         let highest = heights().fold(0.0, f64::max);

@@ -45,7 +45,7 @@ impl<'a> Contest<'a> {
         for &row in &rows[1..] {
             let interval = ratio_interval(data, row, best);
             let ratio = row.number(BLOCKING) / best.number(BLOCKING);
-            // A trace is not a sample, so its counts decide.
+            // A trace has no intervals, so its counts are compared as they are.
             let is_trace = !row.is_filled(LOAD);
             let blocks_more = interval.map_or(is_trace && ratio > 1.0, |ends| ends.low > 1.0);
             if !blocks_more {
@@ -89,7 +89,7 @@ fn are_alike(first: &Row, second: &Row) -> bool {
         .all(|column| first.text(column) == second.text(column))
 }
 
-/// The row of `comparisons.csv` that holds `row` against `other`, or against a point just like it.
+/// The row of `comparisons.csv` that compares `row` with `other`, or with a point that has the same results.
 fn comparison<'a>(data: &'a Data, row: &Row, other: &Row) -> Option<&'a Row> {
     let comparison = data.further.comparisons.of(row.point).first()?;
     let baseline = data
@@ -119,7 +119,7 @@ fn ratio_interval(data: &Data, row: &Row, best: &Row) -> Option<Interval> {
     })
 }
 
-/// An empty upper end is one that the evidence leaves open.
+/// An empty upper end means that the ratio has no upper bound.
 fn paired_ratio(comparison: &Row) -> Option<Interval> {
     comparison.is_filled(RATIO.low).then(|| Interval {
         low: comparison.number(RATIO.low),

@@ -9,7 +9,7 @@ use crate::scenario::spec::LOAD;
 
 /// A load whose range is wider than this factor is given by its range alone.
 const VAGUE: f64 = 1.5;
-/// The same for the one known half of a range that runs beyond the loads.
+/// The same limit for a range that has only one end, because the other lies beyond the simulated loads.
 const VAGUE_HALF: f64 = 1.1;
 
 /// The steepest curve that is tried is that of this many servers.
@@ -17,7 +17,7 @@ const MOST_SERVERS: u64 = 512;
 
 /// Where a curve meets a target.
 pub enum Crossing {
-    /// With the range that the intervals and the gap between the loads leave open.
+    /// The estimated load. `low` and `high` allow for the intervals and for the error of interpolation.
     At {
         load: f64,
         low: f64,
@@ -39,7 +39,7 @@ pub enum Crossing {
 }
 
 impl Crossing {
-    /// Without its range.
+    /// The load in words, without its range.
     pub fn short(&self) -> Option<String> {
         match *self {
             Self::At { load, .. } => Some(format!("about {}", brief(load, 3))),
@@ -110,12 +110,12 @@ fn erlang_log_load(servers: u64, blocking: f64) -> f64 {
 struct Step<'a> {
     before: &'a Sample,
     after: &'a Sample,
-    /// Which of their numbers is followed.
+    /// Picks the blocking, or one end of its interval.
     height: fn(&Sample) -> f64,
 }
 
 impl<'a> Step<'a> {
-    /// The first one over which `height` rises through `target`, from above 0.
+    /// The first step over which `height` rises through `target`. `None` if that step starts at 0.
     fn across(samples: &'a [Sample], target: f64, height: fn(&Sample) -> f64) -> Option<Self> {
         let crosses = |pair: &&[Sample]| height(&pair[0]) <= target && target < height(&pair[1]);
         let pair = samples.windows(2).find(crosses)?;
@@ -130,7 +130,7 @@ impl<'a> Step<'a> {
         (self.after.load / self.before.load).ln()
     }
 
-    /// The load at `target`, if the blocking on `scale` is straight against the logarithm of the load.
+    /// Interpolates the load at `target`, taking `scale(blocking)` to be linear in the logarithm of the load.
     fn load(&self, target: f64, scale: impl Fn(f64) -> f64) -> f64 {
         let start = scale((self.height)(self.before));
         let end = scale((self.height)(self.after));
@@ -138,7 +138,7 @@ impl<'a> Step<'a> {
         self.before.load * (share * self.log_length()).exp()
     }
 
-    /// The same along Erlang's formula, for the number of servers that makes it as steep as this step.
+    /// Interpolates along Erlang's formula, with the number of servers that makes it as steep as this step.
     fn load_by_erlang(&self, target: f64) -> f64 {
         let is_flatter = |&servers: &u64| {
             let log_load = |sample| erlang_log_load(servers, (self.height)(sample));
@@ -150,7 +150,7 @@ impl<'a> Step<'a> {
     }
 
     /// How far a straight line on logarithmic axes is from Erlang's formula, as a factor of at least 1.
-    fn doubt(&self, target: f64) -> f64 {
+    fn interpolation_error(&self, target: f64) -> f64 {
         let ratio = self.load(target, f64::ln) / self.load_by_erlang(target);
         ratio.max(1.0 / ratio)
     }
@@ -176,13 +176,15 @@ pub fn find(samples: &[Sample], target: f64) -> Crossing {
         };
     };
     let load = step.load_by_erlang(target);
-    let doubt = step.doubt(target);
+    let interpolation_error = step.interpolation_error(target);
     let load_by =
         |height| Step::across(near, target, height).map(|step| step.load_by_erlang(target));
-    let low =
-        load_by(|sample| sample.high).map_or(lowest, |low| (low.min(load) / doubt).max(lowest));
-    let high =
-        load_by(|sample| sample.low).map_or(highest, |high| (high.max(load) * doubt).min(highest));
+    let low = load_by(|sample| sample.high).map_or(lowest, |low| {
+        (low.min(load) / interpolation_error).max(lowest)
+    });
+    let high = load_by(|sample| sample.low).map_or(highest, |high| {
+        (high.max(load) * interpolation_error).min(highest)
+    });
     if high > VAGUE * low {
         Crossing::Between { low, high }
     } else if low.is_nan() && high > VAGUE_HALF * load {

@@ -79,7 +79,7 @@ pub fn find(data: &Data, rows: &[&Row]) -> Finding {
     finding
 }
 
-/// Where the `alike` contests are, among the `all` of their family.
+/// Names the settings at which the `alike` contests were held. Their curve has `all` contests in total.
 fn scope(alike: &[&Contest], all: usize, families: &[Key], along: Option<Key>) -> String {
     let place = |contest: &&Contest| describe(contest.best(), along.as_slice());
     let places: Vec<String> = alike.iter().map(place).collect();
@@ -100,7 +100,7 @@ fn scope(alike: &[&Contest], all: usize, families: &[Key], along: Option<Key>) -
 
 struct Wording {
     swept: Vec<Key>,
-    /// Those of them that are no part of a method.
+    /// The swept keys that are not part of a method.
     settings: Vec<Key>,
 }
 
@@ -109,7 +109,7 @@ impl Wording {
         method_name(row, &self.swept)
     }
 
-    /// In the order of the points, so that equal outcomes read the same.
+    /// The leaders' names in the order of the points, so that equal outcomes give equal text.
     fn leaders(&self, contest: &Contest) -> String {
         let mut rows = contest.leaders.clone();
         rows.sort_by_key(|row| row.point);
@@ -122,7 +122,7 @@ impl Wording {
 
     fn outcome(&self, contest: &Contest) -> String {
         let verdict = self.verdict(contest);
-        // The router may be decided although its variants are not.
+        // The best router may be clear even if its best k or assignment is not.
         let router = contest.best().text(ALGORITHM);
         let is_its_own = |row: &Row| row.text(ALGORITHM) == router;
         let is_router_clear = contest.leaders.iter().all(|row| is_its_own(row))
