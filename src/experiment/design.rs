@@ -6,12 +6,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::bound::{Bound, Bounds};
+use super::bound::{self, CutBound, CutBounds, Floor};
 use super::key::{Keys, digest};
 use super::{estimator, plan, runner};
 use crate::network::{FiberModel, LaidFiber, Network};
 use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Labels, Rule, Scenario};
+use crate::stats::interval::Confidence;
 use crate::stats::pool::{Clock, Pool};
 
 /// What a run is about, as `run.json` and the report tell it.
@@ -68,7 +69,18 @@ pub struct DesignPoint {
     pub widest: Option<u32>,
     /// Under `run.bound`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub bound: Option<Bound>,
+    pub bound: Option<CutBound>,
+    /// In a run, what the estimate of the blocking is checked against.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub floor: Option<Floor>,
+}
+
+impl DesignPoint {
+    /// The point's floor, if the blocking of `pool` is too far below it for chance.
+    pub fn violated_floor(&self, pool: &Pool, confidence: Confidence) -> Option<&Floor> {
+        let floor = self.floor.as_ref();
+        floor.filter(|floor| floor.contradicts(pool, confidence))
+    }
 }
 
 /// A stored design is checked by hashing it as it serializes, so a further field must be left out
@@ -93,7 +105,11 @@ impl Design {
     pub fn new(scenario: &Scenario) -> Self {
         let is_study = scenario.job == Job::Study;
         let mut keys = Keys::default();
-        let mut bounds = Bounds::default();
+        let mut bounds = CutBounds::default();
+        let mut floors = match scenario.job {
+            Job::Run => bound::floors(&scenario.points).into_iter(),
+            Job::Study | Job::Plan => Vec::new().into_iter(),
+        };
         let chooses = scenario.rule.estimator == Some(Estimator::Auto) && scenario.job == Job::Run;
         let mut points = Vec::with_capacity(scenario.points.len());
         for point in &scenario.points {
@@ -116,6 +132,7 @@ impl Design {
                     .bound
                     .then(|| bounds.of(point, length))
                     .flatten(),
+                floor: floors.next().flatten(),
             });
         }
         let mut design = Self {

@@ -5,6 +5,7 @@ pub(crate) mod counts;
 pub(crate) mod detail;
 pub(crate) mod distribution;
 pub(crate) mod drift;
+pub(crate) mod erlang;
 pub(crate) mod interval;
 pub(crate) mod outages;
 pub(crate) mod pool;

@@ -2,6 +2,7 @@
 
 use super::Request;
 use super::pattern::{Pairs, Pattern, Sizes};
+use crate::network::NodeId;
 
 /// Shares of all requests, by the side of the cut on which their source is.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,11 +26,11 @@ impl Crossing {
 }
 
 impl Request {
-    /// `inside` says for each node on which side it is.
-    pub fn crosses(&self, inside: &[bool]) -> bool {
-        let side = inside[self.source.index()];
+    /// `sides` says for each node on which side it is.
+    pub fn crosses<S: PartialEq>(&self, sides: &[S]) -> bool {
+        let side = &sides[self.source.index()];
         let mut destinations = self.destinations.iter();
-        destinations.any(|node| inside[node.index()] != side)
+        destinations.any(|node| sides[node.index()] != *side)
     }
 }
 
@@ -45,7 +46,9 @@ impl Pattern {
                     crossing.add(side, crosses * members as f64 / inside.len() as f64);
                 }
             }
-            Self::Weighted { pairs, sizes } => crossing = weighted(pairs, sizes, inside),
+            Self::Weighted { pairs, sizes } => weighted(pairs, sizes, inside, |source, share| {
+                crossing.add(inside[source.index()], share);
+            }),
             Self::Groups(groups) => {
                 for (group, share) in groups.shares().filter(|(group, _)| group.crosses(inside)) {
                     crossing.add(inside[group.source.index()], share);
@@ -53,6 +56,36 @@ impl Pattern {
             }
         }
         crossing
+    }
+
+    /// The share of requests with a destination outside their source's component; as exact as
+    /// [`Self::crossing`]. `components` names each node's component by one of its nodes.
+    pub fn parted(&self, components: &[u32]) -> f64 {
+        let mut parted = 0.0;
+        match self {
+            Self::Uniform { sizes, .. } => {
+                let nodes = components.len();
+                let mut counts = vec![0; nodes];
+                for &component in components {
+                    counts[component as usize] += 1;
+                }
+                for members in counts.into_iter().filter(|&members| members > 0) {
+                    parted += uniform_chance(members, nodes, sizes) * members as f64 / nodes as f64;
+                }
+            }
+            Self::Weighted { pairs, sizes } => {
+                weighted(pairs, sizes, components, |_, share| parted += share);
+            }
+            Self::Groups(groups) => {
+                for (_, share) in groups
+                    .shares()
+                    .filter(|(group, _)| group.crosses(components))
+                {
+                    parted += share;
+                }
+            }
+        }
+        parted
     }
 
     /// About how many steps [`Self::crossing`] takes.
@@ -82,16 +115,19 @@ fn uniform_chance(members: usize, nodes: usize, sizes: &Sizes) -> f64 {
 
 /// Each destination drawn on the source's side makes the next less likely to be, so treating the draws as
 /// independent overstates the chance that all stay there.
-fn weighted(pairs: &Pairs, sizes: &Sizes, inside: &[bool]) -> Crossing {
-    let senders = pairs.senders(inside);
-    let mut crossing = Crossing::default();
+fn weighted<S: PartialEq>(
+    pairs: &Pairs,
+    sizes: &Sizes,
+    sides: &[S],
+    mut add: impl FnMut(NodeId, f64),
+) {
+    let senders = pairs.senders(sides);
     for (size, share) in sizes.shares() {
         let able = &senders[..pairs.sources_for(size)];
         let total: f64 = able.iter().map(|sender| sender.weight).sum();
         for sender in able {
             let crosses = 1.0 - libm::pow(sender.staying, size as f64);
-            crossing.add(sender.is_inside, share * crosses * sender.weight / total);
+            add(sender.node, share * crosses * sender.weight / total);
         }
     }
-    crossing
 }

@@ -6,6 +6,7 @@ pub(crate) mod matrix;
 pub(crate) mod pattern;
 pub(crate) mod poisson;
 pub(crate) mod random;
+mod shares;
 pub(crate) mod trace;
 
 use crate::error::{Error, Result};

@@ -121,3 +121,62 @@ fn no_router_goes_below_it() {
         }
     }
 }
+
+#[test]
+fn an_estimate_below_a_bound_is_not_called_precise_or_close_to_it() {
+    // Without a warm-up, these replications end soon after the link has first filled.
+    let folder = Folder::with(&format!(
+        "network: {{topology: {ONE_LINK}, wavelengths: 100, fibers: shared}}\ntraffic: {{load: 400}}\n\
+         run: {{requests: 130, warmup: 0, precision: 0.2, max_requests: 20_000, bound: true}}"
+    ));
+    let outcome = folder.fails(
+        "kdrop run s.yaml -o out",
+        0,
+        &["too low", "too few wavelengths on A <-> B"],
+    );
+    assert!(!outcome.err.contains("is firm"), "{}", outcome.err);
+    let row = &folder.rows("out/summary.csv")[0];
+    assert_eq!(row["precision_met"], "false");
+    assert!(number(row, "blocking") < 0.2 && number(row, "blocking_high") >= erlang_b(400.0, 100));
+    assert!(
+        !folder
+            .read("out/report.html")
+            .contains("close to the bound")
+    );
+
+    folder.ok("kdrop run s.yaml -o a --shard 0/1; kdrop merge a -o merged");
+    assert_eq!(folder.tables("merged"), folder.tables("out"));
+}
+
+#[test]
+fn an_interval_reaches_the_chance_that_rare_cuts_part_a_request() {
+    let triangle = simulate(
+        "network: {topology: {links: [[A, B, 100], [B, C, 100], [C, A, 100]]}, wavelengths: 200}\n\
+         traffic: {load: 100}\nrouting: {algorithm: lightpaths}\n\
+         failures: {mtbf: 876, mttr: 12, recovery: restoration}\nrun: {requests: 10_000}",
+    );
+    // A pair is parted when its own link and one of the two others are down.
+    let down: f64 = 12.0 / 888.0;
+    let exact = down * (2.0 * down - down * down);
+    assert!(holds(triangle[0].blocking, exact), "{triangle:?}");
+}
+
+#[test]
+fn a_bound_that_is_exact_raises_no_false_alarm() {
+    // Of these 400 intervals, about 10 lie below the bound by chance.
+    let loads: Vec<String> = (0..400)
+        .map(|step| format!("{}", 2.0 + f64::from(step) / 50.0))
+        .collect();
+    let mut below = 0;
+    for (seed, load) in loads.iter().enumerate() {
+        let yaml = format!(
+            "network: {{topology: {ONE_LINK}, wavelengths: 8, fibers: shared}}\ntraffic: {{load: {load}}}\n\
+             run: {{requests: 1000, samples: 1, seed: {seed}}}"
+        );
+        let results = kdrop::run(&kdrop::Scenario::parse(&yaml).unwrap()).unwrap();
+        assert!(!results.warnings.concat().contains("too low"), "{yaml}");
+        let (_, high) = results.summaries[0].blocking.interval.unwrap();
+        below += u32::from(high < erlang_b(load.parse().unwrap(), 8));
+    }
+    assert!(below > 0);
+}

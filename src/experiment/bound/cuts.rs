@@ -2,12 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::network::{FiberModel, Network};
+use crate::network::{FiberModel, Graph, Hop, NodeId};
 use crate::traffic::crossing::Crossing;
 use crate::traffic::pattern::Pattern;
 
-/// The steps that one search may take. All cuts are tried where that takes no more.
-const WORK: usize = 20_000_000;
 /// So many of the best cuts that were grown are then improved a node at a time.
 const IMPROVED: usize = 16;
 
@@ -16,13 +14,27 @@ pub struct Cut {
     /// For each node, on which side it is.
     pub inside: Vec<bool>,
     pub crossing: Crossing,
+}
+
+impl Cut {
+    /// Those that lead from inside to outside.
+    pub fn hops(&self, graph: &Graph) -> Vec<Hop> {
+        let is_inside = |node: NodeId| self.inside[node.index()];
+        let leaves = |&hop: &Hop| is_inside(graph.tail(hop)) && !is_inside(graph.head(hop));
+        graph.hops().filter(leaves).collect()
+    }
+}
+
+#[derive(Clone)]
+struct Candidate {
+    cut: Cut,
     /// The wavelengths that cross it each way.
     capacity: u64,
     /// The share of requests that contend for those.
     demand: f64,
 }
 
-impl Cut {
+impl Candidate {
     fn tightness(&self) -> f64 {
         self.demand / (self.capacity as f64).max(0.5)
     }
@@ -43,17 +55,20 @@ struct Search<'a> {
     capacity: i64,
     changes: Vec<i64>,
     /// By capacity, the cut with the most demand.
-    best: BTreeMap<u64, Cut>,
+    best: BTreeMap<u64, Candidate>,
     tries_left: usize,
 }
 
-/// The cuts of which any may be the tightest at some load. `capacities` are by link.
-pub fn candidates(
-    network: &Network,
-    capacities: &[u32],
-    fibers: FiberModel,
-    pattern: &Pattern,
-) -> Vec<Cut> {
+/// How many cuts can be tried in so many steps.
+pub fn tries(graph: &Graph, pattern: &Pattern, work: usize) -> usize {
+    let nodes = graph.nodes().len();
+    work / (nodes + pattern.work_of_crossing(nodes))
+}
+
+/// The cuts of which any may be the tightest at some load. `capacities` are by link. All cuts are tried
+/// if they are no more than `tries`.
+pub fn candidates(graph: &Graph, capacities: &[u32], pattern: &Pattern, tries: usize) -> Vec<Cut> {
+    let network = &graph.network;
     let nodes = network.nodes.len();
     let mut neighbors = vec![Vec::new(); nodes];
     for (link, &capacity) in network.links.iter().zip(capacities) {
@@ -67,26 +82,26 @@ pub fn candidates(
     let around = |own: &Vec<Neighbor>| own.iter().map(|neighbor| neighbor.capacity).sum();
     let mut search = Search {
         pattern,
-        fibers,
+        fibers: graph.fiber_model,
         changes: neighbors.iter().map(around).collect(),
         neighbors,
         inside: vec![false; nodes],
         capacity: 0,
         best: BTreeMap::new(),
-        tries_left: (WORK / (nodes + pattern.work_of_crossing(nodes))).max(32),
+        tries_left: tries,
     };
     if nodes < 32 && 1 << (nodes - 1) <= search.tries_left {
         search.try_all();
     } else {
         search.grow_and_improve();
     }
-    let mut cuts: Vec<Cut> = Vec::new();
-    for cut in search.best.into_values() {
-        if cuts
-            .last()
-            .is_none_or(|narrower| cut.demand > narrower.demand)
-        {
-            cuts.push(cut);
+    // A cut with more capacity and no more demand than another is never the tightest.
+    let mut cuts = Vec::new();
+    let mut most_demand = 0.0;
+    for candidate in search.best.into_values() {
+        if candidate.demand > most_demand {
+            most_demand = candidate.demand;
+            cuts.push(candidate.cut);
         }
     }
     cuts
@@ -115,20 +130,22 @@ impl Search<'_> {
     fn judge(&mut self) -> f64 {
         self.tries_left = self.tries_left.saturating_sub(1);
         let crossing = self.pattern.crossing(&self.inside);
-        let cut = Cut {
-            inside: Vec::new(),
-            crossing,
+        let mut candidate = Candidate {
+            cut: Cut {
+                inside: Vec::new(),
+                crossing,
+            },
             capacity: self.capacity as u64,
             demand: match self.fibers {
                 FiberModel::Shared => crossing.both_ways(),
                 FiberModel::PerDirection => crossing.outward.max(crossing.inward),
             },
         };
-        let tightness = cut.tightness();
-        let known = self.best.get(&cut.capacity);
-        if cut.demand > known.map_or(0.0, |known| known.demand) {
-            let inside = self.inside.clone();
-            self.best.insert(cut.capacity, Cut { inside, ..cut });
+        let tightness = candidate.tightness();
+        let known = self.best.get(&candidate.capacity);
+        if candidate.demand > known.map_or(0.0, |known| known.demand) {
+            candidate.cut.inside.clone_from(&self.inside);
+            self.best.insert(candidate.capacity, candidate);
         }
         tightness
     }
@@ -155,14 +172,17 @@ impl Search<'_> {
             self.flip(seed);
         }
         for &seed in &seeds {
+            if self.tries_left <= whole / 4 {
+                break;
+            }
             self.move_to(&empty);
             self.grow(seed, whole / 4);
         }
-        let mut grown: Vec<Cut> = self.best.values().cloned().collect();
+        let mut grown: Vec<Candidate> = self.best.values().cloned().collect();
         grown.sort_by(|a, b| b.tightness().total_cmp(&a.tightness()));
-        for cut in grown.iter().take(IMPROVED) {
-            self.move_to(&cut.inside);
-            self.improve(cut.tightness());
+        for candidate in grown.iter().take(IMPROVED) {
+            self.move_to(&candidate.cut.inside);
+            self.improve(candidate.tightness());
         }
     }
 

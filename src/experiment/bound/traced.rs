@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::cut_bound::{CutBound, tightest};
 use super::cuts::Cut;
-use super::{Bound, erlang_b, narrowest, servers, tightest};
+use super::system::System;
 use crate::engine::{Model, Span};
 use crate::error::Result;
 use crate::network::FiberModel;
@@ -26,9 +27,9 @@ struct Departure {
 pub fn bound(
     trace: &Trace,
     model: &Model,
-    capacities: &[u32],
+    system: &System<'_>,
     search: impl Fn(&Pattern) -> Vec<Cut>,
-) -> Result<Option<Bound>> {
+) -> Result<Option<CutBound>> {
     let survey = &trace.survey;
     let mut sample = Vec::new();
     let mut least_amount = u32::MAX;
@@ -46,12 +47,15 @@ pub fn bound(
     }
     let cuts = search(&Pattern::Groups(Urn::new(sample)));
     let load = (survey.total_holding / (survey.last - survey.first)).min(survey.requests as f64);
-    let Some(found) = tightest(&cuts, model, capacities, load, erlang_b) else {
+    let Some(found) = tightest(&cuts, system, load) else {
         return Ok(None);
     };
-    let servers = servers(found.cut, model, capacities, narrowest(model, least_amount));
+    let servers = system.servers(
+        &found.cut.hops(system.graph),
+        system.narrowest(least_amount),
+    );
     let blocking = least_blocking(model, found.cut, servers as usize)?;
-    Ok(Some(Bound::new(blocking, found.cut)))
+    Ok(Some(CutBound::new(blocking, found.cut)))
 }
 
 /// Whenever too many overlap, giving up the one that stays longest loses the fewest.

@@ -1,18 +1,22 @@
 //! What an answer says beside its value: the bottlenecks, the worst cut, and why a target is out of reach.
 
 use super::answer::{Answer, Bottleneck, Measured};
+use super::floors::{Floors, Gap};
 use super::sample::{self, Sample};
 use super::scale::channels_are;
 use super::terms::Terms;
 use crate::error::Result;
+use crate::experiment::bound::Resource;
 use crate::input::number::round;
 use crate::input::words::{count, list};
 use crate::network::LaidFiber;
 use crate::scenario::spec::{Find, Measure};
-use crate::scenario::{Unfit, unfit};
+use crate::scenario::{Point, Question, Unfit, unfit};
 
 /// An answer names at most this many fibers.
 const BOTTLENECKS: usize = 3;
+/// A warning names at most this many rare pairs.
+const RARE_PAIRS: usize = 5;
 /// The busiest step beside an overall answer gets this share of the requests that the answer got.
 const SHARE_FOR_STEPS: u64 = 4;
 
@@ -39,6 +43,49 @@ pub fn severed(terms: &Terms<'_>) -> Option<Answer> {
     };
     answer.warn(&format!(
         "unreachable: {cause} leaves {who} with no route; add a link round it"
+    ));
+    Some(answer)
+}
+
+/// The answer where a lower bound is above the target even at the `limit` of the search.
+pub fn below_floor(terms: &Terms<'_>, limit: impl Fn(&Point) -> Point) -> Option<Answer> {
+    let Question { find, measure, .. } = *terms.question;
+    let floors = terms.cases.iter().filter_map(|&case| {
+        let floor = Floors::new(terms, &limit(case), measure).of_measure?;
+        (floor.blocking > terms.target).then_some((case, floor))
+    });
+    let (case, floor) = floors.min_by(|(_, a), (_, b)| b.blocking.total_cmp(&a.blocking))?;
+    let however = match find {
+        Find::Load => "however low the load is".to_owned(),
+        Find::Parallel => "with the most fibers on every link".to_owned(),
+        Find::Wavelengths => format!("with the most {}", channels_are(case)),
+        _ => format!("with any number of {find}"),
+    };
+    let whose = match measure {
+        Measure::WorstPair => "the blocking of some pair",
+        _ => "the blocking",
+    };
+    let with_cut = case.labels.cut.as_ref();
+    let with_cut = with_cut.map_or(String::new(), |link| format!(" with {link} cut"));
+    let remedy = match floor.resource {
+        Resource::Links(_) if find == Find::Wavelengths => {
+            let channels = channels_are(case);
+            format!(
+                "links with their own number of {channels} keep it, so raise it there or lower the load"
+            )
+        }
+        Resource::Links(_) => format!("add {} there", channels_are(case)),
+        Resource::Transceivers => "install more there".to_owned(),
+        Resource::Routes => "add links".to_owned(),
+        Resource::Outages { .. } => {
+            "add links, shorten the repairs, or raise the target".to_owned()
+        }
+    };
+    let mut answer = terms.blank_answer();
+    answer.labels.cut.clone_from(&case.labels.cut);
+    answer.warn(&format!(
+        "unreachable: {however}, {whose}{with_cut} is at least {}; {remedy}",
+        floor.describe()
     ));
     Some(answer)
 }
@@ -71,18 +118,66 @@ pub fn describe<'s, 'a>(
     if terms.question.measure == Measure::Overall {
         report_busiest_step(terms, worst, answer)?;
     }
-    let unjudged = samples.iter().map(|sample| sample.unjudged).max();
-    if let Some(rare @ 1..) = unjudged {
-        let part = match terms.question.measure {
-            Measure::BusiestStep => "step",
-            _ => "pair",
-        };
-        answer.warn(&format!(
-            "{} had too few requests to be held to the target; raise `run.max_requests`",
-            count(rare, part)
-        ));
-    }
+    warn_of_corrections(samples, answer);
+    warn_of_unjudged(terms, samples, answer);
     Ok(worst)
+}
+
+fn warn_of_corrections(samples: &[&Sample<'_>], answer: &mut Answer) {
+    let corrections = samples.iter().filter_map(|sample| sample.correction());
+    let Some(worst) = corrections.max_by(|a, b| a.floor.blocking.total_cmp(&b.floor.blocking))
+    else {
+        return;
+    };
+    let consequence = match worst.gap {
+        Gap::AboveTarget => "the simulation cannot show that, so keep to the safe end of the range",
+        Gap::MissedCause => {
+            "the simulation found far less, so the answer counts the bound too, and is not confirmed; raise `run.requests`"
+        }
+        Gap::FewOutages => {
+            "the simulation met too few such failures, so the answer adds this bound to the simulated blocking; raise `run.max_requests` to measure them"
+        }
+    };
+    answer.warn(&format!(
+        "the blocking at the answer is at least {}; {consequence}",
+        worst.floor.describe()
+    ));
+}
+
+fn warn_of_unjudged(terms: &Terms<'_>, samples: &[&Sample<'_>], answer: &mut Answer) {
+    let mut most = 0;
+    let mut examples = Vec::new();
+    for sample in samples {
+        let mut rare = 0;
+        let mut names = Vec::new();
+        sample.for_each_unjudged_part(|part| {
+            rare += 1;
+            if let Some((source, destinations)) = part.ends().filter(|_| rare <= RARE_PAIRS) {
+                names.push(format!(
+                    "{} -> {}",
+                    sample.names(&[source]),
+                    sample.names(destinations)
+                ));
+            }
+        });
+        if rare > most {
+            most = rare;
+            examples = names;
+        }
+    }
+    if most == 0 {
+        return;
+    }
+    let trouble = "had too few requests to be held to the target";
+    answer.warn(&match terms.question.measure {
+        Measure::BusiestStep => format!("{} {trouble}; raise `run.max_requests`", count(most, "step")),
+        _ => format!(
+            "{} {trouble} by simulation ({}{}), so only the lower bounds for links and transceivers apply there; raise `run.max_requests`",
+            count(most, "pair"),
+            examples.join(", "),
+            if most > examples.len() { " and others" } else { "" }
+        ),
+    });
 }
 
 /// An average that meets the target can hide an hour that is far from it.

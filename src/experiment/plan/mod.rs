@@ -6,6 +6,7 @@
 mod answer;
 mod fibers;
 mod findings;
+mod floors;
 mod parts;
 mod planner;
 mod sample;
@@ -23,7 +24,7 @@ use crate::error::Result;
 use crate::scenario::{Point, Scenario};
 
 /// Raise this with any change that alters an answer: stored ones then no longer match.
-pub const SEARCH_VERSION: u32 = 2;
+pub const SEARCH_VERSION: u32 = 3;
 
 /// What one answer is about. Inquiries are what shards share out, and answers what they store.
 pub struct Inquiry {
@@ -54,10 +55,16 @@ pub fn inquiries(scenario: &Scenario) -> Vec<Inquiry> {
 
 pub fn answer(runner: &Runner<'_>, inquiry: &Inquiry) -> Result<Answer> {
     let terms = Terms::new(runner, inquiry, &typical_point(runner, inquiry));
-    if let Some(answer) = findings::severed(&terms) {
+    let scale = Scale::of(terms.question.find);
+    let limit = |point: &Point| match scale {
+        Some(scale) => scale.at(point, scale.ladder(point).highest),
+        None => fibers::with_most_fibers(point),
+    };
+    let unreachable = findings::severed(&terms).or_else(|| findings::below_floor(&terms, limit));
+    if let Some(answer) = unreachable {
         return Ok(answer);
     }
-    let mut answer = match Scale::of(terms.question.find) {
+    let mut answer = match scale {
         Some(scale) => Planner::new(&terms, scale).answer()?,
         None => fibers::answer(&terms)?,
     };

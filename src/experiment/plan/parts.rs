@@ -1,11 +1,13 @@
-//! Holds each part of the traffic to the target: each pair of nodes, or each step of a profile.
+//! Holds each part of the traffic to the target: each pair of nodes and each multicast group, or each
+//! step of a profile.
 
 use super::search::Verdict;
-use crate::stats::Estimate;
-use crate::stats::detail::Pair;
-use crate::stats::interval::{Confidence, Moments};
+use crate::network::NodeId;
+use crate::stats::detail::{Group, Pair};
+use crate::stats::interval::{Confidence, Loss, Moments};
 use crate::stats::pool::Pool;
 use crate::stats::tally::{Offered, Sample, Tally};
+use crate::traffic::pattern::Pattern;
 
 /// A part with fewer requests than would give so many blocks at the target is too rare to be judged.
 const FEWEST_BLOCKS: f64 = 30.0;
@@ -16,14 +18,26 @@ const SUSPECTS: usize = 5;
 const BURSTINESS: f64 = 7.0;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Name {
+pub enum Name<'a> {
     Pair(Pair),
+    Group(&'a Group),
     /// From 0.
     Step(usize),
 }
 
+impl Name<'_> {
+    /// The source and the destinations; `None` for a step.
+    pub fn ends(&self) -> Option<(NodeId, &[NodeId])> {
+        match self {
+            Self::Pair(pair) => Some((pair.source, std::slice::from_ref(&pair.destination))),
+            Self::Group(group) => Some((group.source, &group.destinations)),
+            Self::Step(_) => None,
+        }
+    }
+}
+
 pub struct Part<'a> {
-    pub name: Name,
+    pub name: Name<'a>,
     pub counts: &'a Moments,
 }
 
@@ -33,6 +47,11 @@ impl Part<'_> {
         let Offered { requests, blocked } = self.counts.total;
         let root = ((blocked as f64).sqrt() - 1.0).max(0.0);
         root * root / requests as f64
+    }
+
+    /// Whether the part stays too rare to be judged when the sample grows by this factor.
+    pub fn is_rare(&self, target: f64, growth: f64) -> bool {
+        growth * self.blocks_at(target) < FEWEST_BLOCKS
     }
 
     fn blocks_at(&self, target: f64) -> f64 {
@@ -47,17 +66,34 @@ pub struct Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
-    /// The pool's pairs, if it has counted them, and these `steps`.
+    /// The pool's pairs and groups, if it has counted them, and these `steps`.
     pub fn new(pool: &'a Pool, steps: &'a [Moments]) -> Self {
         let pairs = pool.detail.pairs.iter().map(|(&pair, counts)| Part {
             name: Name::Pair(pair),
+            counts,
+        });
+        // A unicast group that has all the requests of its pair is that pair.
+        let is_distinct = |(group, counts): &(&Group, &Moments)| match group.destinations[..] {
+            [destination] => {
+                let source = group.source;
+                let pair = &pool.detail.pairs[&Pair {
+                    source,
+                    destination,
+                }];
+                pair.total.requests > counts.total.requests
+            }
+            _ => true,
+        };
+        let groups = pool.detail.groups.iter().filter(is_distinct);
+        let groups = groups.map(|(group, counts)| Part {
+            name: Name::Group(group),
             counts,
         });
         let steps = steps.iter().enumerate().map(|(step, counts)| Part {
             name: Name::Step(step),
             counts,
         });
-        let mut ranked: Vec<Part<'_>> = pairs.chain(steps).collect();
+        let mut ranked: Vec<Part<'_>> = pairs.chain(groups).chain(steps).collect();
         ranked.retain(|part| part.counts.total.requests > 0);
         ranked.sort_by(|a, b| {
             let by_blocking = b.cautious_blocking().total_cmp(&a.cautious_blocking());
@@ -70,21 +106,25 @@ impl<'a> Parts<'a> {
         self.ranked.first()
     }
 
-    pub fn blocking(&self, part: &Part<'_>, confidence: Confidence) -> Estimate {
+    pub fn iter(&self) -> impl Iterator<Item = &Part<'a>> {
+        self.ranked.iter()
+    }
+
+    pub fn blocking(&self, part: &Part<'_>, confidence: Confidence) -> Loss {
         match part.name {
-            Name::Pair(_) => self.pool.blocking_of_part(confidence)(part.counts).estimate,
+            Name::Pair(_) | Name::Group(_) => self.pool.blocking_of_part(confidence)(part.counts),
             // A step gets whole bursts of blocks.
             Name::Step(_) => {
                 let spread = part.counts.spread(self.pool.replications.len());
-                spread.loss(BURSTINESS, confidence).estimate
+                spread.loss(BURSTINESS, confidence)
             }
         }
     }
 
     /// Those that do not surely meet the target.
-    fn doubtful(&self, target: f64, confidence: Confidence) -> impl Iterator<Item = &Part<'a>> {
+    pub fn doubtful(&self, target: f64, confidence: Confidence) -> impl Iterator<Item = &Part<'a>> {
         self.ranked.iter().filter(move |part| {
-            Verdict::of(self.blocking(part, confidence), target) != Verdict::Meets
+            Verdict::of(self.blocking(part, confidence).estimate, target) != Verdict::Meets
         })
     }
 
@@ -94,8 +134,9 @@ impl<'a> Parts<'a> {
             tail: confidence.tail / self.ranked.len().max(1) as f64,
             ..confidence
         };
-        let misses =
-            |part: &Part<'_>| Verdict::of(self.blocking(part, stricter), target) == Verdict::Misses;
+        let misses = |part: &Part<'_>| {
+            Verdict::of(self.blocking(part, stricter).estimate, target) == Verdict::Misses
+        };
         if self.ranked.iter().take(SUSPECTS).any(misses) {
             Verdict::Misses
         } else if self.ranked.is_empty() || self.doubtful(target, confidence).next().is_some() {
@@ -111,16 +152,30 @@ impl<'a> Parts<'a> {
         !self.ranked.is_empty() && doubtful.all(|part| part.blocks_at(target) >= blocks)
     }
 
-    /// The number of doubtful parts, if each of them is too rare to be judged.
-    pub fn too_rare(&self, target: f64, confidence: Confidence) -> Option<usize> {
-        let mut count = 0;
-        for part in self.doubtful(target, confidence) {
-            if part.blocks_at(target) >= FEWEST_BLOCKS {
-                return None;
+    /// Visits the pairs and multicast groups of `pattern` that have had no request.
+    pub fn for_each_unseen(&self, pattern: &Pattern, mut visit: impl FnMut(Name<'_>)) {
+        let seen = &self.pool.detail;
+        if let Pattern::Groups(groups) = pattern {
+            for (request, _) in groups.items() {
+                let group = Group {
+                    source: request.source,
+                    destinations: request.destinations.clone(),
+                };
+                if !seen.groups.contains_key(&group) {
+                    visit(Name::Group(&group));
+                }
             }
-            count += 1;
+            return;
         }
-        Some(count)
+        pattern.for_each_pair(|share| {
+            let pair = Pair {
+                source: share.source,
+                destination: share.destination,
+            };
+            if !seen.pairs.contains_key(&pair) {
+                visit(Name::Pair(pair));
+            }
+        });
     }
 }
 

@@ -3,16 +3,19 @@
 use rayon::prelude::*;
 
 use super::answer::Measured;
-use super::parts::{self, Name, Parts};
+use super::floors::{Correction, Floors, Gap};
+use super::parts::{self, Name, Part, Parts};
 use super::search::Verdict;
 use super::terms::Terms;
 use crate::error::Result;
+use crate::experiment::bound::Floor;
 use crate::experiment::estimator::{FIRST_ENSEMBLE, ensembles_for};
 use crate::experiment::key::{Keys, digest};
 use crate::experiment::runner;
 use crate::limits;
+use crate::network::NodeId;
 use crate::scenario::spec::Measure;
-use crate::scenario::{Length, Point};
+use crate::scenario::{Length, Point, Traffic};
 use crate::stats::interval::{Confidence, Moments};
 use crate::stats::pool::{Clock, Pool};
 use crate::stats::tally::{Ratio, Tally};
@@ -47,8 +50,7 @@ pub struct Sample<'a> {
     ensembles: Pool,
     /// The requests of each step of the profile, where the busiest is the measure.
     steps: Vec<Moments>,
-    /// The number of pairs or steps that were too rare to be judged, if the others meet the target.
-    pub unjudged: usize,
+    floors: Floors,
 }
 
 impl<'a> Sample<'a> {
@@ -78,6 +80,7 @@ impl<'a> Sample<'a> {
         let pool = Pool::new(point.channels(), clock);
         Self {
             terms,
+            floors: Floors::new(terms, &point, measure),
             point,
             length,
             measure,
@@ -85,7 +88,6 @@ impl<'a> Sample<'a> {
             ensembles: pool.clone(),
             direct: pool,
             steps: Vec::new(),
-            unjudged: 0,
         }
     }
 
@@ -167,9 +169,67 @@ impl<'a> Sample<'a> {
         Parts::new(&self.direct, &self.steps)
     }
 
-    /// The blocked over the offered requests of the measure. Ensembles give the counts of a direct
-    /// simulation that would be as precise.
+    /// The blocked over the offered requests of the measure, with any [correction](Self::correction).
     pub fn blocking(&self) -> Ratio {
+        let simulated = self.simulated_blocking();
+        let Some(correction) = self.correction() else {
+            return simulated;
+        };
+        let blocking = correction.apply(simulated.value());
+        let whole = match self.is_split() {
+            true => BLOCKS_OF_AN_ENSEMBLE * self.count() as f64 / blocking,
+            false => simulated.whole,
+        };
+        Ratio {
+            part: blocking * whole,
+            whole,
+        }
+    }
+
+    /// The lower bound that stands in for what the simulation has not seen, if one must.
+    pub fn correction(&self) -> Option<Correction<'_>> {
+        let target = self.terms.target;
+        let floor = self.floors.of_measure.as_ref()?;
+        if floor.blocking > target && self.simulated_blocking().value() <= target {
+            // Where many blocks agree with the bound, the sample is merely near the target.
+            let parts = self.parts();
+            let loss = match parts.worst() {
+                Some(part) => parts.blocking(part, JUDGMENT),
+                None => self.pool().blocking(JUDGMENT),
+            };
+            if loss.sparse || Verdict::of(loss.estimate, floor.blocking) == Verdict::Meets {
+                let gap = Gap::AboveTarget;
+                return Some(Correction { gap, floor });
+            }
+        }
+        if let Some(floor) = self.unseen_outages() {
+            let gap = Gap::FewOutages;
+            return Some(Correction { gap, floor });
+        }
+        let overall = self.floors.overall.as_ref()?;
+        let gap = Gap::MissedCause;
+        let is_contradicted = overall.contradicts(self.pool(), REPORTED);
+        is_contradicted.then_some(Correction { gap, floor })
+    }
+
+    fn unseen_outages(&self) -> Option<&Floor> {
+        let floor = self.floors.of_unseen_outages(self.direct.offered.requests);
+        floor.filter(|_| !self.is_split())
+    }
+
+    /// Whether even the whole budget gives `part` too few requests to be judged.
+    fn is_rare(&self, part: &Part<'_>) -> bool {
+        // Replications are added in large steps, so a sample may end well short of its budget.
+        let growth = if self.spent() < 0.5 {
+            1.0 / self.spent()
+        } else {
+            1.0
+        };
+        part.is_rare(self.terms.target, growth)
+    }
+
+    /// Ensembles give the counts of a direct simulation that would be as precise.
+    fn simulated_blocking(&self) -> Ratio {
         if self.is_split() {
             let blocks = BLOCKS_OF_AN_ENSEMBLE * self.count() as f64;
             let value = self.ensembles.blocking(REPORTED).estimate.value;
@@ -183,7 +243,19 @@ impl<'a> Sample<'a> {
                     },
             };
         }
-        match self.parts().worst() {
+        // The few blocks of a rare pair are noise, unless they show more than the lower bound does.
+        let parts = self.parts();
+        let least = self
+            .floors
+            .of_measure
+            .as_ref()
+            .map_or(0.0, |floor| floor.blocking);
+        let is_noise = |part: &Part<'_>| {
+            part.counts.total.blocked > 0
+                && self.is_rare(part)
+                && Verdict::of(parts.blocking(part, JUDGMENT).estimate, least) != Verdict::Misses
+        };
+        match parts.iter().find(|part| !is_noise(part)) {
             Some(part) => part.counts.total.into(),
             None => self.direct.offered.into(),
         }
@@ -219,6 +291,15 @@ impl<'a> Sample<'a> {
     /// Simulates until it is clear which side of the target the point is on, or `share` of the budget
     /// is spent.
     pub fn settle(&mut self, share: f64) -> Result<Verdict> {
+        let simulated = self.settle_by_simulation(share)?;
+        Ok(match self.correction().map(|correction| correction.gap) {
+            Some(Gap::AboveTarget) => Verdict::Misses,
+            Some(Gap::MissedCause) if simulated == Verdict::Meets => Verdict::Unclear,
+            _ => simulated,
+        })
+    }
+
+    fn settle_by_simulation(&mut self, share: f64) -> Result<Verdict> {
         self.simulate(FIRST_REPLICATIONS)?;
         let Some(precision) = self.terms.splitting else {
             return self.settle_directly(share);
@@ -230,38 +311,79 @@ impl<'a> Sample<'a> {
         self.settle_by_splitting(share, precision)
     }
 
+    /// What the simulated blocking may be: the target, less what unseen failures block.
+    fn allowance(&self) -> f64 {
+        self.terms.target - self.unseen_outages().map_or(0.0, |floor| floor.blocking)
+    }
+
     fn overall_verdict(&self) -> Verdict {
-        Verdict::of(self.pool().blocking(JUDGMENT).estimate, self.terms.target)
+        Verdict::of(self.pool().blocking(JUDGMENT).estimate, self.allowance())
     }
 
     fn settle_directly(&mut self, share: f64) -> Result<Verdict> {
-        let target = self.terms.target;
         loop {
+            let target = self.allowance();
             let parts = self.parts();
             let verdict = match self.measure {
                 Measure::Overall => self.overall_verdict(),
                 _ => parts.verdict(target, JUDGMENT),
             };
-            if verdict != Verdict::Unclear
-                || parts.have_had(share * BLOCKS_OF_A_PART, target, JUDGMENT)
-            {
+            let is_settled = verdict != Verdict::Unclear
+                || parts.have_had(share * BLOCKS_OF_A_PART, target, JUDGMENT);
+            if verdict == Verdict::Misses || (is_settled && self.has_seen_all_parts()) {
                 return Ok(verdict);
             }
             let allowed = (self.budget() as f64 * share) as u64;
             let more = self.affordable(allowed, self.work());
             if more > 0 {
                 self.simulate(self.count() + more)?;
-            } else if self.measure != Measure::Overall
+                continue;
+            }
+            // Parts that are too rare to be judged are left to the lower bounds, and to a warning.
+            let others_meet = self.measure != Measure::Overall
                 && share >= 1.0
                 && self.overall_verdict() == Verdict::Meets
-                && let Some(rare) = parts.too_rare(target, JUDGMENT)
-            {
-                self.unjudged = rare;
-                return Ok(Verdict::Meets);
+                && parts
+                    .doubtful(target, JUDGMENT)
+                    .all(|part| part.is_rare(target, 1.0));
+            return Ok(if others_meet {
+                Verdict::Meets
             } else {
-                return Ok(Verdict::Unclear);
-            }
+                Verdict::Unclear
+            });
         }
+    }
+
+    fn for_each_unseen_part(&self, visit: impl FnMut(Name<'_>)) {
+        if let (Measure::WorstPair, Traffic::Random(offer)) = (self.measure, &self.point.traffic) {
+            self.parts().for_each_unseen(&offer.pattern, visit);
+        }
+    }
+
+    fn has_seen_all_parts(&self) -> bool {
+        let mut has_seen_all = true;
+        self.for_each_unseen_part(|_| has_seen_all = false);
+        has_seen_all
+    }
+
+    /// Visits the pairs, groups or steps that have too few requests to be held to the target.
+    pub fn for_each_unjudged_part(&self, mut visit: impl FnMut(Name<'_>)) {
+        let parts = self.parts();
+        let doubtful = parts.doubtful(self.allowance(), JUDGMENT);
+        for part in doubtful.filter(|part| self.is_rare(part)) {
+            visit(part.name);
+        }
+        self.for_each_unseen_part(visit);
+    }
+
+    /// Whether nothing is blocked, or far less than a lower bound that is itself within the target.
+    /// More capacity cannot remove the doubt about such a sample.
+    pub fn is_beyond_help(&self) -> bool {
+        let blocks_nothing =
+            self.direct.offered.blocked == 0 && self.simulated_blocking().part == 0.0;
+        let gap = self.correction().map(|correction| correction.gap);
+        (blocks_nothing || gap == Some(Gap::MissedCause))
+            && self.blocking().value() <= self.terms.target
     }
 
     /// How many replications to add next: half as many again, if so much more is `allowed`.
@@ -296,6 +418,15 @@ impl<'a> Sample<'a> {
     /// The blocking of all requests together, with its 95% interval.
     pub fn overall(&self) -> Measured {
         let pool = self.pool();
+        let mut blocking = pool.blocking(REPORTED).estimate;
+        let overall = self.floors.overall.as_ref();
+        let violated = overall.filter(|floor| floor.contradicts(pool, REPORTED));
+        let unseen = self
+            .unseen_outages()
+            .filter(|_| self.measure != Measure::WorstPair);
+        if let Some(floor) = violated.or(unseen) {
+            blocking = floor.widen(blocking);
+        }
         Measured {
             measure: Measure::Overall,
             cut: self.point.labels.cut.clone(),
@@ -304,7 +435,7 @@ impl<'a> Sample<'a> {
             step: None,
             requests: pool.requests(),
             blocked: (!self.is_split()).then_some(pool.offered.blocked),
-            blocking: pool.blocking(REPORTED).estimate,
+            blocking,
         }
     }
 
@@ -318,20 +449,28 @@ impl<'a> Sample<'a> {
         measured.measure = self.measure;
         measured.requests = worst.counts.total.requests;
         measured.blocked = Some(worst.counts.total.blocked);
-        measured.blocking = parts.blocking(worst, REPORTED);
-        match worst.name {
-            Name::Step(step) => measured.step = Some(step + 1),
-            Name::Pair(pair) => {
-                let graph = &self.point.graph;
-                measured.source = Some(graph.name(pair.source).to_owned());
-                measured.destination = Some(graph.name(pair.destination).to_owned());
-            }
+        measured.blocking = parts.blocking(worst, REPORTED).estimate;
+        if let Some(correction) = self.correction() {
+            measured.blocking = correction.floor.widen(measured.blocking);
+        }
+        if let Name::Step(step) = worst.name {
+            measured.step = Some(step + 1);
+        }
+        if let Some((source, destinations)) = worst.name.ends() {
+            measured.source = Some(self.names(&[source]));
+            measured.destination = Some(self.names(destinations));
         }
         measured
     }
 
+    /// As in a cell of a table: `B|C`.
+    pub fn names(&self, nodes: &[NodeId]) -> String {
+        let names = nodes.iter().map(|&node| self.point.graph.name(node));
+        names.collect::<Vec<_>>().join("|")
+    }
+
     /// Where pairs or steps are the measure, the worst one.
-    pub fn worst_part(&self) -> Option<Name> {
+    pub fn worst_part(&self) -> Option<Name<'_>> {
         self.parts().worst().map(|part| part.name)
     }
 }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Inquiry;
 use super::answer::Answer;
+use crate::experiment::bound::Survey;
 use crate::experiment::estimator::{ensembles_for, work_of_an_ensemble};
 use crate::experiment::runner::Runner;
 use crate::scenario::spec::Estimator;
@@ -20,6 +21,8 @@ pub struct Terms<'a> {
     pub target: f64,
     /// Where blocking is found by splitting, the precision at which a value has had enough.
     pub splitting: Option<f64>,
+    /// By case.
+    surveys: Vec<Option<Survey>>,
     replications: AtomicU64,
 }
 
@@ -38,15 +41,24 @@ impl<'a> Terms<'a> {
             }
             Some(Estimator::Direct) | None => false,
         };
-        let cases = inquiry.points.iter();
+        let cases = inquiry
+            .points
+            .iter()
+            .map(|&number| &scenario.points[number]);
         Self {
             runner,
             question: scenario.question.as_ref().expect("a plan has a question"),
-            cases: cases.map(|&number| &scenario.points[number]).collect(),
+            surveys: cases.clone().map(Survey::new).collect(),
+            cases: cases.collect(),
             target: inquiry.target,
             splitting: splits.then_some(precision),
             replications: AtomicU64::new(0),
         }
+    }
+
+    /// The bottlenecks of the case that `point` is a variant of. A trace has none.
+    pub fn survey(&self, point: &Point) -> Option<&Survey> {
+        self.surveys[point.labels.point - self.cases[0].labels.point].as_ref()
     }
 
     pub fn blank_answer(&self) -> Answer {

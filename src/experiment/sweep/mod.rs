@@ -35,6 +35,7 @@ pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
     supply.settled(point.labels.point);
     let confidence = rule.confidence();
     let blocking = pool.blocking(confidence);
+    let violated_floor = point.violated_floor(&pool, confidence);
     let mut dropping = design.has_failures().then(|| pool.dropping(confidence));
     if !design.has_random_failures() {
         // Nothing can be dropped.
@@ -57,14 +58,16 @@ pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
         } else {
             pool.offered.blocked
         },
-        blocking: blocking.estimate,
+        blocking: violated_floor.map_or(blocking.estimate, |floor| floor.widen(blocking.estimate)),
         destination_blocking: pool.destination_blocking(),
         utilization: pool.utilization(confidence),
         carried_load: pool.carried_load(),
         mean_cost: cost.mean,
         mean_trees: trees.mean,
         mean_wavelengths: wavelengths.mean,
-        precision_met: rule.is_met(&pool),
+        precision_met: rule
+            .is_met(&pool)
+            .map(|is_met| is_met && violated_floor.is_none()),
         by_splitting: pool.weighted.is_some(),
         dropping: dropping.map(|dropping| dropping.estimate),
         restored: dropping.map(|_| pool.losses.restored),
@@ -83,6 +86,7 @@ pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
         distributions,
         confidence,
         sparse: blocking.sparse,
+        violated_floor: violated_floor.cloned(),
         sparse_dropping: dropping.is_some_and(|dropping| dropping.sparse),
         bounding_cut: point
             .bound
@@ -146,7 +150,7 @@ fn sample(outcome: &Outcome) -> paired::Sample {
     let replications = outcome.pool.replications.iter();
     paired::Sample {
         blocking: outcome.summary.blocking,
-        sparse: outcome.sparse,
+        sparse: outcome.sparse || outcome.violated_floor.is_some(),
         resolution: if outcome.summary.by_splitting {
             0.0
         } else {

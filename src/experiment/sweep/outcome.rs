@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::comparison::Comparison;
 use super::summary::Summary;
+use crate::experiment::bound::Floor;
 use crate::network::{FiberModel, Network, NodeId};
 use crate::stats::distribution::Distribution;
 use crate::stats::interval::Confidence;
@@ -20,6 +21,8 @@ pub struct Outcome {
     pub sparse: bool,
     /// The same for those dropped.
     pub sparse_dropping: bool,
+    /// The lower bound that the blocking is below, if it is.
+    pub violated_floor: Option<Floor>,
     /// Of all its intervals.
     pub confidence: Confidence,
     /// The smaller side of the cut that gives the summary's bound.

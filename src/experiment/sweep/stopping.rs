@@ -34,7 +34,7 @@ impl Rule {
     }
 
     /// Whether a point that has its least number of replications needs no more.
-    fn is_done(&self, pool: &Pool) -> bool {
+    fn is_done(&self, pool: &Pool, point: &DesignPoint) -> bool {
         let count = pool.replications.len() as u64;
         let requests = pool.requests();
         let spent = count >= limits::REPLICATIONS
@@ -46,10 +46,13 @@ impl Rule {
             .weighted
             .as_ref()
             .is_some_and(|all| all.blocking().part == 0.0);
+        // More direct replications will meet what the first ones missed. More ensembles may not.
+        let has_missed_some =
+            || pool.weighted.is_none() && point.violated_floor(pool, self.confidence()).is_some();
         self.precision.is_none()
             || spent
             || is_out_of_reach
-            || (is_judged(pool) && self.is_met(pool) == Some(true))
+            || (is_judged(pool) && self.is_met(pool) == Some(true) && !has_missed_some())
     }
 
     /// Whether `auto` should give up on a direct `pool`: what it still needs is more than ensembles would
@@ -85,14 +88,14 @@ pub fn pool(
     if rule.estimator != Some(Estimator::Splitting) {
         let gives_up = |pool: &Pool| is_judged(pool) && rule.favors_splitting(pool, point);
         let direct = fill(design, point, &supply, |pool| {
-            rule.is_done(pool) || gives_up(pool)
+            rule.is_done(pool, point) || gives_up(pool)
         })?;
         if !rule.favors_splitting(&direct, point) {
             return Ok(direct);
         }
     }
     let ensemble = |number| supply(FIRST_ENSEMBLE + number);
-    fill(design, point, ensemble, |pool| rule.is_done(pool))
+    fill(design, point, ensemble, |pool| rule.is_done(pool, point))
 }
 
 fn fill(

@@ -2,6 +2,7 @@
 
 use super::outcome::Outcome;
 use super::summary::Summary;
+use crate::experiment::bound::{Floor, Resource};
 use crate::experiment::design::Design;
 use crate::input::words::list;
 use crate::stats::drift::Level;
@@ -9,6 +10,8 @@ use crate::stats::interval::{Confidence, FEW_BURSTS};
 
 /// The chance that a run in which nothing drifts is warned of drift, for each of four ways to drift.
 const FALSE_ALARM: f64 = 0.0005;
+/// At most so many bottlenecks get a warning each.
+const NAMED_BOTTLENECKS: usize = 12;
 
 /// A warning, and the points that it is about so far.
 struct Doubt {
@@ -17,8 +20,36 @@ struct Doubt {
     points: Vec<usize>,
 }
 
+/// Points whose estimates are below a lower bound with one cause.
+struct Violation {
+    /// That of the first point.
+    floor: Floor,
+    points: Vec<usize>,
+}
+
+impl Violation {
+    fn warning(self) -> String {
+        let there = match self.points[..] {
+            [first, _, ..] => format!(" at point {first}"),
+            _ => String::new(),
+        };
+        let fix = match self.floor.resource {
+            Resource::Outages { .. } => "raise `run.requests` to meet more failures",
+            _ => "raise `run.requests`, and `run.warmup` if it is short",
+        };
+        let text = format!(
+            "the estimate is too low, since the blocking{there} is at least {}; the simulation missed a rare cause of blocking, so the interval is widened to reach that bound, and the truth may be higher still; {fix}",
+            self.floor.describe()
+        );
+        about(self.points, &text)
+    }
+}
+
 pub struct Doubts {
     general: Vec<String>,
+    violations: Vec<Violation>,
+    /// The points below a bound whose bottleneck gets no warning of its own.
+    further_violations: Vec<usize>,
     of_points: Vec<Doubt>,
 }
 
@@ -26,6 +57,8 @@ impl Doubts {
     pub fn new(design: &Design) -> Self {
         let mut doubts = Self {
             general: Vec::new(),
+            violations: Vec::new(),
+            further_violations: Vec::new(),
             of_points: Vec::new(),
         };
         let traced = design.labels().any(|labels| labels.load.is_none());
@@ -59,7 +92,7 @@ impl Doubts {
                 _ => "",
             };
             doubts.watch(
-                |outcome| outcome.sparse && !outcome.summary.by_splitting,
+                |outcome| outcome.sparse && !outcome.summary.by_splitting && outcome.violated_floor.is_none(),
                 &format!(
                     "few or no requests were blocked, or in few bursts, so {consequence}; {fix}{splitting}"
                 ),
@@ -72,8 +105,14 @@ impl Doubts {
         let is_out_of_reach =
             |summary: &Summary| summary.by_splitting && summary.blocking.value == 0.0;
         doubts.watch(
-            move |Outcome { summary, .. }| {
-                summary.precision_met == Some(false) && !is_out_of_reach(summary)
+            move |Outcome {
+                      summary,
+                      violated_floor,
+                      ..
+                  }| {
+                summary.precision_met == Some(false)
+                    && violated_floor.is_none()
+                    && !is_out_of_reach(summary)
             },
             "`run.max_requests` was spent before the precision was met",
         );
@@ -123,6 +162,9 @@ impl Doubts {
     }
 
     pub fn note(&mut self, outcome: &Outcome) {
+        if let Some(floor) = &outcome.violated_floor {
+            self.note_violation(floor, outcome.summary.labels.point);
+        }
         for doubt in &mut self.of_points {
             if (doubt.applies)(outcome) {
                 doubt.points.push(outcome.summary.labels.point);
@@ -130,15 +172,39 @@ impl Doubts {
         }
     }
 
+    fn note_violation(&mut self, floor: &Floor, point: usize) {
+        let mut known = self.violations.iter();
+        match known.position(|known| known.floor.bottleneck == floor.bottleneck) {
+            Some(at) => self.violations[at].points.push(point),
+            None if self.violations.len() == NAMED_BOTTLENECKS => {
+                self.further_violations.push(point)
+            }
+            None => self.violations.push(Violation {
+                floor: floor.clone(),
+                points: vec![point],
+            }),
+        }
+    }
+
     pub fn warnings(self) -> Vec<String> {
         let mut warnings = self.general;
+        warnings.extend(self.violations.into_iter().map(Violation::warning));
+        if !self.further_violations.is_empty() {
+            let text = "the estimate is below a lower bound from yet another bottleneck, and its interval is widened in the same way";
+            warnings.push(about(self.further_violations, text));
+        }
         for Doubt { text, points, .. } in self.of_points {
-            match points[..] {
-                [] => {}
-                [point] => warnings.push(format!("point {point}: {text}")),
-                _ => warnings.push(format!("points {}: {text}", list(points, 12))),
+            if !points.is_empty() {
+                warnings.push(about(points, &text));
             }
         }
         warnings
+    }
+}
+
+fn about(points: Vec<usize>, text: &str) -> String {
+    match points[..] {
+        [point] => format!("point {point}: {text}"),
+        _ => format!("points {}: {text}", list(points, 12)),
     }
 }

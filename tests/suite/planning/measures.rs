@@ -49,6 +49,23 @@ fn the_worst_pair_gets_its_fibers() {
 }
 
 #[test]
+fn a_multicast_group_is_held_to_the_target_like_a_pair() {
+    // Each link blocks B(5.2, 12) = 0.0045 of its pair's requests, and the group needs all four.
+    let unicast = ["B", "C", "D", "E"]
+        .map(|leaf| format!("{{source: S, destinations: [{leaf}], weight: 25}}"));
+    let (folder, _) = plan(&format!(
+        "network: {{topology: {{links: [[S, B, 1], [S, C, 1], [S, D, 1], [S, E, 1]]}}, conversion: full}}\n\
+         traffic: {{load: 20.2, groups: [{}, {{source: S, destinations: [B, C, D, E], weight: 1}}]}}\n\
+         plan: {{find: wavelengths, measure: worst-pair, target_blocking: 0.01}}\nrun: {{requests: 50_000}}",
+        unicast.join(", ")
+    ));
+    assert_eq!(servers(5.2, 0.01), 12.0);
+    assert_eq!(number(&answer(&folder), "value"), servers(5.2, 0.01 / 4.0));
+    let worst = &folder.rows("out/measures.csv")[1];
+    assert_eq!([&worst["source"], &worst["destination"]], ["S", "B|C|D|E"]);
+}
+
+#[test]
 fn a_pair_too_rare_to_judge_is_owned_up_to() {
     let (_, outcome) = plan(&format!(
         "network: {{topology: {{links: [[A, B, 1], [B, C, 1]]}}}}\n{}\n\

@@ -3,6 +3,7 @@
 
 mod cuts;
 mod fibers;
+mod floors;
 mod measures;
 
 use crate::support::*;

@@ -1,7 +1,7 @@
 //! Adds fibers where requests are lost, until a layout meets the target.
 
 use super::loss::LossModel;
-use super::trials::{Trial, Trials};
+use super::trials::{Outcome, Trial, Trials};
 use super::{Layout, MOST, Prices};
 use crate::error::Result;
 use crate::experiment::plan::sample::Sample;
@@ -67,6 +67,9 @@ impl Need<'_> {
 
 /// Adds at least `least` fibers for a `trial` that failed, each where it saves most for its price.
 pub fn add_fibers(trials: &Trials<'_>, trial: &Trial, layout: &mut Layout, least: u32) {
+    if add_for_bounds(trial, layout, &trials.prices) {
+        return;
+    }
     let mut needs = Vec::new();
     for outcome in &trial.outcomes {
         if outcome.blocking <= trials.bar && !needs.is_empty() {
@@ -98,6 +101,26 @@ pub fn add_fibers(trials: &Trials<'_>, trial: &Trial, layout: &mut Layout, least
             need.gains[link] = need.gain(link, layout[link]);
         }
     }
+}
+
+/// The model knows only the loads that were measured, so it would never buy for a rare pair. Adds a
+/// fiber to each bottleneck that only a lower bound shows, and says whether there was one.
+fn add_for_bounds(trial: &Trial, layout: &mut Layout, prices: &Prices) -> bool {
+    let mut bought = Vec::new();
+    for Outcome { short_links, .. } in &trial.outcomes {
+        if short_links.iter().any(|link| bought.contains(link)) {
+            continue;
+        }
+        let open = short_links
+            .iter()
+            .copied()
+            .filter(|&link| layout[link] < MOST);
+        if let Some(link) = open.min_by(|&a, &b| prices.by_link[a].total_cmp(&prices.by_link[b])) {
+            layout[link] += 1;
+            bought.push(link);
+        }
+    }
+    !bought.is_empty()
 }
 
 /// `None` if every link has the most fibers.

@@ -4,8 +4,8 @@
 //! several wavelengths at once and need the same ones throughout, so they are blocked more than Erlang B
 //! says. Hayward's peakedness stands for all that, and is fitted to the blocking that was measured.
 
-use crate::experiment::plan::parts::Name;
 use crate::experiment::plan::sample::Sample;
+use crate::stats::erlang::erlang_b;
 
 const MOST_PEAKEDNESS: f64 = 100.0;
 
@@ -45,9 +45,14 @@ impl LossModel {
                 users: (carried / in_service).min(1.0),
             });
         }
-        if let Some(Name::Pair(pair)) = sample.worst_part() {
+        if let Some(part) = sample.worst_part()
+            && let Some((source, destinations)) = part.ends()
+        {
             let graph = point.live_graph();
-            for hop in graph.path(pair.source, pair.destination) {
+            for hop in destinations
+                .iter()
+                .flat_map(|&node| graph.path(source, node))
+            {
                 fibers[graph.fiber(hop).index()].users = 1.0;
             }
         }
@@ -90,36 +95,5 @@ impl LossModel {
     pub fn blocking(&self, parallel: &[u32]) -> f64 {
         let links = parallel.iter().enumerate();
         links.map(|(link, &count)| self.loss(link, count)).sum()
-    }
-}
-
-/// For any number of `servers`, by interpolating on a log scale between whole ones.
-fn erlang_b(load: f64, servers: f64) -> f64 {
-    let with_one_more = |blocking: f64, count: f64| load * blocking / (count + load * blocking);
-    // The recursion forgets where it began, so it can begin well below the load.
-    let mut count = (servers.min(load) - 8.0 * load.sqrt()).floor().max(0.0);
-    let mut blocking = 1.0 - count / load.max(1.0);
-    while count + 1.0 <= servers {
-        count += 1.0;
-        blocking = with_one_more(blocking, count);
-        if blocking < 1e-100 {
-            return 0.0;
-        }
-    }
-    let fall = with_one_more(blocking, count + 1.0) / blocking;
-    blocking * libm::pow(fall, servers - count)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn erlang_b_is_as_in_the_tables() {
-        assert!((erlang_b(2.0, 2.0) - 0.4).abs() < 1e-12);
-        assert!((erlang_b(84.06, 100.0) / 0.01 - 1.0).abs() < 0.01);
-        assert!((erlang_b(971.2, 1000.0) / 0.01 - 1.0).abs() < 0.01);
-        assert!((0.4..2.0 / 3.0).contains(&erlang_b(2.0, 1.5)));
-        assert_eq!(erlang_b(0.0, 3.5), 0.0);
     }
 }

@@ -82,6 +82,10 @@ fn with_fibers(point: &Point, layout: &[u32]) -> Point {
     point
 }
 
+pub fn with_most_fibers(point: &Point) -> Point {
+    with_fibers(point, &vec![MOST; point.graph.network.links.len()])
+}
+
 /// A point with about as many fibers as the answer will have.
 pub fn first_guess(point: &Point) -> Point {
     let needed = point.labels.load.unwrap_or(1.0) * channels_a_request(point);
@@ -170,7 +174,11 @@ fn confirmed<'a>(
     answer.low = low;
     if confirmation.is_sure {
         answer.high = value;
-    } else {
+    } else if confirmation
+        .samples
+        .iter()
+        .all(|sample| sample.correction().is_none())
+    {
         answer.warn("nothing was blocked, but too little was simulated to confirm the answer; raise `run.max_requests`");
     }
     let samples: Vec<&Sample<'_>> = confirmation.samples.iter().collect();

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::loss::LossModel;
 use super::{Layout, Prices, with_fibers};
 use crate::error::Result;
+use crate::experiment::bound::Resource;
 use crate::experiment::key::digest;
 use crate::experiment::plan::answer::Probe;
 use crate::experiment::plan::sample::{self, Sample};
@@ -37,6 +38,8 @@ pub struct Outcome {
     pub case: usize,
     pub blocking: f64,
     pub model: LossModel,
+    /// Links of which a lower bound says that one needs a fiber, although the simulation cannot tell.
+    pub short_links: Vec<usize>,
 }
 
 /// What came of a layout.
@@ -80,7 +83,6 @@ impl<'a> Trials<'a> {
             missed: Vec::new(),
             tried: BTreeMap::new(),
             spent: 0.0,
-
             confirmations: 0,
         }
     }
@@ -209,10 +211,8 @@ impl<'a> Trials<'a> {
         let verdicts: Vec<Verdict> = each
             .map(|sample| sample.settle(1.0))
             .collect::<Result<_>>()?;
-        // More fibers cannot remove the doubt about a sample that blocks nothing.
         let passes = |(sample, &verdict): (&Sample<'_>, &Verdict)| {
-            verdict == Verdict::Meets
-                || sample.direct.offered.blocked == 0 && sample.blocking().part == 0.0
+            verdict == Verdict::Meets || sample.is_beyond_help()
         };
         let meets = samples.iter().zip(&verdicts).all(passes);
         Ok(Confirmation {
@@ -251,6 +251,13 @@ impl<'a> Trials<'a> {
             case,
             blocking: sample.blocking().value(),
             model: LossModel::fit(sample, layout),
+            short_links: match sample
+                .correction()
+                .map(|correction| &correction.floor.resource)
+            {
+                Some(Resource::Links(links)) if self.misses(sample) => links.clone(),
+                _ => Vec::new(),
+            },
         };
         let mut outcomes: Vec<Outcome> = cases.iter().zip(samples).map(outcome).collect();
         outcomes.sort_by(|a, b| b.blocking.total_cmp(&a.blocking));

@@ -1,0 +1,203 @@
+//! The chance that cuts part a request, from the states with at most two links down.
+//!
+//! Let f(D) be the share of requests that are parted while the links D are down. Further cuts never
+//! lower it. So with the links in any order, the blocking is at least
+//!
+//! f({}) + Σ P(i is the first down) (f({i}) - f({})) + Σ P(i, j are the first two) (f({i, j}) - f({i})).
+//!
+//! No term is negative, so those for which there is no time can be left out.
+
+use rustc_hash::FxHashMap;
+
+use super::connectivity::Connectivity;
+use super::floor::{Floor, Resource, Scope};
+use super::system::System;
+use crate::traffic::pattern::Pattern;
+
+/// A smaller share of requests is rounding.
+const NO_REQUESTS: f64 = 1e-14;
+
+/// One or two links down, and the further share of requests that the last of them parts.
+struct State {
+    first: usize,
+    second: Option<usize>,
+    share: f64,
+}
+
+/// The states that part requests. Under protection, a request also counts as parted where one further
+/// cut would part it, since it then has no backup.
+pub struct Outages {
+    /// The share of requests that are parted with no link down at random.
+    always: f64,
+    /// The links of the states, in the order that "first" and "second" refer to.
+    order: Vec<usize>,
+    states: Vec<State>,
+}
+
+impl Outages {
+    /// Takes about `work` steps at most.
+    pub fn new(
+        system: &System<'_>,
+        pattern: &Pattern,
+        network: &Connectivity<'_>,
+        mut work: usize,
+    ) -> Self {
+        let Connectivity { links, labels, .. } = network;
+        let parted = |down: &[usize]| {
+            let label = |place: usize| down.get(place).map_or(0, |&link| labels[link]);
+            // The links with these labels are down, or have become bridges.
+            let fragile = [0, label(0), label(1), label(0) ^ label(1)];
+            pattern.parted(&network.components(|link| match system.is_protected {
+                true => fragile.contains(&labels[link]),
+                false => down.contains(&link),
+            }))
+        };
+        let may_part = system.is_protected || !system.cut.is_empty();
+        let mut outages = Self {
+            always: if may_part { parted(&[]) } else { 0.0 },
+            order: Vec::new(),
+            states: Vec::new(),
+        };
+        if system.unavailability.is_empty() {
+            return outages;
+        }
+
+        let work_a_state = network.work() + pattern.work_of_crossing(system.graph.nodes().len());
+        let mut afford = |steps: usize| {
+            work = work.saturating_sub(steps);
+            work > 0
+        };
+        let mut with_label: FxHashMap<u64, usize> = FxHashMap::default();
+        for &link in links {
+            *with_label.entry(labels[link]).or_default() += 1;
+        }
+        // By link, the share that is parted while it alone is down.
+        let mut alone = vec![outages.always; labels.len()];
+        for &link in links {
+            let matters = match system.is_protected {
+                true => labels[link] != 0 && with_label[&labels[link]] > 1,
+                false => labels[link] == 0,
+            };
+            if matters && afford(work_a_state) {
+                alone[link] = parted(&[link]);
+                outages.add(link, None, alone[link] - outages.always);
+            }
+        }
+
+        let is_harmful = |link: usize| alone[link] - outages.always > NO_REQUESTS;
+        let (mut order, harmless): (Vec<usize>, Vec<usize>) =
+            links.iter().partition(|&&link| is_harmful(link));
+        let harmful = order.len();
+        order.extend(harmless);
+        let is_new_cut = |one: usize, other: usize| {
+            let both = labels[one] ^ labels[other];
+            let are_bridges = labels[one] == 0 || labels[other] == 0;
+            !are_bridges
+                && match system.is_protected {
+                    true => both != 0 && with_label.contains_key(&both),
+                    false => both == 0,
+                }
+        };
+        // First the pairs that part more than their links do singly, then those of two harmful links.
+        for (links, are_new_cuts) in [(&order[..], true), (&order[..harmful], false)] {
+            for (place, &first) in links.iter().enumerate() {
+                if 1.0 - alone[first] <= NO_REQUESTS || !afford(links.len()) {
+                    continue;
+                }
+                for &second in &links[place + 1..] {
+                    if is_new_cut(first, second) == are_new_cuts && afford(work_a_state) {
+                        let share = parted(&[first, second]) - alone[first];
+                        outages.add(first, Some(second), share);
+                    }
+                }
+            }
+        }
+
+        let mut is_used = vec![false; labels.len()];
+        for state in &outages.states {
+            is_used[state.first] = true;
+            is_used[state.second.unwrap_or(state.first)] = true;
+        }
+        order.retain(|&link| is_used[link]);
+        outages.order = order;
+        outages
+    }
+
+    fn add(&mut self, first: usize, second: Option<usize>, share: f64) {
+        if share > NO_REQUESTS {
+            self.states.push(State {
+                first,
+                second,
+                share,
+            });
+        }
+    }
+
+    pub fn floor(&self, system: &System<'_>, scope: Scope) -> Option<Floor> {
+        let down = &system.unavailability;
+        // By link, the chance that all links before it are up.
+        let mut up_before = vec![0.0; down.len()];
+        let mut all_up = 1.0;
+        for &link in &self.order {
+            up_before[link] = all_up;
+            all_up *= 1.0 - down[link];
+        }
+        let chance = |state: &State| down[state.first] * state.second.map_or(1.0, |at| down[at]);
+        let term = |state: &State| {
+            let others_up = match state.second {
+                None => up_before[state.first],
+                Some(second) => up_before[second] / (1.0 - down[state.first]).max(1e-300),
+            };
+            chance(state) * others_up * state.share
+        };
+        // Each state blocks every request of some pair for as long as it lasts.
+        let weight = |state: &State| match scope {
+            Scope::AllRequests => term(state),
+            Scope::WorstPair => chance(state),
+        };
+        let worst = self.states.iter();
+        let worst = worst.min_by(|a, b| weight(b).total_cmp(&weight(a)));
+        let at_random = match scope {
+            Scope::AllRequests => self.states.iter().map(term).sum(),
+            Scope::WorstPair => worst.map_or(0.0, chance),
+        };
+        let always = match scope {
+            _ if self.always <= NO_REQUESTS => 0.0,
+            Scope::AllRequests => self.always,
+            Scope::WorstPair => 1.0,
+        };
+        let blocking = (always + at_random).min(1.0);
+        let Some(worst) = worst.filter(|_| at_random > always) else {
+            let bottleneck = match system.is_protected {
+                true => "bridges, which leave some requests with no backup",
+                false => "the links that are cut, which leave some requests with no route",
+            };
+            return Floor::new(blocking, Resource::Routes, bottleneck.to_owned());
+        };
+
+        let name = |link: usize| {
+            let link = &system.graph.network.links[link];
+            let [from, to] = [link.from, link.to].map(|end| system.graph.name(end));
+            format!("{from} - {to}")
+        };
+        let links = match worst.second {
+            None => name(worst.first),
+            Some(second) => format!("{} together with {}", name(worst.first), name(second)),
+        };
+        let which = match weight(worst) > 0.9 * at_random {
+            true => "of",
+            false => "such as that of",
+        };
+        let lacking = if system.is_protected {
+            "backup"
+        } else {
+            "route"
+        };
+        let bottleneck =
+            format!("failures {which} {links}, which leave some requests with no {lacking}");
+        // As if all outages were like the worst one, and each lasted for one repair.
+        let share_of_time = chance(worst) * at_random / weight(worst);
+        let requests_between = (system.requests_a_repair / share_of_time).min(1e30);
+        Floor::new(blocking, Resource::Outages { requests_between }, bottleneck)
+    }
+}

@@ -1,0 +1,200 @@
+//! A point as the bounds see it: groups of servers, and the load that they are offered.
+
+use crate::engine::model::{Elastic, Recovery};
+use crate::network::{CostModel, Graph, Hop};
+use crate::routing::Algorithm;
+use crate::scenario::{Method, Point, Traffic};
+use crate::spectrum::{Bandwidth, Transceivers};
+use crate::stats::erlang::erlang_b;
+use crate::traffic::poisson::{Holding, Offer, Shape};
+
+/// The requests that need at least so many slots.
+#[derive(Clone, Copy)]
+pub struct Width {
+    pub slots: u32,
+    pub share: f64,
+}
+
+pub struct System<'a> {
+    /// With all its links, even those that are cut.
+    pub graph: &'a Graph,
+    /// `None` for a trace.
+    pub offer: Option<&'a Offer>,
+    /// The links that are down throughout.
+    pub cut: &'a [usize],
+    /// By link, the wavelengths or slots in one direction; 0 where the link is cut.
+    pub capacities: Vec<u32>,
+    pub transceivers: Transceivers,
+    /// In Erlang, less what failures may drop.
+    pub load: f64,
+    /// From the narrowest up, which is all requests.
+    pub widths: Vec<Width>,
+    elastic: Option<&'a Elastic>,
+    /// The most drops of a tree.
+    pub drops: usize,
+    pub is_protected: bool,
+    /// By link, the share of the time that it is down. Empty without random failures.
+    pub unavailability: Vec<f64>,
+    /// The requests that arrive in the mean time of a repair.
+    pub requests_a_repair: f64,
+    /// Whether every unicast request takes its pair's shortest path, or is blocked.
+    pub has_fixed_paths: bool,
+}
+
+impl<'a> System<'a> {
+    /// Every field of the point is named here, so a new one does not compile until it is decided
+    /// whether the bounds still hold. A feature that only refuses more requests can be ignored. One
+    /// that accepts more, or that shortens their stay, cannot.
+    pub fn of(point: &'a Point) -> Self {
+        let Point {
+            labels,
+            graph,
+            // The bounds assume full conversion.
+            conversion: _,
+            equipment,
+            elastic,
+            hazards,
+            traffic,
+            method,
+        } = point;
+        let cut = &hazards.cut;
+        let Method {
+            router,
+            k,
+            paths,
+            assigner: _,
+            ties: _,
+        } = method;
+        let offer = match traffic {
+            Traffic::Random(offer) => Some(&**offer),
+            Traffic::Trace(_) => None,
+        };
+        let is_protected = match hazards.recovery {
+            Recovery::Protection => true,
+            Recovery::None | Recovery::Restoration => false,
+        };
+        let elastic = elastic.as_deref();
+
+        let channels = point.channels();
+        let fibers_a_link = channels.len() / graph.network.links.len();
+        let mut capacities: Vec<u32> = channels.into_iter().step_by(fibers_a_link).collect();
+        for &link in cut.iter() {
+            capacities[link] = 0;
+        }
+
+        let mut load = labels.load.unwrap_or(1.0);
+        let mut unavailability = Vec::new();
+        let mut requests_a_repair = 0.0;
+        if let (Some(failures), Some(offer)) = (hazards.failures(&graph.network), offer) {
+            let share_down = |mtbf: &f64| failures.mttr / (mtbf + failures.mttr);
+            unavailability = failures.mtbf.iter().map(share_down).collect();
+            requests_a_repair = failures.mttr * load / offer.holding.mean;
+            load *= share_of_holding_kept(offer.holding, &failures.mtbf);
+        }
+
+        // A tree router may leave a path of fewest hops for one that a format reaches.
+        let may_detour = graph.cost_model == CostModel::Hops
+            && elastic.is_some_and(|elastic| elastic.grid.is_some());
+        let takes_shortest_path = match router.builtin() {
+            Some(Algorithm::Lightpaths) => *paths <= Some(1),
+            Some(Algorithm::Kmtr | Algorithm::Kmpr | Algorithm::Steiner) => !may_detour,
+            Some(Algorithm::Optimal | Algorithm::Refined | Algorithm::Adaptive) | None => false,
+        };
+        Self {
+            graph,
+            offer,
+            cut,
+            capacities,
+            transceivers: equipment.transceivers(),
+            load,
+            widths: widths(elastic),
+            elastic,
+            drops: match router.builtin() {
+                Some(Algorithm::Lightpaths) => 1,
+                _ => k.unwrap_or(usize::MAX),
+            },
+            is_protected,
+            has_fixed_paths: takes_shortest_path && !is_protected && unavailability.is_empty(),
+            unavailability,
+            requests_a_repair,
+        }
+    }
+
+    pub fn has_slots(&self) -> bool {
+        self.elastic.is_some()
+    }
+
+    /// The fewest slots that a tree of this bit rate or width can hold.
+    pub fn narrowest(&self, amount: u32) -> u32 {
+        narrowest(self.elastic, amount)
+    }
+
+    /// How many blocks of `slots` fit on the links of `hops`, in one direction.
+    pub fn servers(&self, hops: &[Hop], slots: u32) -> u64 {
+        let each = hops.iter().map(|hop| self.capacities[hop.link()] / slots);
+        each.map(u64::from).sum()
+    }
+
+    /// Whether requests arrive at a constant rate and all stay for their whole holding time.
+    pub fn is_steady(&self) -> bool {
+        self.unavailability.is_empty() && self.offer.is_some_and(|offer| offer.profile.is_none())
+    }
+
+    /// The least share of `load` that so many `servers` refuse.
+    pub fn loss(&self, load: f64, servers: u64) -> f64 {
+        let Some(Offer {
+            pattern: _,
+            holding,
+            profile,
+        }) = self.offer
+        else {
+            return erlang_b(load, servers as f64);
+        };
+        if profile.is_some() && holding.shape != Shape::Exponential {
+            // Erlang B may overstate the blocking of such traffic. This much overflows even if the
+            // servers are never idle.
+            return (1.0 - servers as f64 / load).max(0.0);
+        }
+        erlang_b(load, servers as f64)
+    }
+}
+
+/// Requests that are dropped make room early. At worst, any cut anywhere drops a request.
+fn share_of_holding_kept(holding: Holding, mtbf: &[f64]) -> f64 {
+    let cuts_a_holding = holding.mean * mtbf.iter().map(|mtbf| 1.0 / mtbf).sum::<f64>();
+    match holding.shape {
+        Shape::Exponential => 1.0 / (1.0 + cuts_a_holding),
+        _ => (1.0 - cuts_a_holding * holding.memory() / holding.mean).max(0.0),
+    }
+}
+
+fn widths(elastic: Option<&Elastic>) -> Vec<Width> {
+    let Some(amounts) = elastic.and_then(|elastic| elastic.amounts.as_ref()) else {
+        let slots = 1;
+        return vec![Width { slots, share: 1.0 }];
+    };
+    let mut widths: Vec<Width> = Vec::new();
+    let mut share = 1.0;
+    for (&amount, own_share) in amounts.shares() {
+        let slots = narrowest(elastic, amount);
+        if widths.last().is_none_or(|width| width.slots < slots) {
+            widths.push(Width { slots, share });
+        }
+        share -= own_share;
+    }
+    widths
+}
+
+fn narrowest(elastic: Option<&Elastic>, amount: u32) -> u32 {
+    let Some(Elastic {
+        grid,
+        amounts: _,
+        widest: _,
+    }) = elastic
+    else {
+        return 1;
+    };
+    let grid = grid.as_ref();
+    let block = Bandwidth { amount, grid }.block(0.0);
+    block.map_or(1, |block| block.slots as u32)
+}
