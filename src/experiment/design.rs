@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::bound::{self, CutBound, CutBounds, Floor};
+use super::inquiry::{Inquiry, inquiries};
 use super::key::{Keys, digest};
 use super::{estimator, plan, runner};
 use crate::network::{FiberModel, LaidFiber, Network};
@@ -147,12 +148,12 @@ impl Design {
                     .iter()
                     .any(|point| point.traffic.has_groups()),
         };
-        design.answers = design.answer_keys(&plan::inquiries(scenario));
+        design.answers = design.answer_keys(&inquiries(scenario));
         design
     }
 
     /// A key covers the inquiry's points, its target, and every other key under `plan` and `run`.
-    fn answer_keys(&self, inquiries: &[plan::Inquiry]) -> Vec<String> {
+    fn answer_keys(&self, inquiries: &[Inquiry]) -> Vec<String> {
         if inquiries.is_empty() {
             return Vec::new();
         }
@@ -164,7 +165,7 @@ impl Design {
             &self.subject.scenario["run"],
             self.node_names(),
         ));
-        let key = |inquiry: &plan::Inquiry| {
+        let key = |inquiry: &Inquiry| {
             let points: Vec<&DesignPoint> =
                 inquiry.points.iter().map(|&at| &self.points[at]).collect();
             digest(&(&shared, points, inquiry.target))

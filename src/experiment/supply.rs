@@ -4,7 +4,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::design::Design;
-use super::plan::{self, Answer, Inquiry};
+use super::inquiry::{Inquiry, inquiries};
+use super::plan::{self, Answer};
 use super::progress::Meter;
 use super::runner::Runner;
 use super::store::Store;
@@ -29,7 +30,7 @@ pub struct Supply<'a> {
 
 impl<'a> Supply<'a> {
     pub fn computed(design: &'a Design, runner: &'a Runner<'a>) -> Self {
-        let inquiries = plan::inquiries(runner.scenario);
+        let inquiries = inquiries(runner.scenario);
         Self {
             design,
             meter: runner.meter,

@@ -1,9 +1,8 @@
 //! What a plan finds. Answers are stored, so a further field needs a default, and a number that may be
 //! NaN needs `nan_if_null`.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::experiment::record::{StoredEstimate, nan_if_null};
 use crate::scenario::Labels;
 use crate::scenario::spec::{Find, Measure};
 use crate::stats::Estimate;
@@ -105,4 +104,18 @@ impl Answer {
             ),
         });
     }
+}
+
+/// For `#[serde(deserialize_with)]` on a number that may be NaN, which JSON writes as null.
+fn nan_if_null<'de, D: Deserializer<'de>>(source: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(source)?.unwrap_or(f64::NAN))
+}
+
+/// For `#[serde(with)]` on an [`Estimate`].
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Estimate")]
+struct StoredEstimate {
+    #[serde(deserialize_with = "nan_if_null")]
+    value: f64,
+    interval: Option<(f64, f64)>,
 }

@@ -19,39 +19,13 @@ pub use self::fibers::TOPOLOGY_MARK;
 use self::planner::Planner;
 use self::scale::Scale;
 use self::terms::Terms;
+use super::inquiry::Inquiry;
 use super::runner::Runner;
 use crate::error::Result;
-use crate::scenario::{Point, Scenario};
+use crate::scenario::Point;
 
 /// Raise this with any change that alters an answer: stored ones then no longer match.
 pub const SEARCH_VERSION: u32 = 3;
-
-/// What one answer is about. Inquiries are what shards share out, and answers what they store.
-pub struct Inquiry {
-    /// The points that the answer must hold for, by number: one, followed by its cuts under `cut: each`.
-    pub points: Vec<usize>,
-    pub target: f64,
-}
-
-/// In the order of `plan.csv`. A scenario that is not for a plan has none.
-pub fn inquiries(scenario: &Scenario) -> Vec<Inquiry> {
-    let Some(question) = &scenario.question else {
-        return Vec::new();
-    };
-    let mut inquiries = Vec::new();
-    for cases in scenario
-        .points
-        .chunk_by(|_, next| next.labels.cut.is_some())
-    {
-        for &target in &question.targets {
-            inquiries.push(Inquiry {
-                points: cases.iter().map(|point| point.labels.point).collect(),
-                target,
-            });
-        }
-    }
-    inquiries
-}
 
 pub fn answer(runner: &Runner<'_>, inquiry: &Inquiry) -> Result<Answer> {
     let terms = Terms::new(runner, inquiry, &typical_point(runner, inquiry));

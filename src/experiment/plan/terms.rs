@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::Inquiry;
 use super::answer::Answer;
 use crate::experiment::bound::Survey;
 use crate::experiment::estimator::{ensembles_for, work_of_an_ensemble};
+use crate::experiment::inquiry::Inquiry;
 use crate::experiment::runner::Runner;
 use crate::scenario::spec::Estimator;
 use crate::scenario::{Point, Question};

@@ -1,7 +1,7 @@
 //! What a plan's search for one answer spends, as seen on the built-in networks.
 
-use super::Range;
-use crate::experiment::plan::Inquiry;
+use super::range::Range;
+use crate::experiment::inquiry::Inquiry;
 use crate::scenario::Scenario;
 use crate::scenario::spec::Find;
 

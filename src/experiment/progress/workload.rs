@@ -1,13 +1,13 @@
 //! The requests that are still to be served, how quickly they go, and so the time that is left.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Meter, TimeLeft, search};
-use crate::error::Result;
-use crate::experiment::plan::Inquiry;
+use super::search;
+use super::status::TimeLeft;
+use crate::experiment::inquiry::Inquiry;
 use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Labels, Point, Scenario};
 
@@ -165,6 +165,18 @@ impl Workload {
         self.points[point].finished_parts.fetch_add(1, Relaxed);
     }
 
+    /// Counts `requests` of `point`, and the `time` that they took if it is known.
+    pub(super) fn serve(&self, point: usize, requests: u64, time: Option<Duration>) {
+        self.began.get_or_init(Instant::now);
+        let work = &self.points[self.points[point].booked_to];
+        work.served.fetch_add(requests, Relaxed);
+        if let Some(time) = time {
+            let pace = &self.paces[work.kind];
+            pace.nanoseconds.fetch_add(time.as_nanos() as u64, Relaxed);
+            pace.requests.fetch_add(requests, Relaxed);
+        }
+    }
+
     /// `slowdown` is how much longer the rest takes because some threads have run out of work.
     pub(super) fn time_left(&self, slowdown: f64) -> TimeLeft {
         let elapsed = self.began.get().map_or(Duration::ZERO, Instant::elapsed);
@@ -198,41 +210,5 @@ impl Workload {
             },
             _ => TimeLeft::Unknown,
         }
-    }
-}
-
-/// Times one replication, or one parcel of a study's requests.
-pub struct Stopwatch<'a> {
-    meter: &'a Meter,
-    point: usize,
-    /// When it last heard of requests. The time before the first ones is set-up.
-    lap: Mutex<Option<Instant>>,
-}
-
-impl<'a> Stopwatch<'a> {
-    pub(super) fn new(meter: &'a Meter, point: usize) -> Self {
-        Self {
-            meter,
-            point,
-            lap: Mutex::new(None),
-        }
-    }
-
-    /// Counts `requests` more, and fails once the work is canceled.
-    pub fn serve(&self, requests: u64) -> Result<()> {
-        if let Some(workload) = self.meter.workload.get() {
-            let now = Instant::now();
-            workload.began.get_or_init(|| now);
-            let work = &workload.points[workload.points[self.point].booked_to];
-            work.served.fetch_add(requests, Relaxed);
-            let mut lap = self.lap.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Some(before) = lap.replace(now) {
-                let pace = &workload.paces[work.kind];
-                pace.nanoseconds
-                    .fetch_add((now - before).as_nanos() as u64, Relaxed);
-                pace.requests.fetch_add(requests, Relaxed);
-            }
-        }
-        self.meter.serve(requests)
     }
 }

@@ -12,7 +12,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Shard, ranges};
+use super::number::{Shard, ranges};
 use crate::error::{Error, Result};
 use crate::experiment::design::Design;
 use crate::experiment::key::digest;

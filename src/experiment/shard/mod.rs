@@ -1,55 +1,20 @@
 //! Shares of a run for separate processes, and the manifests by which `merge` finds them.
 
 mod manifest;
+mod number;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 pub use self::manifest::{Manifest, incomplete};
+pub use self::number::{Shard, ranges};
 use super::design::Design;
+use super::inquiry::inquiries;
 use super::progress::Workload;
 use super::store::{Signature, Store};
 use super::supply::Supply;
 use super::{study, sweep};
 use crate::error::Result;
-use crate::limits;
 use crate::scenario::{Job, Scenario};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Shard {
-    pub index: u64,
-    pub count: u64,
-}
-
-impl std::str::FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let parse = || {
-            let (index, count) = text.split_once('/')?;
-            Some(Self {
-                index: index.trim().parse().ok()?,
-                count: count.trim().parse().ok()?,
-            })
-        };
-        parse().filter(Self::is_valid).ok_or_else(|| {
-            format!(
-                "write I/N, with I from 0 to N-1 and N at most {}: the first of four is 0/4",
-                limits::SHARDS
-            )
-        })
-    }
-}
-
-/// Increasing numbers in Slurm's notation: `0-3,7`.
-pub fn ranges(numbers: &[u64]) -> String {
-    let range = |run: &[u64]| match run {
-        [first, .., last] => format!("{first}-{last}"),
-        _ => run[0].to_string(),
-    };
-    let runs = numbers.chunk_by(|a, b| a + 1 == *b);
-    runs.map(range).collect::<Vec<_>>().join(",")
-}
 
 /// The least that a shard is given.
 #[derive(Clone, Copy)]
@@ -111,12 +76,6 @@ impl Unit {
 }
 
 impl Shard {
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
-
-    fn is_valid(&self) -> bool {
-        self.index < self.count && self.count <= limits::SHARDS
-    }
-
     /// `id` is that of the design.
     pub fn signature(self, id: &str) -> Signature {
         Signature {
@@ -167,7 +126,7 @@ impl Shard {
     /// The requests that the shard has to serve, beyond the results that are in `store`.
     pub fn workload(self, scenario: &Scenario, design: &Design, store: Option<&Store>) -> Workload {
         let mut workload = Workload::new(scenario);
-        let inquiries = super::plan::inquiries(scenario);
+        let inquiries = inquiries(scenario);
         for unit in self.own_units(design) {
             let is_stored = || store.is_some_and(|store| unit.is_stored(design, store));
             match unit {

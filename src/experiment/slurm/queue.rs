@@ -5,7 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{FOLDER, cluster, scripts_folder};
+use super::cluster;
+use super::folder::{FOLDER, scripts_folder};
 use crate::error::{Error, Result};
 use crate::experiment::store::files_in;
 use crate::output;

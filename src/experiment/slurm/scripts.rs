@@ -3,8 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::submission::Array;
-use super::{Ledger, MARK, SbatchOptions, Submission, quote, quote_path, scripts_folder, snapshot};
+use super::folder::{MARK, scripts_folder};
+use super::options::SbatchOptions;
+use super::queue::Ledger;
+use super::shell::{quote, quote_path};
+use super::snapshot;
+use super::submission::{Array, Submission};
 use crate::error::Result;
 use crate::experiment::design::Design;
 use crate::experiment::shard::{Manifest, Shard, ranges};

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use super::MARK;
+use super::folder::MARK;
 use crate::error::{Error, Result};
 use crate::input::location::Location;
 use crate::input::yaml;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{ArrayLimits, Queue};
+use super::cluster::ArrayLimits;
+use super::queue::Queue;
 
 /// One job array. Its indices are its shards less the first that it could have.
 pub struct Array {

@@ -13,7 +13,7 @@ pub use self::trial::Trials;
 use crate::experiment::estimator::{ensembles_for, work_of_an_ensemble};
 use crate::experiment::progress::{Meter, Range, search, workload};
 use crate::experiment::runner::Runner;
-use crate::experiment::{plan, study};
+use crate::experiment::{inquiry, plan, study};
 use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Point, Scenario};
 
@@ -109,7 +109,7 @@ impl Work {
         Self::direct(point.clone(), scenario, requests).by_estimator(scenario, ensembles)
     }
 
-    fn of_inquiry(inquiry: &plan::Inquiry, runner: &Runner<'_>) -> Self {
+    fn of_inquiry(inquiry: &inquiry::Inquiry, runner: &Runner<'_>) -> Self {
         let scenario = runner.scenario;
         let point = plan::typical_point(runner, inquiry);
         let requests = search::requests(scenario, inquiry, workload::requests_of(&point, scenario));
@@ -127,7 +127,7 @@ impl Work {
         }
         let meter = Meter::new();
         let runner = Runner::new(scenario, None, &meter);
-        let inquiries = plan::inquiries(scenario);
+        let inquiries = inquiry::inquiries(scenario);
         inquiries
             .iter()
             .map(|inquiry| Self::of_inquiry(inquiry, &runner))

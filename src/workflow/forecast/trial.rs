@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::experiment::progress::{Meter, workload};
 use crate::experiment::replication::Routers;
 use crate::experiment::runner::Runner;
-use crate::experiment::{plan, study};
+use crate::experiment::{inquiry, plan, study};
 use crate::limits;
 use crate::network::Graph;
 use crate::scenario::{Job, Labels, Point, Scenario, Traffic};
@@ -167,7 +167,7 @@ fn choose(scenario: &Scenario) -> Vec<usize> {
 
 /// A plan's point lacks the value that is searched for.
 fn typical_point(scenario: &Scenario, number: usize) -> Point {
-    let inquiries = plan::inquiries(scenario);
+    let inquiries = inquiry::inquiries(scenario);
     match inquiries
         .iter()
         .find(|inquiry| inquiry.points.contains(&number))

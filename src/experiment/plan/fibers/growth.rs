@@ -1,8 +1,8 @@
 //! Adds fibers where requests are lost, until a layout meets the target.
 
+use super::layout::{Layout, MOST, Prices};
 use super::loss::LossModel;
 use super::trials::{Outcome, Trial, Trials};
-use super::{Layout, MOST, Prices};
 use crate::error::Result;
 use crate::experiment::plan::sample::Sample;
 

@@ -1,7 +1,7 @@
 //! Makes a layout that meets the target cheaper: by taking fibers out, and by exchanging some for others.
 
+use super::layout::{Layout, MOST};
 use super::trials::{Trial, Trials};
-use super::{Layout, MOST};
 use crate::error::Result;
 
 /// An exchange adds fibers on up to two of the links that gain most,

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::layout::{Layout, Prices, with_fibers};
 use super::loss::LossModel;
-use super::{Layout, Prices, with_fibers};
 use crate::error::Result;
 use crate::experiment::bound::Resource;
 use crate::experiment::key::digest;
