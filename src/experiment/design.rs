@@ -180,7 +180,7 @@ impl Design {
             .collect()
     }
 
-    /// Frees the points.
+    /// Keeps only the metadata, and frees the points.
     pub fn into_subject(self) -> Subject {
         self.subject
     }
@@ -189,7 +189,7 @@ impl Design {
         self.subject.command
     }
 
-    /// The same for two scenarios exactly when their tables are.
+    /// Two scenarios have the same id exactly if they give the same tables.
     pub fn id(&self) -> String {
         let hash = match self.job() {
             Job::Plan => digest(&self.answers),

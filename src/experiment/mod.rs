@@ -21,9 +21,9 @@ pub(crate) mod replication;
 pub(crate) mod runner;
 pub(crate) mod shard;
 pub(crate) mod slurm;
+pub(crate) mod source;
 pub(crate) mod store;
 pub(crate) mod study;
-pub(crate) mod supply;
 pub(crate) mod sweep;
 mod waves;
 

@@ -116,15 +116,15 @@ pub fn route_block(runner: &Runner<'_>, point: &Point, block: u64) -> Result<Sum
     }
 }
 
-/// The findings of all points. `supply` gives a block, by number of point and of block.
+/// The findings of all points. `block_of` gives a block, by number of point and of block.
 pub fn findings(
     design: &Design,
-    supply: impl Fn(usize, u64) -> Result<Sums> + Sync,
+    block_of: impl Fn(usize, u64) -> Result<Sums> + Sync,
 ) -> Result<Vec<Finding>> {
     let measure = |point: &DesignPoint| {
         let sums = (0..blocks(design))
             .into_par_iter()
-            .map(|block| supply(point.labels.point, block))
+            .map(|block| block_of(point.labels.point, block))
             .try_reduce(Sums::default, |sums, more| Ok(sums + more))?;
         let count = sums.requests as f64;
         let cost = sums.cost as f64 * point.quantum;

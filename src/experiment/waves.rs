@@ -10,7 +10,7 @@ use crate::stats::tally::Tally;
 pub fn extend(
     pool: &mut Pool,
     count: u64,
-    supply: impl Fn(u64) -> Result<Tally> + Sync,
+    replicate: impl Fn(u64) -> Result<Tally> + Sync,
     done: impl Fn(&Pool) -> bool,
 ) -> Result<()> {
     let end = pool.replications.len() + count as usize;
@@ -20,7 +20,7 @@ pub fn extend(
         let tallies: Vec<Result<Tally>> = (first..end.min(first + wave))
             .into_par_iter()
             .with_max_len(1)
-            .map(|number| supply(number as u64))
+            .map(|number| replicate(number as u64))
             .collect();
         for tally in tallies {
             pool.add(&tally?);

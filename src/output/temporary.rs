@@ -26,7 +26,7 @@ static OWN_PREFIX: LazyLock<String> = LazyLock::new(|| {
         .unwrap_or_default();
     format!("{PREFIX}{:08x}-", crc32fast::hash(host.trim().as_bytes()))
 });
-/// Shared by the steps that must not be cut in two.
+/// Steps that must not be interrupted hold this for reading, and [`halt`] takes it for writing.
 static GATE: RwLock<()> = RwLock::new(());
 
 fn open_paths() -> MutexGuard<'static, BTreeSet<PathBuf>> {

@@ -11,8 +11,8 @@ use crate::experiment::design::Design;
 use crate::experiment::progress::Meter;
 use crate::experiment::runner::Runner;
 use crate::experiment::shard::{self, Manifest, Shard};
+use crate::experiment::source::ResultSource;
 use crate::experiment::store::{self, Store};
-use crate::experiment::supply::Supply;
 use crate::experiment::{Stage, Summary, study, sweep};
 use crate::output;
 use crate::report::tables::plan::NetworkFiles;
@@ -29,7 +29,7 @@ pub struct Settings {
     pub output: Option<PathBuf>,
     pub events: Option<PathBuf>,
     pub fresh: bool,
-    /// The command has no use for them, and a large sweep's take much memory.
+    /// Whether to leave out the summaries. The command does not use them, and a large sweep has many.
     pub drops_summaries: bool,
     /// The command that does this work, for `merge` and `status` to name. Empty for the library.
     pub command: String,
@@ -69,7 +69,7 @@ pub fn whole(scenario: &Scenario, settings: &Settings, meter: &Meter) -> Result<
     meter.expect(Shard::WHOLE.workload(scenario, &design, store.as_ref()));
     let tabulated = {
         let runner = Runner::new(scenario, store.as_ref(), meter);
-        tabulate(&Supply::computed(&design, &runner), settings)?
+        tabulate(&ResultSource::computed(&design, &runner), settings)?
     };
     meter.begin(Stage::Writing)?;
     store.map(Store::close).transpose()?;
@@ -110,7 +110,7 @@ pub fn shard(
     meter.expect(shard.workload(scenario, &design, Some(&store)));
     begin_simulating(shard, &design, meter)?;
     let runner = Runner::new(scenario, Some(&store), meter);
-    shard.run(&Supply::computed(&design, &runner))?;
+    shard.run(&ResultSource::computed(&design, &runner))?;
     store.close()?;
     Ok(timings(meter))
 }
@@ -129,7 +129,7 @@ pub fn merge(
     if !missing.is_empty() {
         return Err(shard::incomplete(manifests, &missing));
     }
-    let tabulated = tabulate(&Supply::stored(&design, &store, meter), settings)?;
+    let tabulated = tabulate(&ResultSource::stored(&design, &store, meter), settings)?;
     meter.begin(Stage::Writing)?;
     store.close()?;
     let results = conclude(design, tabulated, Some(folder), meter)?;
@@ -145,7 +145,7 @@ fn prepare_folder(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// These have a file for each shard, so listing them is not free.
+/// Removes dead temporary files from the subfolders. That is slow where they have a file for each shard.
 fn sweep_subfolders(folder: &Path) {
     for name in [store::FOLDER, Manifest::FOLDER, "plots"] {
         output::sweep(&folder.join(name));
@@ -181,20 +181,20 @@ struct Tabulated {
     tables: Vec<Written>,
     summaries: Vec<Summary>,
     networks: NetworkFiles,
-    /// About the numbers.
+    /// Warnings about the results.
     warnings: Vec<String>,
 }
 
 /// Asks for every result, and turns it into rows as soon as those before it are.
-fn tabulate(supply: &Supply<'_>, settings: &Settings) -> Result<Tabulated> {
+fn tabulate(source: &ResultSource<'_>, settings: &Settings) -> Result<Tabulated> {
     let folder = settings.output.as_deref();
-    let design = supply.design;
-    begin_simulating(Shard::WHOLE, design, supply.meter)?;
+    let design = source.design;
+    begin_simulating(Shard::WHOLE, design, source.meter)?;
     let mut found = Tabulated::default();
     match design.job() {
         Job::Run => {
             let mut writer = Writer::new(&tables::run::TABLES, design, folder);
-            found.warnings = sweep::run(supply, |outcomes| {
+            found.warnings = sweep::run(source, |outcomes| {
                 writer.add(&outcomes)?;
                 if !settings.drops_summaries {
                     let summaries = outcomes.into_iter().map(|outcome| outcome.summary);
@@ -209,7 +209,7 @@ fn tabulate(supply: &Supply<'_>, settings: &Settings) -> Result<Tabulated> {
             let count = design.answers.len();
             for first in (0..count).step_by(ANSWERS_IN_MEMORY) {
                 let numbers = (first..count.min(first + ANSWERS_IN_MEMORY)).into_par_iter();
-                let answers = numbers.with_max_len(1).map(|number| supply.answer(number));
+                let answers = numbers.with_max_len(1).map(|number| source.answer(number));
                 let answers: Vec<_> = answers.collect::<Result<_>>()?;
                 writer.add(&answers)?;
                 found.networks.add(design, &answers);
@@ -220,7 +220,7 @@ fn tabulate(supply: &Supply<'_>, settings: &Settings) -> Result<Tabulated> {
         }
         Job::Study => {
             let mut writer = Writer::new(&tables::study::TABLES, design, folder);
-            let findings = study::findings(design, |point, block| supply.block(point, block))?;
+            let findings = study::findings(design, |point, block| source.block(point, block))?;
             writer.add(&findings)?;
             found.warnings.extend(study::warning(design, &findings));
             found.tables = writer.finish()?;

@@ -79,7 +79,7 @@ pub fn status(folders: &[PathBuf], wanted: Option<&str>) -> Result<Status> {
         .then(|| Record::read(&folders[0]))
         .transpose()?;
     let written = path.metadata().and_then(|file| file.modified()).ok();
-    // Tables that no manifest is about are those of a single process, which has removed its own.
+    // Tables without a manifest come from an unsharded run, which removes its manifest when it ends.
     let is_latest = |record: &&Record| match (&record.scenario_id, manifests.first()) {
         (id, None) => wanted.is_none() || id.as_deref() == wanted,
         (Some(id), Some(newest)) => {
@@ -143,7 +143,8 @@ fn of_manifests(
     let count = newest.shard.count;
     let design = newest.design()?;
     let mut warnings = Vec::new();
-    // What is running comes before the store, so that a shard that ends in between is seen in one of them.
+    // The running shards are listed before the store is read, so that one that ends in between is not
+    // missed.
     let queue = ask_slurm(&folders[0], newest, &mut warnings)?;
     let mut running = queue.running_shards();
     let fellows = manifests

@@ -62,7 +62,7 @@ impl Outages {
             return outages;
         }
 
-        let work_a_state = network.work() + pattern.work_of_crossing(system.graph.nodes().len());
+        let work_per_state = network.work() + pattern.work_of_crossing(system.graph.nodes().len());
         let mut afford = |steps: usize| {
             work = work.saturating_sub(steps);
             work > 0
@@ -78,7 +78,7 @@ impl Outages {
                 true => labels[link] != 0 && with_label[&labels[link]] > 1,
                 false => labels[link] == 0,
             };
-            if matters && afford(work_a_state) {
+            if matters && afford(work_per_state) {
                 alone[link] = parted(&[link]);
                 outages.add(link, None, alone[link] - outages.always);
             }
@@ -105,7 +105,7 @@ impl Outages {
                     continue;
                 }
                 for &second in &links[place + 1..] {
-                    if is_new_cut(first, second) == are_new_cuts && afford(work_a_state) {
+                    if is_new_cut(first, second) == are_new_cuts && afford(work_per_state) {
                         let share = parted(&[first, second]) - alone[first];
                         outages.add(first, Some(second), share);
                     }
@@ -197,7 +197,7 @@ impl Outages {
             format!("failures {which} {links}, which leave some requests with no {lacking}");
         // As if all outages were like the worst one, and each lasted for one repair.
         let share_of_time = chance(worst) * at_random / weight(worst);
-        let requests_between = (system.requests_a_repair / share_of_time).min(1e30);
+        let requests_between = (system.requests_per_repair / share_of_time).min(1e30);
         Floor::new(blocking, Resource::Outages { requests_between }, bottleneck)
     }
 }

@@ -36,7 +36,7 @@ pub struct System<'a> {
     /// By link, the share of the time that it is down. Empty without random failures.
     pub unavailability: Vec<f64>,
     /// The requests that arrive in the mean time of a repair.
-    pub requests_a_repair: f64,
+    pub requests_per_repair: f64,
     /// Whether every unicast request takes its pair's shortest path, or is blocked.
     pub has_fixed_paths: bool,
 }
@@ -76,19 +76,19 @@ impl<'a> System<'a> {
         let elastic = elastic.as_deref();
 
         let channels = point.channels();
-        let fibers_a_link = channels.len() / graph.network.links.len();
-        let mut capacities: Vec<u32> = channels.into_iter().step_by(fibers_a_link).collect();
+        let fibers_per_link = channels.len() / graph.network.links.len();
+        let mut capacities: Vec<u32> = channels.into_iter().step_by(fibers_per_link).collect();
         for &link in cut.iter() {
             capacities[link] = 0;
         }
 
         let mut load = labels.load.unwrap_or(1.0);
         let mut unavailability = Vec::new();
-        let mut requests_a_repair = 0.0;
+        let mut requests_per_repair = 0.0;
         if let (Some(failures), Some(offer)) = (hazards.failures(&graph.network), offer) {
             let share_down = |mtbf: &f64| failures.mttr / (mtbf + failures.mttr);
             unavailability = failures.mtbf.iter().map(share_down).collect();
-            requests_a_repair = failures.mttr * load / offer.holding.mean;
+            requests_per_repair = failures.mttr * load / offer.holding.mean;
             load *= share_of_holding_kept(offer.holding, &failures.mtbf);
         }
 
@@ -116,7 +116,7 @@ impl<'a> System<'a> {
             is_protected,
             has_fixed_paths: takes_shortest_path && !is_protected && unavailability.is_empty(),
             unavailability,
-            requests_a_repair,
+            requests_per_repair,
         }
     }
 
@@ -161,10 +161,10 @@ impl<'a> System<'a> {
 
 /// Requests that are dropped make room early. At worst, any cut anywhere drops a request.
 fn share_of_holding_kept(holding: Holding, mtbf: &[f64]) -> f64 {
-    let cuts_a_holding = holding.mean * mtbf.iter().map(|mtbf| 1.0 / mtbf).sum::<f64>();
+    let cuts_per_holding = holding.mean * mtbf.iter().map(|mtbf| 1.0 / mtbf).sum::<f64>();
     match holding.shape {
-        Shape::Exponential => 1.0 / (1.0 + cuts_a_holding),
-        _ => (1.0 - cuts_a_holding * holding.memory() / holding.mean).max(0.0),
+        Shape::Exponential => 1.0 / (1.0 + cuts_per_holding),
+        _ => (1.0 - cuts_per_holding * holding.memory() / holding.mean).max(0.0),
     }
 }
 

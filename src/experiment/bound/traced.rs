@@ -14,7 +14,7 @@ use crate::traffic::pattern::Pattern;
 use crate::traffic::random::Urn;
 use crate::traffic::trace::Trace;
 
-/// The cut is chosen by about so many requests, from all over the trace.
+/// The cut is chosen from a sample of about this many requests, spread over the trace.
 const SAMPLE: u64 = 2_000;
 
 /// When a request leaves, as the bits of a time that is not negative, and which it is.

@@ -70,7 +70,7 @@ pub struct Answer {
     /// Under `find: parallel`, each link's fibers, and the text of a topology file that has them.
     pub capacity: Vec<Capacity>,
     pub topology: Option<String>,
-    /// How many the search took.
+    /// The number of replications that the search took.
     pub replications: u64,
     pub warning: Option<String>,
 }

@@ -2,9 +2,9 @@
 
 use super::answer::{Answer, Bottleneck, Measured};
 use super::floors::{Floors, Gap};
+use super::problem::Problem;
 use super::sample::{self, Sample};
-use super::scale::channels_are;
-use super::terms::Terms;
+use super::scale::channel_noun;
 use crate::error::Result;
 use crate::experiment::bound::Resource;
 use crate::input::number::round;
@@ -21,23 +21,23 @@ const RARE_PAIRS: usize = 5;
 const SHARE_FOR_STEPS: u64 = 4;
 
 /// The answer where a cut parts more requests from their destinations than the target allows.
-pub fn severed(terms: &Terms<'_>) -> Option<Answer> {
+pub fn severed(problem: &Problem<'_>) -> Option<Answer> {
     let mut worst = None;
-    let mut share = terms.target;
-    for &case in &terms.cases {
-        let severed = terms.question.severed(case);
+    let mut share = problem.target;
+    for &case in &problem.cases {
+        let severed = problem.question.severed(case);
         if severed > share {
             share = severed;
             worst = Some(case);
         }
     }
-    let mut answer = terms.blank_answer();
+    let mut answer = problem.blank_answer();
     answer.labels.cut.clone_from(&worst?.labels.cut);
     let cause = match &answer.labels.cut {
         Some(link) => format!("{link} is a bridge, and its cut"),
         None => "`failures.cut`".to_owned(),
     };
-    let who = match terms.question.measure {
+    let who = match problem.question.measure {
         Measure::WorstPair => "some pairs".to_owned(),
         _ => format!("{}% of requests", round(100.0 * share, 2)),
     };
@@ -48,17 +48,17 @@ pub fn severed(terms: &Terms<'_>) -> Option<Answer> {
 }
 
 /// The answer where a lower bound is above the target even at the `limit` of the search.
-pub fn below_floor(terms: &Terms<'_>, limit: impl Fn(&Point) -> Point) -> Option<Answer> {
-    let Question { find, measure, .. } = *terms.question;
-    let floors = terms.cases.iter().filter_map(|&case| {
-        let floor = Floors::new(terms, &limit(case), measure).of_measure?;
-        (floor.blocking > terms.target).then_some((case, floor))
+pub fn below_floor(problem: &Problem<'_>, limit: impl Fn(&Point) -> Point) -> Option<Answer> {
+    let Question { find, measure, .. } = *problem.question;
+    let floors = problem.cases.iter().filter_map(|&case| {
+        let floor = Floors::new(problem, &limit(case), measure).of_measure?;
+        (floor.blocking > problem.target).then_some((case, floor))
     });
     let (case, floor) = floors.min_by(|(_, a), (_, b)| b.blocking.total_cmp(&a.blocking))?;
     let however = match find {
         Find::Load => "however low the load is".to_owned(),
         Find::Parallel => "with the most fibers on every link".to_owned(),
-        Find::Wavelengths => format!("with the most {}", channels_are(case)),
+        Find::Wavelengths => format!("with the most {}", channel_noun(case)),
         _ => format!("with any number of {find}"),
     };
     let whose = match measure {
@@ -69,19 +69,19 @@ pub fn below_floor(terms: &Terms<'_>, limit: impl Fn(&Point) -> Point) -> Option
     let with_cut = with_cut.map_or(String::new(), |link| format!(" with {link} cut"));
     let remedy = match floor.resource {
         Resource::Links(_) if find == Find::Wavelengths => {
-            let channels = channels_are(case);
+            let channels = channel_noun(case);
             format!(
                 "links with their own number of {channels} keep it, so raise it there or lower the load"
             )
         }
-        Resource::Links(_) => format!("add {} there", channels_are(case)),
+        Resource::Links(_) => format!("add {} there", channel_noun(case)),
         Resource::Transceivers => "install more there".to_owned(),
         Resource::Routes => "add links".to_owned(),
         Resource::Outages { .. } => {
             "add links, shorten the repairs, or raise the target".to_owned()
         }
     };
-    let mut answer = terms.blank_answer();
+    let mut answer = problem.blank_answer();
     answer.labels.cut.clone_from(&case.labels.cut);
     answer.warn(&format!(
         "unreachable: {however}, {whose}{with_cut} is at least {}; {remedy}",
@@ -93,7 +93,7 @@ pub fn below_floor(terms: &Terms<'_>, limit: impl Fn(&Point) -> Point) -> Option
 /// Describes the network at the answer, or at the last value tried, from a sample of each case that
 /// was simulated there. Gives the worst of them.
 pub fn describe<'s, 'a>(
-    terms: &'a Terms<'a>,
+    problem: &'a Problem<'a>,
     samples: &[&'s Sample<'a>],
     answer: &mut Answer,
 ) -> Result<&'s Sample<'a>> {
@@ -115,11 +115,11 @@ pub fn describe<'s, 'a>(
     if answer.value.is_nan() {
         return Ok(worst);
     }
-    if terms.question.measure == Measure::Overall {
-        report_busiest_step(terms, worst, answer)?;
+    if problem.question.measure == Measure::Overall {
+        report_busiest_step(problem, worst, answer)?;
     }
     warn_of_corrections(samples, answer);
-    warn_of_unjudged(terms, samples, answer);
+    warn_of_unjudged(problem, samples, answer);
     Ok(worst)
 }
 
@@ -144,7 +144,7 @@ fn warn_of_corrections(samples: &[&Sample<'_>], answer: &mut Answer) {
     ));
 }
 
-fn warn_of_unjudged(terms: &Terms<'_>, samples: &[&Sample<'_>], answer: &mut Answer) {
+fn warn_of_unjudged(problem: &Problem<'_>, samples: &[&Sample<'_>], answer: &mut Answer) {
     let mut most = 0;
     let mut examples = Vec::new();
     for sample in samples {
@@ -169,7 +169,7 @@ fn warn_of_unjudged(terms: &Terms<'_>, samples: &[&Sample<'_>], answer: &mut Ans
         return;
     }
     let trouble = "had too few requests to be held to the target";
-    answer.warn(&match terms.question.measure {
+    answer.warn(&match problem.question.measure {
         Measure::BusiestStep => format!("{} {trouble}; raise `run.max_requests`", count(most, "step")),
         _ => format!(
             "{} {trouble} by simulation ({}{}), so only the lower bounds for links and transceivers apply there; raise `run.max_requests`",
@@ -182,22 +182,22 @@ fn warn_of_unjudged(terms: &Terms<'_>, samples: &[&Sample<'_>], answer: &mut Ans
 
 /// An average that meets the target can hide an hour that is far from it.
 fn report_busiest_step<'a>(
-    terms: &'a Terms<'a>,
+    problem: &'a Problem<'a>,
     at_answer: &Sample<'a>,
     answer: &mut Answer,
 ) -> Result<()> {
-    let length = terms.runner.scenario.length;
+    let length = problem.runner.scenario.length;
     let point = at_answer.point.clone();
     if point.by_steps(&length).is_none() {
         return Ok(());
     }
-    let mut sample = Sample::new(terms, point, length, Measure::BusiestStep);
+    let mut sample = Sample::new(problem, point, length, Measure::BusiestStep);
     sample.simulate((at_answer.count() / SHARE_FOR_STEPS).max(5))?;
     let busiest = sample.measured();
     let Some(step) = busiest.step else {
         return Ok(());
     };
-    if busiest.blocking.value > terms.target {
+    if busiest.blocking.value > problem.target {
         answer.warn(&format!(
             "the target holds on average, but the busiest step of the profile, step {step}, blocks {}; `plan.measure: busiest-step` plans for it",
             round(busiest.blocking.value, 2)
@@ -227,13 +227,13 @@ fn bottlenecks(sample: &Sample<'_>) -> Vec<Bottleneck> {
 }
 
 /// Says why even the `last` sample, at the `value` that ends the search, misses the target.
-pub fn explain(terms: &Terms<'_>, last: &Sample<'_>, value: &str) -> Result<String> {
-    let why = match unfit(&last.point, &terms.runner.scenario.length)? {
+pub fn explain(problem: &Problem<'_>, last: &Sample<'_>, value: &str) -> Result<String> {
+    let why = match unfit(&last.point, &problem.runner.scenario.length)? {
         Some(Unfit { share, remedy }) => format!(
             "about {:.1}% of requests cannot fit even on an empty network; {remedy}",
             100.0 * share
         ),
-        None => remedy(terms.question.find, last),
+        None => remedy(problem.question.find, last),
     };
     let measured = last.measured();
     Ok(format!(
@@ -260,7 +260,7 @@ fn circumstances(measured: &Measured) -> String {
 fn remedy(find: Find, last: &Sample<'_>) -> String {
     let point = &last.point;
     let graph = &point.graph;
-    let channels = channels_are(point);
+    let channels = channel_noun(point);
     let bottlenecks = bottlenecks(last);
     let names = bottlenecks
         .iter()

@@ -1,6 +1,6 @@
 //! The lower bounds that hold a plan where its simulation sees too little.
 
-use super::terms::Terms;
+use super::problem::Problem;
 use crate::experiment::bound::{Floor, Resource, Scope};
 use crate::scenario::Point;
 use crate::scenario::spec::Measure;
@@ -9,7 +9,7 @@ use crate::stats::interval::FEW_BURSTS;
 /// Failures that block less than this share of the target cannot change an answer.
 const NOTICEABLE: f64 = 0.01;
 
-/// Those of one point.
+/// The lower bounds of one point.
 #[derive(Default)]
 pub struct Floors {
     pub overall: Option<Floor>,
@@ -47,8 +47,8 @@ impl Correction<'_> {
 }
 
 impl Floors {
-    pub fn new(terms: &Terms<'_>, point: &Point, measure: Measure) -> Self {
-        let Some(survey) = terms.survey(point) else {
+    pub fn new(problem: &Problem<'_>, point: &Point, measure: Measure) -> Self {
+        let Some(survey) = problem.survey(point) else {
             return Self::default();
         };
         let overall = survey.floor(point, Scope::AllRequests);
@@ -64,7 +64,7 @@ impl Floors {
         Self {
             overall,
             of_measure,
-            of_outages: of_outages.filter(|floor| floor.blocking >= NOTICEABLE * terms.target),
+            of_outages: of_outages.filter(|floor| floor.blocking >= NOTICEABLE * problem.target),
         }
     }
 

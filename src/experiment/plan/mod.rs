@@ -9,16 +9,16 @@ mod findings;
 mod floors;
 mod parts;
 mod planner;
+mod problem;
 mod sample;
 mod scale;
 mod search;
-mod terms;
 
 pub use self::answer::{Answer, Measured};
 pub use self::fibers::TOPOLOGY_MARK;
 use self::planner::Planner;
+use self::problem::Problem;
 use self::scale::Scale;
-use self::terms::Terms;
 use super::inquiry::Inquiry;
 use super::runner::Runner;
 use crate::error::Result;
@@ -28,21 +28,22 @@ use crate::scenario::Point;
 pub const SEARCH_VERSION: u32 = 3;
 
 pub fn answer(runner: &Runner<'_>, inquiry: &Inquiry) -> Result<Answer> {
-    let terms = Terms::new(runner, inquiry, &typical_point(runner, inquiry));
-    let scale = Scale::of(terms.question.find);
+    let problem = Problem::new(runner, inquiry, &typical_point(runner, inquiry));
+    let scale = Scale::of(problem.question.find);
     let limit = |point: &Point| match scale {
-        Some(scale) => scale.at(point, scale.ladder(point).highest),
+        Some(scale) => scale.at(point, scale.levels(point).highest),
         None => fibers::with_most_fibers(point),
     };
-    let unreachable = findings::severed(&terms).or_else(|| findings::below_floor(&terms, limit));
+    let unreachable =
+        findings::severed(&problem).or_else(|| findings::below_floor(&problem, limit));
     if let Some(answer) = unreachable {
         return Ok(answer);
     }
     let mut answer = match scale {
-        Some(scale) => Planner::new(&terms, scale).answer()?,
-        None => fibers::answer(&terms)?,
+        Some(scale) => Planner::new(&problem, scale).answer()?,
+        None => fibers::answer(&problem)?,
     };
-    answer.replications = terms.replications();
+    answer.replications = problem.replications();
     Ok(answer)
 }
 
@@ -52,7 +53,7 @@ pub fn typical_point(runner: &Runner<'_>, inquiry: &Inquiry) -> Point {
     let point = &scenario.points[inquiry.points[0]];
     let question = scenario.question.as_ref();
     match question.and_then(|question| Scale::of(question.find)) {
-        Some(scale) => scale.at(point, scale.ladder(point).guess),
+        Some(scale) => scale.at(point, scale.levels(point).guess),
         None => fibers::first_guess(point),
     }
 }

@@ -9,12 +9,12 @@ use crate::stats::pool::Pool;
 use crate::stats::tally::{Offered, Sample, Tally};
 use crate::traffic::pattern::Pattern;
 
-/// A part with fewer requests than would give so many blocks at the target is too rare to be judged.
+/// A part is too rare to be judged if it expects fewer blocked requests than this at the target.
 const FEWEST_BLOCKS: f64 = 30.0;
 /// Only so many of the worst parts are looked at for a miss.
 const SUSPECTS: usize = 5;
-/// The least variance of a step's blocks over their mean: that of a fiber at three quarters of its
-/// capacity. The pool knows only the utilization of the whole period.
+/// The least variance-to-mean ratio that is assumed for a step's blocked requests. It is that of a fiber at
+/// 75% utilization, because the pool does not know the utilization of each step.
 const BURSTINESS: f64 = 7.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -121,14 +121,14 @@ impl<'a> Parts<'a> {
         }
     }
 
-    /// Those that do not surely meet the target.
+    /// The parts whose intervals do not lie wholly below the target.
     pub fn doubtful(&self, target: f64, confidence: Confidence) -> impl Iterator<Item = &Part<'a>> {
         self.ranked.iter().filter(move |part| {
             Verdict::of(self.blocking(part, confidence).estimate, target) != Verdict::Meets
         })
     }
 
-    /// To miss, one part is enough, so the chance of an error is shared among them all.
+    /// The target is missed if any one part misses it, so each part is tested more strictly (Bonferroni).
     pub fn verdict(&self, target: f64, confidence: Confidence) -> Verdict {
         let stricter = Confidence {
             tail: confidence.tail / self.ranked.len().max(1) as f64,

@@ -1,4 +1,4 @@
-//! Searches for one number: the wavelengths, the load, the transmitters or the receivers.
+//! Searches for one number: the wavelengths, the load, or the transceivers of one kind.
 //!
 //! Under `cut: each`, few cuts decide the answer. So the search is made for the *critical* cases only,
 //! and the others are tried at its result. Any that is in doubt there becomes critical too.
@@ -9,17 +9,17 @@ use rayon::prelude::*;
 
 use super::answer::{Answer, Probe};
 use super::findings;
+use super::problem::Problem;
 use super::sample::{self, Sample};
 use super::scale::Scale;
-use super::search::{self, Evidence, Found, Ladder, SCOUTING, Verdict};
-use super::terms::Terms;
+use super::search::{self, Evidence, Found, LOCATING_SHARE, Levels, Verdict};
 use crate::error::Result;
 use crate::stats::tally::Ratio;
 
 /// The share of the budget that a value gets while the worst cut is not yet known.
-const ROUGHLY: f64 = 0.01;
-/// So many blocks tell a blocking well enough to steer by.
-const TELLING: f64 = 100.0;
+const ROUGH_SHARE: f64 = 0.01;
+/// This many blocked requests measure a blocking well enough to choose the next level.
+const ENOUGH_BLOCKS: f64 = 100.0;
 /// On the way to a rare blocking, a step aims to divide it by no more than this.
 const LONGEST_STRIDE: f64 = 100.0;
 
@@ -30,7 +30,7 @@ struct Case<'a> {
 }
 
 pub struct Planner<'a> {
-    terms: &'a Terms<'a>,
+    problem: &'a Problem<'a>,
     scale: Scale,
     cases: Vec<Case<'a>>,
     /// Places in `cases`, the likeliest to miss first.
@@ -38,26 +38,26 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(terms: &'a Terms<'a>, scale: Scale) -> Self {
+    pub fn new(problem: &'a Problem<'a>, scale: Scale) -> Self {
         Self {
-            terms,
+            problem,
             scale,
-            cases: terms.cases.iter().map(|_| Case::default()).collect(),
+            cases: problem.cases.iter().map(|_| Case::default()).collect(),
             critical: vec![0],
         }
     }
 
     fn describe(&self, level: i32) -> String {
-        self.scale.describe(self.terms.cases[0], level)
+        self.scale.describe(self.problem.cases[0], level)
     }
 
     fn sample(&mut self, case: usize, level: i32) -> &mut Sample<'a> {
-        let terms = self.terms;
+        let problem = self.problem;
         let scale = self.scale;
         self.cases[case].by_level.entry(level).or_insert_with(|| {
-            let point = scale.at(terms.cases[case], level);
-            let length = terms.runner.scenario.length;
-            Sample::new(terms, point, length, terms.question.measure)
+            let point = scale.at(problem.cases[case], level);
+            let length = problem.runner.scenario.length;
+            Sample::new(problem, point, length, problem.question.measure)
         })
     }
 
@@ -69,7 +69,7 @@ impl<'a> Planner<'a> {
 
     /// A level meets the target if every critical case does.
     fn probe(&mut self, level: i32, share: f64) -> Result<Evidence> {
-        self.terms.announce(self.describe(level));
+        self.problem.announce(self.describe(level));
         let mut all: Option<Evidence> = None;
         for case in self.critical.clone() {
             let sample = self.sample(case, level);
@@ -86,8 +86,8 @@ impl<'a> Planner<'a> {
     }
 
     /// Where two direct replications of the first critical case block about this share of their requests.
-    fn level_that_blocks(&mut self, share: f64, ladder: Ladder) -> Result<i32> {
-        let found = search::search(ladder, share, &mut |level, _| {
+    fn level_that_blocks(&mut self, share: f64, levels: Levels) -> Result<i32> {
+        let found = search::search(levels, share, &mut |level, _| {
             let sample = self.sample(self.critical[0], level);
             sample.simulate(2)?;
             let blocking = Ratio::from(sample.direct.offered);
@@ -100,30 +100,30 @@ impl<'a> Planner<'a> {
         })?;
         Ok(found
             .crossing
-            .map_or(ladder.highest, |level| level.ceil() as i32))
+            .map_or(levels.highest, |level| level.ceil() as i32))
     }
 
-    /// An ensemble takes the longer the rarer its blocking is. So a rare target is approached from where
-    /// direct simulation ends, by following the curve down; the search then starts from there.
-    fn approach(&mut self, ladder: Ladder) -> Result<Ladder> {
-        let target = self.terms.target;
-        let first = self.sample(self.critical[0], ladder.guess);
+    /// Finds a first guess for a rare target. Ensembles take longer at a lower blocking, so this starts
+    /// where direct simulation still counts blocks, and follows the curve down to the target.
+    fn approach(&mut self, levels: Levels) -> Result<Levels> {
+        let target = self.problem.target;
+        let first = self.sample(self.critical[0], levels.guess);
         first.simulate(2)?;
         let countable =
-            (TELLING / first.direct.offered.requests as f64).clamp(target, target.max(0.01));
-        let mut level = self.level_that_blocks(countable, ladder)?;
-        let from_there = Ladder {
+            (ENOUGH_BLOCKS / first.direct.offered.requests as f64).clamp(target, target.max(0.01));
+        let mut level = self.level_that_blocks(countable, levels)?;
+        let from_there = Levels {
             guess: level,
-            ..ladder
+            ..levels
         };
         let tenfold = self.level_that_blocks((10.0 * countable).min(0.5), from_there)?;
         let mut stride = (level - tenfold).max(1);
         let mut first_step = (stride / 3).max(1);
-        let mut blocking = self.probe(level, ROUGHLY)?.blocking.value();
-        while blocking > 2.0 * target && level < ladder.highest {
+        let mut blocking = self.probe(level, ROUGH_SHARE)?.blocking.value();
+        while blocking > 2.0 * target && level < levels.highest {
             let before = blocking;
-            level = (level + stride).min(ladder.highest);
-            blocking = self.probe(level, ROUGHLY)?.blocking.value();
+            level = (level + stride).min(levels.highest);
+            blocking = self.probe(level, ROUGH_SHARE)?.blocking.value();
             let levels_to_divide_by = |factor: f64| {
                 let fall = libm::log(before / blocking).max(1e-9) / f64::from(stride);
                 (libm::log(factor) / fall).clamp(1.0, 2.0 * f64::from(stride)) as i32
@@ -131,20 +131,20 @@ impl<'a> Planner<'a> {
             first_step = levels_to_divide_by(2.0);
             stride = levels_to_divide_by((blocking / target / 2.0).clamp(1.0, LONGEST_STRIDE));
         }
-        Ok(Ladder {
+        Ok(Levels {
             guess: level,
             first_step,
-            ..ladder
+            ..levels
         })
     }
 
     /// Searches for the critical cases, with at most this share of the budget at any level.
-    fn search(&mut self, mut ladder: Ladder, most: f64) -> Result<Found> {
-        if self.terms.splitting.is_some() {
-            ladder = self.approach(ladder)?;
+    fn search(&mut self, mut levels: Levels, most: f64) -> Result<Found> {
+        if self.problem.splitting.is_some() {
+            levels = self.approach(levels)?;
         }
-        let target = self.terms.target;
-        search::search(ladder, target, &mut |level, share| {
+        let target = self.problem.target;
+        search::search(levels, target, &mut |level, share| {
             self.probe(level, share.min(most))
         })
     }
@@ -157,15 +157,15 @@ impl<'a> Planner<'a> {
         if others.is_empty() {
             return Ok(others);
         }
-        self.terms
+        self.problem
             .announce(format!("{} under each cut", self.describe(level)));
         self.try_each(&others, level, |sample| sample.simulate(1))?;
         self.sort_worst_first(&mut others, level);
         let worst = self.sample(others[0], level).blocking();
-        if worst.part >= TELLING && worst.value() > 2.0 * self.terms.target {
+        if worst.part >= ENOUGH_BLOCKS && worst.value() > 2.0 * self.problem.target {
             return Ok(vec![others[0]]);
         }
-        let verdicts = self.try_each(&others, level, |sample| sample.settle(SCOUTING))?;
+        let verdicts = self.try_each(&others, level, |sample| sample.settle(LOCATING_SHARE))?;
         others.retain(|case| verdicts[case] != Verdict::Meets);
         self.sort_worst_first(&mut others, level);
         if others
@@ -202,14 +202,14 @@ impl<'a> Planner<'a> {
     }
 
     /// The search whose result holds for every case.
-    fn search_for_all(&mut self, mut ladder: Ladder) -> Result<Found> {
+    fn search_for_all(&mut self, mut levels: Levels) -> Result<Found> {
         let mut is_rough = self.cases.len() > 1;
         loop {
-            let found = self.search(ladder, if is_rough { ROUGHLY } else { 1.0 })?;
+            let found = self.search(levels, if is_rough { ROUGH_SHARE } else { 1.0 })?;
             let mut challengers = Vec::new();
             if let Some(crossing) = found.crossing {
-                ladder.guess = crossing.ceil() as i32;
-                challengers = self.challengers(ladder.guess)?;
+                levels.guess = crossing.ceil() as i32;
+                challengers = self.challengers(levels.guess)?;
             }
             if challengers.is_empty() && !is_rough {
                 return Ok(found);
@@ -224,15 +224,15 @@ impl<'a> Planner<'a> {
     }
 
     pub fn answer(mut self) -> Result<Answer> {
-        let ladder = self.scale.ladder(self.terms.cases[0]);
-        let found = self.search_for_all(ladder)?;
-        let mut answer = self.terms.blank_answer();
+        let levels = self.scale.levels(self.problem.cases[0]);
+        let found = self.search_for_all(levels)?;
+        let mut answer = self.problem.blank_answer();
         answer.probes = self.probes();
         let Some(crossing) = found.crossing else {
-            let samples: Vec<&Sample<'_>> = self.samples(ladder.highest).collect();
-            let last = findings::describe(self.terms, &samples, &mut answer)?;
-            let value = self.describe(ladder.highest);
-            answer.warn(&findings::explain(self.terms, last, &value)?);
+            let samples: Vec<&Sample<'_>> = self.samples(levels.highest).collect();
+            let last = findings::describe(self.problem, &samples, &mut answer)?;
+            let value = self.describe(levels.highest);
+            answer.warn(&findings::explain(self.problem, last, &value)?);
             return Ok(answer);
         };
 
@@ -249,18 +249,18 @@ impl<'a> Planner<'a> {
         if found.contradicted {
             answer.warn("blocking does not change steadily near the answer, so the range is wide");
         } else if answer.low.is_nan() || answer.high.is_nan() {
-            answer.warn(match self.terms.splitting {
+            answer.warn(match self.problem.splitting {
                 Some(_) => "one end of the range is open; lower `run.precision`, or raise `run.max_requests`",
                 None => "one end of the range is open; raise `run.max_requests`",
             });
         }
         if self.cases.len() > 1 {
             // The other cuts were tried at this very level.
-            self.probe(crossing.ceil() as i32, ROUGHLY)?;
+            self.probe(crossing.ceil() as i32, ROUGH_SHARE)?;
         }
         let level = self.nearest_tried(crossing.ceil() as i32);
         let samples: Vec<&Sample<'_>> = self.samples(level).collect();
-        findings::describe(self.terms, &samples, &mut answer)?;
+        findings::describe(self.problem, &samples, &mut answer)?;
         Ok(answer)
     }
 

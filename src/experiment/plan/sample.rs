@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::answer::Measured;
 use super::floors::{Correction, Floors, Gap};
 use super::parts::{self, Name, Part, Parts};
+use super::problem::Problem;
 use super::search::Verdict;
-use super::terms::Terms;
 use crate::error::Result;
 use crate::experiment::bound::Floor;
 use crate::experiment::estimator::{FIRST_ENSEMBLE, ensembles_for};
@@ -40,7 +40,7 @@ const BLOCKS_OF_AN_ENSEMBLE: f64 = 64.0;
 const ENSEMBLE_PATIENCE: f64 = 8.0;
 
 pub struct Sample<'a> {
-    terms: &'a Terms<'a>,
+    problem: &'a Problem<'a>,
     pub point: Point,
     length: Length,
     measure: Measure,
@@ -55,8 +55,8 @@ pub struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     /// With no replication yet.
-    pub fn new(terms: &'a Terms<'a>, point: Point, length: Length, measure: Measure) -> Self {
-        let scenario = terms.runner.scenario;
+    pub fn new(problem: &'a Problem<'a>, point: Point, length: Length, measure: Measure) -> Self {
+        let scenario = problem.runner.scenario;
         let length = match measure {
             Measure::Overall => length,
             Measure::WorstPair => Length {
@@ -65,13 +65,13 @@ impl<'a> Sample<'a> {
             },
             Measure::BusiestStep => point.by_steps(&length).unwrap_or(length),
         };
-        let manner = |length: &Length, measure: Measure| {
+        let run_shape = |length: &Length, measure: Measure| {
             digest(&(point.extent(length).horizon, length.seed, measure))
         };
-        // Replications like those of a run are stored as a run's are.
+        // Replications that a run would also make get the run's key, so that either can reuse them.
         let mut key = runner::key_of(&point, scenario, &mut Keys::default());
-        if manner(&length, measure) != manner(&scenario.length, Measure::Overall) {
-            key = digest(&(key, manner(&length, measure)));
+        if run_shape(&length, measure) != run_shape(&scenario.length, Measure::Overall) {
+            key = digest(&(key, run_shape(&length, measure)));
         }
         let clock = Clock {
             samples: 1,
@@ -79,8 +79,8 @@ impl<'a> Sample<'a> {
         };
         let pool = Pool::new(point.channels(), clock);
         Self {
-            terms,
-            floors: Floors::new(terms, &point, measure),
+            problem,
+            floors: Floors::new(problem, &point, measure),
             point,
             length,
             measure,
@@ -92,7 +92,7 @@ impl<'a> Sample<'a> {
     }
 
     fn replication(&self, number: u64) -> Result<Tally> {
-        let runner = self.terms.runner;
+        let runner = self.problem.runner;
         let simulate = || {
             let mut tally = runner.simulate(&self.point, &self.length, number)?;
             if let (Measure::BusiestStep, Some(profile)) = (self.measure, self.point.profile()) {
@@ -101,7 +101,7 @@ impl<'a> Sample<'a> {
             Ok(tally)
         };
         let fetched = runner.fetch(&self.point, &self.key, number, simulate)?;
-        self.terms.count_replication(fetched.reused);
+        self.problem.count_replication(fetched.reused);
         Ok(fetched.value)
     }
 
@@ -142,7 +142,7 @@ impl<'a> Sample<'a> {
         self.add(self.direct.replications.len() as u64, count)
     }
 
-    /// The same for ensembles.
+    /// Brings the ensembles to `count`, if they are fewer.
     pub fn split(&mut self, count: u64) -> Result<()> {
         let first = self.ensembles.replications.len() as u64;
         self.add(FIRST_ENSEMBLE + first, FIRST_ENSEMBLE + count)
@@ -152,7 +152,7 @@ impl<'a> Sample<'a> {
         !self.ensembles.replications.is_empty()
     }
 
-    /// The one on which the blocking rests.
+    /// The pool from which the blocking is estimated.
     fn pool(&self) -> &Pool {
         if self.is_split() {
             &self.ensembles
@@ -188,7 +188,7 @@ impl<'a> Sample<'a> {
 
     /// The lower bound that stands in for what the simulation has not seen, if one must.
     pub fn correction(&self) -> Option<Correction<'_>> {
-        let target = self.terms.target;
+        let target = self.problem.target;
         let floor = self.floors.of_measure.as_ref()?;
         if floor.blocking > target && self.simulated_blocking().value() <= target {
             // Where many blocks agree with the bound, the sample is merely near the target.
@@ -225,7 +225,7 @@ impl<'a> Sample<'a> {
         } else {
             1.0
         };
-        part.is_rare(self.terms.target, growth)
+        part.is_rare(self.problem.target, growth)
     }
 
     /// Ensembles give the counts of a direct simulation that would be as precise.
@@ -239,7 +239,7 @@ impl<'a> Sample<'a> {
                     / if value > 0.0 {
                         value
                     } else {
-                        self.terms.target
+                        self.problem.target
                     },
             };
         }
@@ -263,15 +263,16 @@ impl<'a> Sample<'a> {
 
     /// The most requests that a value may have.
     fn budget(&self) -> u64 {
-        let rule = &self.terms.runner.scenario.rule;
-        let budget = rule.budget(self.terms.target);
+        let rule = &self.problem.runner.scenario.rule;
+        let budget = rule.budget(self.problem.target);
         if rule.max_requests.is_none() && self.measure != Measure::Overall {
             return budget * BUDGETS_FOR_PARTS;
         }
         budget
     }
 
-    /// The direct requests, or the steps if they took more time for being even more.
+    /// The work so far, in requests. A step of the profile costs as much as a request, so a sample with
+    /// more steps than requests counts its steps.
     fn work(&self) -> u64 {
         let requests = self.direct.offered.requests;
         if self.measure != Measure::BusiestStep {
@@ -280,9 +281,9 @@ impl<'a> Sample<'a> {
         requests.max(self.count() * self.length.samples as u64)
     }
 
-    /// The share that has been spent of what a value usually gets at most.
+    /// The share of the sample's budget that is spent.
     pub fn spent(&self) -> f64 {
-        match self.terms.splitting {
+        match self.problem.splitting {
             Some(precision) => self.ensembles.replications.len() as f64 / ensembles_for(precision),
             None => self.work() as f64 / self.budget() as f64,
         }
@@ -301,11 +302,11 @@ impl<'a> Sample<'a> {
 
     fn settle_by_simulation(&mut self, share: f64) -> Result<Verdict> {
         self.simulate(FIRST_REPLICATIONS)?;
-        let Some(precision) = self.terms.splitting else {
+        let Some(precision) = self.problem.splitting else {
             return self.settle_directly(share);
         };
         let direct = self.direct.blocking(JUDGMENT);
-        if !direct.sparse && Verdict::of(direct.estimate, self.terms.target) == Verdict::Misses {
+        if !direct.sparse && Verdict::of(direct.estimate, self.problem.target) == Verdict::Misses {
             return Ok(Verdict::Misses);
         }
         self.settle_by_splitting(share, precision)
@@ -313,7 +314,7 @@ impl<'a> Sample<'a> {
 
     /// What the simulated blocking may be: the target, less what unseen failures block.
     fn allowance(&self) -> f64 {
-        self.terms.target - self.unseen_outages().map_or(0.0, |floor| floor.blocking)
+        self.problem.target - self.unseen_outages().map_or(0.0, |floor| floor.blocking)
     }
 
     fn overall_verdict(&self) -> Verdict {
@@ -383,7 +384,7 @@ impl<'a> Sample<'a> {
             self.direct.offered.blocked == 0 && self.simulated_blocking().part == 0.0;
         let gap = self.correction().map(|correction| correction.gap);
         (blocks_nothing || gap == Some(Gap::MissedCause))
-            && self.blocking().value() <= self.terms.target
+            && self.blocking().value() <= self.problem.target
     }
 
     /// How many replications to add next: half as many again, if so much more is `allowed`.
@@ -397,7 +398,7 @@ impl<'a> Sample<'a> {
 
     fn settle_by_splitting(&mut self, share: f64, precision: f64) -> Result<Verdict> {
         self.split(FIRST_REPLICATIONS)?;
-        let most_requests = self.terms.runner.scenario.rule.max_requests;
+        let most_requests = self.problem.runner.scenario.rule.max_requests;
         let allowed = most_requests.map_or(u64::MAX, |most| (most as f64 * share) as u64);
         loop {
             let verdict = self.overall_verdict();
@@ -439,7 +440,7 @@ impl<'a> Sample<'a> {
         }
     }
 
-    /// The same for the measure.
+    /// The blocking that is held to the target, with its 95% interval.
     pub fn measured(&self) -> Measured {
         let mut measured = self.overall();
         let parts = self.parts();
@@ -475,7 +476,7 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// The one that blocks most, and of equals the first.
+/// The first of the samples that block most.
 pub fn worst<'s, 'a>(samples: impl IntoIterator<Item = &'s Sample<'a>>) -> Option<&'s Sample<'a>> {
     let samples = samples.into_iter();
     samples.min_by(|a, b| b.blocking().value().total_cmp(&a.blocking().value()))

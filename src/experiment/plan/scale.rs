@@ -1,7 +1,7 @@
 //! The values that one number can take, as *levels*: whole numbers, with less blocking to be expected
 //! at higher ones.
 
-use super::search::Ladder;
+use super::search::Levels;
 use crate::engine::model::Elastic;
 use crate::input::number::round;
 use crate::limits;
@@ -57,7 +57,7 @@ impl Scale {
     /// Such as `32 wavelengths`.
     pub fn describe(self, point: &Point, level: i32) -> String {
         let unit = match self {
-            Self::Wavelengths => channels_are(point),
+            Self::Wavelengths => channel_noun(point),
             Self::Load => "Erlang",
             Self::Transmitters => "transmitters",
             Self::Receivers => "receivers",
@@ -65,14 +65,14 @@ impl Scale {
         format!("{} {unit}", self.value(level.into()))
     }
 
-    /// The guess only saves time.
-    pub fn ladder(self, point: &Point) -> Ladder {
+    /// The levels to search. The first guess affects only how long the search takes.
+    pub fn levels(self, point: &Point) -> Levels {
         let load = point.labels.load.unwrap_or(1.0);
-        let load_a_node = load / point.graph.nodes().len() as f64;
+        let load_per_node = load / point.graph.nodes().len() as f64;
         let destinations = (point.traffic.largest_request() as f64 + 1.0) / 2.0;
         let counting = |guess: f64, highest: u64| {
             let guess = guess.min(highest as f64) as i32;
-            Ladder {
+            Levels {
                 lowest: 1,
                 guess,
                 highest: highest as i32,
@@ -81,21 +81,22 @@ impl Scale {
         };
         match self {
             Self::Wavelengths => {
-                let busy = load * channels_a_request(point) / point.graph.fiber_count() as f64;
+                let busy = load * channels_per_request(point) / point.graph.fiber_count() as f64;
                 counting(4.0 * usual_width(point) + busy, limits::WAVELENGTHS)
             }
             Self::Transmitters => {
                 let trees = (destinations / point.method.k.unwrap_or(usize::MAX) as f64).ceil();
-                counting(4.0 + 2.0 * load_a_node * trees, limits::TRANSCEIVERS)
+                counting(4.0 + 2.0 * load_per_node * trees, limits::TRANSCEIVERS)
             }
-            Self::Receivers => {
-                counting(4.0 + 1.5 * load_a_node * destinations, limits::TRANSCEIVERS)
-            }
+            Self::Receivers => counting(
+                4.0 + 1.5 * load_per_node * destinations,
+                limits::TRANSCEIVERS,
+            ),
             Self::Load => {
                 let capacity: f64 = point.channels().into_iter().map(f64::from).sum();
                 let level = |load: f64| -(libm::log(load) / libm::log(LOAD_STEP)) as i32;
-                let guess = capacity / channels_a_request(point);
-                Ladder {
+                let guess = capacity / channels_per_request(point);
+                Levels {
                     lowest: level(limits::LOAD as f64),
                     guess: level(guess.clamp(LEAST_LOAD, 1e6)),
                     highest: level(LEAST_LOAD),
@@ -107,7 +108,7 @@ impl Scale {
 }
 
 /// The word for what a fiber has.
-pub fn channels_are(point: &Point) -> &'static str {
+pub fn channel_noun(point: &Point) -> &'static str {
     if point.elastic.is_some() {
         "slots"
     } else {
@@ -115,8 +116,9 @@ pub fn channels_are(point: &Point) -> &'static str {
     }
 }
 
-/// A guess: a request holds two fibers and one more for each destination, and the network is half full.
-pub fn channels_a_request(point: &Point) -> f64 {
+/// A rough guess of the capacity that one Erlang needs. It assumes that a request holds two fibers and one
+/// more for each destination, and that the network is half full.
+pub fn channels_per_request(point: &Point) -> f64 {
     2.0 * (point.traffic.largest_request() as f64 / 2.0 + 2.0) * usual_width(point)
 }
 

@@ -11,7 +11,7 @@ use crate::stats::Estimate;
 use crate::stats::tally::Ratio;
 
 /// The share of the budget that a level gets while the crossing is only being located.
-pub const SCOUTING: f64 = 0.1;
+pub const LOCATING_SHARE: f64 = 0.1;
 /// How many levels on each side of the crossing get the full budget, at most.
 const CONFIRMATIONS: u32 = 6;
 
@@ -73,16 +73,16 @@ pub type Prober<'a> = &'a mut dyn FnMut(i32, f64) -> Result<Evidence>;
 
 /// The levels that may be tried, and where to begin.
 #[derive(Clone, Copy)]
-pub struct Ladder {
+pub struct Levels {
     pub lowest: i32,
     pub guess: i32,
     pub highest: i32,
     pub first_step: i32,
 }
 
-pub fn search(ladder: Ladder, target: f64, prober: Prober<'_>) -> Result<Found> {
+pub fn search(levels: Levels, target: f64, prober: Prober<'_>) -> Result<Found> {
     let mut search = Search {
-        ladder,
+        levels,
         target,
         prober,
         seen: BTreeMap::new(),
@@ -97,7 +97,7 @@ pub fn search(ladder: Ladder, target: f64, prober: Prober<'_>) -> Result<Found> 
 }
 
 struct Search<'a> {
-    ladder: Ladder,
+    levels: Levels,
     target: f64,
     prober: Prober<'a>,
     seen: BTreeMap<i32, Evidence>,
@@ -112,15 +112,15 @@ impl Search<'_> {
 
     /// Brackets the crossing by steps that double, and then bisects.
     fn locate(&mut self) -> Result<()> {
-        let Ladder {
+        let Levels {
             lowest, highest, ..
-        } = self.ladder;
+        } = self.levels;
         let mut below = lowest - 1;
         let mut above = highest + 1;
-        let mut level = self.ladder.guess;
-        let mut step = self.ladder.first_step;
+        let mut level = self.levels.guess;
+        let mut step = self.levels.first_step;
         while above - below > 1 {
-            let evidence = self.probe(level, SCOUTING)?;
+            let evidence = self.probe(level, LOCATING_SHARE)?;
             if evidence.blocking.value() > self.target {
                 below = level;
             } else {
@@ -143,9 +143,9 @@ impl Search<'_> {
 
     /// Goes outward from the crossing until a level has the `wanted` verdict.
     fn confirm(&mut self, wanted: Verdict) -> Result<()> {
-        let Ladder {
+        let Levels {
             lowest, highest, ..
-        } = self.ladder;
+        } = self.levels;
         let first_meeting =
             crossing(&self.seen, self.target).map_or(highest, |level| level.ceil() as i32);
         for round in 0..CONFIRMATIONS {
@@ -250,8 +250,8 @@ fn crossing(seen: &BTreeMap<i32, Evidence>, target: f64) -> Option<f64> {
 mod tests {
     use super::*;
 
-    fn ladder(guess: i32, first_step: i32) -> Ladder {
-        Ladder {
+    fn levels(guess: i32, first_step: i32) -> Levels {
+        Levels {
             lowest: 1,
             guess,
             highest: 4096,
@@ -276,7 +276,7 @@ mod tests {
                 },
             })
         };
-        search(ladder(20, 5), 0.01, &mut prober).unwrap()
+        search(levels(20, 5), 0.01, &mut prober).unwrap()
     }
 
     #[test]
@@ -318,7 +318,7 @@ mod tests {
             })
         };
         for guess in (1..600).step_by(7) {
-            let found = search(ladder(guess, 64), 0.01, &mut prober).unwrap();
+            let found = search(levels(guess, 64), 0.01, &mut prober).unwrap();
             assert!(
                 found.meets.unwrap() - found.misses.unwrap() <= 7,
                 "from {guess}: {found:?}"

@@ -1,6 +1,6 @@
 //! The two ends of an estimate.
 
-/// An amount that the results decide, or one that is known, with both ends the same.
+/// The least and the most of an amount. They are equal if the amount is known.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Range {
     pub least: f64,

@@ -11,7 +11,7 @@ const FIRST_REPLICATIONS: f64 = 6.0;
 /// Of the cuts, only the worst few are searched in full.
 const FULL_CASES: usize = 3;
 /// In planning fibers, each cut takes this share of a budget.
-const BUDGETS_A_CUT: f64 = 0.5;
+const BUDGETS_PER_CUT: f64 = 0.5;
 
 fn find(scenario: &Scenario) -> Find {
     scenario
@@ -34,7 +34,7 @@ pub fn requests(scenario: &Scenario, inquiry: &Inquiry, each: f64) -> Range {
         },
         Find::Parallel => Range {
             least: 0.5,
-            most: 7.0 + BUDGETS_A_CUT * cuts,
+            most: 7.0 + BUDGETS_PER_CUT * cuts,
         },
         Find::Wavelengths | Find::Transmitters | Find::Receivers => Range {
             least: 0.05,

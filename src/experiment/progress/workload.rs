@@ -87,7 +87,7 @@ struct Pace {
 }
 
 impl Pace {
-    fn seconds_a_request(&self) -> Option<f64> {
+    fn seconds_per_request(&self) -> Option<f64> {
         let requests = self.requests.load(Relaxed);
         (requests > 0).then(|| self.nanoseconds.load(Relaxed) as f64 / 1e9 / requests as f64)
     }
@@ -154,7 +154,7 @@ impl Workload {
         }
         let work = &mut self.points[first];
         work.parts += 1;
-        // Ensembles stop far short of the budget, so it tells nothing of their time.
+        // Ensembles stop far short of the budget, so the budget says nothing about their time.
         if matches!(scenario.rule.estimator, None | Some(Estimator::Direct)) {
             work.expected += search::requests(scenario, inquiry, work.each).most;
         }
@@ -183,7 +183,7 @@ impl Workload {
         if elapsed < FIRST_ESTIMATE {
             return TimeLeft::Unknown;
         }
-        let paces: Vec<_> = self.paces.iter().map(Pace::seconds_a_request).collect();
+        let paces: Vec<_> = self.paces.iter().map(Pace::seconds_per_request).collect();
         let mut spent = 0.0;
         let mut left = 0.0;
         let mut has_untimed = false;
@@ -199,7 +199,8 @@ impl Workload {
             }
             is_overrun |= served > work.expected && work.finished_parts.load(Relaxed) < work.parts;
         }
-        // The paces only weigh the kinds. The clock also has what lies between the replications.
+        // The measured speeds only weigh the kinds of point against each other. The elapsed time sets the
+        // scale, because it includes the time between replications.
         let seconds = elapsed.as_secs_f64() * left / spent * slowdown;
         match Duration::try_from_secs_f64(seconds) {
             Ok(time) if !time.is_zero() && !is_overrun => match (self.is_open_ended, has_untimed) {

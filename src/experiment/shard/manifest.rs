@@ -28,7 +28,7 @@ const MARK: &str = "\"kdrop_shard\"";
 pub struct Manifest {
     #[serde(rename = "kdrop_shard")]
     format: u32,
-    /// The design's.
+    /// The design's id.
     pub id: String,
     pub shard: Shard,
     /// Milliseconds since 1970.
@@ -93,7 +93,7 @@ impl Manifest {
         output::is_held(&self.path)
     }
 
-    /// Whether this is not a shard's, but that of a process that writes the tables itself.
+    /// Whether the manifest is that of an unsharded run, which writes the tables itself.
     pub fn is_of_whole(&self) -> bool {
         output::folder_of(&self.path).ends_with(store::FOLDER)
     }

@@ -10,13 +10,13 @@ pub use self::number::{Shard, ranges};
 use super::design::Design;
 use super::inquiry::inquiries;
 use super::progress::Workload;
+use super::source::ResultSource;
 use super::store::{Signature, Store};
-use super::supply::Supply;
 use super::{study, sweep};
 use crate::error::Result;
 use crate::scenario::{Job, Scenario};
 
-/// The least that a shard is given.
+/// The smallest piece of work that is dealt to a shard.
 #[derive(Clone, Copy)]
 enum Unit {
     Replication {
@@ -52,12 +52,12 @@ impl Unit {
         }
     }
 
-    fn run(self, supply: &Supply<'_>) -> Result<()> {
+    fn run(self, source: &ResultSource<'_>) -> Result<()> {
         match self {
-            Self::Replication { point, number } => supply.replication(point, number).map(drop),
-            Self::Point(point) => sweep::settle(supply, &supply.design.points[point]).map(drop),
-            Self::Answer(number) => supply.answer(number).map(drop),
-            Self::Block { point, number } => supply.block(point, number).map(drop),
+            Self::Replication { point, number } => source.replication(point, number).map(drop),
+            Self::Point(point) => sweep::settle(source, &source.design.points[point]).map(drop),
+            Self::Answer(number) => source.answer(number).map(drop),
+            Self::Block { point, number } => source.block(point, number).map(drop),
         }
     }
 
@@ -116,11 +116,11 @@ impl Shard {
             .map(|unit| Unit::numbered(unit, design))
     }
 
-    /// Asks `supply` for each of the shard's units.
-    pub fn run(self, supply: &Supply<'_>) -> Result<()> {
-        self.own_units(supply.design)
+    /// Asks `source` for each of the shard's units.
+    pub fn run(self, source: &ResultSource<'_>) -> Result<()> {
+        self.own_units(source.design)
             .par_bridge()
-            .try_for_each(|unit| unit.run(supply))
+            .try_for_each(|unit| unit.run(source))
     }
 
     /// The requests that the shard has to serve, beyond the results that are in `store`.

@@ -17,7 +17,7 @@ pub fn ask(
     command
         .args(cluster.map(|name| format!("--clusters={name}")))
         .args(arguments);
-    // A profile's defaults for squeue would hide jobs from the answer.
+    // Defaults for squeue in the user's environment could hide jobs.
     for (name, _) in std::env::vars_os() {
         if name.to_string_lossy().starts_with("SQUEUE_") {
             command.env_remove(name);

@@ -7,7 +7,7 @@ use crate::input::words::quote;
 struct Known {
     name: &'static str,
     letter: Option<char>,
-    /// The least of the name that sbatch takes for it.
+    /// The shortest abbreviation that sbatch accepts.
     shortest: &'static str,
     /// What to do instead, if the jobs cannot work with it.
     refusal: Option<&'static str>,

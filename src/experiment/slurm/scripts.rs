@@ -23,9 +23,9 @@ const FUNCTIONS: &str = include_str!("functions.bash");
 /// A job array and its merge job.
 pub struct Jobs {
     pub tasks: u64,
-    /// The user's, for both jobs.
+    /// The user's options, for both jobs.
     pub options: SbatchOptions,
-    /// Of an array's task, unless `options` has them.
+    /// The resources of an array's task, unless `options` sets them.
     pub cpus: u16,
     pub max_running: Option<u64>,
     /// The arguments of `kdrop slurm` that give these jobs, but for the scenario and the output folder.
@@ -112,7 +112,7 @@ impl Scripts<'_> {
         options
     }
 
-    /// Slurm takes a backslash in a log's path for an order to expand nothing, and drops it.
+    /// A backslash in a log's path makes Slurm expand no pattern, and Slurm then drops it.
     fn logs_itself(&self) -> bool {
         self.jobs.options.value("--output").is_none()
             && self.folder.to_string_lossy().contains('\\')
@@ -238,7 +238,7 @@ fn words(words: impl Iterator<Item = String>) -> String {
     words.map(|word| quote(&word)).collect::<Vec<_>>().join(" ")
 }
 
-/// As it follows `afterany`.
+/// In the form that follows `afterany` in a dependency.
 fn job_list(jobs: &BTreeSet<u64>) -> String {
     jobs.iter().map(|job| format!(":{job}")).collect()
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::cluster::ArrayLimits;
 use super::queue::Queue;
 
-/// One job array. Its indices are its shards less the first that it could have.
+/// One job array. A task's index is its shard's number minus the array's offset.
 pub struct Array {
     pub offset: u64,
     pub shards: Vec<u64>,
@@ -15,12 +15,13 @@ pub struct Submission {
     pub arrays: Vec<Array>,
     /// The unfinished shards that are in the queue already.
     pub queued: Vec<u64>,
-    /// The arrays that are, and all jobs.
+    /// The job arrays that are in the queue already, and all jobs there.
     pub earlier_arrays: BTreeSet<u64>,
     pub earlier_jobs: BTreeSet<u64>,
     /// The merge job in the queue, if no other is needed.
     pub merge: Option<u64>,
-    /// The number of its receipt. If that exists, the script is out of date.
+    /// The number of the receipt that this submission will write. If that file exists, the script is out of
+    /// date.
     pub receipt: u64,
 }
 

@@ -1,7 +1,8 @@
 //! An index on the disk, in which a shard looks up earlier results without reading their files.
 //!
-//! It holds nothing of its own, and may be deleted. A record that it misses is computed again. It has
-//! a line of text, a line with the names of the files that it covers, and then their places in order.
+//! The catalog holds no results, and may be deleted. A record that it misses is computed again. The file
+//! has a header line, a line with the names of the files that it covers, and then the place of each record,
+//! sorted by key.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};

@@ -57,7 +57,7 @@ pub struct Store {
     catalog: Option<Catalog>,
     /// What stands between the time and the random letters in the name of this process's file.
     infix: String,
-    /// The files from this one on are in the output folder.
+    /// The index's files from this number on are in the output folder; earlier ones are in other folders.
     first_local: usize,
     /// This process's file once it has one, or why it cannot be written.
     writer: Mutex<Result<Option<File>>>,
@@ -128,7 +128,7 @@ impl Store {
         names.map(|name| self.folder.join(name)).collect()
     }
 
-    /// Spares the shards that are about to start from each reading all that this store has read.
+    /// Writes a catalog of what this store has read, so that shards need not each read it all again.
     pub fn write_catalog(&self) -> Result<()> {
         if !is_much(&self.index.files) {
             return Ok(());
@@ -262,7 +262,8 @@ impl Store {
             .suffix(&suffix)
             .make_in(&self.folder, open)?;
         let (file, _) = file.keep()?;
-        // The lock only tells readers that a last line without an end is not torn.
+        // The lock tells readers that the file is still being written, so an unfinished last line is not
+        // damage.
         let _ = file.try_lock();
         Ok(file)
     }

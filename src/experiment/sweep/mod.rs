@@ -13,9 +13,9 @@ use self::comparison::Baselines;
 pub use self::outcome::Outcome;
 pub use self::stopping::pool;
 pub use self::summary::Summary;
-use self::warnings::Doubts;
+use self::warnings::RunWarnings;
 use super::design::{Design, DesignPoint};
-use super::supply::Supply;
+use super::source::ResultSource;
 use crate::error::Result;
 use crate::stats::Estimate;
 use crate::stats::interval::Loss;
@@ -26,13 +26,13 @@ const ROWS_IN_MEMORY: u64 = 500_000;
 const OUTCOMES_IN_MEMORY: usize = 2_048;
 
 /// The result of one point, not yet compared.
-pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
-    let design = supply.design;
+pub fn settle(source: &ResultSource<'_>, point: &DesignPoint) -> Result<Outcome> {
+    let design = source.design;
     let rule = design.rule;
     let mut pool = pool(design, point, |number| {
-        supply.replication(point.labels.point, number)
+        source.replication(point.labels.point, number)
     })?;
-    supply.settled(point.labels.point);
+    source.settled(point.labels.point);
     let confidence = rule.confidence();
     let blocking = pool.blocking(confidence);
     let violated_floor = point.violated_floor(&pool, confidence);
@@ -100,26 +100,26 @@ pub fn settle(supply: &Supply<'_>, point: &DesignPoint) -> Result<Outcome> {
 /// Settles every point, and hands the outcomes to `take` in order, a batch at a time. Gives what a
 /// reader should know about the statistics.
 pub fn run(
-    supply: &Supply<'_>,
+    source: &ResultSource<'_>,
     mut take: impl FnMut(Vec<Outcome>) -> Result<()>,
 ) -> Result<Vec<String>> {
-    let design = supply.design;
+    let design = source.design;
     let mut baselines = Baselines::new(design);
-    let mut doubts = Doubts::new(design);
+    let mut warnings = RunWarnings::new(design);
     for batch in design.points.chunks(batch_size(design)) {
         let mut outcomes: Vec<Outcome> = batch
             .par_iter()
-            .map(|point| settle(supply, point))
+            .map(|point| settle(source, point))
             .collect::<Result<_>>()?;
         for outcome in &mut outcomes {
             let point = outcome.summary.labels.point;
             outcome.comparison =
                 baselines.compare(point, || sample(outcome), design.rule.confidence());
-            doubts.note(outcome);
+            warnings.note(outcome);
         }
         take(outcomes)?;
     }
-    Ok(doubts.warnings())
+    Ok(warnings.into_messages())
 }
 
 fn batch_size(design: &Design) -> usize {

@@ -23,10 +23,10 @@ pub struct Outcome {
     pub sparse_dropping: bool,
     /// The lower bound that the blocking is below, if it is.
     pub violated_floor: Option<Floor>,
-    /// Of all its intervals.
+    /// The confidence of all its intervals.
     pub confidence: Confidence,
     /// The smaller side of the cut that gives the summary's bound.
     pub bounding_cut: Vec<NodeId>,
-    /// With its baseline, if it has one.
+    /// The comparison with the point's baseline, if it has one.
     pub comparison: Option<Comparison>,
 }

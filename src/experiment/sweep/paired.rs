@@ -13,7 +13,8 @@ use crate::stats::interval::Confidence;
 pub struct Observation {
     /// NaN if the weight is 0.
     pub blocking: f64,
-    /// Its share in the point's blocking, in any unit: the requests of a direct simulation.
+    /// The replication's weight in the point's blocking. In a direct simulation this is its number of
+    /// requests.
     pub weight: f64,
 }
 

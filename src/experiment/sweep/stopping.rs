@@ -19,7 +19,7 @@ impl Rule {
         }
     }
 
-    /// The half-width of the blocking's interval over the one that is asked for.
+    /// The ratio of the interval's half-width to the one that `run.precision` asks for.
     fn shortfall(&self, pool: &Pool) -> Option<f64> {
         let precision = self.precision?;
         let blocking = pool.blocking(self.confidence()).estimate;
@@ -78,37 +78,37 @@ fn is_judged(pool: &Pool) -> bool {
     count.is_multiple_of(1 << (count / 1024).max(1).ilog2())
 }
 
-/// Pools the first prefix of a point's replications that is enough. `supply` gives them by number.
+/// Pools the first prefix of a point's replications that is enough. `replicate` gives them by number.
 pub fn pool(
     design: &Design,
     point: &DesignPoint,
-    supply: impl Fn(u64) -> Result<Tally> + Sync,
+    replicate: impl Fn(u64) -> Result<Tally> + Sync,
 ) -> Result<Pool> {
     let rule = design.rule;
     if rule.estimator != Some(Estimator::Splitting) {
         let gives_up = |pool: &Pool| is_judged(pool) && rule.favors_splitting(pool, point);
-        let direct = fill(design, point, &supply, |pool| {
+        let direct = fill(design, point, &replicate, |pool| {
             rule.is_done(pool, point) || gives_up(pool)
         })?;
         if !rule.favors_splitting(&direct, point) {
             return Ok(direct);
         }
     }
-    let ensemble = |number| supply(FIRST_ENSEMBLE + number);
+    let ensemble = |number| replicate(FIRST_ENSEMBLE + number);
     fill(design, point, ensemble, |pool| rule.is_done(pool, point))
 }
 
 fn fill(
     design: &Design,
     point: &DesignPoint,
-    supply: impl Fn(u64) -> Result<Tally> + Sync,
+    replicate: impl Fn(u64) -> Result<Tally> + Sync,
     is_done: impl Fn(&Pool) -> bool,
 ) -> Result<Pool> {
     let mut pool = design.pool(point);
-    extend(&mut pool, design.rule.replications, &supply, |_| false)?;
+    extend(&mut pool, design.rule.replications, &replicate, |_| false)?;
     while !is_done(&pool) {
         let wave = rayon::current_num_threads().max(pool.replications.len() / 16);
-        extend(&mut pool, wave as u64, &supply, &is_done)?;
+        extend(&mut pool, wave as u64, &replicate, &is_done)?;
     }
     Ok(pool)
 }

@@ -14,7 +14,7 @@ const FALSE_ALARM: f64 = 0.0005;
 const NAMED_BOTTLENECKS: usize = 12;
 
 /// A warning, and the points that it is about so far.
-struct Doubt {
+struct PointWarning {
     applies: Box<dyn Fn(&Outcome) -> bool>,
     text: String,
     points: Vec<usize>,
@@ -45,17 +45,17 @@ impl Violation {
     }
 }
 
-pub struct Doubts {
+pub struct RunWarnings {
     general: Vec<String>,
     violations: Vec<Violation>,
     /// The points below a bound whose bottleneck gets no warning of its own.
     further_violations: Vec<usize>,
-    of_points: Vec<Doubt>,
+    of_points: Vec<PointWarning>,
 }
 
-impl Doubts {
+impl RunWarnings {
     pub fn new(design: &Design) -> Self {
-        let mut doubts = Self {
+        let mut warnings = Self {
             general: Vec::new(),
             violations: Vec::new(),
             further_violations: Vec::new(),
@@ -65,13 +65,13 @@ impl Doubts {
         let single = design.rule.replications == 1;
         if single && !traced {
             let text = "one replication gives no confidence interval; set `run.replications` to 10 or more";
-            doubts.general.push(text.to_owned());
+            warnings.general.push(text.to_owned());
         }
-        doubts.watch(
+        warnings.watch(
             |outcome| outcome.summary.requests == 0,
             "no request arrived in the measured time; raise `run.duration`",
         );
-        doubts.watch(
+        warnings.watch(
             |Outcome { summary, .. }| summary.requests > 0 && summary.blocked == summary.requests,
             "every request was blocked; `run.detail: true` says why, and a router of your own must `finish` each tree",
         );
@@ -91,20 +91,20 @@ impl Doubts {
                 }
                 _ => "",
             };
-            doubts.watch(
+            warnings.watch(
                 |outcome| outcome.sparse && !outcome.summary.by_splitting && outcome.violated_floor.is_none(),
                 &format!(
                     "few or no requests were blocked, or in few bursts, so {consequence}; {fix}{splitting}"
                 ),
             );
         }
-        doubts.watch(
+        warnings.watch(
             |outcome| outcome.sparse && outcome.summary.by_splitting,
             "most ensembles never reached a blocked request, so the blocking is too small to measure, and its value and interval are rough",
         );
         let is_out_of_reach =
             |summary: &Summary| summary.by_splitting && summary.blocking.value == 0.0;
-        doubts.watch(
+        warnings.watch(
             move |Outcome {
                       summary,
                       violated_floor,
@@ -116,11 +116,11 @@ impl Doubts {
             },
             "`run.max_requests` was spent before the precision was met",
         );
-        doubts.watch_drift(design.points.len(), traced);
+        warnings.watch_drift(design.points.len(), traced);
         if design.has_random_failures() {
-            doubts.watch_failures();
+            warnings.watch_failures();
         }
-        doubts
+        warnings
     }
 
     fn watch_drift(&mut self, points: usize, traced: bool) {
@@ -154,7 +154,7 @@ impl Doubts {
     }
 
     fn watch(&mut self, applies: impl Fn(&Outcome) -> bool + 'static, text: &str) {
-        self.of_points.push(Doubt {
+        self.of_points.push(PointWarning {
             applies: Box::new(applies),
             text: text.to_owned(),
             points: Vec::new(),
@@ -165,9 +165,9 @@ impl Doubts {
         if let Some(floor) = &outcome.violated_floor {
             self.note_violation(floor, outcome.summary.labels.point);
         }
-        for doubt in &mut self.of_points {
-            if (doubt.applies)(outcome) {
-                doubt.points.push(outcome.summary.labels.point);
+        for warning in &mut self.of_points {
+            if (warning.applies)(outcome) {
+                warning.points.push(outcome.summary.labels.point);
             }
         }
     }
@@ -186,14 +186,14 @@ impl Doubts {
         }
     }
 
-    pub fn warnings(self) -> Vec<String> {
+    pub fn into_messages(self) -> Vec<String> {
         let mut warnings = self.general;
         warnings.extend(self.violations.into_iter().map(Violation::warning));
         if !self.further_violations.is_empty() {
             let text = "the estimate is below a lower bound from yet another bottleneck, and its interval is widened in the same way";
             warnings.push(about(self.further_violations, text));
         }
-        for Doubt { text, points, .. } in self.of_points {
+        for PointWarning { text, points, .. } in self.of_points {
             if !points.is_empty() {
                 warnings.push(about(points, &text));
             }

@@ -1,6 +1,6 @@
 //! Adds fibers where requests are lost, until a layout meets the target.
 
-use super::layout::{Layout, MOST, Prices};
+use super::layout::{Layout, MOST_FIBERS, Prices};
 use super::loss::LossModel;
 use super::trials::{Outcome, Trial, Trials};
 use crate::error::Result;
@@ -8,7 +8,7 @@ use crate::experiment::plan::sample::Sample;
 
 /// A round aims to divide the blocking by at most this, since the model is good only near what it saw.
 const STRIDE: f64 = 5.0;
-/// The last round aims at this share of the bar.
+/// The last round aims at this share of the threshold.
 const AIM: f64 = 0.95;
 /// A round that leaves more than this share of the blocking has stalled.
 const STALLED: f64 = 0.8;
@@ -36,10 +36,10 @@ pub fn grow<'a>(
         }
         let worst = &trial.outcomes[0];
         let has_stalled = worst.blocking > STALLED * before;
-        let is_full = layout.iter().all(|&count| count == MOST);
+        let is_full = layout.iter().all(|&count| count == MOST_FIBERS);
         if is_full || (has_stalled && !reachable.contains(&worst.case)) {
-            let ample = trials.glance(&vec![MOST; layout.len()], worst.case)?;
-            if is_full || ample.blocking().value() > trials.terms.target {
+            let ample = trials.screen(&vec![MOST_FIBERS; layout.len()], worst.case)?;
+            if is_full || ample.blocking().value() > trials.problem.target {
                 return Ok(Growth::Unreachable(Box::new(ample)));
             }
             reachable.push(worst.case);
@@ -72,13 +72,13 @@ pub fn add_fibers(trials: &Trials<'_>, trial: &Trial, layout: &mut Layout, least
     }
     let mut needs = Vec::new();
     for outcome in &trial.outcomes {
-        if outcome.blocking <= trials.bar && !needs.is_empty() {
+        if outcome.blocking <= trials.threshold && !needs.is_empty() {
             break;
         }
         let mut need = Need {
             model: &outcome.model,
             predicted: outcome.model.blocking(layout),
-            goal: (outcome.blocking / STRIDE).max(AIM * trials.bar),
+            goal: (outcome.blocking / STRIDE).max(AIM * trials.threshold),
             gains: Vec::new(),
         };
         let links = layout.iter().enumerate();
@@ -114,7 +114,7 @@ fn add_for_bounds(trial: &Trial, layout: &mut Layout, prices: &Prices) -> bool {
         let open = short_links
             .iter()
             .copied()
-            .filter(|&link| layout[link] < MOST);
+            .filter(|&link| layout[link] < MOST_FIBERS);
         if let Some(link) = open.min_by(|&a, &b| prices.by_link[a].total_cmp(&prices.by_link[b])) {
             layout[link] += 1;
             bought.push(link);
@@ -129,7 +129,7 @@ fn best_buy(needs: &[Need<'_>], layout: &[u32], prices: &Prices) -> Option<usize
         let gain: f64 = needs.iter().map(|need| need.gains[link]).sum();
         prices.worth(link, gain)
     };
-    let open = (0..layout.len()).filter(|&link| layout[link] < MOST);
+    let open = (0..layout.len()).filter(|&link| layout[link] < MOST_FIBERS);
     open.min_by(|&a, &b| {
         let by_worth = worth(b).total_cmp(&worth(a));
         by_worth.then(layout[a].cmp(&layout[b]))

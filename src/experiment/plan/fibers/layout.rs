@@ -1,13 +1,13 @@
 //! The number of fibers on each link, and what they cost.
 
-use crate::experiment::plan::scale::channels_a_request;
+use crate::experiment::plan::scale::channels_per_request;
 use crate::limits;
 use crate::network::Network;
 use crate::scenario::Point;
 use crate::scenario::spec::Minimize;
 
 /// The most fibers on a link.
-pub const MOST: u32 = limits::PARALLEL as u32;
+pub const MOST_FIBERS: u32 = limits::PARALLEL as u32;
 
 /// The number of fibers side by side, by link.
 pub type Layout = Vec<u32>;
@@ -33,12 +33,12 @@ impl Prices {
         links.map(|(price, &count)| price * f64::from(count)).sum()
     }
 
-    /// Of one fiber on each.
+    /// The price of one fiber on each of `links`.
     pub fn of_links(&self, links: &[usize]) -> f64 {
         links.iter().map(|&link| self.by_link[link]).sum()
     }
 
-    /// A change of blocking over the price of the fiber that makes it. A link may have no length.
+    /// The change of blocking per unit of price for a fiber on `link`, whose price may be 0.
     pub fn worth(&self, link: usize, blocking: f64) -> f64 {
         blocking / self.by_link[link].max(1e-12)
     }
@@ -59,14 +59,14 @@ pub fn with_fibers(point: &Point, layout: &[u32]) -> Point {
 }
 
 pub fn with_most_fibers(point: &Point) -> Point {
-    with_fibers(point, &vec![MOST; point.graph.network.links.len()])
+    with_fibers(point, &vec![MOST_FIBERS; point.graph.network.links.len()])
 }
 
 /// A point with about as many fibers as the answer will have.
 pub fn first_guess(point: &Point) -> Point {
-    let needed = point.labels.load.unwrap_or(1.0) * channels_a_request(point);
+    let needed = point.labels.load.unwrap_or(1.0) * channels_per_request(point);
     let with_one_each: f64 = point.capacities().into_iter().map(f64::from).sum();
-    let each = ((needed / with_one_each).ceil() as u32).min(MOST);
+    let each = ((needed / with_one_each).ceil() as u32).min(MOST_FIBERS);
     let mut layout = installed(point);
     for count in &mut layout {
         *count = each.max(*count);

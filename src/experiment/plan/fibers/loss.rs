@@ -13,7 +13,7 @@ const MOST_PEAKEDNESS: f64 = 100.0;
 struct Fiber {
     /// In Erlang.
     offered: f64,
-    /// Of each of the fibers side by side.
+    /// The wavelengths of one fiber, without those beside it.
     wavelengths: f64,
     /// The share of the measure's requests that use it.
     users: f64,
@@ -22,9 +22,9 @@ struct Fiber {
 #[derive(Clone)]
 pub struct LossModel {
     fibers: Vec<Fiber>,
-    fibers_a_link: usize,
+    fibers_per_link: usize,
     peakedness: f64,
-    /// Makes up for what the peakedness cannot.
+    /// Scales the model to the measured blocking where no peakedness fits it.
     factor: f64,
 }
 
@@ -57,7 +57,7 @@ impl LossModel {
             }
         }
         let mut model = Self {
-            fibers_a_link: fibers.len() / parallel.len(),
+            fibers_per_link: fibers.len() / parallel.len(),
             fibers,
             peakedness: 1.0,
             factor: 1.0,
@@ -84,7 +84,7 @@ impl LossModel {
 
     /// The share of the measure's requests that `link` would lose with so many fibers.
     pub fn loss(&self, link: usize, parallel: u32) -> f64 {
-        let own = &self.fibers[link * self.fibers_a_link..][..self.fibers_a_link];
+        let own = &self.fibers[link * self.fibers_per_link..][..self.fibers_per_link];
         let each = own.iter().map(|fiber| {
             let servers = fiber.wavelengths * f64::from(parallel);
             fiber.users * erlang_b(fiber.offered / self.peakedness, servers / self.peakedness)

@@ -14,14 +14,14 @@ mod trials;
 use serde_json::json;
 
 use self::growth::{Growth, grow};
-use self::layout::{Layout, MOST, Prices, installed};
+use self::layout::{Layout, MOST_FIBERS, Prices, installed};
 pub use self::layout::{first_guess, with_most_fibers};
 use self::thinning::Thinning;
 use self::trials::{Confirmation, Trials};
 use super::answer::{Answer, Capacity};
 use super::findings;
+use super::problem::Problem;
 use super::sample::Sample;
-use super::terms::Terms;
 use crate::error::Result;
 use crate::network::{Network, export};
 
@@ -30,20 +30,20 @@ pub const TOPOLOGY_MARK: &str = "kdrop plan";
 /// After so many results have failed on fresh requests, fibers are only added.
 const SECOND_CHANCES: u32 = 4;
 
-pub fn answer<'a>(terms: &'a Terms<'a>) -> Result<Answer> {
-    let point = terms.cases[0];
-    let prices = Prices::new(&point.graph.network, terms.question.minimize);
-    let mut trials = Trials::new(terms, prices);
+pub fn answer<'a>(problem: &'a Problem<'a>) -> Result<Answer> {
+    let point = problem.cases[0];
+    let prices = Prices::new(&point.graph.network, problem.question.minimize);
+    let mut trials = Trials::new(problem, prices);
     let mut thinning = Thinning::new(&installed(point));
     let mut layout = installed(point);
-    // Growing the intact network first spares the cuts the many rounds that are far from the target.
-    if terms.cases.len() > 1 {
+    // Most rounds are far from the target, so they are simulated for the intact network only.
+    if problem.cases.len() > 1 {
         layout = match grow(&mut trials, layout, |_, _| vec![0])? {
             Growth::Meets(layout) => layout,
             Growth::Unreachable(last) => return unreachable(trials, &last),
         };
     }
-    // Those that have met the target in the search.
+    // The layouts that have met the target in the search.
     let mut finalists: Vec<Layout> = Vec::new();
     let mut failures: u32 = 0;
     loop {
@@ -65,7 +65,7 @@ pub fn answer<'a>(terms: &'a Terms<'a>) -> Result<Answer> {
         if confirmation.trial.meets {
             return confirmed(trials, &layout, &confirmation);
         }
-        if layout.iter().all(|&count| count == MOST) {
+        if layout.iter().all(|&count| count == MOST_FIBERS) {
             let worst = confirmation.trial.outcomes[0].case;
             return unreachable(trials, &confirmation.samples[worst]);
         }
@@ -78,17 +78,17 @@ pub fn answer<'a>(terms: &'a Terms<'a>) -> Result<Answer> {
 
 /// An answer that has the layouts that were tried.
 fn begin_answer(trials: Trials<'_>) -> Answer {
-    let mut answer = trials.terms.blank_answer();
+    let mut answer = trials.problem.blank_answer();
     answer.probes = trials.into_probes();
     answer
 }
 
 fn unreachable<'a>(trials: Trials<'a>, last: &Sample<'a>) -> Result<Answer> {
-    let terms = trials.terms;
+    let problem = trials.problem;
     let mut answer = begin_answer(trials);
-    findings::describe(terms, &[last], &mut answer)?;
-    let value = format!("{MOST} fibers on every link");
-    answer.warn(&findings::explain(terms, last, &value)?);
+    findings::describe(problem, &[last], &mut answer)?;
+    let value = format!("{MOST_FIBERS} fibers on every link");
+    answer.warn(&findings::explain(problem, last, &value)?);
     Ok(answer)
 }
 
@@ -97,8 +97,8 @@ fn confirmed<'a>(
     layout: &[u32],
     confirmation: &Confirmation<'a>,
 ) -> Result<Answer> {
-    let terms = trials.terms;
-    let point = terms.cases[0];
+    let problem = trials.problem;
+    let point = problem.cases[0];
     let value = trials.prices.total(layout);
     let low = trials.least_possible().min(value);
     let mut answer = begin_answer(trials);
@@ -114,7 +114,7 @@ fn confirmed<'a>(
         answer.warn("nothing was blocked, but too little was simulated to confirm the answer; raise `run.max_requests`");
     }
     let samples: Vec<&Sample<'_>> = confirmation.samples.iter().collect();
-    findings::describe(terms, &samples, &mut answer)?;
+    findings::describe(problem, &samples, &mut answer)?;
 
     let mut network = Network::clone(&point.graph.network);
     for (number, installed) in installed(point).into_iter().enumerate() {

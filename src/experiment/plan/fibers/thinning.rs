@@ -1,6 +1,6 @@
 //! Makes a layout that meets the target cheaper: by taking fibers out, and by exchanging some for others.
 
-use super::layout::{Layout, MOST};
+use super::layout::{Layout, MOST_FIBERS};
 use super::trials::{Trial, Trials};
 use crate::error::Result;
 
@@ -13,12 +13,12 @@ const MOST_REMOVED: usize = 3;
 /// Exchanges end after so many have failed in a row, or once they have taken so many budgets of a value.
 const PATIENCE: usize = 40;
 const BUDGETS: f64 = 2.0;
-/// Harm beyond the prediction matters from this share of the bar on.
+/// Removing a fiber counts as a surprise if it adds this share of the threshold beyond the prediction.
 const UNEXPECTED: f64 = 0.2;
 
 pub struct Thinning {
     installed: Layout,
-    /// By link: the blocking that its last fiber was found to save, over what the model predicted.
+    /// By link, the ratio of the simulated to the predicted blocking that removing one fiber adds.
     surprises: Vec<f64>,
     /// The budgets that exchanges have taken.
     spent: f64,
@@ -109,7 +109,7 @@ impl Thinning {
                 let worst = &trial.outcomes[0];
                 let expected = &margins[worst.case];
                 let unexpected = worst.blocking - expected.blocking - 2.0 * expected.harms[link];
-                if unexpected > UNEXPECTED * trials.bar && !put_off.contains(&link) {
+                if unexpected > UNEXPECTED * trials.threshold && !put_off.contains(&link) {
                     self.learn(link, &trial, &margins);
                     put_off.push(link);
                 } else {
@@ -122,7 +122,7 @@ impl Thinning {
         }
     }
 
-    /// From a `trial` without one fiber of `link`.
+    /// Corrects the model by a `trial` that had one fiber fewer on `link`.
     fn learn(&mut self, link: usize, trial: &Trial, margins: &[Margins]) {
         let worst = &trial.outcomes[0];
         let expected = &margins[worst.case];
@@ -157,14 +157,14 @@ impl Thinning {
         Ok(None)
     }
 
-    /// Those that make `layout` cheaper, the likeliest to meet the target first.
+    /// The exchanges that make `layout` cheaper, the likeliest to meet the target first.
     fn exchanges(&self, trials: &Trials<'_>, layout: &[u32]) -> Vec<Exchange> {
         let prices = &trials.prices;
         let margins = self.margins(trials, layout);
         let gain =
             |link: usize| prices.worth(link, margins.iter().map(|case| case.gains[link]).sum());
         let mut gainers: Vec<usize> = (0..layout.len()).collect();
-        gainers.retain(|&link| layout[link] < MOST);
+        gainers.retain(|&link| layout[link] < MOST_FIBERS);
         gainers.sort_by(|&a, &b| gain(b).total_cmp(&gain(a)));
         gainers.truncate(GAINERS);
         let mut losers = self.losers(trials, layout, &margins);
@@ -195,7 +195,7 @@ impl Thinning {
     }
 }
 
-/// Those with from one to `most` of the `links`.
+/// All subsets of `links` with 1 to `most` members.
 fn subsets(links: &[usize], most: usize) -> Vec<Vec<usize>> {
     let mut all: Vec<Vec<usize>> = vec![Vec::new()];
     for &link in links {

@@ -10,9 +10,9 @@ use crate::error::Result;
 use crate::experiment::bound::Resource;
 use crate::experiment::key::digest;
 use crate::experiment::plan::answer::Probe;
+use crate::experiment::plan::problem::Problem;
 use crate::experiment::plan::sample::{self, Sample};
 use crate::experiment::plan::search::Verdict;
-use crate::experiment::plan::terms::Terms;
 use crate::input::words::count;
 use crate::limits;
 use crate::scenario::Length;
@@ -21,11 +21,11 @@ use crate::scenario::Length;
 const BLOCKS_IN_SEARCH: f64 = 25.0;
 const BLOCKS_IN_CONFIRMATION: f64 = 100.0;
 /// and for so many times its warm-up.
-const WARMUPS_A_REPLICATION: f64 = 3.0;
-/// The square root of a count of blocks varies by about 1, whatever the count. A trial ends once it is
-/// so far from that at the bar.
+const WARMUPS_PER_REPLICATION: f64 = 3.0;
+/// A trial ends once its blocking is about this many standard errors from the threshold.
 const DECISIVE: f64 = 3.0;
-/// A layout that is less far above the target counts toward the low end of the range.
+/// A layout within this many standard errors above the target may still meet it, so its price counts toward
+/// the low end of the answer's range.
 const DOUBTFUL: f64 = 2.0;
 /// A trial also ends at so many blocks, or at this share of the budget.
 const MOST_BLOCKS: f64 = 2_000.0;
@@ -57,29 +57,30 @@ struct Tried {
 }
 
 pub struct Trials<'a> {
-    pub terms: &'a Terms<'a>,
+    pub problem: &'a Problem<'a>,
     pub prices: Prices,
     /// For each case, the model that was last adopted.
     pub models: Vec<Option<LossModel>>,
     /// Layouts that missed the target. Those with no more fibers on any link are taken to miss it too.
     missed: Vec<Layout>,
     tried: BTreeMap<Layout, Tried>,
-    /// What the search holds the blocking to: so far below the target that a confirmation can tell.
-    pub bar: f64,
+    /// The blocking that the search aims for. It is far enough below the target for a confirmation to tell
+    /// them apart.
+    pub threshold: f64,
     /// The work so far, in budgets of one value.
     pub spent: f64,
     confirmations: u64,
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(terms: &'a Terms<'a>, prices: Prices) -> Self {
-        let blocks = terms.runner.scenario.rule.budget(terms.target) as f64 * terms.target;
-        let margin = terms.splitting.unwrap_or(5.0 / blocks.sqrt());
+    pub fn new(problem: &'a Problem<'a>, prices: Prices) -> Self {
+        let blocks = problem.runner.scenario.rule.budget(problem.target) as f64 * problem.target;
+        let margin = problem.splitting.unwrap_or(5.0 / blocks.sqrt());
         Self {
-            bar: terms.target * (1.0 - margin.min(0.5)),
-            terms,
+            threshold: problem.target * (1.0 - margin.min(0.5)),
+            problem,
             prices,
-            models: vec![None; terms.cases.len()],
+            models: vec![None; problem.cases.len()],
             missed: Vec::new(),
             tried: BTreeMap::new(),
             spent: 0.0,
@@ -92,7 +93,7 @@ impl<'a> Trials<'a> {
         self.missed.iter().any(covers)
     }
 
-    /// Steers by the models of `trial` from now on.
+    /// Uses the loss models of `trial` for the next predictions.
     pub fn adopt(&mut self, trial: &Trial) {
         for outcome in &trial.outcomes {
             self.models[outcome.case] = Some(outcome.model.clone());
@@ -110,22 +111,22 @@ impl<'a> Trials<'a> {
         let mut cases: Vec<usize> = (0..predicted.len()).collect();
         cases.sort_by(|&a, &b| predicted[b].total_cmp(&predicted[a]));
         let unsafe_cases =
-            cases.partition_point(|&case| predicted[case] > SAFE * self.terms.target);
+            cases.partition_point(|&case| predicted[case] > SAFE * self.problem.target);
         cases.truncate(unsafe_cases.max(1));
         cases
     }
 
     fn sample(&self, layout: &[u32], case: usize, length: Length) -> Sample<'a> {
-        let point = with_fibers(self.terms.cases[case], layout);
-        Sample::new(self.terms, point, length, self.terms.question.measure)
+        let point = with_fibers(self.problem.cases[case], layout);
+        Sample::new(self.problem, point, length, self.problem.question.measure)
     }
 
     /// Most layouts miss by far, and most cuts are harmless, so replications are kept short: long enough
     /// for so many `blocks` at the target.
     fn length(&self, blocks: f64) -> Length {
-        let length = self.terms.runner.scenario.length;
-        let warmup = self.terms.cases[0].extent(&length).warmup;
-        let enough = (blocks / self.terms.target).max(WARMUPS_A_REPLICATION * warmup);
+        let length = self.problem.runner.scenario.length;
+        let warmup = self.problem.cases[0].extent(&length).warmup;
+        let enough = (blocks / self.problem.target).max(WARMUPS_PER_REPLICATION * warmup);
         Length {
             requests: length.requests.min(enough as u64),
             samples: 1,
@@ -133,17 +134,17 @@ impl<'a> Trials<'a> {
         }
     }
 
-    /// Simulates until the blocking is probably on the side of the bar that it seems to be. All layouts meet the
-    /// same requests.
-    pub fn glance(&self, layout: &[u32], case: usize) -> Result<Sample<'a>> {
+    /// Simulates until it is fairly sure on which side of the threshold the blocking is. All layouts are
+    /// offered the same requests.
+    pub fn screen(&self, layout: &[u32], case: usize) -> Result<Sample<'a>> {
         let mut sample = self.sample(layout, case, self.length(BLOCKS_IN_SEARCH));
         let is_decided = |sample: &Sample<'_>| {
-            excess(sample, self.bar).abs() > DECISIVE
-                || self.bar * sample.blocking().whole >= MOST_BLOCKS
+            excess(sample, self.threshold).abs() > DECISIVE
+                || self.threshold * sample.blocking().whole >= MOST_BLOCKS
                 || sample.spent() >= MOST_OF_BUDGET
         };
         sample.simulate(2)?;
-        let splits = self.terms.splitting.is_some();
+        let splits = self.problem.splitting.is_some();
         if splits && !is_decided(&sample) {
             sample.split(2)?;
         }
@@ -159,12 +160,12 @@ impl<'a> Trials<'a> {
     }
 
     fn misses(&self, sample: &Sample<'_>) -> bool {
-        sample.blocking().value() > self.bar
+        sample.blocking().value() > self.threshold
     }
 
     fn announce(&self, layout: &[u32], how: &str) {
         let fibers = count(layout.iter().sum::<u32>(), "fiber");
-        self.terms.announce(fibers + how);
+        self.problem.announce(fibers + how);
     }
 
     /// Tries `layout` on each of these cases.
@@ -172,7 +173,7 @@ impl<'a> Trials<'a> {
         self.announce(layout, "");
         let each = cases.par_iter().with_max_len(1);
         let samples: Vec<Sample<'_>> = each
-            .map(|&case| self.glance(layout, case))
+            .map(|&case| self.screen(layout, case))
             .collect::<Result<_>>()?;
         let meets = !samples.iter().any(|sample| self.misses(sample));
         Ok(self.record(layout, cases, &samples, meets))
@@ -184,7 +185,7 @@ impl<'a> Trials<'a> {
         let cases = self.suspects(layout);
         let mut samples = Vec::new();
         for &case in &cases {
-            samples.push(self.glance(layout, case)?);
+            samples.push(self.screen(layout, case)?);
             if self.misses(&samples[samples.len() - 1]) {
                 return Ok(self.record(layout, &cases, &samples, false));
             }
@@ -230,10 +231,10 @@ impl<'a> Trials<'a> {
         meets: bool,
     ) -> Trial {
         self.spent += samples.iter().map(Sample::spent).sum::<f64>();
-        // A layout that only the intact network has seen says nothing of the cuts.
+        // A layout that was tried only on the intact network may still fail under a cut.
         let has_met_cuts =
             cases.len() == self.models.len() || self.models.iter().all(Option::is_some);
-        let may_meet = |sample| excess(sample, self.terms.target) < DOUBTFUL;
+        let may_meet = |sample| excess(sample, self.problem.target) < DOUBTFUL;
         if let Some(worst) = sample::worst(samples) {
             let tried = Tried {
                 probe: Probe {

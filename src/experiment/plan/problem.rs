@@ -13,7 +13,7 @@ use crate::scenario::{Point, Question};
 /// The default of `run.precision`.
 const PRECISION: f64 = 0.1;
 
-pub struct Terms<'a> {
+pub struct Problem<'a> {
     pub runner: &'a Runner<'a>,
     pub question: &'a Question,
     /// What the answer must hold for: a point, and under `cut: each` its cuts.
@@ -26,7 +26,7 @@ pub struct Terms<'a> {
     replications: AtomicU64,
 }
 
-impl<'a> Terms<'a> {
+impl<'a> Problem<'a> {
     /// `auto` chooses its estimator by the work at a `typical` point.
     pub fn new(runner: &'a Runner<'a>, inquiry: &Inquiry, typical: &Point) -> Self {
         let scenario = runner.scenario;
@@ -66,7 +66,7 @@ impl<'a> Terms<'a> {
         Answer::new(labels, self.question.find, self.target)
     }
 
-    /// Tells whoever watches the progress.
+    /// Shows in the progress which value is being tried.
     pub fn announce(&self, trying: String) {
         self.runner.meter.counts().trying = Some(trying);
     }
@@ -81,7 +81,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// Those that the search has taken so far.
+    /// The replications that the search has taken so far.
     pub fn replications(&self) -> u64 {
         self.replications.load(Relaxed)
     }

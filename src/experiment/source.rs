@@ -13,7 +13,7 @@ use super::study::{self, Sums};
 use crate::error::Result;
 use crate::stats::tally::Tally;
 
-enum Source<'a> {
+enum Origin<'a> {
     Runner {
         runner: &'a Runner<'a>,
         inquiries: Vec<Inquiry>,
@@ -22,19 +22,19 @@ enum Source<'a> {
     Shards(&'a Store),
 }
 
-pub struct Supply<'a> {
+pub struct ResultSource<'a> {
     pub design: &'a Design,
     pub meter: &'a Meter,
-    source: Source<'a>,
+    origin: Origin<'a>,
 }
 
-impl<'a> Supply<'a> {
+impl<'a> ResultSource<'a> {
     pub fn computed(design: &'a Design, runner: &'a Runner<'a>) -> Self {
         let inquiries = inquiries(runner.scenario);
         Self {
             design,
             meter: runner.meter,
-            source: Source::Runner { runner, inquiries },
+            origin: Origin::Runner { runner, inquiries },
         }
     }
 
@@ -42,18 +42,18 @@ impl<'a> Supply<'a> {
         Self {
             design,
             meter,
-            source: Source::Shards(store),
+            origin: Origin::Shards(store),
         }
     }
 
     /// A replication of a run.
     pub fn replication(&self, point: usize, number: u64) -> Result<Tally> {
         let key = &self.design.points[point].key;
-        let tally = match &self.source {
-            Source::Runner { runner, .. } => {
+        let tally = match &self.origin {
+            Origin::Runner { runner, .. } => {
                 runner.replication(&runner.scenario.points[point], key, number)?
             }
-            Source::Shards(store) => {
+            Origin::Shards(store) => {
                 let tally = self.collect(store, key, number)?;
                 self.meter.counts().reused += 1;
                 tally
@@ -76,8 +76,8 @@ impl<'a> Supply<'a> {
     /// The answer to an inquiry of a plan.
     pub fn answer(&self, number: usize) -> Result<Answer> {
         let key = &self.design.answers[number];
-        let answer = match &self.source {
-            Source::Runner { runner, inquiries } => {
+        let answer = match &self.origin {
+            Origin::Runner { runner, inquiries } => {
                 let inquiry = &inquiries[number];
                 let point = &runner.scenario.points[inquiry.points[0]];
                 let answer = runner.fetch(point, key, 0, || plan::answer(runner, inquiry))?;
@@ -88,7 +88,7 @@ impl<'a> Supply<'a> {
                 }
                 answer.value
             }
-            Source::Shards(store) => {
+            Origin::Shards(store) => {
                 let answer: Answer = self.collect(store, key, 0)?;
                 self.meter.counts().reused += answer.replications;
                 answer
@@ -101,13 +101,13 @@ impl<'a> Supply<'a> {
     /// A block of a study's requests.
     pub fn block(&self, point: usize, number: u64) -> Result<Sums> {
         let key = &self.design.points[point].key;
-        let sums = match &self.source {
-            Source::Runner { runner, .. } => {
+        let sums = match &self.origin {
+            Origin::Runner { runner, .. } => {
                 let point = &runner.scenario.points[point];
                 let route = || study::route_block(runner, point, number);
                 runner.fetch(point, key, number, route)?.value
             }
-            Source::Shards(store) => self.collect(store, key, number)?,
+            Origin::Shards(store) => self.collect(store, key, number)?,
         };
         self.meter.counts().done += 1;
         Ok(sums)
