@@ -164,19 +164,21 @@ fn an_interval_reaches_the_chance_that_rare_cuts_part_a_request() {
 #[test]
 fn a_bound_that_is_exact_raises_no_false_alarm() {
     // Of these 400 intervals, about 10 lie below the bound by chance.
-    let loads: Vec<String> = (0..400)
-        .map(|step| format!("{}", 2.0 + f64::from(step) / 50.0))
-        .collect();
     let mut below = 0;
-    for (seed, load) in loads.iter().enumerate() {
+    for seed in 0..20 {
         let yaml = format!(
-            "network: {{topology: {ONE_LINK}, wavelengths: 8, fibers: shared}}\ntraffic: {{load: {load}}}\n\
-             run: {{requests: 1000, samples: 1, seed: {seed}}}"
+            "network: {{topology: {ONE_LINK}, wavelengths: [2, 4, 6, 8, 10], fibers: shared}}\n\
+             traffic: {{load: [2, 4, 7, 12]}}\nrun: {{requests: 1000, samples: 1, seed: {seed}}}"
         );
         let results = kdrop::run(&kdrop::Scenario::parse(&yaml).unwrap()).unwrap();
         assert!(!results.warnings.concat().contains("too low"), "{yaml}");
-        let (_, high) = results.summaries[0].blocking.interval.unwrap();
-        below += u32::from(high < erlang_b(load.parse().unwrap(), 8));
+        for point in results.summaries {
+            let exact = erlang_b(
+                point.labels.load.unwrap(),
+                point.labels.wavelengths.unwrap(),
+            );
+            below += u32::from(point.blocking.interval.unwrap().1 < exact);
+        }
     }
     assert!(below > 0);
 }

@@ -40,7 +40,10 @@ pub fn find(data: &Data) -> Finding {
 
     let interval = best.interval(BLOCKING);
     let blocking = best.number(BLOCKING);
-    let advice = if interval.map_or(blocking, |ends| ends.high) <= CLOSE * least {
+    let high = interval.map_or(blocking, |ends| ends.high);
+    let advice = if high < least || (high <= CLOSE * least && CLOSE * blocking < least) {
+        "That is below the bound, so the estimate is too low: by chance, or because the simulation missed a rare cause of blocking."
+    } else if high <= CLOSE * least {
         "That is close to the bound: only more capacity can help much."
     } else if interval.map_or(blocking, |ends| ends.low) > least {
         "That leaves room for a better router, though none need reach the bound."
