@@ -4,6 +4,7 @@ use super::floor::{Floor, NEGLIGIBLE, Resource, Scope};
 use super::system::{System, Width};
 use crate::input::words::list;
 use crate::network::{Hop, NodeId};
+use crate::spectrum::Transceiver;
 
 /// A group that blocks less than this share of the highest bound so far is passed over.
 const IRRELEVANT: f64 = 1e-6;
@@ -19,8 +20,7 @@ const NAMED: usize = 3;
 pub enum Servers {
     /// The wavelengths or slots of these fibers together.
     Fibers(Vec<Hop>),
-    Transmitters(NodeId),
-    Receivers(NodeId),
+    Transceivers(Transceiver, NodeId),
 }
 
 pub struct Bottleneck {
@@ -83,7 +83,7 @@ impl Family {
                 let links = hops.iter().map(|hop| hop.link());
                 Resource::Links(links.filter(|&link| system.capacities[link] > 0).collect())
             }
-            Servers::Transmitters(_) | Servers::Receivers(_) => Resource::Transceivers,
+            Servers::Transceivers(..) => Resource::Transceivers,
         };
         Floor::new(blocking, resource, describe(&culprits, worst.slots, system))
     }
@@ -97,18 +97,17 @@ impl Family {
             true => 0.0,
             false => system.loss(load, servers),
         };
-        let of_transceivers = |installed: Option<usize>, each: u64| Loss {
-            share: installed.map_or(0.0, |installed| loss(load, installed as u64 / each)),
-            slots: 0,
-        };
-        let hops = match &member.servers {
-            Servers::Fibers(hops) => hops,
-            Servers::Transmitters(node) => {
-                let trees = self.smallest_request.div_ceil(system.drops) as u64;
-                return of_transceivers(system.transceivers.transmitters(*node), copies * trees);
-            }
-            Servers::Receivers(node) => {
-                return of_transceivers(system.transceivers.receivers(*node), copies);
+        let hops = match member.servers {
+            Servers::Fibers(ref hops) => hops,
+            Servers::Transceivers(kind, node) => {
+                let each = match kind {
+                    Transceiver::Transmitter => self.smallest_request.div_ceil(system.drops) as u64,
+                    Transceiver::Receiver => 1,
+                };
+                let installed = system.transceivers.free(kind, node);
+                let share =
+                    installed.map_or(0.0, |count| loss(load, count as u64 / (copies * each)));
+                return Loss { share, slots: 0 };
             }
         };
         let of_width = |width: &Width| Loss {
@@ -193,7 +192,7 @@ fn describe(culprits: &[&Servers], slots: u32, system: &System<'_>) -> String {
             }
             names.join(" + ")
         }
-        Servers::Transmitters(node) | Servers::Receivers(node) => graph.name(*node).to_owned(),
+        Servers::Transceivers(_, node) => graph.name(*node).to_owned(),
     };
     let mut names: Vec<String> = culprits.iter().take(NAMED).map(name).collect();
     names.resize(culprits.len(), String::new());
@@ -204,7 +203,6 @@ fn describe(culprits: &[&Servers], slots: u32, system: &System<'_>) -> String {
         }
         Servers::Fibers(_) if system.has_slots() => format!("too few slots on {places}"),
         Servers::Fibers(_) => format!("too few wavelengths on {places}"),
-        Servers::Transmitters(_) => format!("too few transmitters at {places}"),
-        Servers::Receivers(_) => format!("too few receivers at {places}"),
+        Servers::Transceivers(kind, _) => format!("too few {} at {places}", kind.plural()),
     }
 }

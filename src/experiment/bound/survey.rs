@@ -10,6 +10,7 @@ use super::outages::Outages;
 use super::system::System;
 use crate::network::{FiberModel, Hop, NodeId};
 use crate::scenario::Point;
+use crate::spectrum::Transceiver;
 use crate::traffic::pattern::Pattern;
 
 /// The steps that the search for tight cuts may take. They are enough for all cuts of 14 nodes.
@@ -176,8 +177,15 @@ fn at_nodes(system: &System<'_>, pattern: &Pattern, sizes: Sizes) -> Vec<Family>
         )
     };
     let mut families = vec![
-        sizes.family(each(&ends.sending, &Servers::Transmitters), 1),
-        sizes.family_at_destinations(each(&ends.receiving, &Servers::Receivers)),
+        sizes.family(
+            each(&ends.sending, &|node| {
+                Servers::Transceivers(Transceiver::Transmitter, node)
+            }),
+            1,
+        ),
+        sizes.family_at_destinations(each(&ends.receiving, &|node| {
+            Servers::Transceivers(Transceiver::Receiver, node)
+        })),
     ];
     match graph.fiber_model {
         FiberModel::PerDirection => families.extend([

@@ -1,8 +1,9 @@
 //! A point as the bounds see it: groups of servers, and the load that they are offered.
 
 use crate::engine::model::{Elastic, Recovery};
-use crate::network::{CostModel, Graph, Hop};
+use crate::network::{Graph, Hop};
 use crate::routing::Algorithm;
+use crate::scenario::failures::FailureModel;
 use crate::scenario::{Method, Point, Traffic};
 use crate::spectrum::{Bandwidth, Transceivers};
 use crate::stats::erlang::erlang_b;
@@ -57,7 +58,12 @@ impl<'a> System<'a> {
             traffic,
             method,
         } = point;
-        let cut = &hazards.cut;
+        let FailureModel {
+            cut,
+            // `FailureModel::failures` gives these for each link.
+            reliability: _,
+            recovery,
+        } = hazards;
         let Method {
             router,
             k,
@@ -69,7 +75,7 @@ impl<'a> System<'a> {
             Traffic::Random(offer) => Some(&**offer),
             Traffic::Trace(_) => None,
         };
-        let is_protected = match hazards.recovery {
+        let is_protected = match recovery {
             Recovery::Protection => true,
             Recovery::None | Recovery::Restoration => false,
         };
@@ -92,12 +98,9 @@ impl<'a> System<'a> {
             load *= share_of_holding_kept(offer.holding, &failures.mtbf);
         }
 
-        // A tree router may leave a path of fewest hops for one that a format reaches.
-        let may_detour = graph.cost_model == CostModel::Hops
-            && elastic.is_some_and(|elastic| elastic.grid.is_some());
         let takes_shortest_path = match router.builtin() {
             Some(Algorithm::Lightpaths) => *paths <= Some(1),
-            Some(Algorithm::Kmtr | Algorithm::Kmpr | Algorithm::Steiner) => !may_detour,
+            Some(Algorithm::Kmtr | Algorithm::Kmpr | Algorithm::Steiner) => true,
             Some(Algorithm::Optimal | Algorithm::Refined | Algorithm::Adaptive) | None => false,
         };
         Self {

@@ -12,6 +12,7 @@ use crate::input::words::{count, list};
 use crate::network::LaidFiber;
 use crate::scenario::spec::{Find, Measure};
 use crate::scenario::{Point, Question, Unfit, unfit};
+use crate::spectrum::Transceiver;
 
 /// An answer names at most this many fibers.
 const BOTTLENECKS: usize = 3;
@@ -268,29 +269,26 @@ fn remedy(find: Find, last: &Sample<'_>) -> String {
     let busiest = list(names, BOTTLENECKS);
     let links = &graph.network.links;
     let some_are_fixed = links.iter().any(|link| link.wavelengths.is_some());
-    let transmitters_limit = find != Find::Transmitters && !point.equipment.transmitters.is_empty();
-    let receivers_limit = find != Find::Receivers && !point.equipment.receivers.is_empty();
     let mut suspects = Vec::new();
-    if transmitters_limit {
-        suspects.push("too few transmitters");
-    }
-    if receivers_limit {
-        suspects.push("too few receivers");
+    for kind in Transceiver::BOTH {
+        if find.transceiver() != Some(kind) && !point.equipment.counts(kind).is_empty() {
+            suspects.push(format!("too few {}", kind.plural()));
+        }
     }
     if point.hazards.reliability.is_some() {
-        suspects.push("failures that leave no route");
+        suspects.push("failures that leave no route".to_owned());
     }
     let suspects = suspects.join(" or ");
     match find {
         Find::Load if suspects.is_empty() => format!("no lower load is tried; add {channels}"),
         Find::Load => format!("no lower load is tried; look for {suspects}"),
         _ if bottlenecks.is_empty() => "no request was accepted".to_owned(),
-        Find::Transmitters | Find::Receivers if suspects.is_empty() => {
+        _ if find.transceiver().is_some() && suspects.is_empty() => {
             format!(
                 "{find} are not what is lacking, so add {channels}; the busiest fibers are {busiest}"
             )
         }
-        Find::Transmitters | Find::Receivers => {
+        _ if find.transceiver().is_some() => {
             format!(
                 "{find} are not what is lacking, so look for {suspects}, or add {channels}; the busiest fibers are {busiest}"
             )

@@ -7,7 +7,7 @@ use crate::input::number::round;
 use crate::limits;
 use crate::scenario::Point;
 use crate::scenario::spec::Find;
-use crate::spectrum::Bandwidth;
+use crate::spectrum::{Bandwidth, Transceiver};
 
 /// Loads are tried on a grid of this ratio.
 const LOAD_STEP: f64 = 1.005;
@@ -17,8 +17,7 @@ const LEAST_LOAD: f64 = 1e-4;
 pub enum Scale {
     Wavelengths,
     Load,
-    Transmitters,
-    Receivers,
+    Transceivers(Transceiver),
 }
 
 impl Scale {
@@ -27,9 +26,7 @@ impl Scale {
         match find {
             Find::Wavelengths => Some(Self::Wavelengths),
             Find::Load => Some(Self::Load),
-            Find::Transmitters => Some(Self::Transmitters),
-            Find::Receivers => Some(Self::Receivers),
-            Find::Parallel => None,
+            _ => find.transceiver().map(Self::Transceivers),
         }
     }
 
@@ -48,8 +45,7 @@ impl Scale {
         match self {
             Self::Wavelengths => point.labels.wavelengths = Some(value as u32),
             Self::Load => point.labels.load = Some(value),
-            Self::Transmitters => point.equipment.transmitters = at_each_node.into(),
-            Self::Receivers => point.equipment.receivers = at_each_node.into(),
+            Self::Transceivers(kind) => point.equipment.set_counts(kind, at_each_node.into()),
         }
         point
     }
@@ -59,8 +55,7 @@ impl Scale {
         let unit = match self {
             Self::Wavelengths => channel_noun(point),
             Self::Load => "Erlang",
-            Self::Transmitters => "transmitters",
-            Self::Receivers => "receivers",
+            Self::Transceivers(kind) => kind.plural(),
         };
         format!("{} {unit}", self.value(level.into()))
     }
@@ -84,11 +79,11 @@ impl Scale {
                 let busy = load * channels_per_request(point) / point.graph.fiber_count() as f64;
                 counting(4.0 * usual_width(point) + busy, limits::WAVELENGTHS)
             }
-            Self::Transmitters => {
+            Self::Transceivers(Transceiver::Transmitter) => {
                 let trees = (destinations / point.method.k.unwrap_or(usize::MAX) as f64).ceil();
                 counting(4.0 + 2.0 * load_per_node * trees, limits::TRANSCEIVERS)
             }
-            Self::Receivers => counting(
+            Self::Transceivers(Transceiver::Receiver) => counting(
                 4.0 + 1.5 * load_per_node * destinations,
                 limits::TRANSCEIVERS,
             ),

@@ -36,7 +36,7 @@ pub fn requests(scenario: &Scenario, inquiry: &Inquiry, each: f64) -> Range {
             least: 0.5,
             most: 7.0 + BUDGETS_PER_CUT * cuts,
         },
-        Find::Wavelengths | Find::Transmitters | Find::Receivers => Range {
+        _ => Range {
             least: 0.05,
             most: 3.0 * full_cases,
         },

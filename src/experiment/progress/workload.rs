@@ -9,7 +9,7 @@ use super::search;
 use super::status::TimeLeft;
 use crate::experiment::inquiry::Inquiry;
 use crate::scenario::spec::Estimator;
-use crate::scenario::{Job, Labels, Point, Scenario};
+use crate::scenario::{Job, Labels, Point, Scenario, transceivers};
 
 /// A rate over less time than this is not trusted.
 const FIRST_ESTIMATE: Duration = Duration::from_millis(500);
@@ -29,7 +29,7 @@ pub fn kind(labels: &Labels) -> String {
     } = labels;
     let equipment = [
         labels.parallel.is_some_and(|fibers| fibers > 1),
-        labels.transmitters.is_some() || labels.receivers.is_some(),
+        labels.only(|key| transceivers::KEYS.contains(key)) != Labels::default(),
     ];
     format!(
         "{topology:?} {conversion:?} {destinations:?} {algorithm:?} {k:?} {paths:?} {assignment:?} {recovery:?} {equipment:?}"

@@ -52,11 +52,11 @@ fn the_worst_pair_gets_its_fibers() {
 fn a_multicast_group_is_held_to_the_target_like_a_pair() {
     // Each link blocks B(5.2, 12) = 0.0045 of its pair's requests, and the group needs all four.
     let unicast = ["B", "C", "D", "E"]
-        .map(|leaf| format!("{{source: S, destinations: [{leaf}], weight: 25}}"));
+        .map(|leaf| format!("{{source: S, destinations: [{leaf}], weight: 22}}"));
     let (folder, _) = plan(&format!(
         "network: {{topology: {{links: [[S, B, 1], [S, C, 1], [S, D, 1], [S, E, 1]]}}, conversion: full}}\n\
-         traffic: {{load: 20.2, groups: [{}, {{source: S, destinations: [B, C, D, E], weight: 1}}]}}\n\
-         plan: {{find: wavelengths, measure: worst-pair, target_blocking: 0.01}}\nrun: {{requests: 50_000}}",
+         traffic: {{load: 18.4, groups: [{}, {{source: S, destinations: [B, C, D, E], weight: 4}}]}}\n\
+         plan: {{find: wavelengths, measure: worst-pair, target_blocking: 0.01}}\nrun: {{requests: 30_000, max_requests: 1e6}}",
         unicast.join(", ")
     ));
     assert_eq!(servers(5.2, 0.01), 12.0);
