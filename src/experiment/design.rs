@@ -10,6 +10,7 @@ use super::bound::{self, CutBound, CutBounds, Floor};
 use super::inquiry::{Inquiry, inquiries};
 use super::key::{Keys, digest};
 use super::{estimator, plan, runner};
+use crate::input::location::Location;
 use crate::network::{FiberModel, LaidFiber, Network};
 use crate::scenario::spec::Estimator;
 use crate::scenario::{Job, Labels, Rule, Scenario};
@@ -100,6 +101,9 @@ pub struct Design {
     /// Whether any traffic is of fixed groups, under `run.detail`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub details_groups: bool,
+    /// In a plan, the full paths of the files that it reads, which its results must not replace.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<String>,
 }
 
 impl Design {
@@ -141,6 +145,10 @@ impl Design {
             rule: scenario.rule,
             points,
             answers: Vec::new(),
+            inputs: match scenario.job {
+                Job::Plan => inputs(scenario),
+                Job::Run | Job::Study => Vec::new(),
+            },
             study_requests: is_study.then_some(scenario.length.requests),
             details_groups: scenario.rule.detail
                 && scenario
@@ -229,4 +237,18 @@ impl Design {
             .first()
             .is_some_and(|point| point.widest.is_some())
     }
+}
+
+fn inputs(scenario: &Scenario) -> Vec<String> {
+    let mut spec = scenario.spec.clone();
+    let files = spec.files().into_iter();
+    let paths = files.filter_map(|file| {
+        Location::new(&scenario.folder, file)
+            .path
+            .canonicalize()
+            .ok()
+    });
+    paths
+        .map(|path| path.to_string_lossy().into_owned())
+        .collect()
 }

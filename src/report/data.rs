@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::columns::BLOCKING;
+use super::columns::{BLOCKING, FIND, VALUE};
 use super::phrases::{self, describe};
 use super::record::Record;
 use super::table::{Reader, Row, Table, descending, group};
@@ -218,10 +218,15 @@ impl Further {
 
     fn of_plan(reader: &Reader, rows: &[Row], featured: usize) -> Result<Self> {
         let detailed = selection(rows, DETAILED, featured);
+        // Without such an answer, any `capacity.csv` is that of an earlier plan.
+        let has_fibers = |row: &Row| row.text(FIND) == "parallel" && row.is_filled(VALUE);
         Ok(Self {
             fibers: reader.read(BOTTLENECKS, |_| true)?,
             measures: reader.read_if_written(MEASURES, |point| detailed.contains(&point))?,
-            capacity: reader.read_if_written(CAPACITY, |point| detailed.contains(&point))?,
+            capacity: match rows.iter().any(has_fibers) {
+                true => reader.read_if_written(CAPACITY, |point| detailed.contains(&point))?,
+                false => Table::default(),
+            },
             ..Self::default()
         })
     }

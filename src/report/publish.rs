@@ -25,19 +25,22 @@ pub fn prepare(folder: &Path, design: &Design) -> Result<()> {
 }
 
 /// Writes the tables and `run.json`. None replaces an older one until all are complete. Tables that
-/// only an earlier experiment of the same job had are removed.
+/// only an earlier experiment of the same job had are removed, except the fibers that a plan found.
 pub fn publish(
     folder: &Path,
     scenario_id: String,
     subject: Subject,
     timings: Timings,
-    tables: &mut [Written],
+    mut tables: Vec<&mut Written>,
 ) -> Result<()> {
     let mut stale = Vec::new();
     for schema in tables::schemas(subject.command) {
         let path = folder.join(schema.file);
         let is_written = tables.iter().any(|table| table.schema.file == schema.file);
-        if !is_written && output::is_marked(&path, TABLE_MARK) {
+        if !is_written
+            && schema.file != tables::plan::CAPACITY.file
+            && output::is_marked(&path, TABLE_MARK)
+        {
             stale.push(path);
         }
     }

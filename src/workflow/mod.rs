@@ -4,6 +4,7 @@
 mod events;
 pub(crate) mod forecast;
 mod options;
+mod purchases;
 mod results;
 pub(crate) mod route;
 mod stages;

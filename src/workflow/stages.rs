@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::events;
+use super::purchases::{self, NetworkFiles};
 use super::results::Results;
 use crate::error::Result;
 use crate::experiment::design::Design;
@@ -15,7 +16,7 @@ use crate::experiment::source::ResultSource;
 use crate::experiment::store::{self, Store};
 use crate::experiment::{Stage, Summary, study, sweep};
 use crate::output;
-use crate::report::tables::plan::NetworkFiles;
+use crate::report::tables::plan::CAPACITY;
 use crate::report::tables::rows::Written;
 use crate::report::tables::writer::Writer;
 use crate::report::{self, Data, Timings, tables};
@@ -56,6 +57,7 @@ pub fn whole(scenario: &Scenario, settings: &Settings, meter: &Meter) -> Result<
     let mut store = None;
     let mut held_manifest = None;
     if let Some(folder) = folder {
+        purchases::prepare(folder, &design)?;
         report::prepare(folder, &design)?;
         store = Some(open_store(folder, &[], settings.fresh, meter)?);
         let place = folder.join(store::FOLDER);
@@ -123,6 +125,7 @@ pub fn merge(
 ) -> Result<Results> {
     let folder = settings.folder();
     let design = manifests[0].design()?;
+    purchases::prepare(folder, &design)?;
     report::prepare(folder, &design)?;
     let store = open_store(folder, folders, false, meter)?;
     let missing = Shard::unfinished(manifests[0].shard.count, &design, &store);
@@ -248,6 +251,7 @@ fn conclude(
 ) -> Result<Results> {
     let id = design.id();
     let is_plan = design.job() == Job::Plan;
+    let inputs = design.inputs.clone();
     let mut subject = design.into_subject();
     let mut results = Results::default();
     results.timings = timings(meter);
@@ -259,15 +263,20 @@ fn conclude(
         // The report is drawn from the written tables, so no other run may replace them meanwhile.
         let _lock = output::FolderLock::acquire(folder, || meter.check())?;
         subject.warnings.splice(..0, found.warnings);
+        let keeps_table = is_plan && found.networks.keeps_earlier_table(folder);
+        let tables = found.tables.iter_mut();
+        let tables = tables.filter(|table| !(keeps_table && table.schema.file == CAPACITY.file));
         report::publish(
             folder,
             id,
             subject,
             results.timings.clone(),
-            &mut found.tables,
+            tables.collect(),
         )?;
         if is_plan {
-            results.warnings.extend(found.networks.write(folder)?);
+            results
+                .warnings
+                .extend(found.networks.write(folder, &inputs, keeps_table)?);
         }
         let data = Data::read(folder, None)?;
         results.warnings.extend(data.draw(folder)?);

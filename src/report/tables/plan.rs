@@ -1,15 +1,9 @@
-//! The tables of a plan, and the topology files of the networks that it finds.
-
-use std::path::{Path, PathBuf};
+//! The tables of a plan.
 
 use super::rows::Rows;
 use super::schema::TableSchema;
 use super::writer::{JobTables, TableWriter};
-use crate::error::{Error, Result};
-use crate::experiment::design::Design;
-use crate::experiment::plan::{Answer, Measured, TOPOLOGY_MARK};
-use crate::experiment::store::files_in;
-use crate::output;
+use crate::experiment::plan::{Answer, Measured};
 use crate::report::columns::{
     ADDED, BLOCKED, BLOCKING, DESTINATION, FIND, FROM, INSTALLED, MEASURE, NEEDED, REQUESTS,
     SOURCE, STEP, TO, UTILIZATION, VALUE,
@@ -137,63 +131,4 @@ fn capacity(answer: &Answer, rows: &mut Rows) {
             .set(ADDED, link.needed - link.installed)
             .end();
     }
-}
-
-struct NetworkFile {
-    name: String,
-    text: String,
-}
-
-/// The topology files of a plan's answers, which wait until the tables are written.
-#[derive(Default)]
-pub struct NetworkFiles {
-    files: Vec<NetworkFile>,
-}
-
-impl NetworkFiles {
-    /// The only answer of a plan is `network.json`. Several are told apart by point and target.
-    pub fn add(&mut self, design: &Design, answers: &[Answer]) {
-        for answer in answers {
-            let Some(text) = answer.topology.clone() else {
-                continue;
-            };
-            let name = match design.answers.len() {
-                1 => "network.json".to_owned(),
-                _ => format!("network-{}-{}.json", answer.labels.point, answer.target),
-            };
-            self.files.push(NetworkFile { name, text });
-        }
-    }
-
-    /// Writes them, and removes those of an earlier plan. Gives a warning for each whose name another
-    /// file has.
-    pub fn write(self, folder: &Path) -> Result<Vec<String>> {
-        let mut warnings = Vec::new();
-        let mut written: Vec<PathBuf> = Vec::new();
-        for NetworkFile { name, text } in self.files {
-            let path = folder.join(&name);
-            if output::check_ours(&path, &mark(&name)).is_ok() {
-                let marked = text.replacen(TOPOLOGY_MARK, &mark(&name), 1);
-                output::write(&path, &mark(&name), &marked)?;
-            } else {
-                warnings.push(format!(
-                    "kdrop did not write {} under that name, so the planned network is not saved; move it away and plan again",
-                    path.display()
-                ));
-            }
-            written.push(path);
-        }
-        for path in files_in(folder, "json")? {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            if !written.contains(&path) && output::is_marked(&path, &mark(&name)) {
-                std::fs::remove_file(&path).map_err(|cause| Error::unwritable(&path, cause))?;
-            }
-        }
-        Ok(warnings)
-    }
-}
-
-/// A file's mark has its name, so a copy that a user keeps is not taken for a stale one.
-fn mark(name: &str) -> String {
-    format!("{TOPOLOGY_MARK} as {name}")
 }

@@ -175,6 +175,46 @@ fn an_answer_does_not_depend_on_threads_or_shards() {
 }
 
 #[test]
+fn a_later_plan_keeps_the_fibers_that_were_found_and_never_replaces_its_input() {
+    let (folder, _) = plan(&format!(
+        "network: {{topology: {ONE_LINK}, wavelengths: 4}}\ntraffic: {{load: 10}}\n\
+         plan: {{find: parallel, target_blocking: 0.1}}\nrun: {{requests: 2000}}"
+    ));
+    let purchase = || ["out/capacity.csv", "out/network.json"].map(|file| folder.read(file));
+    let first = purchase();
+    let again = "kdrop plan s.yaml -o out";
+    let on_own_output = format!("{again} --set network.topology=out/../out/network.json");
+    for command in [
+        format!("{again} --set plan.find=load"),
+        format!("{again} --set network.receivers=1"),
+        format!("{on_own_output} --set plan.find=transmitters --fresh"),
+    ] {
+        let outcome = folder.fails(&command, 0, &["earlier plan", "capacity.csv"]);
+        assert_eq!(purchase(), first, "{command}");
+        // The earlier additions are not shown as this plan's.
+        assert!(!outcome.out.contains("installed"), "{}", outcome.out);
+        assert!(!folder.names("out/plots").concat().contains("capacity"));
+    }
+
+    let grown = format!("{on_own_output} --set traffic.load=30");
+    for command in [
+        grown.clone(),
+        format!("{grown} --shard 0/1; kdrop merge out"),
+    ] {
+        folder.fails(&command, 0, &["is in out/network-new.json"]);
+        assert_eq!(folder.read("out/network.json"), first[1]);
+        let link = &folder.rows("out/capacity.csv")[0];
+        let fibers = [5.0, 15.0].map(|load| (servers(load, 0.1) / 4.0).ceil());
+        assert_eq!(
+            ["installed", "needed"].map(|column| number(link, column)),
+            fibers
+        );
+    }
+    folder.ok(&format!("{again} --set 'plan.target_blocking=[0.1, 0.2]'"));
+    assert_eq!(folder.read("out/network.json"), first[1]);
+}
+
+#[test]
 fn fibers_do_not_make_up_for_receivers() {
     let (folder, outcome) = plan(&format!(
         "network: {{topology: {ONE_LINK}, wavelengths: 4, receivers: 6}}\ntraffic: {{load: 10}}\n\
