@@ -9,7 +9,7 @@ use super::columns::{
 };
 use super::data::{Data, of_answer};
 use super::figures::capacity::{self, ShoppingList};
-use super::phrases::plan::Sought;
+use super::phrases::plan::{Sought, with_named_cuts};
 use super::phrases::{self, brief, range};
 use super::table::Row;
 use super::tables::rows::text;
@@ -140,7 +140,11 @@ fn plan_measures(data: &Data) -> Vec<Shown<'_>> {
 /// The main table for a terminal, under a line of what its rows share.
 pub fn overview(data: &Data) -> String {
     let name = &data.record.subject.name;
-    let title = format!("{name}: {}", phrases::common(&data.rows()));
+    let title = format!(
+        "{name}{}: {}",
+        with_named_cuts(data),
+        phrases::common(&data.rows())
+    );
     let table = aligned(&lines(data, usize::MAX)) + &shopping(data);
     format!("{}\n\n{table}", title.replace(char::is_control, " "))
 }

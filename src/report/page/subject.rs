@@ -3,7 +3,7 @@
 use crate::input::words::{count, list};
 use crate::report::columns::{ESTIMATOR, Number, REPLICATION_COUNT, REQUESTS};
 use crate::report::data::Data;
-use crate::report::phrases::plan::Sought;
+use crate::report::phrases::plan::{Sought, with_named_cuts};
 use crate::report::phrases::{self, grouped};
 use crate::report::table::Row;
 use crate::scenario::Job;
@@ -59,8 +59,8 @@ fn work(data: &Data, rows: &[&Row]) -> String {
                 _ => "",
             };
             let cuts = match data.key("failures", "cut").as_str() {
-                Some("each") => " under any single cut",
-                _ => "",
+                Some("each") => " under any single cut".to_owned(),
+                _ => with_named_cuts(data),
             };
             let goal = Sought::of(data).goal;
             format!(

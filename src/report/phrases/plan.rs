@@ -1,10 +1,12 @@
 //! The words for what a plan finds.
 
+use serde_json::Value;
+
 use crate::report::columns::{FIND, VALUE};
 use crate::report::data::Data;
 use crate::report::table::Row;
 use crate::scenario::spec::{TOPOLOGY, WAVELENGTHS};
-use crate::scenario::transceivers;
+use crate::scenario::{Job, transceivers};
 
 pub struct Sought {
     /// As in "a search for the fewest wavelengths".
@@ -67,6 +69,20 @@ impl Sought {
             value => format!("{value} {}", self.unit),
         }
     }
+}
+
+/// Such as ` with A - B cut`, for a plan under named cuts. Otherwise it is empty.
+pub fn with_named_cuts(data: &Data) -> String {
+    let links = data.key("failures", "cut").as_array();
+    let Some(links) = links.filter(|links| data.job() == Job::Plan && !links.is_empty()) else {
+        return String::new();
+    };
+    let name = |ends: &Value| {
+        let [from, to] = [0, 1].map(|end| ends[end].as_str().unwrap_or_default());
+        format!("{from} - {to}")
+    };
+    let names: Vec<String> = links.iter().map(name).collect();
+    format!(" with {} cut", super::enumeration(&names))
 }
 
 fn length_unit(data: &Data) -> &'static str {

@@ -23,6 +23,14 @@ fn the_wavelengths_are_those_of_the_worst_cut() {
 }
 
 #[test]
+fn a_plan_under_a_named_cut_says_so() {
+    let (folder, outcome) = plan(&kite("", "wavelengths").replace("each", "[[A, B]]"));
+    assert_eq!(number(&answer(&folder), "value"), servers(10.0, 0.02));
+    assert!(outcome.out.contains("with A - B cut"), "{}", outcome.out);
+    assert!(folder.read("out/report.html").contains("with A - B cut"));
+}
+
+#[test]
 fn the_load_is_that_of_the_worst_cut() {
     let (folder, _) = plan(&kite("wavelengths: 16", "load"));
     let row = answer(&folder);

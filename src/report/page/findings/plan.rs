@@ -1,7 +1,7 @@
 //! What follows from the answers of a plan.
 
 use super::finding::{Finding, SENTENCES, method_name};
-use crate::report::columns::{BLOCKING, MEASURE, STEP, UTILIZATION, VALUE};
+use crate::report::columns::{BLOCKING, DESTINATION, MEASURE, STEP, UTILIZATION, VALUE};
 use crate::report::data::{Data, of_answer};
 use crate::report::figures::capacity::{self, ShoppingList};
 use crate::report::figures::pairs;
@@ -98,6 +98,9 @@ pub fn achieved(data: &Data) -> Finding {
 
 fn achievement(row: &Row) -> String {
     let scope = match row.text(MEASURE) {
+        "worst-pair" if row.text(DESTINATION).contains('|') => {
+            format!("for the worst group, {}", pairs::name(row))
+        }
         "worst-pair" => format!("for the worst pair, {}", pairs::name(row)),
         "busiest-step" => format!("in step {}, the busiest", row.text(STEP)),
         _ => "overall".to_owned(),
