@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::console;
 use crate::error::{Result, Warnings};
+use crate::input::tree::FromNode;
 use crate::input::words::{count, list};
 use crate::input::yaml;
 use crate::network::{Link, Network, ParallelLinks, export};
@@ -31,6 +32,9 @@ pub struct Reading {
     /// Which heading is which, such as '{from: Site A, to: Site B, length: Span}'
     #[arg(long, value_name = "MAPPING")]
     columns: Option<String>,
+    /// Only the links that have these values, such as '{Owner: Us, Year: [2026, 2027]}'
+    #[arg(long = "where", value_name = "MAPPING")]
+    selection: Option<String>,
     /// A table of sites with coordinates, for a file of links that has none
     #[arg(long, value_name = "FILE")]
     nodes: Option<String>,
@@ -41,12 +45,10 @@ pub struct Reading {
 
 impl Reading {
     pub fn network(&self, topology: &str, warnings: &mut Warnings) -> Result<Network> {
-        let columns = self.columns.as_ref().map(|text| {
-            warnings.about("--columns", |warnings| yaml::parse(text, warnings)?.read())
-        });
         let spec = NetworkSpec {
             length_attribute: self.length_attribute.clone(),
-            columns: columns.transpose()?,
+            columns: mapping("--columns", self.columns.as_deref(), warnings)?,
+            r#where: mapping("--where", self.selection.as_deref(), warnings)?,
             nodes: self.nodes.clone(),
             parallel_links: self.parallel_links,
             ..NetworkSpec::default()
@@ -54,10 +56,19 @@ impl Reading {
         networks::from_argument(topology, &spec.options(Path::new("")), warnings).map_err(|error| {
             error.reworded(
                 "under `network:`",
-                "under `network:`, or pass its {...} to --columns",
+                "under `network:`, or pass its {...} to the flag of that name",
             )
         })
     }
+}
+
+fn mapping<T: FromNode>(
+    flag: &str,
+    text: Option<&str>,
+    warnings: &mut Warnings,
+) -> Result<Option<T>> {
+    let read = |text| warnings.about(flag, |warnings| yaml::parse(text, warnings)?.read());
+    text.map(read).transpose()
 }
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
@@ -95,6 +106,9 @@ fn describe(network: &Network) -> String {
     fact("name", network.name.clone());
     fact("nodes", network.nodes.len().to_string());
     fact("links", network.links.len().to_string());
+    if !network.planned.is_empty() {
+        fact("planned links", network.planned.len().to_string());
+    }
     fact(
         "components",
         format!("{}{cut_off}", network.components().len()),

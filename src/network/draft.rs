@@ -1,23 +1,30 @@
 //! What a topology file says, before its attributes are given a meaning.
 
-use std::collections::HashMap;
-
+use super::DemandUnit;
 use crate::error::Result;
+use crate::input::columns::Columns;
 use crate::input::ends::Ends;
-use crate::input::heading::Heading;
-use crate::input::number::{Notation, is_missing};
-use crate::input::units::{self, Unit};
+use crate::input::listing::Listing;
+use crate::input::role::Kind;
+use crate::input::row::Row;
+use crate::input::table::Table;
+use crate::input::units::Unit;
 use crate::input::words::{fold, trim};
-use crate::limits;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Draft {
-    /// The name of the format, for the reading.
+    /// The name of the format, for the reading. A table of links has described itself.
     pub format: String,
     /// When empty, the links name the nodes.
     pub nodes: Vec<Record>,
+    /// The links of a document or a matrix.
     pub links: Vec<Record>,
+    /// In place of `links`.
+    pub table: Option<LinkTable>,
+    /// A table of sites above or below the links.
+    pub sites: Option<Table<'static>>,
     pub demands: Vec<ListedDemand>,
+    pub demand_unit: DemandUnit,
     pub directions: Directions,
     /// Whether the format lists each direction of a demand on its own.
     pub directed_demands: bool,
@@ -27,10 +34,25 @@ pub struct Draft {
     pub length_unit: Option<Unit>,
     /// Whether the file says that its lengths are not km, and have no unit.
     pub unitless_lengths: bool,
-    pub notation: Notation,
-    /// If the links came from a table.
-    pub layout: Option<Layout>,
+    /// The length of a link that states none, if the format has one.
+    pub default_length: Option<DefaultLength>,
 }
+
+/// A table of links whose ends are known.
+pub struct LinkTable {
+    pub listing: Listing,
+    pub ends: Ends,
+}
+
+#[derive(Clone, Copy)]
+pub enum DefaultLength {
+    /// 80 km, as in GNPy's workbooks.
+    Gnpy,
+    /// That of the line on the map, which each link has under [`DRAWN_LENGTH`].
+    Drawn,
+}
+
+pub const DRAWN_LENGTH: &str = "km along the drawn line";
 
 /// What a file says about the way that its links run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -50,16 +72,6 @@ impl Directions {
             Self::BothWays
         }
     }
-}
-
-/// The columns of a table of links.
-#[derive(Debug)]
-pub struct Layout {
-    /// Distinct even when folded.
-    pub headings: Vec<String>,
-    pub ends: Ends,
-    /// The column that is the length by its position, in a table without a header.
-    pub length: Option<usize>,
 }
 
 /// Traffic from one node to one or several.
@@ -82,134 +94,52 @@ impl ListedDemand {
     }
 }
 
-/// A node or a link as its file gives it. Of two values under one key, the first counts.
+/// A node or a link as its file gives it. Of two values under one name, the first counts.
 #[derive(Clone, Debug, Default)]
 pub struct Record {
     pub line: u32,
-    fields: Vec<Field>,
-}
-
-#[derive(Clone, Debug)]
-struct Field {
-    heading: String,
-    /// The heading, folded.
-    key: String,
-    value: String,
+    /// Each attribute's name and value.
+    attributes: Vec<(String, String)>,
 }
 
 impl Record {
-    pub fn new<'a>(line: u32, fields: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
+    pub fn new<'a>(line: u32, attributes: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
         let mut record = Self {
             line,
-            fields: Vec::new(),
+            attributes: Vec::new(),
         };
-        for (heading, value) in fields {
-            record.add(heading, value);
+        for (name, value) in attributes {
+            record.add(name, value);
         }
         record
     }
 
-    pub fn add(&mut self, heading: &str, value: &str) {
+    pub fn add(&mut self, name: &str, value: &str) {
         if !trim(value).is_empty() {
-            self.fields.push(Field {
-                heading: heading.to_owned(),
-                key: fold(heading),
-                value: trim(value).to_owned(),
-            });
+            self.attributes
+                .push((name.to_owned(), trim(value).to_owned()));
         }
     }
 
     /// The value under a folded `key`.
     pub fn get(&self, key: &str) -> Option<&str> {
-        let field = self.fields.iter().find(|field| field.key == key)?;
-        Some(&field.value)
+        let (_, value) = self.attributes.iter().find(|(name, _)| fold(name) == key)?;
+        Some(value)
+    }
+
+    /// Gives the attributes to the row at `index`.
+    pub fn put(&self, listing: &mut Listing, index: usize) -> Result<()> {
+        let mut attributes = self.attributes.iter();
+        attributes.try_for_each(|(name, value)| listing.put(index, name, value))
     }
 }
 
-/// The columns or attributes that some records have.
-pub struct Attributes {
-    pub headings: Vec<Heading>,
-    contents: Vec<Contents>,
-}
-
-/// What the records have under one heading.
-#[derive(Default)]
-struct Contents {
-    key: String,
-    values: usize,
-    numbers: usize,
-    zeros: usize,
-}
-
-impl Attributes {
-    /// The `first` headings keep their order, whether or not they have values.
-    pub fn of(records: &[Record], first: &[String]) -> Result<Self> {
-        limits::check(first.len(), limits::ATTRIBUTES, "columns")?;
-        let mut headings = Heading::all(first);
-        let mut contents: Vec<Contents> = first
-            .iter()
-            .map(|heading| Contents {
-                key: fold(heading),
-                ..Contents::default()
-            })
-            .collect();
-        let mut positions: HashMap<String, usize> =
-            first.iter().map(|heading| fold(heading)).zip(0..).collect();
-        for field in records.iter().flat_map(|record| &record.fields) {
-            if !positions.contains_key(&field.key) {
-                limits::check(
-                    headings.len() + 1,
-                    limits::ATTRIBUTES,
-                    "different attributes",
-                )?;
-                positions.insert(field.key.clone(), headings.len());
-                headings.push(Heading::new(&field.heading));
-                contents.push(Contents {
-                    key: field.key.clone(),
-                    ..Contents::default()
-                });
-            }
-            let seen = &mut contents[positions[&field.key]];
-            seen.values += usize::from(!is_missing(&field.value));
-            seen.numbers += usize::from(units::is_measurement(&field.value));
-            seen.zeros += usize::from(field.value.parse() == Ok(0.0));
-        }
-        Ok(Self { headings, contents })
+/// The `records` as rows, with a column for each attribute.
+pub fn listing(records: &[Record], kind: &'static Kind, columns: &Columns) -> Result<Listing> {
+    let mut listing = Listing::of_document(kind, columns);
+    for (index, record) in records.iter().enumerate() {
+        listing.rows.push(Row::new(record.line, Vec::new()));
+        record.put(&mut listing, index)?;
     }
-
-    pub fn columns(&self) -> std::ops::Range<usize> {
-        0..self.headings.len()
-    }
-
-    pub fn value<'a>(&self, record: &'a Record, column: usize) -> Option<&'a str> {
-        record.get(&self.contents[column].key)
-    }
-
-    pub fn values<'a>(
-        &'a self,
-        records: &'a [Record],
-        column: usize,
-    ) -> impl Iterator<Item = &'a str> {
-        records
-            .iter()
-            .filter_map(move |record| self.value(record, column))
-    }
-
-    pub fn has_values(&self, column: usize) -> bool {
-        self.contents[column].values > 0
-    }
-
-    /// Whether most of the values are numbers.
-    pub fn is_numeric(&self, column: usize) -> bool {
-        let seen = &self.contents[column];
-        seen.numbers > 0 && 2 * seen.numbers >= seen.values
-    }
-
-    /// Whether the column has numbers that could mean something: not all 0, and no mere identifiers.
-    pub fn could_matter(&self, column: usize) -> bool {
-        let seen = &self.contents[column];
-        self.is_numeric(column)
-            && seen.zeros < seen.numbers
-            && !self.headings[column].is_identifier()
-    }
+    Ok(listing)
 }

@@ -2,18 +2,22 @@
 
 use serde_json::{Value, json};
 
-use super::{Link, Network, NodeId, Site};
+use super::{Link, Network, NodeId, PlannedLink, Site};
 
 /// Positions that are not on the globe are `x` and `y`.
 pub fn json(network: &Network) -> Value {
     let nodes = network.nodes.iter().map(|site| node(network, site));
     let links = network.links.iter().map(|each| link(network, each));
-    json!({
+    let mut document = json!({
         "name": network.name,
         "nodes": nodes.collect::<Value>(),
         "links": links.collect::<Value>(),
         "components": network.components().len(),
-    })
+    });
+    if !network.planned.is_empty() {
+        document["planned"] = network.planned.iter().map(planned).collect();
+    }
+    document
 }
 
 /// With what [`json`] leaves out: the demands, and that lengths are not km.
@@ -38,6 +42,9 @@ pub fn whole(network: &Network) -> Value {
     if !demands.is_empty() {
         document["directed_demands"] = network.directed_demands.into();
         document["demands"] = demands.into();
+        if let Some(unit) = network.demand_unit.word() {
+            document["demand_unit"] = unit.into();
+        }
     }
     document
 }
@@ -63,6 +70,16 @@ fn link(network: &Network, link: &Link) -> Value {
         ("parallel", link.parallel),
         ("slots", link.slots),
     ] {
+        if let Some(count) = own {
+            entry[key] = count.into();
+        }
+    }
+    entry
+}
+
+fn planned(link: &PlannedLink) -> Value {
+    let mut entry = json!({"from": link.from, "to": link.to, "length": link.length});
+    for (key, own) in [("wavelengths", link.wavelengths), ("slots", link.slots)] {
         if let Some(count) = own {
             entry[key] = count.into();
         }

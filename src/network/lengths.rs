@@ -1,23 +1,22 @@
 //! Gives a length to the links that their file left without one.
 
-use super::draft::Draft;
 use super::{Network, geometry};
 use crate::error::{Error, Result, Warnings};
-use crate::input::words::count;
+use crate::input::words::{self, count, list};
 use crate::limits;
 
 /// The Earth's circumference in km. No fiber is longer.
 const AROUND_THE_WORLD: f64 = 40_000.0;
 
-/// Replaces each length that is NaN. The links must still be as `draft` lists them.
-pub fn fill(network: &mut Network, draft: &Draft, warnings: &mut Warnings) -> Result<()> {
+/// Replaces each length that is NaN. `lines` has the line of each link.
+pub fn fill(network: &mut Network, lines: &[u32], warnings: &mut Warnings) -> Result<()> {
     let missing = network
         .links
         .iter()
         .filter(|link| link.length.is_nan() && link.from != link.to)
         .count();
     let none_stated = network.links.iter().all(|link| link.length.is_nan());
-    network.has_lengths = (missing == 0 || network.geographic) && !draft.unitless_lengths;
+    network.has_lengths = missing == 0 || network.geographic;
     if network.nodes.iter().any(|site| site.position.is_some()) {
         let how = if network.geographic {
             "great-circle distances in km"
@@ -28,14 +27,21 @@ pub fn fill(network: &mut Network, draft: &Draft, warnings: &mut Warnings) -> Re
             warnings.push(format!("lengths are {how}, from the coordinates"));
             warnings.understood("length", how);
         } else if missing > 0 {
+            let unmeasured = network
+                .links
+                .iter()
+                .zip(lines)
+                .filter(|(link, _)| link.length.is_nan());
+            let unmeasured: Vec<u32> = unmeasured.map(|(_, &line)| line).collect();
             warnings.push(format!(
-                "{} got {how}, from the coordinates",
-                count(missing, "link")
+                "{} got {how}, from the coordinates: {}",
+                count(missing, "link"),
+                words::lines(&unmeasured)
             ));
         }
         place_the_rest(network, warnings);
     }
-    for (link, record) in network.links.iter_mut().zip(&draft.links) {
+    for (link, &line) in network.links.iter_mut().zip(lines) {
         match [link.from, link.to].map(|end| network.nodes[end.index()].position) {
             _ if !link.length.is_nan() => {}
             [Some(from), Some(to)] => {
@@ -51,7 +57,7 @@ pub fn fill(network: &mut Network, draft: &Draft, warnings: &mut Warnings) -> Re
             _ => {
                 let cause =
                     "this link has no length, though others do, and no coordinates give one";
-                return Err(Error::input(cause, "add its length").at_line(record.line));
+                return Err(Error::input(cause, "add its length").at_line(line));
             }
         }
         if link.length > limits::LENGTH {
@@ -60,7 +66,7 @@ pub fn fill(network: &mut Network, draft: &Draft, warnings: &mut Warnings) -> Re
                 link.length,
                 limits::LENGTH
             );
-            return Err(Error::input(cause, "use a larger unit, such as km").at_line(record.line));
+            return Err(Error::input(cause, "use a larger unit, such as km").at_line(line));
         }
     }
     let too_long = network
@@ -79,18 +85,32 @@ pub fn fill(network: &mut Network, draft: &Draft, warnings: &mut Warnings) -> Re
 
 fn place_the_rest(network: &mut Network, warnings: &mut Warnings) {
     let mut positions: Vec<_> = network.nodes.iter().map(|site| site.position).collect();
-    let unplaced = positions
-        .iter()
-        .filter(|position| position.is_none())
-        .count();
+    let unplaced = network.nodes.iter().filter(|site| site.position.is_none());
+    let unplaced: Vec<String> = unplaced.map(|site| site.name.clone()).collect();
     geometry::place_among_neighbors(&mut positions, &network.neighbors(), network.geographic);
     for (site, position) in network.nodes.iter_mut().zip(positions) {
         site.position = position;
     }
-    if unplaced > 0 {
+    if !unplaced.is_empty() {
         warnings.push(format!(
-            "{} without coordinates placed among neighbors",
-            count(unplaced, "node")
+            "{} without coordinates placed among neighbors: {}",
+            count(unplaced.len(), "node"),
+            list(unplaced, 4)
         ));
+    }
+}
+
+/// Gives the planned links their nodes' own names, and great circles where they have no length.
+pub fn complete_planned(network: &mut Network) {
+    let directory = network.directory();
+    for link in &mut network.planned {
+        let sites = [&mut link.from, &mut link.to].map(|name| {
+            let site = &network.nodes[directory.get(name)?.index()];
+            name.clone_from(&site.name);
+            site.position
+        });
+        if let ([Some(from), Some(to)], None) = (sites, link.length) {
+            link.length = Some(geometry::distance(from, to, network.geographic));
+        }
     }
 }

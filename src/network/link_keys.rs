@@ -1,386 +1,433 @@
-//! Decides which attribute of a file's links is what, and reads each link accordingly.
+//! Decides which column or attribute of a file's links is what, and reads each link accordingly.
 
-use super::draft::{Attributes, Draft, Record};
-use super::fiber_counts::FiberCounts;
-use super::length_unit::LengthUnit;
-use super::options::{LINK_ROLES, Options};
-use super::vocabulary::{self, LengthName};
-use super::{Link, NodeId};
+use super::draft::{self, DRAWN_LENGTH, DefaultLength, Draft, LinkTable};
+use super::options::Options;
+use super::vocabulary::{self, DARK, LENGTH, LINKS, PARALLEL, SLOTS, SPANS, WAVELENGTHS};
+use super::{Link, NodeId, PlannedLink, length_unit, status};
 use crate::error::{Error, Result, Warnings};
-use crate::input::columns::{self, Columns, Said};
+use crate::input::columns;
 use crate::input::ends::{self, Ends, Evidence};
-use crate::input::heading::{Heading, quoted};
-use crate::input::number::is_missing;
-use crate::input::units::{self, KM, Unit};
-use crate::input::words::{fold, quote};
+use crate::input::listing::{Field, Listing};
+use crate::input::number::{is_missing, round};
+use crate::input::role::{Fit, Role};
+use crate::input::row::{Row, is_numeric};
+use crate::input::units::KM;
+use crate::input::words::{count, lines};
 use crate::limits;
 
-pub struct LinkKeys<'a> {
-    draft: &'a Draft,
-    attributes: Attributes,
+/// GNPy's length for a link that states none, in km.
+const GNPY_LENGTH: f64 = 80.0;
+
+pub struct LinkKeys {
+    /// Has only the links in service.
+    pub listing: Listing,
+    planned: Vec<Row>,
     /// The pairs that may hold a link's ends, the surest first.
     ends: Vec<Ends>,
-    length: Option<usize>,
-    /// Other names for the length, on links that lack the first.
-    other_lengths: Vec<usize>,
-    unit: LengthUnit,
-    wavelengths: Option<usize>,
-    parallel: Option<usize>,
-    slots: Option<usize>,
+    length: Option<Field>,
+    /// The number of spans, if `length` is that of one.
+    spans: Option<Field>,
+    default_length: Option<DefaultLength>,
+    /// The column of [`DRAWN_LENGTH`].
+    drawn: Option<usize>,
+    wavelengths: Option<Field>,
+    parallel: Option<Field>,
+    /// The dark pairs, if `parallel` counts them too.
+    dark: Option<Field>,
+    slots: Option<Field>,
 }
 
-impl<'a> LinkKeys<'a> {
-    /// Also reports the choices, and the attributes that are left over.
-    pub fn new(draft: &'a Draft, options: &Options, warnings: &mut Warnings) -> Result<Self> {
-        let columns = &options.columns;
-        let first = draft.layout.as_ref().map(|layout| &layout.headings[..]);
-        let attributes = Attributes::of(&draft.links, first.unwrap_or_default())?;
-        let ends = match &draft.layout {
-            Some(layout) => vec![layout.ends],
-            None => ends_in_document(&attributes.headings, columns)?,
+impl LinkKeys {
+    /// Takes the links out of the `draft`. Also reports the choices, and the columns that are left over.
+    pub fn new(draft: &mut Draft, options: &Options, warnings: &mut Warnings) -> Result<Self> {
+        let (mut listing, ends) = match draft.table.take() {
+            Some(LinkTable { listing, ends }) => (listing, vec![ends]),
+            None => {
+                warnings.understood("format", &draft.format);
+                let mut listing = draft::listing(&draft.links, &LINKS, &options.columns)?;
+                let ends = ends_in_document(&mut listing, warnings)?;
+                (listing, ends)
+            }
         };
+        limits::check(listing.rows.len(), 2 * limits::LINKS, "listed links")?;
+        if listing.rows.is_empty() {
+            let fix = "list at least one link, such as `A,B,120`";
+            return Err(Error::input("no links were found", fix));
+        }
+        listing.select(warnings)?;
+        let describe = |row: &Row| {
+            let names = ends_of(&ends, row).map(|ends| [row.cell(ends.from), row.cell(ends.to)]);
+            names.unwrap_or(["?", "?"]).join(" to ")
+        };
+        let planned = status::keep_in_service(&mut listing, describe, warnings)?;
+        let drawn = listing
+            .headings
+            .iter()
+            .position(|heading| heading.text == DRAWN_LENGTH);
+        if let Some(column) = drawn {
+            listing.set_used(column, true);
+        }
         let mut keys = Self {
-            draft,
-            attributes,
+            listing,
+            planned,
             ends,
             length: None,
-            other_lengths: Vec::new(),
-            unit: LengthUnit::default(),
+            spans: None,
+            default_length: draft.default_length,
+            drawn,
             wavelengths: None,
             parallel: None,
+            dark: None,
             slots: None,
         };
-        let mut used_ends: Vec<Ends> = Vec::new();
-        for ends in draft.links.iter().filter_map(|link| keys.ends_of(link)) {
-            if !used_ends.contains(&ends) {
-                used_ends.push(ends);
-            }
-        }
-        let taken = columns.taken(LINK_ROLES, &keys.attributes.headings)?;
-        let mut free: Vec<usize> = keys
-            .attributes
-            .columns()
-            .filter(|column| {
-                !taken.contains(column) && !used_ends.iter().any(|ends| ends.has(*column))
-            })
-            .filter(|&column| keys.attributes.has_values(column))
-            .collect();
-        keys.wavelengths = keys.choose_count("wavelengths", columns, &free, warnings)?;
-        keys.parallel = keys.choose_count("parallel", columns, &free, warnings)?;
-        keys.slots = keys.choose_count("slots", columns, &free, warnings)?;
-        keys.length = keys.choose_length(columns, &free, warnings)?;
-        if let Some(length) = keys.length {
-            keys.unit =
-                LengthUnit::find(draft, &keys.attributes, length, columns, &free, warnings)?;
-            if columns.get("length").is_none() {
-                keys.other_lengths = keys.stand_ins(length, &free);
-            }
-        }
-        let chosen = [
-            keys.length,
-            keys.unit.column,
-            keys.wavelengths,
-            keys.parallel,
-            keys.slots,
-        ];
-        free.retain(|&column| {
-            !chosen.contains(&Some(column)) && !keys.other_lengths.contains(&column)
-        });
-        keys.report(&used_ends, &free, warnings);
+        keys.bind_length(draft, warnings)?;
+        keys.wavelengths = keys.bind_count(&WAVELENGTHS, warnings)?;
+        keys.parallel = keys.bind_count(&PARALLEL, warnings)?;
+        keys.check_fibers(warnings)?;
+        keys.slots = keys.bind_count(&SLOTS, warnings)?;
+        keys.report(warnings);
         Ok(keys)
     }
 
-    fn heading(&self, column: usize) -> &Heading {
-        &self.attributes.headings[column]
-    }
-
-    fn choose_count(
-        &self,
-        role: &str,
-        columns: &Columns,
-        free: &[usize],
-        warnings: &mut Warnings,
-    ) -> Result<Option<usize>> {
-        match columns.find(role, &self.attributes.headings)? {
-            Said::Column(column) => return Ok(Some(column)),
-            Said::Absent => return Ok(None),
-            Said::Nothing => {}
+    fn bind_length(&mut self, draft: &Draft, warnings: &mut Warnings) -> Result<()> {
+        let listing = &mut self.listing;
+        let mut length = listing.bind(&LENGTH)?;
+        // The `w` of `u,v,w`.
+        let is_lettered = self
+            .ends
+            .first()
+            .is_some_and(|ends| listing.headings[ends.from].name.len() == 1);
+        let is_letter = |&column: &usize| listing.headings[column].rank(&["w", "d", "l"]).is_some();
+        let letter = listing
+            .free()
+            .into_iter()
+            .find(is_letter)
+            .filter(|_| is_lettered);
+        let mut is_guess = length
+            .as_ref()
+            .is_some_and(|field| matches!(field.fit, Some(Fit::Vague(_))));
+        if let (None, Some(column)) = (&length, letter) {
+            is_guess = listing.columns().get(LENGTH.name).is_none();
+            listing.presume(LENGTH.name, column);
+            length = listing.bind(&LENGTH)?;
         }
-        if let Some(&column) = free
-            .iter()
-            .find(|&&column| self.heading(column).name == role)
+        let Some(mut length) = length else {
+            return Ok(());
+        };
+        let name = listing.name(length.column);
+        if is_guess {
+            warnings.push(format!("{name} was taken as the length; `network.columns` or `network.length_attribute` picks another"));
+        }
+        length_unit::settle(listing, &mut length, draft.length_unit, warnings)?;
+        if listing.headings[length.column].has_word(&["span"])
+            || listing.columns().get(SPANS.name).is_some()
         {
-            return Ok(Some(column));
+            self.spans = listing.bind(&SPANS)?;
         }
-        let fits = |&column: &usize| {
-            vocabulary::counts(role, self.heading(column)) && self.attributes.is_numeric(column)
-        };
-        let mut candidates: Vec<usize> = free.iter().copied().filter(fits).collect();
-        if role == "parallel" {
-            let counts = FiberCounts {
-                draft: self.draft,
-                attributes: &self.attributes,
-            };
-            counts.keep_surest(&mut candidates);
-            if let [only] = candidates[..] {
-                counts.warn_of_doubt(only, warnings);
+        if let Some(spans) = &self.spans {
+            listing.explain(spans, ", by which the length is multiplied", warnings);
+            if spans.fit.is_some() {
+                warnings.push(format!(
+                    "{name} was multiplied by {}; if it is the length of the whole link, put `columns: {{spans: none}}` under `network:`",
+                    listing.name(spans.column)
+                ));
             }
         }
-        self.only(role, &candidates)
+        self.length = Some(length);
+        Ok(())
     }
 
-    /// Refuses several `candidates` for one role.
-    fn only(&self, role: &str, candidates: &[usize]) -> Result<Option<usize>> {
-        if let [first, _, ..] = *candidates {
-            let headings = quoted(candidates.iter().map(|&column| self.heading(column)));
-            let cause = format!("each of {headings} could be the {role}");
-            return Err(columns::doubt(
-                &cause,
-                "network",
-                &[(role, &self.heading(first).text)],
-            ));
-        }
-        Ok(candidates.first().copied())
-    }
-
-    fn choose_length(
-        &self,
-        columns: &Columns,
-        free: &[usize],
+    /// Binds a role whose name is also the scenario's key for the links that have no number.
+    fn bind_count(
+        &mut self,
+        role: &'static Role,
         warnings: &mut Warnings,
-    ) -> Result<Option<usize>> {
-        match columns.find("length", &self.attributes.headings)? {
-            Said::Column(column) => return Ok(Some(column)),
-            Said::Absent => return Ok(None),
-            Said::Nothing => {}
-        }
-        let by_position = self.draft.layout.as_ref().and_then(|layout| layout.length);
-        if let Some(column) = by_position.filter(|column| free.contains(column)) {
-            return Ok(Some(column));
-        }
-        let name = |column: usize| match vocabulary::length_name(self.heading(column)) {
-            Some(name @ LengthName::Customary(_)) => Some(name),
-            // In the first column, `Span` numbers the links.
-            Some(LengthName::Vague(_)) if column == 0 && self.heading(column).name == "span" => {
-                None
-            }
-            None if self.is_letter_for_weight(column) => Some(LengthName::Vague(usize::MAX)),
-            name => name.filter(|_| self.attributes.is_numeric(column)),
-        };
-        let Some(best) = free.iter().filter_map(|&column| name(column)).min() else {
+    ) -> Result<Option<Field>> {
+        let listing = &mut self.listing;
+        let Some(field) = listing.bind(role)? else {
             return Ok(None);
         };
-        let mut candidates: Vec<usize> = free
+        listing.explain(&field, "", warnings);
+        // A document leaves an attribute out, or sets it to null, on purpose.
+        let lacks_number = |row: &&Row| match field.cell(row).to_lowercase().as_str() {
+            "" | "null" | "none" => !listing.is_document(),
+            cell => is_missing(cell),
+        };
+        let lacking: Vec<u32> = listing
+            .rows
             .iter()
-            .copied()
-            .filter(|&column| name(column) == Some(best))
+            .filter(lacks_number)
+            .map(|row| row.line)
             .collect();
-        // Of the same lengths in several units, those in km need no conversion.
-        let unit = |column: usize| Unit::of(self.heading(column), units::LENGTH);
-        if candidates.iter().all(|&column| unit(column).is_some())
-            && candidates.iter().any(|&column| unit(column) == Some(KM))
+        if !lacking.is_empty() {
+            warnings.push(format!(
+                "{} has no number on {}, so `network.{}` or its default applies there; a link that is not in service needs a status",
+                listing.name(field.column),
+                lines(&lacking),
+                role.name
+            ));
+        }
+        Ok(Some(field))
+    }
+
+    /// Takes the dark pairs off a total, and warns of a column that may count more than the lit pairs.
+    fn check_fibers(&mut self, warnings: &mut Warnings) -> Result<()> {
+        let listing = &mut self.listing;
+        let Some(parallel) = &self.parallel else {
+            return Ok(());
+        };
+        let name = listing.name(parallel.column);
+        let numbers = |listing: &Listing, field: &Field| -> Vec<Option<f64>> {
+            let number = |row| {
+                listing
+                    .measure(row, field)
+                    .ok()
+                    .map(|measure| measure.value)
+            };
+            listing.rows.iter().map(number).collect()
+        };
+        let pairs = numbers(listing, parallel);
+        if matches!(parallel.fit, Some(Fit::Vague(_)))
+            && pairs.iter().flatten().all(|count| count % 2.0 == 0.0)
         {
-            candidates.retain(|&column| unit(column) == Some(KM));
+            warnings.push(format!(
+                "{name} was taken as the fibers that are lit in each direction; if it counts both \
+                 directions or a cable's strands, put `columns: {{parallel: none}}` under `network:`"
+            ));
         }
-        if best == LengthName::Worded {
-            return self.only("length", &candidates);
-        }
-        if matches!(best, LengthName::Vague(_)) {
-            let vague = quote(&self.heading(candidates[0]).text);
-            warnings.push(format!("{vague} was taken as the length; `network.columns` or `network.length_attribute` picks another"));
-        }
-        Ok(Some(candidates[0]))
-    }
-
-    /// The columns that are plainly lengths in the same unit, and fill gaps in the column `length`.
-    fn stand_ins(&self, length: usize, free: &[usize]) -> Vec<usize> {
-        let unit = |column: usize| Unit::of(self.heading(column), units::LENGTH).unwrap_or(KM);
-        let fills_gap = |column: usize| {
-            self.draft.links.iter().any(|link| {
-                self.attributes.value(link, length).is_none()
-                    && self.attributes.value(link, column).is_some()
-            })
-        };
-        let stands_in = |&column: &usize| {
-            matches!(
-                vocabulary::length_name(self.heading(column)),
-                Some(LengthName::Customary(_))
-            ) && unit(column) == unit(length)
-                && fills_gap(column)
-        };
-        free.iter().copied().filter(stands_in).collect()
-    }
-
-    /// Whether the column is the `w` of `u,v,w`.
-    fn is_letter_for_weight(&self, column: usize) -> bool {
-        let lettered = |ends: &Ends| self.heading(ends.from).name.len() == 1;
-        self.ends.first().is_some_and(lettered)
-            && self.heading(column).rank(&["w", "d", "l"]).is_some()
-    }
-
-    fn report(&self, ends: &[Ends], unused: &[usize], warnings: &mut Warnings) {
-        let name = |column: usize| quote(&self.heading(column).text);
-        for ends in ends {
-            warnings.understood(
-                "ends",
-                format!("from {}, to {}", name(ends.from), name(ends.to)),
-            );
-        }
-        if let Some(column) = self.length {
-            let unit = self.unit.describe(self.draft, &self.attributes, column);
-            let names: Vec<String> = std::iter::once(column)
-                .chain(self.other_lengths.iter().copied())
-                .map(name)
-                .collect();
-            warnings.understood("length", format!("{}, {unit}", names.join(" or else ")));
-        }
-        for (role, column) in [
-            ("wavelengths", self.wavelengths),
-            ("parallel", self.parallel),
-            ("slots", self.slots),
-        ] {
-            if let Some(column) = column {
-                warnings.understood(role, name(column));
+        let heading = &listing.headings[parallel.column];
+        let is_total =
+            heading.text.to_lowercase().contains("total") && parallel.fit != Some(Fit::Named(0));
+        let says_dark = |&column: &usize| DARK.is_named_by(&listing.headings[column]);
+        let dark = listing.free().into_iter().find(says_dark);
+        if is_total && (parallel.fit.is_some() || listing.columns().get(DARK.name).is_some()) {
+            self.dark = listing.bind(&DARK)?;
+        } else if let Some(dark) = dark.filter(|_| parallel.fit > Some(Fit::Named(0))) {
+            let is_part = |(row, pairs): (&Row, &Option<f64>)| {
+                row.cell(dark)
+                    .parse::<f64>()
+                    .ok()
+                    .zip(*pairs)
+                    .is_none_or(|(dark, pairs)| dark < pairs)
+            };
+            if listing.rows.iter().zip(&pairs).all(is_part) {
+                warnings.push(format!(
+                    "{name} was taken as the lit pairs; if it includes {}, put `Total` in its heading",
+                    listing.name(dark)
+                ));
             }
         }
-        if !unused.is_empty() {
-            warnings.understood(
-                "unused",
-                quoted(unused.iter().map(|&column| self.heading(column))),
-            );
+        if let Some(dark) = &self.dark {
+            listing.explain(dark, "", warnings);
+            warnings.push(format!(
+                "the lit pairs were taken as {name} less {}",
+                listing.name(dark.column)
+            ));
         }
-        let numeric: Vec<&Heading> = unused
-            .iter()
-            .filter(|&&column| self.attributes.could_matter(column))
-            .map(|&column| self.heading(column))
-            .collect();
-        let could_be_length = |heading: &&&Heading| {
-            !vocabulary::is_other_quantity(heading) && !heading.has_word(&["cost", "speed"])
-        };
-        let hint = match numeric.iter().find(could_be_length) {
-            Some(first) if self.length.is_none() => {
-                format!(
-                    "; for lengths, put {} under `network:`",
-                    columns::line([("length", &*first.text)])
-                )
-            }
-            _ => "; `network.columns` gives a column a role".to_owned(),
-        };
-        columns::warn_unused(&numeric, "links", &hint, warnings);
+        Ok(())
     }
 
-    fn ends_of(&self, link: &Record) -> Option<Ends> {
-        let has = |column: &usize| self.attributes.value(link, *column).is_some();
-        let whole = self
-            .ends
-            .iter()
-            .find(|ends| has(&ends.from) && has(&ends.to));
-        whole.copied().or_else(|| {
-            Some(Ends {
-                from: self.ends.iter().map(|ends| ends.from).find(has)?,
-                to: self.ends.iter().map(|ends| ends.to).find(has)?,
-                evidence: Evidence::Plain,
-            })
-        })
+    fn report(&self, warnings: &mut Warnings) {
+        let listing = &self.listing;
+        let is_unmeasured = |row: &&Row| matches!(self.stated_length(row), Ok(None));
+        let unmeasured = || {
+            listing
+                .rows
+                .iter()
+                .filter(is_unmeasured)
+                .map(|row| row.line)
+                .collect::<Vec<_>>()
+        };
+        match self.default_length.map(|default| (default, unmeasured())) {
+            Some((DefaultLength::Gnpy, found)) if !found.is_empty() => warnings.push(format!(
+                "the distance is empty on {}, and was taken as {GNPY_LENGTH} km, as GNPy takes it",
+                lines(&found)
+            )),
+            Some((DefaultLength::Drawn, found)) if !found.is_empty() => warnings.push(format!(
+                "{} without a length measured along the drawn line",
+                count(found.len(), "link")
+            )),
+            _ => {}
+        }
+        let could_be_length = |&column: &usize| {
+            let heading = &listing.headings[column];
+            is_numeric(&listing.rows, column)
+                && !heading.is_identifier()
+                && !vocabulary::is_other_quantity(heading)
+        };
+        let numbers: Vec<usize> = listing.free().into_iter().filter(could_be_length).collect();
+        let hint = match (&self.length, &numbers[..]) {
+            (None, &[only]) => format!(
+                "; if {} is the length, put {} under `network:`",
+                listing.name(only),
+                columns::line([("length", &*listing.key(only))])
+            ),
+            _ => "; `network.columns` gives a column a role, and `network.where` selects rows"
+                .to_owned(),
+        };
+        listing.report(&hint, warnings);
     }
 
     /// The names of a link's two ends.
-    pub fn names<'r>(&self, link: &'r Record) -> Result<[&'r str; 2]> {
+    pub fn names<'r>(&self, link: &'r Row) -> Result<[&'r str; 2]> {
+        for &column in self.ends.iter().flat_map(|ends| [&ends.from, &ends.to]) {
+            self.listing.text(link, column)?;
+        }
         let missing = || {
             let fix = "give it `from` and `to`, or say in `network.columns` what they are called; delete it if it is no link";
             Error::input("this link lacks an end", fix).at_line(link.line)
         };
-        let ends = self.ends_of(link).ok_or_else(missing)?;
-        Ok([ends.from, ends.to]
-            .map(|column| self.attributes.value(link, column).unwrap_or_default()))
+        let ends = ends_of(&self.ends, link).ok_or_else(missing)?;
+        Ok([link.cell(ends.from), link.cell(ends.to)])
     }
 
     /// A link without a length gets NaN.
-    pub fn read(&self, link: &Record, from: NodeId, to: NodeId) -> Result<Link> {
+    pub fn read(&self, link: &Row, from: NodeId, to: NodeId) -> Result<Link> {
         Ok(Link {
             from,
             to,
-            length: self.read_length(link)?.unwrap_or(f64::NAN),
-            wavelengths: self.read_count(
-                link,
-                self.wavelengths,
-                "wavelengths",
-                limits::WAVELENGTHS,
-            )?,
-            parallel: self.read_count(link, self.parallel, "parallel fibers", limits::PARALLEL)?,
-            slots: self.read_count(link, self.slots, "slots", limits::WAVELENGTHS)?,
+            length: self.length(link)?.unwrap_or(f64::NAN),
+            wavelengths: self.count(link, &self.wavelengths, "wavelengths", limits::WAVELENGTHS)?,
+            parallel: self.lit_pairs(link)?,
+            slots: self.count(link, &self.slots, "slots", limits::WAVELENGTHS)?,
         })
     }
 
-    fn read_length(&self, link: &Record) -> Result<Option<f64>> {
-        let own_unit = self
-            .unit
-            .column
-            .and_then(|column| self.attributes.value(link, column));
-        let is_null = |text: &str| ["null", "none"].contains(&fold(text).as_str());
-        let mut columns = self.length.iter().chain(&self.other_lengths);
-        let stated = columns.find_map(|&column| self.attributes.value(link, column));
-        let Some(text) = stated.filter(|text| !is_null(text)) else {
-            return Ok(None);
+    /// Their numbers are often still open, so one that cannot be read is left out.
+    pub fn planned(&self) -> Vec<PlannedLink> {
+        let read = |link: &Row| {
+            let [from, to] = self.names(link).ok()?.map(str::to_owned);
+            let count = |field| {
+                self.count(link, field, "", limits::WAVELENGTHS)
+                    .ok()
+                    .flatten()
+            };
+            Some(PlannedLink {
+                from,
+                to,
+                length: self.length(link).ok().flatten(),
+                wavelengths: count(&self.wavelengths),
+                slots: count(&self.slots),
+            })
         };
-        let km = self.unit.in_km(text, own_unit, self.draft.notation)?;
-        Ok(Some(km))
+        self.planned.iter().filter_map(read).collect()
     }
 
-    fn read_count(
+    fn length(&self, link: &Row) -> Result<Option<f64>> {
+        Ok(self
+            .stated_length(link)?
+            .or_else(|| match self.default_length? {
+                DefaultLength::Gnpy => Some(GNPY_LENGTH),
+                DefaultLength::Drawn => link.cell(self.drawn?).parse().ok(),
+            }))
+    }
+
+    fn stated_length(&self, link: &Row) -> Result<Option<f64>> {
+        let Some(field) = &self.length else {
+            return Ok(None);
+        };
+        let length = self
+            .listing
+            .optional_measure(link, field)?
+            .map(|length| length.to(KM));
+        match (length, &self.spans) {
+            (Some(length), Some(spans)) => {
+                let spans = self.listing.measure(link, spans)?.value;
+                Ok(Some(round(length * spans, 15)))
+            }
+            _ => Ok(length),
+        }
+    }
+
+    fn lit_pairs(&self, link: &Row) -> Result<Option<u32>> {
+        let (Some(total), Some(dark)) = (&self.parallel, &self.dark) else {
+            return self.count(link, &self.parallel, "parallel fibers", limits::PARALLEL);
+        };
+        let lit =
+            self.listing.measure(link, total)?.value - self.listing.measure(link, dark)?.value;
+        let lit = whole_count(lit, "pairs that are not dark", limits::PARALLEL);
+        lit.map(Some)
+            .map_err(|error| self.listing.blame_field(link, total, error))
+    }
+
+    fn count(
         &self,
-        link: &Record,
-        column: Option<usize>,
+        link: &Row,
+        field: &Option<Field>,
         things: &str,
         most: u64,
     ) -> Result<Option<u32>> {
-        let Some(column) = column else {
+        let has_number =
+            |field: &&Field| !field.cell(link).is_empty() && !is_missing(field.cell(link));
+        let Some(field) = field.as_ref().filter(has_number) else {
             return Ok(None);
         };
-        let Some(text) = self
-            .attributes
-            .value(link, column)
-            .filter(|text| !is_missing(text))
-        else {
-            return Ok(None);
-        };
-        let count = self
-            .draft
-            .notation
-            .non_negative(text, &self.heading(column).text)?;
-        if count.fract() != 0.0 || !(1.0..=most as f64).contains(&count) {
-            let mut fix = format!("use a whole number from 1 to the limit of {most}");
-            if count == 0.0 {
-                fix += ", or delete the link if it is not in service";
-            }
-            return Err(Error::input(
-                format!("a link cannot have {count} {things}"),
-                fix,
-            ));
-        }
-        Ok(Some(count as u32))
+        let number = self.listing.measure(link, field);
+        let count = number.and_then(|number| {
+            whole_count(number.value, things, most)
+                .map_err(|error| self.listing.blame_field(link, field, error))
+        });
+        count.map(Some).map_err(|error| {
+            let line = columns::line([(field.role.name, "none")]);
+            error.or_else(&format!(
+                "if the column means something else, put {line} under `network:`"
+            ))
+        })
     }
+}
+
+fn whole_count(count: f64, things: &str, most: u64) -> Result<u32> {
+    if count.fract() == 0.0 && (1.0..=most as f64).contains(&count) {
+        return Ok(count as u32);
+    }
+    let mut fix = format!("use a whole number from 1 to the limit of {most}");
+    if count == 0.0 {
+        fix += ", or give the link a status if it is not in service";
+    }
+    Err(Error::input(
+        format!("a link cannot have {count} {things}"),
+        fix,
+    ))
+}
+
+/// The first of the `pairs` that a link has whole, or else one end from each of two.
+fn ends_of(pairs: &[Ends], link: &Row) -> Option<Ends> {
+    let has = |column: &usize| !link.cell(*column).is_empty();
+    let whole = pairs.iter().find(|ends| has(&ends.from) && has(&ends.to));
+    whole.copied().or_else(|| {
+        Some(Ends {
+            from: pairs.iter().map(|ends| ends.from).find(has)?,
+            to: pairs.iter().map(|ends| ends.to).find(has)?,
+            evidence: Evidence::Plain,
+        })
+    })
 }
 
 /// The pairs that are a link's own ends in GML, GraphML, NetworkX and Net2Plan, whatever else it has.
 const OWN_ENDS: [[&str; 2]; 2] = [["source", "target"], ["originnodeid", "destinationnodeid"]];
 
-fn ends_in_document(headings: &[Heading], columns: &Columns) -> Result<Vec<Ends>> {
+/// The links of one document may name their ends in different ways.
+fn ends_in_document(listing: &mut Listing, warnings: &mut Warnings) -> Result<Vec<Ends>> {
+    let headings = &listing.headings;
     let mut found = ends::find(headings);
     let named = |name: &str| headings.iter().position(|heading| heading.name == name);
     for names in OWN_ENDS {
         if let [Some(from), Some(to)] = names.map(named) {
-            found.insert(
-                0,
-                Ends {
-                    from,
-                    to,
-                    evidence: Evidence::Plain,
-                },
-            );
+            let evidence = Evidence::Plain;
+            found.insert(0, Ends { from, to, evidence });
         }
     }
-    Ok(columns
-        .ends(headings, found.first())?
-        .map_or(found, |said| vec![said]))
+    if let Some(said) = listing.columns().ends(headings, found.first())? {
+        found = vec![said];
+    }
+    let mut used: Vec<Ends> = Vec::new();
+    for ends in listing.rows.iter().filter_map(|link| ends_of(&found, link)) {
+        if !used.contains(&ends) {
+            used.push(ends);
+        }
+    }
+    for ends in used {
+        listing.use_ends(&ends, warnings)?;
+    }
+    Ok(found)
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::draft::Draft;
 use super::options::Options;
 use super::sites::{self, Sites};
 use super::tidy::tidy;
@@ -45,54 +46,42 @@ pub fn named(
         .unwrap_or_default()
         .to_string_lossy();
     let sites = file_of_sites(options, warnings)?;
-    warnings.about(&location.to_string(), |warnings| {
-        from_content(
-            &stem,
-            &Content::read(&location, warnings)?,
-            sites,
-            options,
-            warnings,
-        )
+    let file = location.to_string();
+    warnings.about(&file, |warnings| {
+        match Content::read(&location, warnings)? {
+            Content::Text(text) => {
+                let mut draft = formats::read(&text, options, warnings)?;
+                let sites = sites.or_else(|| beside_links(&mut draft, &file));
+                tidy(&stem, draft, sites, options, warnings)
+            }
+            Content::Workbook(book) => {
+                let fit = |sheet: &Sheet| formats::fit(sheet, &options.columns);
+                let sheet = book.choose("links", fit, warnings)?;
+                let blame = |error| sheet.blame(error);
+                let mut draft = formats::read_table(sheet.table(), &options.columns, warnings)
+                    .map_err(blame)?;
+                let sites = match sites.or_else(|| beside_links(&mut draft, &sheet.place)) {
+                    Some(sites) => Some(sites),
+                    None => sheet_of_sites(&book, sheet, options)?,
+                };
+                tidy(&stem, draft, sites, options, warnings).map_err(blame)
+            }
+        }
     })
 }
 
-pub fn from_content(
-    name: &str,
-    content: &Content,
-    sites: Option<Sites>,
-    options: &Options,
-    warnings: &mut Warnings,
-) -> Result<Network> {
-    match content {
-        Content::Text(text) => tidy(
-            name,
-            &formats::read(text, options, warnings)?,
-            sites.as_ref(),
-            options,
-            warnings,
-        ),
-        Content::Workbook(book) => {
-            let sheet = book.choose(
-                "links",
-                |sheet| formats::fit(sheet, &options.columns),
-                warnings,
-            )?;
-            let sites = match sites {
-                Some(sites) => Some(sites),
-                None => sheet_of_sites(book, sheet, options, warnings)?,
-            };
-            formats::read_table(sheet.table(), &options.columns, warnings)
-                .and_then(|draft| tidy(name, &draft, sites.as_ref(), options, warnings))
-                .map_err(|error| error.in_file(&sheet.place))
-        }
-    }
+fn beside_links(draft: &mut Draft, place: &str) -> Option<Sites> {
+    Some(Sites {
+        place: place.to_owned(),
+        table: draft.sites.take()?,
+    })
 }
 
 /// Reads `{links: [...], nodes: [...]}` written in a scenario.
 pub fn inline(node: &Node, options: &Options, warnings: &mut Warnings) -> Result<Network> {
     let draft = formats::read_inline(node, &options.columns)?;
     let sites = file_of_sites(options, warnings)?;
-    tidy("inline", &draft, sites.as_ref(), options, warnings).map_err(|error| error.under("links"))
+    tidy("inline", draft, sites, options, warnings).map_err(|error| error.under("links"))
 }
 
 fn file_of_sites(options: &Options, warnings: &mut Warnings) -> Result<Option<Sites>> {
@@ -102,28 +91,20 @@ fn file_of_sites(options: &Options, warnings: &mut Warnings) -> Result<Option<Si
     let place = location.to_string();
     let sites = warnings.about(&place, |warnings| {
         match Content::read(location, warnings)? {
-            Content::Text(text) => {
-                Sites::read(Table::of_text(&text)?, &place, &options.columns, warnings)
-            }
+            Content::Text(text) => Ok(Sites {
+                place: place.clone(),
+                table: Table::of_text(&text)?.into_owned()?,
+            }),
             Content::Workbook(book) => {
-                let sheet = book.choose(
-                    "sites",
-                    |sheet| sites::fit(sheet, &options.columns),
-                    warnings,
-                )?;
-                read_sites(sheet, options, warnings)
+                let fit = |sheet: &Sheet| sites::fit(sheet, &options.columns);
+                book.choose("sites", fit, warnings).map(sites_on)
             }
         }
     });
     sites.map(Some)
 }
 
-fn sheet_of_sites(
-    book: &Workbook,
-    links: &Sheet,
-    options: &Options,
-    warnings: &mut Warnings,
-) -> Result<Option<Sites>> {
+fn sheet_of_sites(book: &Workbook, links: &Sheet, options: &Options) -> Result<Option<Sites>> {
     let fit = |sheet: &Sheet| {
         if sheet.name == links.name {
             0
@@ -131,14 +112,12 @@ fn sheet_of_sites(
             sites::fit(sheet, &options.columns)
         }
     };
-    let sheet = book.best("sites for `network.nodes`", fit)?;
-    sheet
-        .map(|sheet| read_sites(sheet, options, warnings))
-        .transpose()
+    Ok(book.best("sites for `network.nodes`", fit)?.map(sites_on))
 }
 
-fn read_sites(sheet: &Sheet, options: &Options, warnings: &mut Warnings) -> Result<Sites> {
-    warnings.about(&sheet.place, |warnings| {
-        Sites::read(sheet.table(), &sheet.place, &options.columns, warnings)
-    })
+fn sites_on(sheet: &Sheet) -> Sites {
+    Sites {
+        place: sheet.place.clone(),
+        table: sheet.table(),
+    }
 }

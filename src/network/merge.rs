@@ -81,10 +81,10 @@ pub fn merge_links(
 ) -> Result<()> {
     let mut bundles: Vec<Bundle> = Vec::new();
     let mut positions = HashMap::new();
-    let mut loops = 0usize;
+    let mut loops = Vec::new();
     for link in std::mem::take(&mut network.links) {
         if link.from == link.to {
-            loops += 1;
+            loops.push(network.nodes[link.from.index()].name.clone());
             continue;
         }
         let pair = (link.from.min(link.to), link.from.max(link.to));
@@ -106,8 +106,12 @@ pub fn merge_links(
         ));
     }
     limits::check(bundles.len(), limits::LINKS, "links")?;
-    if loops > 0 {
-        warnings.push(format!("{} dropped", count(loops, "self-loop")));
+    if !loops.is_empty() {
+        warnings.push(format!(
+            "{} dropped, at {}",
+            count(loops.len(), "self-loop"),
+            list(loops, 4)
+        ));
     }
     let both_ways = bundles
         .iter()
@@ -125,7 +129,7 @@ pub fn merge_links(
             count(both_ways, "link")
         ));
     }
-    warn_of_repeats(&bundles, parallel_links, warnings);
+    warn_of_repeats(network, &bundles, parallel_links, warnings);
     for mut bundle in bundles {
         if parallel_links == ParallelLinks::Add && bundle.repeats() > 0 {
             let fibers = bundle.forward.fibers.max(bundle.backward.fibers);
@@ -141,7 +145,29 @@ pub fn merge_links(
     Ok(())
 }
 
-fn warn_of_repeats(bundles: &[Bundle], parallel_links: ParallelLinks, warnings: &mut Warnings) {
+fn describe(network: &Network, link: &Link) -> String {
+    format!(
+        "{} to {}",
+        network.name_of(link.from),
+        network.name_of(link.to)
+    )
+}
+
+fn warn_of_repeats(
+    network: &Network,
+    bundles: &[Bundle],
+    parallel_links: ParallelLinks,
+    warnings: &mut Warnings,
+) {
+    let names = |is_meant: fn(&&Bundle) -> bool| {
+        list(
+            bundles
+                .iter()
+                .filter(is_meant)
+                .map(|bundle| describe(network, &bundle.link)),
+            4,
+        )
+    };
     let repeats: usize = bundles.iter().map(Bundle::repeats).sum();
     if repeats > 0 {
         let fate = match parallel_links {
@@ -152,13 +178,18 @@ fn warn_of_repeats(bundles: &[Bundle], parallel_links: ParallelLinks, warnings: 
                 "added as fibers, with the length and the wavelengths of the shortest"
             }
         };
-        warnings.push(format!("{} {fate}", count(repeats, "parallel link")));
+        warnings.push(format!(
+            "{} {fate} ({})",
+            count(repeats, "parallel link"),
+            names(|bundle| bundle.repeats() > 0)
+        ));
     }
     let unequal = bundles.iter().filter(|bundle| bundle.unequal).count();
     if unequal > 0 {
         warnings.push(format!(
-            "{} listed differently in the two directions; the shorter was kept, or else the first",
-            count(unequal, "link")
+            "{} listed differently in the two directions; the shorter was kept, or else the first ({})",
+            count(unequal, "link"),
+            names(|bundle| bundle.unequal)
         ));
     }
 }
@@ -172,13 +203,7 @@ fn warn_of_one_way_links(network: &Network, bundles: &[Bundle], warnings: &mut W
     if one_way.is_empty() {
         return;
     }
-    let names = one_way.iter().map(|link| {
-        format!(
-            "{} to {}",
-            network.name_of(link.from),
-            network.name_of(link.to)
-        )
-    });
+    let names = one_way.iter().map(|link| describe(network, link));
     warnings.push(format!(
         "{} of {} taken to run both ways: {}",
         count(one_way.len(), "one-way link"),

@@ -2,9 +2,9 @@
 
 pub(crate) mod builtin;
 mod coordinates;
+mod demand_unit;
 mod draft;
 pub(crate) mod export;
-mod fiber_counts;
 pub(crate) mod formats;
 pub(crate) mod generate;
 pub(crate) mod geometry;
@@ -16,12 +16,14 @@ pub(crate) mod load;
 mod merge;
 mod options;
 pub(crate) mod paths;
-mod sites;
+pub(crate) mod sites;
+mod status;
 mod tidy;
 pub(crate) mod vocabulary;
 
 use std::collections::HashMap;
 
+pub(crate) use demand_unit::{DemandUnit, is_load};
 pub(crate) use graph::{CostModel, FiberModel, Ties};
 pub use graph::{FiberId, Graph, Hop};
 pub(crate) use options::{Options, ParallelLinks};
@@ -63,6 +65,16 @@ pub(crate) struct Link {
     pub parallel: Option<u32>,
     /// The link's own number of slots on a flexible grid.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slots: Option<u32>,
+}
+
+/// A link that is not built yet. An end may be a site that no link in service reaches.
+#[derive(Clone, Debug)]
+pub(crate) struct PlannedLink {
+    pub from: String,
+    pub to: String,
+    pub length: Option<f64>,
+    pub wavelengths: Option<u32>,
     pub slots: Option<u32>,
 }
 
@@ -108,6 +120,13 @@ pub(crate) struct Network {
     /// Whether a demand runs only the way that it is listed, even if none is listed both ways.
     #[serde(skip)]
     pub directed_demands: bool,
+    #[serde(skip)]
+    pub demand_unit: DemandUnit,
+    #[serde(skip)]
+    pub planned: Vec<PlannedLink>,
+    /// Another name of a site, and the name of its node.
+    #[serde(skip)]
+    pub aliases: Vec<(String, String)>,
 }
 
 impl Network {
@@ -218,6 +237,9 @@ impl Network {
             demands: self.demands.iter().filter_map(demand).collect(),
             groups: self.groups.iter().filter_map(group).collect(),
             directed_demands: self.directed_demands,
+            demand_unit: self.demand_unit.clone(),
+            planned: self.planned.clone(),
+            aliases: self.aliases.clone(),
         }
     }
 
@@ -230,16 +252,24 @@ impl Network {
     }
 
     pub fn directory(&self) -> Directory {
-        Directory::new(self.nodes.iter().map(|site| site.name.as_str()))
+        let mut directory = Directory::new(self.nodes.iter().map(|site| site.name.as_str()));
+        for (alias, name) in &self.aliases {
+            let node = directory.exact(name);
+            let known = directory.aliases.entry(words::loose(alias)).or_insert(node);
+            *known = known.filter(|_| *known == node);
+        }
+        directory
     }
 }
 
-/// Finds nodes by name: as written, or [loosely](words::loose) if only one node then fits.
+/// Finds nodes by name: as written, or [loosely](words::loose) or by another name of its site, if
+/// only one node then fits.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Directory {
     names: Vec<String>,
     exact: HashMap<String, NodeId>,
     loose: HashMap<String, Option<NodeId>>,
+    aliases: HashMap<String, Option<NodeId>>,
 }
 
 impl Directory {
@@ -275,6 +305,32 @@ impl Directory {
         let float = || number::whole(name).filter(|_| name.parse::<i64>().is_err());
         self.spelled(name)
             .or_else(|| self.exact(&float()?.to_string()))
+            .or_else(|| *self.aliases.get(&words::loose(name))?)
+    }
+
+    /// The names in a cell: one node, or a list between bars, commas, semicolons or spaces.
+    pub fn names_in<'a>(&self, cell: &'a str) -> Vec<&'a str> {
+        let is_node = |name: &&str| self.get(name).is_some();
+        if !cell.contains('|') && is_node(&cell) || self.exact(cell).is_some() {
+            return vec![cell];
+        }
+        let split = |text: &'a str, marks: &[char]| -> Vec<&'a str> {
+            let names = text.split(marks).map(words::trim);
+            names.filter(|name| !name.is_empty()).collect()
+        };
+        if cell.contains('|') {
+            return split(cell, &['|']);
+        }
+        let inside = cell.trim_matches(['[', ']', '(', ')', '{', '}']);
+        let listed = |marks: &[char]| -> Vec<&'a str> {
+            let names = split(inside, marks).into_iter();
+            names.map(|name| name.trim_matches(['\'', '"'])).collect()
+        };
+        let mut lists = [&[';'][..], &[',', ';'], &[' '], &['/', '+', '&']]
+            .into_iter()
+            .map(listed);
+        let whole = lists.find(|names| names.iter().all(is_node));
+        whole.unwrap_or_else(|| listed(&[',', ';']))
     }
 
     pub fn spelled(&self, name: &str) -> Option<NodeId> {

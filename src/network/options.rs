@@ -16,12 +16,9 @@ keywords! {
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    /// With `where`.
     pub columns: Columns,
     /// A table of sites with coordinates.
     pub nodes: Option<Location>,
     pub parallel_links: ParallelLinks,
 }
-
-/// The roles that `columns` can give in a table of links, and in one of sites.
-pub const LINK_ROLES: &[&str] = &["from", "to", "length", "wavelengths", "parallel", "slots"];
-pub const SITE_ROLES: &[&str] = &["name", "lon", "lat", "x", "y"];

@@ -1,40 +1,81 @@
-//! A table of sites, which gives coordinates to the nodes that a table of links names.
+//! A table of sites, which gives coordinates and other names to the nodes that a table of links names.
 
-use super::coordinates::Axes;
-use super::options::SITE_ROLES;
-use super::{Directory, Network};
+use std::collections::HashSet;
+
+use super::coordinates::{self, Axes, LAT, LON, X, Y};
+use super::{Directory, Network, NodeId};
 use crate::error::{Error, Result, Warnings};
-use crate::input::columns::{self, Columns, Said};
+use crate::input::columns::{self, Columns, PLACEHOLDER, Said};
+use crate::input::ends;
 use crate::input::heading::{Heading, quoted};
-use crate::input::number::Notation;
-use crate::input::row::{Row, is_numeric};
+use crate::input::listing::Listing;
+use crate::input::number::is_number;
+use crate::input::role::{Fit, Kind, Role};
+use crate::input::row::Row;
 use crate::input::table::Table;
-use crate::input::words::{count, fold, list, quote};
+use crate::input::words::{self, count, fold, list, loose, quote};
 use crate::input::workbook::Sheet;
+
+pub const SITES: Kind = Kind {
+    rows: "sites",
+    section: "network",
+    has_ends: false,
+    roles: &[NAME, LON, LAT, X, Y],
+};
+
+/// A site may have several names, so this role is not bound: each column that fits it is used.
+const NAME: Role = Role::words("name", names_sites, |_| true);
+
+fn names_sites(heading: &Heading) -> Option<Fit> {
+    const WORDS: &[&str] = &[
+        "name",
+        "code",
+        "id",
+        "label",
+        "site",
+        "node",
+        "city",
+        "town",
+        "pop",
+        "location",
+        "station",
+        "clli",
+        "alias",
+        "abbreviation",
+        "abbr",
+        "standort",
+    ];
+    let fillers = [WORDS, &["short", "full", "long"]].concat();
+    heading.core(WORDS, &fillers).map(|_| Fit::Named(0))
+}
 
 pub struct Sites {
     /// The file or the sheet, for messages.
-    place: String,
-    form: String,
-    headings: Vec<Heading>,
-    rows: Vec<Row>,
-    axes: Axes,
-    /// The column of names, if `columns` says which it is.
-    name: Option<usize>,
-    notation: Notation,
+    pub place: String,
+    pub table: Table<'static>,
 }
 
 /// What a table of sites has told about a network's nodes.
 pub struct Placement {
-    /// The nodes in the order of the table, and then those that it lacks.
+    /// The nodes to keep: in the order of the table if it has coordinates, and then those that it lacks.
     pub order: Vec<usize>,
     /// For each node, whether GNPy counts it as an amplifier or a splice on the way.
     pub in_line: Vec<bool>,
 }
 
 pub fn has_coordinates(row: &Row) -> bool {
-    let axes = Axes::find(&Heading::all(&row.cells), &Columns::default());
-    row.cells.len() > 2 && axes.is_ok_and(|axes| !axes.is_empty())
+    row.cells.len() > 2 && coordinates::are_among(&Heading::all(&row.cells))
+}
+
+/// Whether the row heads two kinds of name for a site, such as `Code` and `Name`.
+pub fn has_two_names(row: &Row) -> bool {
+    let headings = Heading::all(&row.cells);
+    let names: HashSet<&str> = headings
+        .iter()
+        .filter(|heading| NAME.is_named_by(heading))
+        .map(|heading| &*heading.name)
+        .collect();
+    names.len() > 1 && !row.has_number() && ends::find(&headings).is_empty()
 }
 
 fn header(
@@ -42,152 +83,246 @@ fn header(
     columns: &Columns,
     warnings: &mut Warnings,
 ) -> Result<Option<Row>> {
-    table.header(
-        |row, _| columns.is_header(&SITE_ROLES[1..], row) || has_coordinates(row),
-        warnings,
-    )
+    let is_placed =
+        |row: &Row, _: &[Row]| columns.is_header(&SITES.keys()[1..], row) || has_coordinates(row);
+    match table.header(is_placed, warnings)? {
+        Some(header) => Ok(Some(header)),
+        None => table.header(|row, _| has_two_names(row), warnings),
+    }
 }
 
 /// How well a sheet fits as a table of sites; 0 if not at all.
 pub fn fit(sheet: &Sheet, columns: &Columns) -> u32 {
+    let by_name = u32::from(sheet.is_called(&["node", "site"]));
     match header(&mut sheet.table(), columns, &mut Warnings::default()) {
-        Ok(Some(_)) => 1 + u32::from(sheet.is_called(&["node", "site"])),
+        Ok(Some(row)) if has_coordinates(&row) || columns.is_header(&SITES.keys()[1..], &row) => {
+            2 + by_name
+        }
+        Ok(Some(_)) => by_name,
         _ => 0,
     }
 }
 
 impl Sites {
-    pub fn read(
-        mut table: Table<'_>,
-        place: &str,
+    /// Gives the network's nodes their other names, and their positions in place of any that they had.
+    pub fn apply(
+        mut self,
+        network: &mut Network,
         columns: &Columns,
         warnings: &mut Warnings,
-    ) -> Result<Self> {
-        let header = header(&mut table, columns, warnings)?;
-        let rows = table.all()?.to_vec();
-        let width = rows.first().map_or(0, |row| row.cells.len());
-        let numbered = || {
-            (1..=width)
-                .map(|number| format!("column {number}"))
-                .collect()
-        };
-        let cells: Vec<String> = header.map_or_else(numbered, |header| header.cells);
-        let headings = Heading::all(&cells);
-        let Some(&axes) = Axes::find(&headings, columns)?.first() else {
-            let first = rows
-                .first()
-                .filter(|row| !row.has_number() && row.cells.len() > 2);
-            let [name, lat, lon] = first.map_or(["1", "2", "3"], |row| {
-                [0, 1, 2].map(|column| row.cell(column))
-            });
-            let cause = "no heading says which columns are the sites' coordinates";
-            return Err(columns::doubt(
-                cause,
-                "network",
-                &[("name", name), ("lat", lat), ("lon", lon)],
-            ));
-        };
-        let name = match columns.find("name", &headings)? {
-            Said::Column(column) => Some(column),
-            _ => None,
-        };
-        let rows: Vec<Row> = rows.into_iter().filter(|row| row.cells != cells).collect();
-        for row in &rows {
-            row.check_width(headings.len())?;
-        }
-        Ok(Self {
-            place: place.to_owned(),
-            form: table.form,
-            headings,
-            rows,
-            axes,
-            name,
-            notation: table.notation,
-        })
-    }
-
-    pub fn is_geographic(&self) -> bool {
-        self.axes.geographic
-    }
-
-    /// Gives the network's nodes their positions, in place of any that they had.
-    pub fn place(&self, network: &mut Network, warnings: &mut Warnings) -> Result<Placement> {
+    ) -> Result<Placement> {
         warnings.about(&self.place, |warnings| {
-            let directory = network.directory();
-            let name = self
-                .name
-                .unwrap_or_else(|| self.column_of_names(&directory));
-            self.report(name, warnings);
-            let rows = self.rows_of_nodes(network, name, warnings)?;
-            for (site, row) in network.nodes.iter_mut().zip(&rows) {
-                site.position = row.map(|row| self.position(row)).transpose()?.flatten();
+            let header = header(&mut self.table, columns, warnings)?;
+            let rows = self.table.all()?.to_vec();
+            let listing = Listing::of_table(&SITES, columns, &self.table, header, rows, warnings)?;
+            Reader::new(listing, &network.directory(), warnings)?.apply(network, warnings)
+        })
+    }
+}
+
+struct Reader {
+    listing: Listing,
+    /// The column with the names that the links use.
+    name: usize,
+    /// The columns with other names.
+    aliases: Vec<usize>,
+    axes: Option<Axes>,
+    /// GNPy's `Type`.
+    kind: Option<usize>,
+}
+
+impl Reader {
+    fn new(mut listing: Listing, directory: &Directory, warnings: &mut Warnings) -> Result<Self> {
+        let name = match listing.columns().find(NAME.name, &listing.headings)? {
+            Said::Column(column) => column,
+            _ => column_of_names(&listing, directory),
+        };
+        if listing.headings.is_empty() {
+            return Err(Error::input(
+                "no sites were found",
+                "add rows of name,latitude,longitude",
+            ));
+        }
+        listing.keep_data(&[name], warnings)?;
+        warnings.understood("name", listing.name(name));
+        let axes = Axes::bind(&mut listing, 1)?.pop();
+        // A number is no other name, or the entries of a matrix would pass for nodes.
+        let is_alias = |&column: &usize| {
+            NAME.is_named_by(&listing.headings[column])
+                && listing.cells(column).any(|cell| !is_number(cell))
+        };
+        let aliases: Vec<usize> = listing.free().into_iter().filter(is_alias).collect();
+        match &axes {
+            Some(axes) => warnings.understood("position", axes.describe(&listing)),
+            None if listing.header.as_ref().is_some_and(has_two_names)
+                || listing.header.as_ref().is_some_and(has_coordinates) => {}
+            None => {
+                let choices = ["name", "lat", "lon"]
+                    .map(|role| (role, PLACEHOLDER))
+                    .to_vec();
+                let cause = "no heading says which columns are the sites' coordinates";
+                return Err(columns::doubt(
+                    cause,
+                    "network",
+                    &[("to say so".to_owned(), choices)],
+                ));
             }
-            self.check_missing(network, name, &rows, warnings)?;
-            let mut order: Vec<usize> = (0..rows.len()).collect();
-            order.sort_by_key(|&node| rows[node].map_or(u32::MAX, |row| row.line));
-            let in_line = rows
+        }
+        if !aliases.is_empty() {
+            warnings.understood(
+                "other names",
+                quoted(aliases.iter().map(|&column| &listing.headings[column])),
+            );
+        }
+        let column = |name: &str| {
+            listing
+                .headings
                 .iter()
-                .map(|row| row.is_some_and(|row| self.is_in_line(row)));
-            Ok(Placement {
-                order,
-                in_line: in_line.collect(),
-            })
+                .position(|heading| heading.name == name)
+        };
+        let kind = column("city")
+            .and(column("type"))
+            .filter(|_| axes.is_some());
+        if let Some(kind) = kind {
+            warnings.understood(
+                "type",
+                format!(
+                    "{}, by which amplifier sites become part of a link",
+                    listing.name(kind)
+                ),
+            );
+        }
+        for &column in aliases.iter().chain(&kind) {
+            listing.set_used(column, true);
+        }
+        listing.report("", warnings);
+        warnings.understood("total", count(listing.rows.len(), "site"));
+        Ok(Self {
+            listing,
+            name,
+            aliases,
+            axes,
+            kind,
         })
     }
 
-    /// The first of the columns that name the most nodes.
-    fn column_of_names(&self, directory: &Directory) -> usize {
-        let named = |column: usize| {
-            let nodes = self
-                .rows
-                .iter()
-                .filter_map(|row| directory.get(row.cell(column)));
-            nodes.collect::<std::collections::HashSet<_>>().len()
-        };
-        let columns = (0..self.headings.len()).filter(|&column| !self.axes.has(column));
-        columns
-            .rev()
-            .max_by_key(|&column| named(column))
-            .unwrap_or(0)
+    fn apply(&self, network: &mut Network, warnings: &mut Warnings) -> Result<Placement> {
+        let (rows, twins) = self.rows_of_nodes(network, warnings)?;
+        self.check_missing(network, &rows, warnings)?;
+        let mut order: Vec<usize> = (0..rows.len())
+            .filter(|&node| twins[node].index() == node)
+            .collect();
+        for link in &mut network.links {
+            link.from = twins[link.from.index()];
+            link.to = twins[link.to.index()];
+        }
+        for &node in &order {
+            let names = rows[node].into_iter().flat_map(|row| self.names(row));
+            let own = &network.nodes[node].name;
+            let others = names.filter(|name| loose(name) != loose(own));
+            network
+                .aliases
+                .extend(others.map(|name| (name.to_owned(), own.clone())));
+        }
+        if let Some(axes) = &self.axes {
+            if network.nodes.iter().any(|site| site.position.is_some()) {
+                warnings.push("these coordinates replace those in the topology file");
+            }
+            for (site, row) in network.nodes.iter_mut().zip(&rows) {
+                site.position = row
+                    .map(|row| self.position(axes, row))
+                    .transpose()?
+                    .flatten();
+            }
+            network.geographic =
+                axes.geographic && network.nodes.iter().any(|site| site.position.is_some());
+            order.sort_by_key(|&node| rows[node].map_or(u32::MAX, |row| row.line));
+        }
+        let in_line = rows
+            .iter()
+            .map(|row| row.is_some_and(|row| self.is_in_line(row)));
+        Ok(Placement {
+            order,
+            in_line: in_line.collect(),
+        })
     }
 
-    fn position(&self, row: &Row) -> Result<Option<[f64; 2]>> {
-        let position = self
-            .axes
-            .read(|column| Some(row.cell(column)), self.notation)
-            .map_err(|error| error.at_line(row.line))?;
-        match position {
-            Some([lon, lat]) if self.axes.geographic && (lon.abs() > 360.0 || lat.abs() > 90.0) => {
+    /// All that a site is called.
+    fn names<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a str> {
+        let others = self.aliases.iter().map(|&column| row.cell(column));
+        let names = std::iter::once(row.cell(self.name)).chain(others);
+        names.filter(|name| !name.is_empty() && !is_number(name))
+    }
+
+    fn position(&self, axes: &Axes, row: &Row) -> Result<Option<[f64; 2]>> {
+        match axes.read(&self.listing, row)? {
+            Some([lon, lat]) if axes.geographic && (lon.abs() > 360.0 || lat.abs() > 90.0) => {
                 Err(Error::input(
                     format!("longitude {lon} and latitude {lat} are not on the globe"),
                     "write them in degrees, and check that the columns are not swapped",
                 )
                 .at_line(row.line))
             }
-            _ => Ok(position),
+            position => Ok(position),
         }
     }
 
-    /// The row of each node. Sites that no link touches are left out.
+    /// The row of each node, and the node that it is: another, if the links call one site by two names.
     fn rows_of_nodes(
         &self,
         network: &Network,
-        name: usize,
         warnings: &mut Warnings,
-    ) -> Result<Vec<Option<&Row>>> {
+    ) -> Result<(Vec<Option<&Row>>, Vec<NodeId>)> {
         let directory = network.directory();
         let mut rows = vec![None; network.nodes.len()];
-        let mut unlinked = Vec::new();
-        for row in &self.rows {
-            let Some(node) = directory.get(row.cell(name)) else {
-                unlinked.push(quote(row.cell(name)));
-                continue;
-            };
-            if rows[node.index()].replace(row).is_some() {
-                let cause = format!("the site {} is listed twice", quote(row.cell(name)));
+        for row in &self.listing.rows {
+            let name = self.listing.text(row, self.name)?;
+            let before = directory
+                .get(name)
+                .and_then(|node| rows[node.index()].replace(row));
+            if before.is_some() && self.axes.is_some() {
+                let cause = format!("the site {} is listed twice", quote(name));
                 return Err(Error::input(cause, "keep one").at_line(row.line));
             }
         }
+        // The rows that have each remaining node among their other names.
+        let mut by_alias: Vec<Vec<&Row>> = vec![Vec::new(); rows.len()];
+        for row in &self.listing.rows {
+            let nodes: HashSet<NodeId> = self
+                .names(row)
+                .filter_map(|name| directory.get(name))
+                .collect();
+            nodes
+                .into_iter()
+                .for_each(|node| by_alias[node.index()].push(row));
+        }
+        let mut twins: Vec<NodeId> = (0..rows.len() as u32).map(NodeId).collect();
+        let has_demands = !network.demands.is_empty() || !network.groups.is_empty();
+        for (node, found) in by_alias.iter().enumerate().filter(|_| !has_demands) {
+            let (None, &[row]) = (rows[node], &found[..]) else {
+                continue;
+            };
+            let is_same =
+                |other: &Option<&Row>| other.is_some_and(|other| std::ptr::eq(other, row));
+            if let Some(twin) = rows.iter().position(is_same) {
+                twins[node] = twins[twin];
+                let [name, other] = [node, twin].map(|node| quote(&network.nodes[node].name));
+                warnings.understood(
+                    "one site",
+                    format!("{name} and {other}, by line {}", row.line),
+                );
+            }
+            rows[node] = Some(row);
+        }
+        let linked: HashSet<u32> = rows.iter().flatten().map(|row| row.line).collect();
+        let unlinked = self
+            .listing
+            .rows
+            .iter()
+            .filter(|row| !linked.contains(&row.line));
+        let unlinked: Vec<String> = unlinked
+            .map(|row| format!("{} (line {})", quote(row.cell(self.name)), row.line))
+            .collect();
         if !unlinked.is_empty() {
             warnings.push(format!(
                 "{} without links left out: {}",
@@ -195,34 +330,31 @@ impl Sites {
                 list(unlinked, 8)
             ));
         }
-        Ok(rows)
+        Ok((rows, twins))
     }
 
     /// A node that the table lacks may be a slip, so it is refused where a length would depend on it.
     fn check_missing(
         &self,
         network: &Network,
-        name: usize,
         rows: &[Option<&Row>],
         warnings: &mut Warnings,
     ) -> Result<()> {
-        let unmeasured = network.links.iter().filter(|link| link.length.is_nan());
+        let unmeasured = network
+            .links
+            .iter()
+            .filter(|link| link.length.is_nan() && self.axes.is_some());
         let mut ends = unmeasured.flat_map(|link| [link.from, link.to]);
         if let Some(node) = ends.find(|node| rows[node.index()].is_none()) {
-            let names: Vec<&str> = self.rows.iter().map(|row| row.cell(name)).collect();
-            return Err(crate::input::words::unknown(
-                "site",
-                network.name_of(node),
-                &names,
-            ));
+            let names: Vec<&str> = self.listing.cells(self.name).collect();
+            return Err(words::unknown("site", network.name_of(node), &names));
         }
-        let missing: Vec<String> = network
+        let missing = network
             .nodes
             .iter()
             .zip(rows)
-            .filter(|(_, row)| row.is_none())
-            .map(|(site, _)| quote(&site.name))
-            .collect();
+            .filter(|(_, row)| row.is_none());
+        let missing: Vec<String> = missing.map(|(site, _)| quote(&site.name)).collect();
         if !missing.is_empty() {
             warnings.push(format!(
                 "the links name {} that the sites lack: {}",
@@ -233,47 +365,40 @@ impl Sites {
         Ok(())
     }
 
-    /// In GNPy's sheet of nodes, a site with no type is an amplifier too.
+    /// In GNPy's own sheet of nodes, every site that is no ROADM is an amplifier or a splice.
     fn is_in_line(&self, row: &Row) -> bool {
-        let column = |name: &str| {
-            self.headings
+        let has = |name: &&str| {
+            self.listing
+                .headings
                 .iter()
-                .position(|heading| heading.name == name)
+                .any(|heading| heading.name == *name)
         };
-        let (Some(_), Some(kind)) = (column("city"), column("type")) else {
-            return false;
-        };
-        let is_gnpy = ["state", "country", "region"]
-            .iter()
-            .all(|name| column(name).is_some());
-        match fold(row.cell(kind)).as_str() {
-            "ila" | "fused" => true,
-            "" => is_gnpy,
-            _ => false,
-        }
+        self.kind
+            .is_some_and(|kind| match fold(row.cell(kind)).as_str() {
+                "ila" | "fused" => true,
+                "roadm" => false,
+                _ => ["state", "country", "region"].iter().all(has),
+            })
     }
+}
 
-    fn report(&self, name: usize, warnings: &mut Warnings) {
-        warnings.understood("format", format!("sites, as {}", self.form));
-        warnings.understood("name", quote(&self.headings[name].text));
-        warnings.understood("position", self.axes.describe(&self.headings));
-        let unused: Vec<usize> = (0..self.headings.len())
-            .filter(|&column| column != name && !self.axes.has(column))
-            .collect();
-        if !unused.is_empty() {
-            warnings.understood(
-                "unused",
-                quoted(unused.iter().map(|&column| &self.headings[column])),
-            );
-        }
-        warnings.understood("total", count(self.rows.len(), "site"));
-        let numeric = unused
+/// The first of the columns that name the most nodes. A visible one goes before a hidden one.
+fn column_of_names(listing: &Listing, directory: &Directory) -> usize {
+    let is_coordinate = |column: &usize| {
+        SITES.roles[1..]
             .iter()
-            .filter(|&&column| is_numeric(&self.rows, column));
-        let numeric: Vec<&Heading> = numeric
-            .map(|&column| &self.headings[column])
-            .filter(|heading| !heading.is_identifier())
+            .any(|role| role.is_named_by(&listing.headings[*column]))
+    };
+    let named = |&column: &usize| {
+        let nodes: HashSet<NodeId> = listing
+            .cells(column)
+            .filter_map(|cell| directory.get(cell))
             .collect();
-        columns::warn_unused(&numeric, "sites", "", warnings);
-    }
+        (nodes.len(), !listing.is_hidden(column))
+    };
+    let columns = listing
+        .free()
+        .into_iter()
+        .filter(|column| !is_coordinate(column));
+    columns.rev().max_by_key(named).unwrap_or(0)
 }

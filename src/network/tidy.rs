@@ -3,35 +3,31 @@
 use std::collections::{HashMap, HashSet};
 
 use super::coordinates::Axes;
-use super::draft::{Attributes, Directions, Draft, ListedDemand, Record};
+use super::draft::{self, Directions, Draft, ListedDemand, Record};
 use super::link_keys::LinkKeys;
 use super::options::{Options, ParallelLinks};
-use super::sites::{Placement, Sites};
+use super::sites::{Placement, SITES, Sites};
 use super::{Demand, Directory, Group, Network, NodeId, Site, lengths, merge};
 use crate::error::{Error, Result, Warnings};
-use crate::input::columns::{self, Columns};
-use crate::input::heading::Heading;
-use crate::input::number::{round, whole};
+use crate::input::columns::Columns;
+use crate::input::number::{Notation, round, whole};
 use crate::input::words::{self, count, quote};
 use crate::limits;
 
+/// What people and programs write for a name that they do not have.
+const NO_NAMES: &[&str] = &[
+    "-", "–", "—", "?", "n/a", "nan", "null", "tbc", "tbd", "unknown",
+];
+
 pub fn tidy(
     name: &str,
-    draft: &Draft,
-    sites: Option<&Sites>,
+    mut draft: Draft,
+    sites: Option<Sites>,
     options: &Options,
     warnings: &mut Warnings,
 ) -> Result<Network> {
-    limits::check(draft.links.len(), 2 * limits::LINKS, "listed links")?;
-    if draft.links.is_empty() {
-        return Err(Error::input(
-            "no links were found",
-            "list at least one link, such as `A,B,120`",
-        ));
-    }
-    warnings.understood("format", &draft.format);
-    let keys = LinkKeys::new(draft, options, warnings)?;
-    let mut builder = Builder::new(name, draft, warnings);
+    let keys = LinkKeys::new(&mut draft, options, warnings)?;
+    let mut builder = Builder::new(name, &draft, warnings);
     let no_columns = Columns::default();
     builder.add_nodes(if sites.is_some() {
         &no_columns
@@ -42,9 +38,11 @@ pub fn tidy(
     builder.add_demands()?;
     let mut network = builder.finish();
     let placement = sites
-        .map(|sites| place(&mut network, sites, warnings))
+        .map(|sites| sites.apply(&mut network, &options.columns, warnings))
         .transpose()?;
-    lengths::fill(&mut network, draft, warnings)?;
+    let lines: Vec<u32> = keys.listing.rows.iter().map(|link| link.line).collect();
+    lengths::fill(&mut network, &lines, warnings)?;
+    network.has_lengths &= !draft.unitless_lengths;
     merge::merge_links(
         &mut network,
         draft.directions,
@@ -57,6 +55,7 @@ pub fn tidy(
         }
         network = arrange(network, &placement, options.parallel_links, warnings)?;
     }
+    lengths::complete_planned(&mut network);
     warnings.understood("total", totals(&network));
     Ok(network)
 }
@@ -69,16 +68,6 @@ pub fn demands_only(draft: &Draft, warnings: &mut Warnings) -> Result<Network> {
     builder.add_demands()?;
     warnings.understood("format", &draft.format);
     Ok(builder.finish())
-}
-
-fn place(network: &mut Network, sites: &Sites, warnings: &mut Warnings) -> Result<Placement> {
-    if network.nodes.iter().any(|site| site.position.is_some()) {
-        warnings.push("the coordinates in `network.nodes` replace those in this file");
-    }
-    let placement = sites.place(network, warnings)?;
-    network.geographic =
-        sites.is_geographic() && network.nodes.iter().any(|site| site.position.is_some());
-    Ok(placement)
 }
 
 /// Puts the nodes in the order of their sites, without those that only amplify or splice.
@@ -118,6 +107,7 @@ fn totals(network: &Network) -> String {
         format!("a length of {length}")
     });
     for (number, noun) in [
+        (network.planned.len(), "planned link"),
         (network.demands.len(), "demand"),
         (network.groups.len(), "multicast demand"),
     ] {
@@ -141,6 +131,7 @@ impl<'a> Builder<'a> {
         let network = Network {
             name: name.to_owned(),
             directed_demands: draft.directed_demands,
+            demand_unit: draft.demand_unit.clone(),
             ..Network::default()
         };
         Self {
@@ -154,17 +145,15 @@ impl<'a> Builder<'a> {
     fn add_nodes(&mut self, columns: &Columns) -> Result<()> {
         let draft = self.draft;
         limits::check(draft.nodes.len(), limits::NODES, "nodes")?;
-        let attributes = Attributes::of(&draft.nodes, &[])?;
-        let all_axes = Axes::find(&attributes.headings, columns)?;
-        let mut used: Option<Axes> = None;
-        for record in &draft.nodes {
+        let mut listing = draft::listing(&draft.nodes, &SITES, columns)?;
+        let all_axes = Axes::bind(&mut listing, 2)?;
+        let mut used: Option<&Axes> = None;
+        for (record, row) in draft.nodes.iter().zip(&listing.rows) {
             let mut position = None;
             for axes in &all_axes {
-                position = axes
-                    .read(|column| attributes.value(record, column), draft.notation)
-                    .map_err(|error| error.at_line(record.line))?;
+                position = axes.read(&listing, row)?;
                 if position.is_some() {
-                    used = used.filter(|used| used.geographic).or(Some(*axes));
+                    used = used.filter(|used| used.geographic).or(Some(axes));
                     break;
                 }
             }
@@ -182,18 +171,18 @@ impl<'a> Builder<'a> {
             };
             self.warnings.understood(
                 "position",
-                format!("{}, taken as {kind}", axes.describe(&attributes.headings)),
+                format!("{}, taken as {kind}", axes.describe(&listing)),
             );
         }
-        let unused: Vec<&Heading> = attributes
-            .columns()
-            .filter(|&column| {
-                attributes.could_matter(column) && !used.is_some_and(|axes| axes.has(column))
-            })
-            .map(|column| &attributes.headings[column])
-            .filter(|heading| heading.rank(&["name", "label"]).is_none())
-            .collect();
-        columns::warn_unused(&unused, "nodes", "", self.warnings);
+        for column in listing.free() {
+            let names_node = listing.headings[column]
+                .rank(&["id", "name", "label"])
+                .is_some();
+            // kdrop's own export has a null `lon` and `lat` for a node that is not on the globe.
+            let is_null = listing.cells(column).all(|cell| cell == "null");
+            listing.set_used(column, names_node || is_null);
+        }
+        listing.report("", self.warnings);
         Ok(())
     }
 
@@ -242,8 +231,8 @@ impl<'a> Builder<'a> {
         Ok(node)
     }
 
-    fn add_links(&mut self, keys: &LinkKeys<'_>) -> Result<()> {
-        let records = &self.draft.links;
+    fn add_links(&mut self, keys: &LinkKeys) -> Result<()> {
+        let records = &keys.listing.rows;
         let ends = records
             .iter()
             .map(|record| keys.names(record))
@@ -252,6 +241,14 @@ impl<'a> Builder<'a> {
         let numbered =
             self.draft.nodes.is_empty() && ends.iter().flatten().all(|name| whole(name).is_some());
         for (record, names) in records.iter().zip(ends) {
+            let is_no_name = |name: &&str| NO_NAMES.contains(&name.to_lowercase().as_str());
+            if let Some(name) = names.into_iter().find(is_no_name) {
+                let line = record.line;
+                self.warnings.push(format!(
+                    "line {line}: {} was taken as the name of a node",
+                    quote(name)
+                ));
+            }
             let [from, to] = names.map(|name| match whole(name) {
                 Some(number) if numbered && name.parse::<i64>().is_err() => {
                     self.node(&number.to_string())
@@ -262,6 +259,14 @@ impl<'a> Builder<'a> {
             self.network
                 .links
                 .push(link.map_err(|error| error.at_line(record.line))?);
+        }
+        self.network.planned = keys.planned();
+        for link in &mut self.network.planned {
+            for end in [&mut link.from, &mut link.to] {
+                if let Some(node) = self.ids.get(end) {
+                    end.clone_from(&self.network.nodes[node.index()].name);
+                }
+            }
         }
         Ok(())
     }
@@ -281,7 +286,9 @@ impl<'a> Builder<'a> {
             .iter()
             .map(|id| self.node(id))
             .collect::<Result<Vec<_>>>()?;
-        let amount = self.draft.notation.non_negative(&demand.amount, "demand")?;
+        let amount = Notation::default()
+            .non_negative(&demand.amount)
+            .map_err(|error| error.under("demand"))?;
         match to[..] {
             [to] => self.network.demands.push(Demand { from, to, amount }),
             _ => self.network.groups.push(Group { from, to, amount }),

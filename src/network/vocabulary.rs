@@ -1,20 +1,40 @@
-//! The words that people use for a link's length and its equipment.
+//! The roles that a column of links can have, and the words that people use for them.
 
+use super::status::STATUS;
 use crate::input::heading::Heading;
-use crate::input::units::{self, Unit};
+use crate::input::role::{Candidate, Fit, Kind, Role};
+use crate::input::units::{self, KM, Unit};
+use crate::limits;
 
-/// Folded, in order of preference.
-const CUSTOMARY_LENGTHS: &[&str] = &[
-    "length",
-    "lengthinkm",
-    "lengthkm",
-    "distance",
-    "distancekm",
-    "dist",
-    "km",
-    "len",
-    "linklengthinkm",
-];
+pub const LINKS: Kind = Kind {
+    rows: "links",
+    section: "network",
+    has_ends: true,
+    roles: &[LENGTH, WAVELENGTHS, PARALLEL, SLOTS, STATUS, SPANS, DARK],
+};
+
+pub const LENGTH: Role = Role::numbers("length", names_length, units::LENGTH)
+    .by_default_in(KM)
+    .unless(numbers_the_links);
+pub const WAVELENGTHS: Role =
+    Role::numbers("wavelengths", |heading| counts(CHANNELS, heading), &[]);
+pub const PARALLEL: Role = Role::numbers("parallel", names_fibers, &[]).unless(counts_strands);
+pub const SLOTS: Role = Role::numbers(
+    "slots",
+    |heading| counts(&["slots", "slotcount", "fsus", "slices"], heading),
+    &[],
+);
+/// Used only beside the length of one span.
+pub const SPANS: Role = Role::numbers(
+    "spans",
+    |heading| counts(&["spans", "spancount"], heading),
+    &[],
+);
+/// Used only beside a total of pairs.
+pub const DARK: Role = Role::numbers("dark", names_dark_fibers, &[]);
+
+const PLAIN_LENGTHS: &[&str] = &["lengthinkm", "lengthkm", "km", "meters", "metres"];
+/// In order of preference.
 const VAGUE_LENGTHS: &[&str] = &["weight", "cost", "span"];
 /// Parts of a heading that make it a length.
 const LENGTH_PARTS: &[&str] = &[
@@ -59,6 +79,16 @@ const NO_LENGTH: &[&str] = &[
     "spacing",
     "start",
     "end",
+    "class",
+    "band",
+    "category",
+    "source",
+    "method",
+    "date",
+    "note",
+    "notes",
+    "status",
+    "by",
 ];
 
 /// Words that may stand beside the thing that is counted.
@@ -88,7 +118,7 @@ const COUNTING: &[&str] = &[
     "anzahl",
     "data",
 ];
-const WAVELENGTHS: &[&str] = &[
+const CHANNELS: &[&str] = &[
     "wavelengths",
     "channels",
     "lambdas",
@@ -107,7 +137,7 @@ const WAVELENGTHS: &[&str] = &[
     "canaux",
     "canales",
 ];
-/// The words for fibers side by side, in the order of [`FiberName`].
+/// The words for fibers side by side, the surest first.
 const LIT: &[&str] = &[
     "litpairs",
     "litfibers",
@@ -139,99 +169,99 @@ const FIBERS: &[&str] = &[
     "fasern",
     "fibras",
 ];
-const SLOTS: &[&str] = &["slots", "slotcount", "fsus", "slices"];
 
-/// How surely a heading means the length, the surest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum LengthName {
-    /// `length`, `distance`; with its place in the order of preference.
-    Customary(usize),
-    /// `Route length`, `Span (km)`.
-    Worded,
-    /// `weight`, `cost`.
-    Vague(usize),
-}
-
-pub fn length_name(heading: &Heading) -> Option<LengthName> {
-    if let Some(rank) = heading.rank(CUSTOMARY_LENGTHS) {
-        return Some(LengthName::Customary(rank));
-    }
+fn names_length(heading: &Heading) -> Option<Fit> {
     // Meters and feet also measure heights and depths, so they say nothing on their own.
-    let long_unit =
-        Unit::of(heading, &[units::KM, units::MILES]).is_some() && !heading.note.contains('/');
+    let is_span = heading.has_word(&["span"]);
+    let long_units = if is_span {
+        units::LENGTH
+    } else {
+        &[KM, units::MILES]
+    };
     let says_length = LENGTH_PARTS.iter().any(|part| heading.name.contains(part))
         || heading.has_word(&["len", "dist"])
-        || ["meters", "metres"].contains(&heading.name.as_str());
-    let other = heading.has_word(NO_LENGTH) || heading.name.contains("wavel");
-    if (says_length || long_unit) && !other {
-        return Some(LengthName::Worded);
+        || heading.rank(PLAIN_LENGTHS).is_some()
+        || Unit::of(heading, long_units).is_some()
+            && !units::is_measurement(&heading.text)
+            && !heading.note.contains('/');
+    if says_length && !heading.has_word(NO_LENGTH) && !heading.name.contains("wavel") {
+        // The length of the route goes before that of one span, and before that of a straight line.
+        let is_straight = heading.has_word(&["straight", "air", "geodesic", "crow", "circle"]);
+        return Some(Fit::Named(u8::from(is_span) + 2 * u8::from(is_straight)));
     }
-    let last_word = heading.words.last().filter(|word| *word == "weight");
-    if heading.words.first().is_some_and(|word| word == "span")
-        && Unit::of(heading, units::LENGTH).is_some()
-        && !other
-    {
-        return Some(LengthName::Worded);
-    }
-    heading
+    let is_weight = heading.words.last().is_some_and(|word| word == "weight");
+    let rank = heading
         .rank(VAGUE_LENGTHS)
-        .or(last_word.map(|_| VAGUE_LENGTHS.len()))
-        .map(LengthName::Vague)
+        .or(is_weight.then_some(VAGUE_LENGTHS.len()))?;
+    Some(Fit::Vague(rank as u8))
 }
 
-/// Whether the column holds the unit of each length.
-pub fn is_length_unit(heading: &Heading) -> bool {
-    heading
-        .core(
-            &["unit", "units", "uom"],
-            &["length", "distance", "of", "params", "data"],
-        )
-        .is_some()
+/// In the first column, `Span` numbers the links.
+fn numbers_the_links(candidate: &Candidate<'_>) -> bool {
+    candidate.column == 0 && candidate.heading.name == "span" && candidate.heading.note.is_empty()
 }
 
-/// How surely a heading means the fibers that carry traffic side by side, the surest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum FiberName {
-    /// `Lit pairs`, `Fibers (lit)`.
-    Lit,
-    /// `Fiber pairs`, `parallel`.
-    Pairs,
-    /// `Fibers`, `Fibre count`, which may as well be all the strands of a cable.
-    Fibers,
-}
-
-pub fn fiber_name(heading: &Heading) -> Option<FiberName> {
-    if heading.core(LIT, COUNTING).is_some() {
-        Some(FiberName::Lit)
-    } else if counts_all(PAIRS, heading) {
-        Some(FiberName::Pairs)
-    } else {
-        counts_all(FIBERS, heading).then_some(FiberName::Fibers)
-    }
-}
-
-fn counts_all(cores: &[&'static str], heading: &Heading) -> bool {
+fn counts(things: &[&'static str], heading: &Heading) -> Option<Fit> {
     // `Channels (used)` is not how many there are.
-    let qualified = Heading::new(&heading.note)
-        .has_word(&["used", "use", "free", "lit", "occupied", "spare", "nm"]);
-    heading.core(cores, COUNTING).is_some() && !qualified
+    const PARTS: &[&str] = &[
+        "used", "use", "free", "lit", "occupied", "spare", "dark", "unlit", "nm",
+    ];
+    let is_part = Heading::new(&heading.note).has_word(PARTS);
+    heading
+        .core(things, COUNTING)
+        .filter(|_| !is_part)
+        .map(|_| Fit::Named(0))
 }
 
-/// Whether the heading means a link's own `wavelengths`, `parallel` or `slots`, as `role` says.
-pub fn counts(role: &str, heading: &Heading) -> bool {
-    match role {
-        "wavelengths" => counts_all(WAVELENGTHS, heading),
-        "parallel" => fiber_name(heading).is_some(),
-        _ => counts_all(SLOTS, heading),
+fn names_fibers(heading: &Heading) -> Option<Fit> {
+    if heading.core(LIT, COUNTING).is_some() {
+        Some(Fit::Named(0))
+    } else if counts(PAIRS, heading).is_some() {
+        Some(Fit::Named(1))
+    } else {
+        // These may as well be all the strands of a cable.
+        counts(FIBERS, heading).map(|_| Fit::Vague(0))
     }
 }
 
-/// The role in `columns` of a heading that is no end, if it is understood.
+/// Cables have tubes of 12 strands, which are 6 pairs, and often more than any link has lit.
+fn counts_strands(candidate: &Candidate<'_>) -> bool {
+    let counts = || {
+        candidate
+            .cells
+            .iter()
+            .filter_map(|cell| cell.parse::<f64>().ok())
+    };
+    let is_large = counts().any(|count| count > limits::PARALLEL as f64);
+    match names_fibers(candidate.heading) {
+        Some(Fit::Vague(_)) => is_large || counts().all(|count| count % 12.0 == 0.0),
+        _ => is_large && counts().all(|count| count % 6.0 == 0.0),
+    }
+}
+
+fn names_dark_fibers(heading: &Heading) -> Option<Fit> {
+    let fillers = [
+        COUNTING,
+        &["fiber", "fibre", "fibers", "fibres", "pairs", "pair"],
+    ]
+    .concat();
+    heading
+        .core(&["dark", "unlit", "spare", "unused"], &fillers)
+        .map(|_| Fit::Named(0))
+}
+
+/// The role of a heading that names a link's length or equipment.
 pub fn role(heading: &Heading) -> Option<&'static str> {
-    let mut counted = ["wavelengths", "parallel", "slots"].into_iter();
-    counted
-        .find(|role| counts(role, heading))
-        .or(length_name(heading).map(|_| "length"))
+    let mut roles = [WAVELENGTHS, PARALLEL, SLOTS, LENGTH].into_iter();
+    roles
+        .find(|role| (role.fit)(heading).is_some())
+        .map(|role| role.name)
+}
+
+/// Whether an attribute holds the unit of all lengths.
+pub fn is_length_unit(heading: &Heading) -> bool {
+    let fillers = ["length", "distance", "of", "params", "data"];
+    heading.core(&["unit", "units", "uom"], &fillers).is_some()
 }
 
 /// Whether the heading names something that links often have, and that is no length.
@@ -248,6 +278,18 @@ pub fn is_other_quantity(heading: &Heading) -> bool {
         "attenuation",
         "demand",
         "erlang",
+        "traffic",
+        "load",
+        "rate",
+        "speed",
+        "gain",
+        "cost",
+        "db",
+        "price",
+        "year",
+        "age",
+        "count",
+        "utilization",
     ];
     heading.has_word(WORDS) || role(heading).is_some_and(|role| role != "length")
 }

@@ -295,11 +295,5 @@ fn load_of_matrix(offered: &Offered, context: &mut Context<'_>) -> Result<f64> {
             "give the load in Erlang; the matrix is then scaled to it",
         ));
     }
-    if let Some(unit) = offered.matrix_unit {
-        context.warnings.push(format!(
-            "the matrix says that it is in {}, but `load: matrix` takes it as Erlang",
-            unit.name
-        ));
-    }
     Ok(round(total, 13))
 }

@@ -2,29 +2,31 @@
 
 use std::sync::Arc;
 
-use super::Job;
 use super::context::Context;
 use super::pattern::{self, WEIGHTS};
 use super::point::Traffic;
-use super::spec::{Destinations, Distribution, HoldingSpec, HoldingTime, ProfileSpec, TrafficSpec};
+use super::spec::{
+    Destinations, Distribution, Groups, HoldingSpec, HoldingTime, Load, ProfileSpec, TrafficSpec,
+};
 use super::values::{Count, Positive, Sweep, needed};
+use super::{Job, grid};
 use crate::error::{Error, Result};
 use crate::input::content::Content;
 use crate::input::location::Location;
 use crate::input::number::percent;
-use crate::input::units::Unit;
-use crate::network::Network;
-use crate::traffic::matrix::Matrix;
+use crate::input::words::quote;
+use crate::network::{DemandUnit, Network, is_load};
+use crate::traffic::matrix::{self, Matrix};
 use crate::traffic::poisson::{Holding, Offer, Profile, Shape};
 use crate::traffic::trace::Trace;
+use crate::traffic::trace::roles::REQUESTS;
 
 /// The traffic of one network.
 pub struct Offered {
     /// One for each value of `destinations`.
     pub variants: Vec<Variant>,
-    /// The sum of the matrix, if there is one, and its unit if that is a bit rate.
+    /// The sum of the matrix, if there is one.
     pub matrix_total: Option<f64>,
-    pub matrix_unit: Option<Unit>,
 }
 
 pub struct Variant {
@@ -79,27 +81,53 @@ fn check_columns(spec: &TrafficSpec, context: &mut Context<'_>) -> Result<()> {
     context.exclusive(&from, &[&source])?;
     context.exclusive(&to, &[&destination, &destinations])?;
     context.exclusive(&destination, &[&destinations])?;
-    if spec.trace.is_some() {
-        context.unused(&["traffic.columns.demand"], "on a trace");
-    } else if spec
+    context
+        .exclusive("traffic.columns.holding", &["traffic.columns.departure"])
+        .or_else(|error| {
+            let is_none = |role| {
+                spec.columns()
+                    .get(role)
+                    .is_some_and(|column| column == "none")
+            };
+            if is_none("holding") || is_none("departure") {
+                Ok(())
+            } else {
+                Err(error)
+            }
+        })?;
+    let has_file = spec
         .matrix
         .as_ref()
-        .is_none_or(|matrix| means_topology(matrix))
-    {
+        .is_some_and(|matrix| !means_topology(matrix))
+        || matches!(spec.groups, Some(Groups::File(_)));
+    if spec.trace.is_some() {
+        context.unused(&["traffic.columns.demand"], "on a trace");
+    } else if has_file {
+        let paths: Vec<String> = REQUESTS
+            .roles
+            .iter()
+            .map(|role| format!("traffic.columns.{}", role.name))
+            .collect();
+        context.unused(
+            &paths.iter().map(String::as_str).collect::<Vec<_>>(),
+            "on a matrix",
+        );
+    } else {
         context.unused(
             &["traffic.columns"],
             "without a matrix or a trace in a file of its own",
         );
-    } else {
-        context.unused(
-            &[
-                "traffic.columns.time",
-                "traffic.columns.holding",
-                "traffic.columns.bitrate",
-                "traffic.columns.slots",
-            ],
-            "on a matrix",
-        );
+        if spec.r#where.is_some() {
+            let cause = "there is no table of demands, groups or requests to select rows from";
+            return Err(context.error(
+                "traffic.where",
+                cause,
+                "remove this key, or name such a file",
+            ));
+        }
+    }
+    if spec.matrix.is_none() {
+        context.unused(&["traffic.line_rate"], "without `traffic.matrix`");
     }
     Ok(())
 }
@@ -122,7 +150,6 @@ pub fn resolve(
         return Ok(Offered {
             variants,
             matrix_total: None,
-            matrix_unit: None,
         });
     }
     let holding = holding(spec.holding_time.as_ref())
@@ -136,10 +163,12 @@ pub fn resolve(
     let matrix = matrix(spec, network, context)?;
     let multicast = matrix.as_ref().filter(|matrix| !matrix.groups.is_empty());
     let patterns = if let Some(groups) = &spec.groups {
-        vec![
-            pattern::listed_groups(groups, network)
-                .map_err(|error| context.blame("traffic.groups", error))?,
-        ]
+        let pattern = match groups {
+            Groups::Listed(groups) => pattern::listed_groups(groups, network),
+            Groups::File(path) => groups_in(path, spec, network, context)
+                .and_then(|groups| pattern::groups_of(&groups, network)),
+        };
+        vec![pattern.map_err(|error| context.blame("traffic.groups", error))?]
     } else if let Some(matrix) = multicast {
         vec![
             pattern::groups_of(matrix, network)
@@ -160,7 +189,6 @@ pub fn resolve(
     Ok(Offered {
         variants: variants.collect(),
         matrix_total: matrix.as_ref().map(Matrix::total),
-        matrix_unit: matrix.and_then(|matrix| matrix.bitrate_unit),
     })
 }
 
@@ -175,6 +203,7 @@ fn trace(
         &location,
         network.directory(),
         &spec.columns(),
+        grid::is_flexible(context),
         context.warnings,
     )?;
     for (column, range) in [
@@ -188,6 +217,48 @@ fn trace(
     Ok(Traffic::Trace(Arc::new(trace)))
 }
 
+fn groups_in(
+    path: &str,
+    spec: &TrafficSpec,
+    network: &Network,
+    context: &mut Context<'_>,
+) -> Result<Matrix> {
+    let location = Location::new(context.folder, path);
+    let groups = context.warnings.about(&location.to_string(), |warnings| {
+        let content = Content::read(&location, warnings)?;
+        matrix::groups::read(&content, &network.directory(), &spec.columns(), warnings)
+    })?;
+    Ok(Matrix {
+        groups,
+        ..Matrix::default()
+    })
+}
+
+/// Warns if `load: matrix` takes demands as Erlang that may be something else.
+fn check_unit(unit: &DemandUnit, file: &str, spec: &TrafficSpec, context: &mut Context<'_>) {
+    let mut loads = spec.load.iter().flat_map(|sweep| &sweep.values);
+    if !loads.any(|load| matches!(load, Load::SumOf(_))) {
+        return;
+    }
+    let state = "if they are Erlang, say so in their heading; if they are Gb/s, set `traffic.line_rate` to the Gb/s of a wavelength";
+    let (fault, fix) = match unit {
+        DemandUnit::Plain => return,
+        DemandUnit::Known(unit) if is_load(*unit) => return,
+        DemandUnit::Known(unit) => (
+            format!("are in {}", unit.name),
+            "set `traffic.line_rate` to the Gb/s of a wavelength",
+        ),
+        DemandUnit::Unknown(word) => (
+            format!("are in {}", quote(word)),
+            "give the load in Erlang, and the matrix is scaled to it",
+        ),
+        DemandUnit::Unclear => ("have no clear unit".to_owned(), state),
+    };
+    context.warnings.push(format!(
+        "{file}: the demands {fault}, but `load: matrix` takes them as Erlang; {fix}"
+    ));
+}
+
 /// Where the scenario says how many destinations requests have, the file's own groups are left out.
 fn matrix(
     spec: &TrafficSpec,
@@ -197,13 +268,17 @@ fn matrix(
     let Some(name) = &spec.matrix else {
         return Ok(None);
     };
+    let options = matrix::Options {
+        columns: spec.columns(),
+        line_rate: spec.line_rate.map(|rate| rate.value),
+    };
     let mut matrix = if !means_topology(name) {
         let location = Location::new(context.folder, name);
         context.warnings.about(&location.to_string(), |warnings| {
             Matrix::read(
                 &Content::read(&location, warnings)?,
                 network,
-                &spec.columns(),
+                &options,
                 warnings,
             )
         })?
@@ -213,9 +288,15 @@ fn matrix(
         return Err(context.error("traffic.matrix", cause, fix));
     } else {
         context.warnings.about(&network.name, |warnings| {
-            Matrix::of_topology(network, warnings)
+            Matrix::of_topology(network, &options, warnings)
         })?
     };
+    let file = if means_topology(name) {
+        &network.name
+    } else {
+        name
+    };
+    check_unit(&matrix.unit, file, spec, context);
     if spec.destinations.is_some() && !matrix.groups.is_empty() {
         if matrix.demands.is_empty() {
             let cause = "the matrix has only multicast demands, which name their own destinations";

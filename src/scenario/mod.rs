@@ -21,6 +21,7 @@ mod question;
 mod range;
 mod resolve;
 pub(crate) mod spec;
+mod tables;
 pub(crate) mod transceivers;
 mod values;
 
@@ -166,6 +167,9 @@ impl Spec {
                     .filter(|matrix| !demand::means_topology(matrix)),
             );
             files.extend(&mut traffic.trace);
+            if let Some(spec::Groups::File(file)) = &mut traffic.groups {
+                files.push(file);
+            }
         }
         files
     }

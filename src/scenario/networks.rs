@@ -62,6 +62,7 @@ pub fn resolve(spec: &NetworkSpec, context: &mut Context<'_>) -> Result<Vec<Netw
             &[
                 "network.length_attribute",
                 "network.columns",
+                "network.where",
                 "network.nodes",
                 "network.parallel_links",
             ],

@@ -9,6 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::range;
 use crate::error::{Error, Result};
+use crate::input::number;
 use crate::input::tree::{FromNode, Node, Value};
 use crate::input::words::quote;
 use crate::limits;
@@ -42,7 +43,7 @@ macro_rules! section {
             /// Reads the section's keys from a mapping that may have others too.
             pub fn read_keys(node: &$crate::input::tree::Node) -> $crate::error::Result<Self> {
                 Ok(Self {
-                    $($field: $(node.field::<$kind>(stringify!($field)))? $(<$part>::read_keys(node))? ?,)+
+                    $($field: $(node.field::<$kind>(stringify!($field).trim_start_matches("r#")))? $(<$part>::read_keys(node))? ?,)+
                 })
             }
         }
@@ -54,7 +55,7 @@ macro_rules! section {
             }
         }
     };
-    (@keys $field:ident) => { &[stringify!($field)][..] };
+    (@keys $field:ident) => { &[stringify!($field).trim_start_matches("r#")][..] };
     (@keys $field:ident $part:ty) => { &<$part>::keys()[..] };
 }
 pub(crate) use section;
@@ -149,7 +150,7 @@ inline_schema!([const MIN: u64, const MAX: u64] Count<MIN, MAX>, |_generator| {
 /// A number of nodes.
 pub type Nodes = Count<1, { limits::NODES as u64 }>;
 
-/// A number above 0 and at most `MAX`.
+/// A number above 0 and at most `MAX`. One of at most 1 may be written as `0.1%`.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(transparent)]
 pub struct Positive<const MAX: u64 = 1_000_000_000_000> {
@@ -158,7 +159,11 @@ pub struct Positive<const MAX: u64 = 1_000_000_000_000> {
 
 impl<const MAX: u64> FromNode for Positive<MAX> {
     fn from_node(node: &Node) -> Result<Self> {
-        let fault = match f64::from_node(node)? {
+        let percentage = node
+            .as_text()
+            .filter(|_| MAX == 1)
+            .and_then(number::percentage);
+        let fault = match percentage.map_or_else(|| f64::from_node(node), Ok)? {
             value if value <= 0.0 => format!("{value} is not positive"),
             value if value < 1e-12 => format!("{value:e} is below the limit of 1e-12"),
             value if value > MAX as f64 => format!("{} is above the limit of {MAX}", node.text()?),
@@ -172,7 +177,10 @@ impl<const MAX: u64> FromNode for Positive<MAX> {
 }
 
 inline_schema!([const MAX: u64] Positive<MAX>, |_generator| {
-    json_schema!({"type": "number", "exclusiveMinimum": 0, "maximum": MAX})
+    match MAX {
+        1 => json_schema!({"type": ["number", "string"], "exclusiveMinimum": 0, "maximum": 1, "pattern": "^[0-9.,eE-]+ ?%$"}),
+        _ => json_schema!({"type": "number", "exclusiveMinimum": 0, "maximum": MAX}),
+    }
 });
 
 /// A relative amount: 0 or more.

@@ -229,7 +229,7 @@ fn matrix_of(text: &str) -> Result<Vec<(u32, u32, f64)>> {
     let matrix = Matrix::read(
         &content,
         &abc(),
-        &Columns::default(),
+        &Default::default(),
         &mut Warnings::default(),
     )?;
     Ok(matrix

@@ -1,16 +1,25 @@
-//! What a scenario's `columns` says about which heading is which.
+//! What a scenario's `columns` says about which heading is which, and its `where` about which rows count.
 
 use super::ends::{Ends, Evidence};
 use super::heading::{Heading, quoted};
 use super::row::Row;
 use super::words::{self, fold};
-use crate::error::{Error, Result, Warnings};
+use crate::error::{Error, Result};
 use crate::limits;
 
 /// A heading, a column's number from 1, or `none`, for each role that was given one.
 #[derive(Clone, Debug, Default)]
 pub struct Columns {
     choices: Vec<Choice>,
+    /// A row counts only if it meets all of these.
+    pub conditions: Vec<Condition>,
+}
+
+/// An entry of `where`: the column must have one of the values.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub heading: String,
+    pub values: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +47,17 @@ impl Columns {
                 column: column.clone(),
             });
         }
+    }
+
+    /// Refuses `traffic.where` for a `form` of traffic that has no columns to select by.
+    pub fn refuse_where(&self, form: &str) -> Result<()> {
+        if self.conditions.is_empty() {
+            return Ok(());
+        }
+        Err(Error::input(
+            format!("`traffic.where` selects rows by their columns, and this is {form}"),
+            "remove `where`, or give the traffic as a list with a header",
+        ))
     }
 
     /// What was written for `role`.
@@ -122,13 +142,13 @@ impl Columns {
 }
 
 /// The heading that is `wanted`: as written, in any letter case, or but for a unit in brackets.
-fn position(wanted: &str, headings: &[Heading]) -> Option<usize> {
+pub(crate) fn position(wanted: &str, headings: &[Heading]) -> Option<usize> {
     let folded = fold(wanted);
     let name = Heading::new(wanted).name;
     let first = |fits: &dyn Fn(&Heading) -> bool| headings.iter().position(fits);
     first(&|heading| heading.text == wanted)
         .or_else(|| first(&|heading| !folded.is_empty() && fold(&heading.text) == folded))
-        .or_else(|| first(&|heading| !name.is_empty() && heading.name == name))
+        .or_else(|| first(&|heading| !name.is_empty() && Heading::new(&heading.text).name == name))
 }
 
 /// The line of a scenario that gives each role its column.
@@ -150,31 +170,31 @@ pub fn line<'a>(choices: impl IntoIterator<Item = (&'a str, &'a str)>) -> String
     format!("`columns: {{{}}}`", entries.join(", "))
 }
 
-/// The error for headings that leave doubt. `guess` has the likeliest column for each role.
-pub fn doubt(cause: &str, section: &str, guess: &[(&str, &str)]) -> Error {
-    let reading: Vec<String> = guess
-        .iter()
-        .map(|(role, column)| match column.parse::<usize>() {
-            Ok(number) if number <= limits::ATTRIBUTES => format!("column {number} as {role}"),
-            _ => format!("{} as {role}", words::quote(column)),
-        })
-        .collect();
-    Error::input(
-        format!("{cause}; kdrop would read {}", reading.join(", ")),
+/// Stands in an offered line for a column that only the user can name.
+pub const PLACEHOLDER: &str = "HEADING";
+
+/// The error for headings that leave doubt. Each offer is a condition, and the roles to give if it holds.
+pub fn doubt(cause: &str, section: &str, offers: &[(String, Vec<(&str, &str)>)]) -> Error {
+    let offer = |(condition, choices): &(String, Vec<(&str, &str)>)| {
         format!(
-            "put {} under `{section}:`, corrected where it is wrong",
-            line(guess.iter().copied())
-        ),
-    )
+            "{condition}, put {} under `{section}:`",
+            line(choices.iter().copied())
+        )
+    };
+    let mut fix: Vec<String> = offers.iter().take(8).map(offer).collect();
+    let mut choices = offers.iter().flat_map(|(_, choices)| choices);
+    if choices.any(|&(_, column)| column == PLACEHOLDER) {
+        fix.push(format!(
+            "write a heading or a column's number for {PLACEHOLDER}"
+        ));
+    }
+    Error::input(cause, fix.join(";\n       "))
 }
 
-/// Warns of `headings` that have numbers and no role, and tells how to give them one.
-pub fn warn_unused(headings: &[&Heading], of_what: &str, hint: &str, warnings: &mut Warnings) {
-    if !headings.is_empty() {
-        let verb = if headings.len() == 1 { "was" } else { "were" };
-        let names = quoted(headings.iter().copied());
-        warnings.push(format!(
-            "of the numbers on {of_what}, {names} {verb} ignored{hint}"
-        ));
+/// A heading or a column's number, for a message.
+pub fn describe(column: &str) -> String {
+    match column.parse::<usize>() {
+        Ok(number) if number <= limits::ATTRIBUTES => format!("column {number}"),
+        _ => words::quote(column),
     }
 }

@@ -19,6 +19,12 @@ impl Content {
     }
 
     pub fn parse(bytes: &[u8], location: &Location, warnings: &mut Warnings) -> Result<Self> {
+        if bytes.is_empty() {
+            return Err(Error::input(
+                "the file is empty",
+                "check that it is the right file, and that it was saved or copied whole",
+            ));
+        }
         if workbook::recognize(bytes) {
             return Workbook::parse(bytes, location).map(Self::Workbook);
         }

@@ -64,6 +64,8 @@ const TO: &[&str] = &[
     "sink",
     "receiver",
     "receivers",
+    "receiving",
+    "recipients",
     "nach",
     "ziel",
     "destino",
@@ -153,7 +155,9 @@ pub fn find(headings: &[Heading]) -> Vec<Ends> {
         .map(|(column, heading)| Candidate {
             column,
             heading,
-            core: heading.core(&markers, FILLERS),
+            core: heading
+                .core(&markers, FILLERS)
+                .or_else(|| numbered_end(heading)),
         })
         .filter(|candidate| candidate.core.is_some() || candidate.heading.has_word(&markers))
         .take(CANDIDATES)
@@ -187,7 +191,28 @@ pub fn find(headings: &[Heading]) -> Vec<Ends> {
     chosen
 }
 
+/// The word that tells the end in `dest2` or `Destination B`.
+pub fn numbered_end(heading: &Heading) -> Option<&'static str> {
+    let (last, rest) = heading.words.split_last()?;
+    let is_counter = last.chars().count() == 1 || last.parse::<u32>().is_ok();
+    let core = Heading::new(&rest.concat()).core(&[FROM, TO].concat(), FILLERS);
+    core.filter(|_| is_counter)
+}
+
+/// The word by which a heading on its own says that its column is a source or a destination.
+pub fn lone_end(heading: &Heading) -> Option<&'static str> {
+    let core = heading.core(&[FROM, TO].concat(), FILLERS);
+    core.or_else(|| numbered_end(heading))
+}
+
 impl Ends {
+    /// The columns of a table that has no header.
+    pub const FIRST_TWO: Self = Self {
+        from: 0,
+        to: 1,
+        evidence: Evidence::Plain,
+    };
+
     pub fn has(&self, column: usize) -> bool {
         column == self.from || column == self.to
     }
@@ -210,6 +235,9 @@ fn evidence(from: &Candidate<'_>, to: &Candidate<'_>) -> Option<Evidence> {
     let alike = from.heading.words.len() == to.heading.words.len()
         && differing.next().is_none()
         && !from.heading.has_word(NO_NODE);
+    // `dest 1` and `dest 2` are two destinations.
+    let is_one_end = |word: &String| word != first && (is_source(word) || is_destination(word));
+    let alike = alike && !from.heading.words.iter().any(is_one_end);
     opposite(first, second)
         .filter(|_| alike)
         .map(|_| Evidence::Alike)

@@ -161,7 +161,10 @@ impl fmt::Display for Details {
 /// Things a user should know that do not stop the work. Each is kept once.
 #[derive(Clone, Debug, Default)]
 pub struct Warnings {
+    /// Those that can change the result come first.
     pub messages: Vec<String>,
+    /// How many of the last messages are remarks.
+    remarks: usize,
     /// How each file was understood, as a printable block of lines.
     pub readings: Vec<String>,
     /// The lines of the block for the file that is being read.
@@ -169,8 +172,20 @@ pub struct Warnings {
 }
 
 impl Warnings {
+    /// Warns of something that can change the result.
     pub fn push(&mut self, warning: impl Into<String>) {
-        keep_once(&mut self.messages, warning.into());
+        let warning = warning.into();
+        if !self.messages.contains(&warning) {
+            self.messages
+                .insert(self.messages.len() - self.remarks, warning);
+        }
+    }
+
+    /// Warns of something that seldom changes the result. It is shown after the other warnings.
+    pub fn remark(&mut self, remark: impl Into<String>) {
+        let before = self.messages.len();
+        keep_once(&mut self.messages, remark.into());
+        self.remarks += self.messages.len() - before;
     }
 
     /// Notes how a part of the file that is being read was understood.
@@ -182,16 +197,22 @@ impl Warnings {
     pub fn about<T>(&mut self, file: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let mut own = Self::default();
         let result = read(&mut own).map_err(|error| error.in_file(file));
-        for warning in own.messages {
+        let first_remark = own.messages.len() - own.remarks;
+        for (index, warning) in own.messages.into_iter().enumerate() {
             // One about a sheet already names its workbook.
             let named = warning
                 .strip_prefix(file)
                 .is_some_and(|rest| rest.starts_with(['#', ':']));
-            self.push(if named {
+            let warning = if named {
                 warning
             } else {
                 format!("{file}: {warning}")
-            });
+            };
+            if index < first_remark {
+                self.push(warning);
+            } else {
+                self.remark(warning);
+            }
         }
         if !own.facts.is_empty() {
             let block = format!("{file} was read as:\n{}", own.facts.concat());

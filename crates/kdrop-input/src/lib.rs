@@ -4,6 +4,8 @@
 //! This crate is a part of `kdrop`, and knows nothing of the simulator. Only what `kdrop` exports from
 //! it is stable.
 
+pub mod cell;
+pub mod clock;
 pub mod columns;
 pub mod content;
 pub mod ends;
@@ -11,17 +13,19 @@ pub mod error;
 pub mod heading;
 pub mod json;
 pub mod limits;
+pub mod listing;
 pub mod location;
 pub mod number;
+pub mod role;
 pub mod row;
 mod separator;
 mod spaced;
+mod subheader;
 pub mod table;
 pub mod text;
 mod text_rows;
 pub mod tree;
 pub mod units;
-mod unpacked;
 pub mod words;
 pub mod workbook;
 pub mod xml;

@@ -1,5 +1,6 @@
 //! Reads numbers with decimal points or commas, and refuses those that could be either.
 
+use super::row::Row;
 use super::words::{quote, trim};
 use crate::error::{Error, Result};
 
@@ -69,16 +70,25 @@ pub fn whole(text: &str) -> Option<i64> {
 
 /// Whether `text` is how an exporter writes a value that it does not have.
 pub fn is_missing(text: &str) -> bool {
-    let spellings = ["nan", "none", "null", "na", "n/a", "-"];
+    let spellings = ["nan", "none", "null", "na", "n/a", "-", "–", "—"];
     spellings
         .iter()
         .any(|spelling| text.eq_ignore_ascii_case(spelling))
 }
 
 impl Notation {
-    /// Takes note of a cell, which need not be a number.
-    pub fn learn(&mut self, cell: &str) {
-        match evident_mark(cell) {
+    /// Takes note of the cells of `row` that will be read as numbers.
+    pub fn learn_from(&mut self, row: &Row, columns: impl IntoIterator<Item = usize>) {
+        for column in columns {
+            if !row.is_stored_number(column) {
+                self.learn(row.cell(column));
+            }
+        }
+    }
+
+    /// Takes note of a cell, which may end in a unit.
+    fn learn(&mut self, cell: &str) {
+        match evident_mark(cell.trim_end_matches(|c: char| !c.is_ascii_digit())) {
             Some('.') => self.decimal_points = true,
             Some(_) => self.decimal_commas = true,
             None => {}
@@ -88,7 +98,7 @@ impl Notation {
     /// Reads a finite number.
     pub fn parse(self, text: &str) -> Result<f64> {
         let text = trim(text);
-        let expect_points = self.decimal_points || !(self.semicolons || self.decimal_commas);
+        let expect_points = !self.decimal_commas && (self.decimal_points || !self.semicolons);
         let value = match text.parse::<f64>() {
             Ok(value) if expect_points => Some(value),
             _ => match (with_mark(text, '.'), with_mark(text, ',')) {
@@ -104,10 +114,12 @@ impl Notation {
             } else {
                 quote(text)
             };
-            Error::input(
-                format!("{shown} is not a finite number"),
-                "write a plain number, such as 120 or 0.5",
-            )
+            let fix = if text.starts_with('=') {
+                "write the value of the formula"
+            } else {
+                "write a plain number, such as 120 or 0.5"
+            };
+            Error::input(format!("{shown} is not a finite number"), fix)
         })
     }
 
@@ -127,15 +139,22 @@ impl Notation {
         }
     }
 
-    /// Reads a finite number that is zero or more. `what` names it in the message.
-    pub fn non_negative(self, text: &str, what: &str) -> Result<f64> {
-        match self.parse(text).map_err(|error| error.under(what))? {
-            value if value < 0.0 => {
-                Err(Error::input(format!("{value} is negative"), "use 0 or more").under(what))
-            }
+    /// Reads a finite number that is zero or more.
+    pub fn non_negative(self, text: &str) -> Result<f64> {
+        match self.parse(text)? {
+            value if value < 0.0 => Err(Error::input(
+                format!("{value} is negative"),
+                "use 0 or more",
+            )),
             value => Ok(value.abs()),
         }
     }
+}
+
+/// The very number that `0.001` is, from `0.1%`.
+pub fn percentage(text: &str) -> Option<f64> {
+    let value = Notation::default().parse(text.strip_suffix('%')?).ok()?;
+    format!("{value}e-2").parse().ok()
 }
 
 /// `part` of `total` in percent, to three digits.

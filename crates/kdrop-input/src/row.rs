@@ -1,19 +1,64 @@
 //! One row of a table, from text or from a sheet.
 
-use super::ends::Ends;
+use std::ops::Range;
+
+use super::cell;
 use super::heading::split_words;
-use super::number::is_number;
-use super::units::is_measurement;
-use crate::error::{Error, Result, Warnings};
+use super::number::{Notation, is_number};
+use super::units::{Measure, Measurement, Unit, is_measurement};
+use crate::error::{Error, Result};
 
 /// The trimmed cells of one row, without empty ones at its end.
 #[derive(Clone, Debug)]
 pub struct Row {
     pub line: u32,
     pub cells: Vec<String>,
+    /// For each cell of a sheet, whether it was stored as a number, and so has no notation.
+    pub(crate) stored_numbers: Vec<bool>,
 }
 
 impl Row {
+    pub fn new(line: u32, cells: Vec<String>) -> Self {
+        Self {
+            line,
+            cells,
+            stored_numbers: Vec::new(),
+        }
+    }
+
+    /// The row of only these columns.
+    pub fn part(&self, columns: Range<usize>) -> Self {
+        Self {
+            line: self.line,
+            cells: self.cells[columns.clone()].to_vec(),
+            stored_numbers: self
+                .stored_numbers
+                .get(columns)
+                .unwrap_or_default()
+                .to_vec(),
+        }
+    }
+
+    pub fn is_stored_number(&self, column: usize) -> bool {
+        self.stored_numbers.get(column) == Some(&true)
+    }
+
+    /// How the cell is written, in a table whose texts have `notation`.
+    pub fn notation(&self, column: usize, notation: Notation) -> Notation {
+        if self.is_stored_number(column) {
+            Notation::default()
+        } else {
+            notation
+        }
+    }
+
+    /// The number of 0 or more in a cell, and any of `units` that follows it.
+    pub fn measure(&self, column: usize, units: &[Unit], notation: Notation) -> Result<Measure> {
+        let Measurement { number, unit } = Measurement::of(cell::check(self.cell(column))?, units);
+        let value = self.notation(column, notation).non_negative(number)?;
+        Ok(Measure { value, unit })
+    }
+
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
@@ -43,18 +88,6 @@ impl Row {
         self.cells
             .iter()
             .any(|cell| JOINING.contains(&cell.as_str()))
-    }
-
-    /// Whether the row sums up a list of pairs, and is no pair itself.
-    pub fn is_total(&self, ends: &Ends) -> bool {
-        let lacks_end = [ends.from, ends.to]
-            .iter()
-            .any(|&end| self.cell(end).is_empty());
-        lacks_end && self.cells.iter().any(|cell| says_total(cell))
-    }
-
-    pub fn warn_of_total(&self, warnings: &mut Warnings) {
-        warnings.push(format!("line {} is a total, and was left out", self.line));
     }
 
     /// The number of cells that hold something.

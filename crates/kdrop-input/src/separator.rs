@@ -53,6 +53,10 @@ pub fn name(separator: char) -> String {
 
 /// The cells of a line, or `None` if it ends inside quotes. A `{...}` that ends the line is one cell.
 pub fn split(line: &str, separator: char) -> Option<Vec<String>> {
+    if separator != ' ' && !line.contains(['"', '{']) {
+        let cells = line.split(separator).map(|cell| trim(cell).to_owned());
+        return Some(without_empty_end(cells.collect()));
+    }
     let ends_with_dict = trim(line).ends_with('}');
     let mut cells = Vec::new();
     let mut cell = String::new();
@@ -83,8 +87,12 @@ pub fn split(line: &str, separator: char) -> Option<Vec<String>> {
         }
     }
     cells.push(trim(&cell).to_owned());
+    Some(without_empty_end(cells))
+}
+
+fn without_empty_end(mut cells: Vec<String>) -> Vec<String> {
     while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-    Some(cells)
+    cells
 }
 
 /// The ways to split a comment that may be a header, whose separator need not be the table's.

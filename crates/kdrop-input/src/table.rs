@@ -1,27 +1,29 @@
 //! Streams the rows of a table, from text or from a sheet, and finds its header.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::number::Notation;
+use super::number::{Notation, is_number};
 use super::row::Row;
-use super::separator::{self, split};
-use super::spaced;
 use super::text::{Line, Lines};
-use super::text_rows::{is_comment, is_opening_comment, read_row, rows_in_brackets};
-use super::units::{self, Unit};
-use super::words::{list, quote, trim};
+use super::text_rows::{commented_row, is_comment, is_opening_comment, read_row, rows_in_brackets};
+use super::words::{lines, quote, trim};
+use super::{separator, spaced, subheader};
 use crate::error::{Result, Warnings};
 use crate::limits;
 
-/// The separator and the notation of numbers are judged on this many lines, or bytes if fewer.
+/// The separator, and the columns of a stream, are judged on this many lines, or bytes if fewer.
 const SAMPLE_LINES: usize = 2_000;
 const SAMPLE_BYTES: usize = 1 << 20;
 /// A header is looked for among this many rows.
 pub const HEAD_ROWS: usize = 20;
 
+/// Gives the next row, and notes the lines of rows that were commented out.
+type Rows<'a> = Box<dyn FnMut(&mut Vec<u32>) -> Result<Option<Row>> + Send + 'a>;
+
 pub struct Table<'a> {
-    rows: Box<dyn Iterator<Item = Result<Row>> + Send + 'a>,
+    rows: Rows<'a>,
     ahead: VecDeque<Row>,
     /// The comments above the first row, without their marks.
     comments: Vec<Line>,
@@ -30,10 +32,13 @@ pub struct Table<'a> {
     /// The comments near the top, the name of the sheet, and the titles skipped so far.
     pub preamble: Vec<String>,
     /// None in a sheet.
-    separator: Option<char>,
+    pub(crate) separator: Option<char>,
+    commented: Vec<u32>,
+    pub(crate) hidden_columns: Vec<usize>,
+    /// What a reader of the table should be warned of.
+    pub(crate) caveats: Vec<String>,
     /// What the table is, for a reading.
     pub form: String,
-    pub notation: Notation,
 }
 
 impl<'a> Table<'a> {
@@ -61,27 +66,21 @@ impl<'a> Table<'a> {
         if stated.is_some() {
             sample.pop_front();
         }
-        let mut comments = Vec::new();
-        while let Some(line) = sample.pop_front_if(|line| is_opening_comment(&line.text)) {
-            let text = trim(&line.text)
-                .trim_start_matches(['#', '%', '/'])
-                .to_owned();
-            comments.push(Line { text, ..line });
-        }
+        let on_top = sample
+            .iter()
+            .take_while(|line| is_opening_comment(&line.text));
+        let mut comments: Vec<Line> = sample.drain(..on_top.count()).collect();
         let texts: Vec<&str> = sample
             .iter()
             .map(|line| line.text.as_str())
             .filter(|text| !is_comment(text))
             .collect();
         let separator = stated.unwrap_or_else(|| separator::guess(&texts));
-        let mut notation = Notation::default();
-        notation.semicolons = separator == ';';
-        for cell in texts
-            .iter()
-            .filter_map(|text| split(text, separator))
-            .flatten()
-        {
-            notation.learn(&cell);
+        let mut commented = Vec::new();
+        for Line { number, text } in &mut comments {
+            let row = commented_row(text, separator).filter(Row::has_number);
+            commented.extend(row.map(|_| *number));
+            *text = trim(text).trim_start_matches(['#', '%', '/']).to_owned();
         }
         let remarks = sample.iter().filter(|line| is_comment(&line.text));
         let preamble = comments
@@ -92,48 +91,103 @@ impl<'a> Table<'a> {
         let opening = sample.iter().take(HEAD_ROWS).cloned().collect();
         let mut lines = sample.into_iter().map(Ok).chain(lines);
         Ok(Self {
-            rows: Box::new(std::iter::from_fn(move || {
-                read_row(&mut lines, separator).transpose()
-            })),
+            rows: Box::new(move |commented| read_row(&mut lines, separator, commented)),
             ahead: VecDeque::new(),
             preamble,
             comments,
             opening,
             separator: Some(separator),
+            commented,
+            hidden_columns: Vec::new(),
+            caveats: Vec::new(),
             form: format!("text separated by {}", separator::name(separator)),
-            notation,
         })
     }
 
     pub fn of_rows(form: String, rows: Arc<[Row]>) -> Self {
+        let mut indices = 0..rows.len();
         Self {
-            rows: Box::new((0..rows.len()).map(move |index| Ok(rows[index].clone()))),
+            rows: Box::new(move |_| Ok(indices.next().map(|index| rows[index].clone()))),
             ahead: VecDeque::new(),
             comments: Vec::new(),
             preamble: Vec::new(),
             opening: Vec::new(),
             separator: None,
+            commented: Vec::new(),
+            hidden_columns: Vec::new(),
+            caveats: Vec::new(),
             form,
-            notation: Notation::default(),
+        }
+    }
+
+    /// Takes these of the rows that were read ahead out, as a table of their own.
+    pub fn split_off(&mut self, rows: Range<usize>) -> Table<'static> {
+        let rows = self.ahead.drain(rows).collect();
+        Table {
+            separator: self.separator,
+            opening: self.opening.clone(),
+            hidden_columns: self.hidden_columns.clone(),
+            ..Table::of_rows(self.form.clone(), rows)
+        }
+    }
+
+    /// The same table, with all its rows in memory.
+    pub fn into_owned(mut self) -> Result<Table<'static>> {
+        let rows = self.all()?.len();
+        Ok(Table {
+            comments: std::mem::take(&mut self.comments),
+            preamble: std::mem::take(&mut self.preamble),
+            commented: std::mem::take(&mut self.commented),
+            ..self.split_off(0..rows)
+        })
+    }
+
+    /// What is known of the notation of numbers before any cell is seen.
+    pub fn notation(&self) -> Notation {
+        let mut notation = Notation::default();
+        notation.semicolons = self.separator == Some(';');
+        notation
+    }
+
+    /// Warns of what is hidden, and of the rows so far that were commented out.
+    pub fn warn(&self, warnings: &mut Warnings) {
+        for caveat in &self.caveats {
+            warnings.push(caveat);
+        }
+        if !self.commented.is_empty() {
+            warnings.push(format!(
+                "rows that begin with `#` are comments, and were left out: {}; put a name that begins with `#` in quotes",
+                lines(&self.commented)
+            ));
         }
     }
 
     /// The first rows, which stay to be read.
     pub fn head(&mut self) -> Result<&[Row]> {
-        while self.ahead.len() < HEAD_ROWS {
-            let Some(row) = self.rows.next() else { break };
-            self.ahead.push_back(row?);
-        }
-        Ok(self.ahead.make_contiguous())
+        let rows = self.read_ahead(HEAD_ROWS, limits::VALUES)?;
+        Ok(&rows[..rows.len().min(HEAD_ROWS)])
+    }
+
+    /// The rows on which the columns of a stream are judged, which stay to be read.
+    pub fn sample(&mut self) -> Result<&[Row]> {
+        self.read_ahead(SAMPLE_LINES, SAMPLE_BYTES)
     }
 
     /// All the rows, which stay to be read. They may have at most [`limits::VALUES`] cells.
     pub fn all(&mut self) -> Result<&[Row]> {
-        let mut cells = 0;
-        for row in self.rows.by_ref() {
-            let row = row?;
-            cells += row.cells.len();
-            limits::check(cells, limits::VALUES, "cells")?;
+        let rows = self.read_ahead(usize::MAX, limits::VALUES + 1)?;
+        let cells = rows.iter().map(|row| row.cells.len()).sum();
+        limits::check(cells, limits::VALUES, "cells")?;
+        Ok(rows)
+    }
+
+    /// Reads until so many `rows` are ahead, or so many more `cells`.
+    fn read_ahead(&mut self, rows: usize, mut cells: usize) -> Result<&[Row]> {
+        while self.ahead.len() < rows && cells > 0 {
+            let Some(row) = (self.rows)(&mut self.commented)? else {
+                break;
+            };
+            cells = cells.saturating_sub(row.cells.len());
             self.ahead.push_back(row);
         }
         Ok(self.ahead.make_contiguous())
@@ -155,7 +209,13 @@ impl<'a> Table<'a> {
             if !continues(row, &rows[..position]) && is_header(&header, below) {
                 self.skip_title(position, warnings);
                 self.ahead.pop_front();
-                self.add_units(&mut header);
+                if let Some(second) = self.ahead.front()
+                    && let Some(joined) = subheader::join(&header, second)
+                {
+                    warnings.understood("header", format!("continued on line {}", second.line));
+                    header = joined;
+                    self.ahead.pop_front();
+                }
                 return Ok(Some(header));
             }
         }
@@ -217,48 +277,21 @@ impl<'a> Table<'a> {
         Ok(None)
     }
 
-    /// Moves a row that has only units into the header above it.
-    fn add_units(&mut self, header: &mut Row) {
-        let is_unit = |cell: &String| {
-            [units::LENGTH, units::TIME, units::BITRATE]
-                .iter()
-                .any(|units| Unit::named(cell, units).is_some())
-        };
-        // A dash stands for no unit.
-        let is_stated = |cell: &String| !cell.is_empty() && cell != "-";
-        let only_units = |row: &mut Row| {
-            let stated: Vec<&String> = row.cells.iter().filter(|cell| is_stated(cell)).collect();
-            !stated.is_empty()
-                && stated.len() + 2 <= header.cells.len()
-                && stated.into_iter().all(is_unit)
-        };
-        let Some(row) = self.ahead.pop_front_if(only_units) else {
-            return;
-        };
-        for (heading, unit) in header.cells.iter_mut().zip(&row.cells) {
-            if is_stated(unit) {
-                *heading = format!("{heading} ({})", unit.trim_matches(['(', ')', '[', ']']));
-            }
-        }
-    }
-
-    /// Skips the first `rows` of [`Table::head`], and says so.
+    /// Skips the first `rows` of [`Table::head`], and says so. One that could be data gets a warning.
     pub fn skip_title(&mut self, rows: usize, warnings: &mut Warnings) {
-        let titles: Vec<Row> = self.ahead.drain(..rows).collect();
-        self.preamble.extend(titles.iter().map(Row::text));
-        match &titles[..] {
-            [] => {}
-            [only] => warnings.push(format!(
-                "line {}: {} was taken as a title and skipped",
-                only.line,
-                quote(&only.text())
-            )),
-            [first, .., last] => warnings.push(format!(
-                "lines {} to {} were taken as a title and skipped: {}",
-                first.line,
-                last.line,
-                list(titles.iter().map(|row| quote(&row.text())), HEAD_ROWS)
-            )),
+        let is_spaced = self.is_spaced();
+        for title in self.ahead.drain(..rows) {
+            let (line, text) = (title.line, quote(&title.text()));
+            let could_be_data = title.filled() > 2
+                && title.cells.last().is_some_and(|last| is_number(last))
+                && !(is_spaced && title.is_sentence());
+            if could_be_data {
+                warnings.push(format!(
+                    "line {line}: {text} was taken as a title and skipped"
+                ));
+            }
+            warnings.understood("title", format!("line {line}: {text}"));
+            self.preamble.push(title.text());
         }
     }
 
@@ -282,15 +315,20 @@ impl Iterator for Table<'_> {
     type Item = Result<Row>;
 
     fn next(&mut self) -> Option<Result<Row>> {
-        self.ahead.pop_front().map(Ok).or_else(|| self.rows.next())
+        let ahead = self.ahead.pop_front().map(Ok);
+        ahead.or_else(|| (self.rows)(&mut self.commented).transpose())
     }
 }
 
 /// Whether `row` starts with a name from a row of its own width `above`, and so is data like it.
+/// A row with a cell that is merged across two columns is the upper half of a header.
 fn continues(row: &Row, above: &[Row]) -> bool {
     let alike = above
         .iter()
-        .filter(|other| other.cells.len() == row.cells.len());
+        .filter(|other| other.cells.len() == row.cells.len())
+        .filter(|other| {
+            other.has_number() || other.cells.windows(2).all(|pair| pair[0] != pair[1])
+        });
     let mut names = alike.flat_map(|other| other.cells.iter().take(2));
     names.any(|name| !name.is_empty() && row.cells.iter().take(2).any(|own| own == name))
 }
@@ -306,10 +344,7 @@ fn as_headers(comment: &Line, width: usize) -> impl Iterator<Item = Row> {
         .split_once(':')
         .map_or(comment.text.as_str(), |(_, rest)| rest);
     separator::split_every_way(text)
-        .map(move |cells| Row {
-            line: comment.number,
-            cells: spaced::headings(cells, text, width),
-        })
+        .map(move |cells| Row::new(comment.number, spaced::headings(cells, text, width)))
         .filter(move |header| header.cells.len() == width && !header.is_sentence())
 }
 
@@ -327,7 +362,7 @@ mod tests {
             "\"São Paulo\" , \"B\",\"1,5\"\nB, C ,2\n",
         ] {
             let table = Table::new(Lines::of_text(text)).unwrap();
-            let notation = table.notation;
+            let notation = table.notation();
             let rows: Vec<Row> = table.map(Result::unwrap).collect();
             assert_eq!(rows.len(), 2, "{text}");
             assert_eq!(rows[0].cells[..2], ["São Paulo", "B"], "{text}");

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::json;
 use super::row::Row;
 use super::separator::split;
 use super::text::Line;
 use super::tree::Node;
 use super::words::trim;
+use super::{cell, json};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -27,10 +27,7 @@ pub fn rows_in_brackets(text: &str) -> Option<Arc<[Row]>> {
             .map(|cell| cell.as_text().map(str::to_owned));
         let cells: Vec<String> = cells.collect::<Option<_>>()?;
         let last = cells.iter().rposition(|cell| !cell.is_empty())?;
-        Some(Row {
-            line: list.line,
-            cells: cells[..=last].to_vec(),
-        })
+        Some(Row::new(list.line, cells[..=last].to_vec()))
     };
     json::parse(text)
         .ok()?
@@ -41,13 +38,18 @@ pub fn rows_in_brackets(text: &str) -> Option<Arc<[Row]>> {
         .collect()
 }
 
-/// The next row that holds something and is no comment.
+/// The next row that holds something and is no comment. Rows that were commented out are added to
+/// `commented`, up to a limit.
 pub fn read_row(
     lines: &mut impl Iterator<Item = Result<Line>>,
     separator: char,
+    commented: &mut Vec<u32>,
 ) -> Result<Option<Row>> {
     while let Some(Line { number, mut text }) = lines.next().transpose()? {
         if is_comment(&text) {
+            if commented.len() < limits::VALUES && commented_row(&text, separator).is_some() {
+                commented.push(number);
+            }
             continue;
         }
         // A quoted cell may run over several lines.
@@ -66,10 +68,7 @@ pub fn read_row(
             || Error::input("a quote is never closed", "close it, or remove it").at_line(number);
         let cells = cells.ok_or_else(unclosed)?;
         if !cells.is_empty() {
-            return Ok(Some(Row {
-                line: number,
-                cells,
-            }));
+            return Ok(Some(Row::new(number, cells)));
         }
     }
     Ok(None)
@@ -77,10 +76,20 @@ pub fn read_row(
 
 pub fn is_comment(line: &str) -> bool {
     // A row that begins with a spreadsheet's error is a faulty row, and must not vanish.
-    let errors = [
-        "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
-    ];
-    trim(line).starts_with('#') && !errors.iter().any(|error| trim(line).starts_with(error))
+    let line = trim(line);
+    let first_cell = || {
+        line.split([',', ';', '\t', ' ', '|'])
+            .next()
+            .unwrap_or_default()
+    };
+    line.starts_with('#') && !cell::is_error(first_cell())
+}
+
+/// The cells of a comment such as `#A,B,120`, whose `#` may as well belong to a name.
+pub fn commented_row(line: &str, separator: char) -> Option<Row> {
+    let rest = trim(line).strip_prefix('#')?;
+    let cells = split(rest, separator).filter(|cells| cells.len() > 1)?;
+    (!rest.starts_with([' ', '#'])).then(|| Row::new(0, cells))
 }
 
 /// Above the first row, MATLAB's and C's marks start a comment too.

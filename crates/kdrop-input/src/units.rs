@@ -1,4 +1,4 @@
-//! Units of length, time and bit rate, as headings state them.
+//! Units of length, time and traffic, as headings, titles and cells state them.
 
 use super::heading::{Heading, split_words};
 use super::number::{is_number, round};
@@ -7,7 +7,7 @@ use super::words::fold;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
     pub name: &'static str,
-    /// In km, seconds or Gb/s.
+    /// In km, seconds, Gb/s or Erlang.
     size: f64,
     /// Folded, and separated by spaces.
     spellings: &'static str,
@@ -39,8 +39,9 @@ pub const LENGTH: &[Unit] = &[
     unit("yards", 9.144e-4, "yd yard yards"),
 ];
 
+pub const SECONDS: Unit = unit("seconds", 1.0, "s sec secs second seconds");
 pub const TIME: &[Unit] = &[
-    unit("seconds", 1.0, "s sec secs second seconds"),
+    SECONDS,
     unit(
         "milliseconds",
         1e-3,
@@ -58,12 +59,29 @@ pub const TIME: &[Unit] = &[
     unit("weeks", 604_800.0, "wk week weeks"),
 ];
 
-pub const GBPS: Unit = unit("Gb/s", 1.0, "gbps gbs gbits gbit");
-pub const BITRATE: &[Unit] = &[
-    GBPS,
-    unit("Mb/s", 1e-3, "mbps mbs mbits mbit"),
-    unit("Tb/s", 1e3, "tbps tbs tbits tbit"),
-];
+pub const GBPS: Unit = unit("Gb/s", 1.0, "gbps gbs gbits gbit gbitps gbitsec gbitpersec");
+const MBPS: Unit = unit(
+    "Mb/s",
+    1e-3,
+    "mbps mbs mbits mbit mbitps mbitsec mbitpersec",
+);
+const TBPS: Unit = unit("Tb/s", 1e3, "tbps tbs tbits tbit tbitps tbitsec tbitpersec");
+const KBPS: Unit = unit(
+    "kb/s",
+    1e-6,
+    "kbps kbs kbits kbit kbitps kbitsec kbitpersec",
+);
+const BPS: Unit = unit("b/s", 1e-9, "bps bits bitsec bitpersec");
+pub const BITRATE: &[Unit] = &[GBPS, MBPS, TBPS, KBPS, BPS];
+
+pub const ERLANG: Unit = unit("Erlang", 1.0, "erl erls erlang erlangs");
+/// A demand for so many wavelengths on average is a load of so many Erlang.
+pub const WAVELENGTHS: Unit = unit(
+    "wavelengths",
+    1.0,
+    "wavelengths waves lambdas λ λs channels lightpaths",
+);
+pub const DEMAND: &[Unit] = &[GBPS, MBPS, TBPS, KBPS, BPS, ERLANG, WAVELENGTHS];
 
 impl Unit {
     /// The one of `units` that `word` spells.
@@ -73,19 +91,28 @@ impl Unit {
         units.iter().copied().find(spelled)
     }
 
+    /// The one of `units` that a cell names, where `1 wavelength` and `100G` are usual too.
+    pub fn in_cell(word: &str, units: &[Self]) -> Option<Self> {
+        let with_s = || Self::named(&format!("{word}s"), units).filter(|&unit| unit == WAVELENGTHS);
+        let gigabits = || (word == "G" && units.contains(&GBPS)).then_some(GBPS);
+        Self::named(word, units).or_else(with_s).or_else(gigabits)
+    }
+
     /// The one of `units` that a heading states, in brackets or among its words.
     pub fn of(heading: &Heading, units: &[Self]) -> Option<Self> {
         let in_words = |words: &[String]| {
-            // A single letter is a unit only at the end, and `Gb/s` is two words.
-            let last = words.len().saturating_sub(1);
-            let last_two = words[last.saturating_sub(1)..].concat();
-            let long = words.iter().filter(|word| word.len() > 1 && *word != "min");
-            let candidates = std::iter::once(&last_two).chain(long).chain(words.last());
-            candidates
-                .into_iter()
-                .find_map(|word| Self::named(word, units))
+            // A single letter is a unit only at the end.
+            let joined = join_rates(words);
+            let last_two = words[words.len().saturating_sub(2)..].concat();
+            let long = joined
+                .iter()
+                .filter(|word| word.len() > 1 && *word != "min");
+            let mut candidates = std::iter::once(&last_two).chain(long).chain(words.last());
+            candidates.find_map(|word| Self::named(word, units))
         };
-        let scaled = heading.note.contains(|c: char| c.is_ascii_digit());
+        let scaled = split_words(&heading.note)
+            .iter()
+            .any(|word| is_factor(word));
         let noted = in_words(&split_words(&heading.note)).filter(|_| !scaled);
         noted
             .or_else(|| in_words(&heading.words).filter(|_| heading.name.len() > 1))
@@ -102,6 +129,43 @@ impl Unit {
     }
 }
 
+/// Makes one word of the two in `Gb/s`.
+fn join_rates(words: &[String]) -> Vec<String> {
+    let mut joined: Vec<String> = Vec::new();
+    for word in words {
+        match joined.last_mut() {
+            Some(last) if word == "s" && ["kb", "mb", "gb", "tb"].contains(&last.as_str()) => {
+                last.push('s');
+            }
+            _ => joined.push(word.clone()),
+        }
+    }
+    joined
+}
+
+/// Whether `word` is a number that could multiply a unit, as a year does not.
+fn is_factor(word: &str) -> bool {
+    is_number(word)
+        && !word
+            .parse()
+            .is_ok_and(|year: u32| (1990..2100).contains(&year))
+}
+
+/// A number, and its unit if one is stated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Measure {
+    pub value: f64,
+    pub unit: Option<Unit>,
+}
+
+impl Measure {
+    /// The value in the unit `wanted`, which it is taken to have if it has none.
+    pub fn to(self, wanted: Unit) -> f64 {
+        self.unit
+            .map_or(self.value, |unit| unit.convert(self.value, wanted))
+    }
+}
+
 /// A cell such as `120 km`, taken apart.
 pub struct Measurement<'a> {
     pub number: &'a str,
@@ -109,24 +173,26 @@ pub struct Measurement<'a> {
 }
 
 impl<'a> Measurement<'a> {
-    pub fn of_length(text: &'a str) -> Self {
-        let number = text.trim_end_matches(char::is_alphabetic);
-        let unit =
-            Unit::named(&text[number.len()..], LENGTH).filter(|_| is_number(number.trim_end()));
-        Self {
-            number: if unit.is_some() {
-                number.trim_end()
-            } else {
-                text
-            },
-            unit,
-        }
+    pub fn of(text: &'a str, units: &[Unit]) -> Self {
+        let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
+        let unit = match &text[number.len()..] {
+            "" => None,
+            word => Unit::in_cell(word, units).filter(|_| is_number(number.trim_end())),
+        };
+        let number = if unit.is_some() {
+            number.trim_end()
+        } else {
+            text
+        };
+        Self { number, unit }
     }
 }
 
-/// Whether `text` is a number, with or without a unit of length.
+/// Whether `text` is a number, with or without a unit of length or traffic.
 pub fn is_measurement(text: &str) -> bool {
-    is_number(Measurement::of_length(text).number)
+    [LENGTH, DEMAND]
+        .iter()
+        .any(|units| is_number(Measurement::of(text, units).number))
 }
 
 /// Whether the heading's brackets hold a unit that is neither km nor one to convert with confidence:
@@ -167,6 +233,28 @@ pub fn length_stated_in(lines: &[String]) -> Option<Unit> {
         }
     }
     stated.filter(|stated| mentioned.iter().all(|unit| unit == stated))
+}
+
+/// The ones of `units` that a text names. `100 Gb/s` is an amount, and names none.
+pub fn mentioned_in(text: &str, units: &[Unit]) -> Vec<Unit> {
+    let words = join_rates(&split_words(text));
+    let mut found = Vec::new();
+    for (at, word) in words.iter().enumerate().filter(|(_, word)| word.len() > 1) {
+        let is_amount = at > 0 && is_factor(&words[at - 1]);
+        let unit = Unit::named(word, units).filter(|unit| !is_amount && !found.contains(unit));
+        found.extend(unit);
+    }
+    found
+}
+
+/// Whether a text has a bit rate such as `100G` or `x10 Gb/s`.
+pub fn has_bit_rate(text: &str) -> bool {
+    let words = join_rates(&split_words(text));
+    let is_rate =
+        |word: &str| ["g", "ge", "gb"].contains(&word) || Unit::named(word, BITRATE).is_some();
+    words
+        .windows(2)
+        .any(|pair| is_factor(&pair[0]) && is_rate(&pair[1]))
 }
 
 #[cfg(test)]

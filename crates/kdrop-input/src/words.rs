@@ -62,6 +62,12 @@ pub fn list<T: ToString>(items: impl IntoIterator<Item = T>, most: usize) -> Str
     }
 }
 
+/// `line 4`, `lines 4, 7`.
+pub fn lines(numbers: &[u32]) -> String {
+    let noun = if numbers.len() == 1 { "line" } else { "lines" };
+    format!("{noun} {}", list(numbers, 12))
+}
+
 /// `1 link`, `2 links`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(u64::MAX);

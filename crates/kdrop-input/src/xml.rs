@@ -95,6 +95,12 @@ impl<'a> Element<'a> {
         self.node.text().unwrap_or_default()
     }
 
+    /// The text at any depth.
+    pub fn all_text(self) -> String {
+        let texts = self.node.descendants().filter(Node::is_text);
+        texts.filter_map(|node| node.text()).collect()
+    }
+
     /// The bytes that the element takes up in the document.
     pub fn size(self) -> usize {
         self.node.range().len()

@@ -1,21 +1,20 @@
 //! Tables of links: a link a row, with or without a header.
 
-use std::collections::HashSet;
-
 use super::{dict, headerless, square};
 use crate::error::{Error, Result, Warnings};
-use crate::input::columns::{self, Columns};
-use crate::input::ends::{self, Ends, Evidence};
+use crate::input::columns::Columns;
+use crate::input::ends::{self, Ends};
 use crate::input::heading::{Heading, quoted};
+use crate::input::listing::Listing;
+use crate::input::number::is_missing;
 use crate::input::row::{Row, is_numeric};
 use crate::input::table::{HEAD_ROWS, Table};
 use crate::input::units;
 use crate::input::words::fold;
 use crate::input::workbook::Sheet;
-use crate::limits;
-use crate::network::draft::{Draft, Layout, Record};
-use crate::network::options::LINK_ROLES;
-use crate::network::{sites, vocabulary};
+use crate::network::draft::{DefaultLength, Draft, LinkTable, Record};
+use crate::network::sites;
+use crate::network::vocabulary::{self, LENGTH, LINKS};
 
 /// Words in the name of a sheet of links, and of one of traffic.
 const LINK_SHEETS: &[&str] = &[
@@ -25,13 +24,19 @@ const TRAFFIC_SHEETS: &[&str] = &["demand", "traffic", "erlang", "trace", "reque
 
 /// How well a sheet fits as the links of a network; 0 if not at all.
 pub fn fit(sheet: &Sheet, columns: &Columns) -> u32 {
-    let by_name = 1 + u32::from(sheet.is_called(LINK_SHEETS));
+    let by_name = 1 + 2 * u32::from(sheet.is_called(LINK_SHEETS));
     let of_traffic = sheet.is_called(TRAFFIC_SHEETS);
     if square::find(&sheet.rows).is_some() {
         return if of_traffic { 0 } else { by_name };
     }
-    let Ok(Some(header)) = header(&mut sheet.table(), columns, &mut Warnings::default()) else {
-        return 0;
+    let mut table = sheet.table();
+    let header = split_off_sites(&mut table)
+        .and_then(|_| header(&mut table, columns, &mut Warnings::default()));
+    let Ok(Some(header)) = header else {
+        // A sheet called `Links` goes before one that only has two ends, even if it is then refused.
+        let is_called_links =
+            ["links", "edges", "spans", "topology"].contains(&fold(&sheet.name).as_str());
+        return 2 * u32::from(is_called_links && sheet.rows.iter().any(|row| row.filled() > 1));
     };
     let headings = Heading::all(&header.cells);
     let has_traffic = |heading: &Heading| {
@@ -43,10 +48,10 @@ pub fn fit(sheet: &Sheet, columns: &Columns) -> u32 {
     let is_equipment = |heading: &Heading| {
         heading.rank(&["weight", "cost"]).is_none() && vocabulary::role(heading).is_some()
     };
-    if columns.is_header(LINK_ROLES, &header) {
-        4 + u32::from(columns.taken(LINK_ROLES, &headings).is_ok())
+    if columns.is_header(&LINKS.keys(), &header) {
+        5 + u32::from(columns.taken(&LINKS.keys(), &headings).is_ok())
     } else if headings.iter().any(is_equipment) && !of_traffic {
-        3
+        4
     } else if of_traffic || headings.iter().any(has_traffic) {
         0
     } else {
@@ -59,6 +64,7 @@ pub fn read(mut table: Table<'_>, columns: &Columns, warnings: &mut Warnings) ->
     if let Some(matrix) = matrix {
         return square::read(table, &matrix, warnings);
     }
+    let sites = split_off_sites(&mut table)?;
     headerless::refuse_other_notation(table.head()?)?;
     let mut announced = None;
     let mut header = header(&mut table, columns, warnings)?;
@@ -68,44 +74,164 @@ pub fn read(mut table: Table<'_>, columns: &Columns, warnings: &mut Warnings) ->
         announced = opening.announced_links;
         header = opening.header;
     }
-    let mut rows = table.all()?.to_vec();
-    rows.retain(|row| {
-        header
-            .as_ref()
-            .is_none_or(|header| header.cells != row.cells)
-    });
-    limits::check(rows.len(), 2 * limits::LINKS, "listed links")?;
-    let layout = match &header {
-        Some(header) => named_layout(header, &rows, columns, warnings)
-            .map_err(|error| error.at_line(header.line))?,
-        None => headerless::layout(&rows, columns)?,
+    let mut listing = listing(&mut table, header, columns, warnings)?;
+    let ends = match listing.header.clone() {
+        Some(header) => match listing.find_ends(None)? {
+            Some(ends) => ends,
+            None => first_two(&header, &listing, warnings)
+                .map_err(|error| error.at_line(header.line))?,
+        },
+        None => columns
+            .ends(&listing.headings, Some(&Ends::FIRST_TWO))?
+            .unwrap_or(Ends::FIRST_TWO),
     };
-    for total in rows.extract_if(.., |row| row.is_total(&layout.ends)) {
-        total.warn_of_total(warnings);
+    if listing.headings.len() < 2 {
+        let cause = "no links were found: no row has two ends";
+        return Err(
+            Error::input(cause, "write a link a line, such as `A,B,120`")
+                .at_line(listing.first_line()),
+        );
     }
-    let links = rows
-        .into_iter()
-        .map(|row| link(row, &layout))
-        .collect::<Result<Vec<_>>>()?;
+    listing.use_ends(&ends, warnings)?;
+    if let Some(&second) = listing.further_destinations(&ends, None)?.first() {
+        return Err(listing.rivals("to", &[ends.to, second]));
+    }
+    let links = listing.rows.len();
     if let Some(announced) =
-        announced.filter(|&count| count != links.len() && count.saturating_mul(2) != links.len())
+        announced.filter(|&count| count != links && count.saturating_mul(2) != links)
     {
         warnings.push(format!(
-            "the file announces {announced} links but lists {}",
-            links.len()
+            "the file announces {announced} links but lists {links}"
         ));
     }
-    let header_line = header.map_or("with no header".to_owned(), |header| {
-        format!("with the header on line {}", header.line)
-    });
+    let gnpy = gnpy_distance(&listing);
+    let is_unnamed = |column: usize| {
+        listing
+            .headings
+            .get(column)
+            .is_some_and(|heading| heading.name.is_empty())
+    };
+    let by_position = listing.header.is_none()
+        && is_unnamed(2)
+        && !is_unnamed(3)
+        && !listing.cells(2).all(is_missing);
+    if let Some(column) = gnpy.or(by_position.then_some(2)) {
+        listing.presume(LENGTH.name, column);
+    }
     Ok(Draft {
-        format: format!("links, as {}, {header_line}", table.form),
-        links,
-        length_unit: units::length_stated_in(&table.preamble),
-        notation: table.notation,
-        layout: Some(layout),
+        length_unit: units::length_stated_in(&listing.preamble),
+        default_length: gnpy.map(|_| DefaultLength::Gnpy),
+        table: Some(LinkTable { listing, ends }),
+        sites,
         ..Draft::default()
     })
+}
+
+/// The rows below the header. The entries of a dict that ends a row become columns.
+fn listing(
+    table: &mut Table<'_>,
+    header: Option<Row>,
+    columns: &Columns,
+    warnings: &mut Warnings,
+) -> Result<Listing> {
+    let mut rows = table.all()?.to_vec();
+    let by_position = header.is_none() && columns.get("from").is_none();
+    if by_position {
+        headerless::refuse_doubtful(&rows)?;
+    }
+    let mut dicts = Vec::new();
+    for (index, row) in rows.iter_mut().enumerate() {
+        if row.cells.len() > 2
+            && let Some(text) = row.cells.pop_if(|cell| dict::is_dict(cell))
+        {
+            let mut entries = Record::new(row.line, []);
+            dict::add_entries(&text, &mut entries).map_err(|error| error.at_line(row.line))?;
+            dicts.push((index, entries));
+        }
+        if by_position {
+            row.check_width(3)?;
+        }
+    }
+    let mut columns = columns.clone();
+    // The third column of `from,to,length` answers to that name.
+    if header.is_none()
+        && dicts.is_empty()
+        && columns
+            .get(LENGTH.name)
+            .is_some_and(|name| fold(name) == "length")
+    {
+        columns.set(LENGTH.name, Some(&"3".to_owned()));
+    }
+    let mut listing = Listing::of_table(&LINKS, &columns, table, header, rows, warnings)?;
+    for (index, entries) in dicts {
+        entries.put(&mut listing, index)?;
+    }
+    Ok(listing)
+}
+
+/// The eastward distance, if this is the sheet of links of a GNPy workbook.
+fn gnpy_distance(listing: &Listing) -> Option<usize> {
+    let all = |name: &'static str| {
+        (0..listing.headings.len()).filter(move |&column| listing.headings[column].name == name)
+    };
+    let has = |name| all(name).next().is_some();
+    let runs_east = listing
+        .preamble
+        .iter()
+        .any(|title| title.to_lowercase().starts_with("east"));
+    let is_gnpy = has("nodea")
+        && has("nodez")
+        && (runs_east || has("lineicatt") || all("distance").count() == 2);
+    all("distance").next().filter(|_| is_gnpy)
+}
+
+/// Takes out a table of sites that stands above or below the links. Each must have a header.
+fn split_off_sites(table: &mut Table<'_>) -> Result<Option<Table<'static>>> {
+    let rows = table.all()?;
+    // A header has words only, and the row below it has other cells, which makes this quick on a long file.
+    let is_header = |at: &usize| {
+        let has_numbers = |at: usize| rows.get(at).is_some_and(Row::has_number);
+        let follows_title = *at == 0
+            || rows[at - 1].cells.len() != rows[*at].cells.len()
+            || rows[at - 1].line + 1 < rows[*at].line;
+        rows[*at].filled() > 1 && (follows_title || has_numbers(at - 1)) && !has_numbers(*at)
+    };
+    let headers: Vec<usize> = (0..rows.len()).filter(is_header).take(HEAD_ROWS).collect();
+    let heads_links = |&&at: &&usize| {
+        !ends::in_header(&rows[at], &rows[at + 1..rows.len().min(at + HEAD_ROWS)]).is_empty()
+    };
+    let heads_sites = |&&at: &&usize| {
+        (sites::has_coordinates(&rows[at]) || sites::has_two_names(&rows[at])) && !heads_links(&&at)
+    };
+    let (Some(&links), Some(&sites)) = (
+        headers.iter().find(heads_links),
+        headers.iter().find(heads_sites),
+    ) else {
+        return Ok(None);
+    };
+    // The second table starts with its titles, which are narrower than a site or a link.
+    let second = links.max(sites);
+    let first = links.min(sites);
+    let is_title = |row: &&Row| {
+        row.filled() == 1
+            || row.filled() == 2
+                && rows[first].filled() > 2
+                && row.cell(1).parse::<u32>().is_ok()
+                && row.line + 1 == rows[second].line
+    };
+    let start = second
+        - rows[first + 1..second]
+            .iter()
+            .rev()
+            .take_while(is_title)
+            .count();
+    let range = if sites < links {
+        0..start
+    } else {
+        start..rows.len()
+    };
+    let has_rows = start > first + 1 && second + 1 < rows.len();
+    Ok(has_rows.then(|| table.split_off(range)))
 }
 
 fn header(
@@ -114,7 +240,7 @@ fn header(
     warnings: &mut Warnings,
 ) -> Result<Option<Row>> {
     let is_header = |row: &Row, below: &[Row]| {
-        columns.is_header(LINK_ROLES, row)
+        columns.is_header(&LINKS.keys(), row)
             || (!ends::in_header(row, below).is_empty()
                 && !headerless::is_lettered_link(row, below))
             || (names_only_attributes(row, below) && !sites::has_coordinates(row))
@@ -148,66 +274,10 @@ fn refuse_sites(head: &[Row]) -> Result<()> {
     }
 }
 
-fn named_layout(
-    header: &Row,
-    rows: &[Row],
-    columns: &Columns,
-    warnings: &mut Warnings,
-) -> Result<Layout> {
-    let texts = distinct(&header.cells);
-    let headings = Heading::all(&texts);
-    let found = ends::find(&Heading::all(&header.cells));
-    let ends = match columns.ends(&headings, found.first())? {
-        Some(ends) => ends,
-        None if found.is_empty() => first_two(header, &headings, rows, warnings)?,
-        None => choose_ends(found, &headings, rows, warnings)?,
-    };
-    Ok(Layout {
-        headings: texts,
-        ends,
-        length: None,
-    })
-}
-
-/// Gives each empty or repeated heading its column's number.
-fn distinct(headings: &[String]) -> Vec<String> {
-    let mut seen = HashSet::new();
-    let mut distinct = Vec::new();
-    for (index, heading) in headings.iter().enumerate() {
-        let mut text = if fold(heading).is_empty() {
-            format!("column {}", index + 1)
-        } else {
-            heading.clone()
-        };
-        while !seen.insert(fold(&text)) {
-            text = format!("{text} [column {}]", index + 1);
-        }
-        distinct.push(text);
-    }
-    distinct
-}
-
-fn names(rows: &[Row], column: usize) -> HashSet<&str> {
-    rows.iter().map(|row| row.cell(column)).collect()
-}
-
-/// Whether some name stands at both ends, as in any network but a star.
-fn shares_names(rows: &[Row], ends: &Ends) -> bool {
-    !names(rows, ends.from).is_disjoint(&names(rows, ends.to))
-}
-
 /// Ends under unknown headings are accepted where nothing else could be them.
-fn first_two(
-    header: &Row,
-    headings: &[Heading],
-    rows: &[Row],
-    warnings: &mut Warnings,
-) -> Result<Ends> {
-    let ends = Ends {
-        from: 0,
-        to: 1,
-        evidence: Evidence::Alike,
-    };
+fn first_two(header: &Row, listing: &Listing, warnings: &mut Warnings) -> Result<Ends> {
+    let ends = Ends::FIRST_TWO;
+    let (headings, rows) = (&listing.headings[..header.cells.len()], &listing.rows);
     let others_understood = headings
         .iter()
         .skip(2)
@@ -216,7 +286,7 @@ fn first_two(
         .iter()
         .take(2)
         .any(|heading| heading.is_identifier() || vocabulary::role(heading).is_some());
-    let named_alike = shares_names(rows, &ends) && is_numeric(rows, 0) == is_numeric(rows, 1);
+    let named_alike = listing.shares_names(&ends) && is_numeric(rows, 0) == is_numeric(rows, 1);
     // Whatever `NSFNET link lengths` calls them, the two columns beside a length are its ends.
     let only_length = matches!(headings, [_, _, last] if vocabulary::role(last) == Some("length"));
     let is_clear =
@@ -229,62 +299,4 @@ fn first_two(
         quoted(&headings[..2])
     ));
     Ok(ends)
-}
-
-/// Of several pairs, such as sites and years, the one that makes a network.
-fn choose_ends(
-    mut found: Vec<Ends>,
-    headings: &[Heading],
-    rows: &[Row],
-    warnings: &mut Warnings,
-) -> Result<Ends> {
-    if found.len() > 1 && found.iter().any(|ends| shares_names(rows, ends)) {
-        found.retain(|ends| shares_names(rows, ends));
-    }
-    let best = found[0];
-    let nodes = |ends: &Ends| names(rows, ends.from).union(&names(rows, ends.to)).count();
-    let is_rival = |other: &&Ends| {
-        let likelier = is_numeric(rows, best.from) && !is_numeric(rows, other.from);
-        nodes(other) != nodes(&best) && (other.evidence == best.evidence || likelier)
-    };
-    let Some(rival) = found[1..].iter().find(is_rival) else {
-        return Ok(best);
-    };
-    let pair = |ends: &Ends| quoted([&headings[ends.from], &headings[ends.to]]);
-    if best.evidence == Evidence::Plain && !is_numeric(rows, best.from) {
-        warnings.push(format!(
-            "{} were taken as the two ends, not {}",
-            pair(&best),
-            pair(rival)
-        ));
-        return Ok(best);
-    }
-    let cause = format!("the ends could be {} or {}", pair(&best), pair(rival));
-    Err(columns::doubt(
-        &cause,
-        "network",
-        &[
-            ("from", &headings[best.from].text),
-            ("to", &headings[best.to].text),
-        ],
-    ))
-}
-
-fn link(mut row: Row, layout: &Layout) -> Result<Record> {
-    let attributes = if row.cells.len() > 2 {
-        row.cells.pop_if(|cell| dict::is_dict(cell))
-    } else {
-        None
-    };
-    row.check_width(layout.headings.len())?;
-    let fields = layout.headings.iter().zip(&row.cells);
-    let mut link = Record::new(
-        row.line,
-        fields.map(|(heading, cell)| (heading.as_str(), cell.as_str())),
-    );
-    if let Some(attributes) = attributes {
-        dict::add_entries(&attributes, &mut link)
-            .map_err(|error: Error| error.at_line(row.line))?;
-    }
-    Ok(link)
 }

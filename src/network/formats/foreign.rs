@@ -68,6 +68,8 @@ fn name(lines: &[&str]) -> Option<&'static str> {
         "TSPLIB"
     } else if lowered.iter().any(is_dimacs) {
         "DIMACS"
+    } else if is_ini(lines) {
+        "an INI file"
     } else if is_lgl(lines) {
         "LGL"
     } else if is_tgf(lines) {
@@ -75,6 +77,15 @@ fn name(lines: &[&str]) -> Option<&'static str> {
     } else {
         return None;
     })
+}
+
+/// A `[section]`, and `key = value` on the next line.
+fn is_ini(lines: &[&str]) -> bool {
+    let is_section =
+        |line: &str| line.starts_with('[') && line.ends_with(']') && !line.contains(',');
+    lines
+        .windows(2)
+        .any(|pair| is_section(pair[0]) && pair[1].contains('='))
 }
 
 /// `graph`, perhaps a name, and a brace on that line or the next.

@@ -4,22 +4,15 @@ use std::collections::HashSet;
 
 use super::dict::is_dict;
 use crate::error::{Error, Result, Warnings};
-use crate::input::columns::{self, Columns};
-use crate::input::ends::{self, Ends, Evidence};
+use crate::input::columns::{self, Columns, PLACEHOLDER};
+use crate::input::ends::{self, Ends};
 use crate::input::heading::Heading;
 use crate::input::number::{is_number, whole};
 use crate::input::row::{Row, is_numeric};
 use crate::input::table::Table;
 use crate::input::units::is_measurement;
 use crate::input::words::{list, quote};
-use crate::network::draft::Layout;
 use crate::network::vocabulary;
-
-const FIRST_TWO: Ends = Ends {
-    from: 0,
-    to: 1,
-    evidence: Evidence::Plain,
-};
 
 /// What stood above the first link.
 #[derive(Default)]
@@ -129,40 +122,11 @@ pub fn is_lettered_link(row: &Row, below: &[Row]) -> bool {
             .all(|other| lettered(other) && same_case(other))
 }
 
-/// From, to and length, unless `columns` says otherwise.
-pub fn layout(rows: &[Row], columns: &Columns) -> Result<Layout> {
-    let width = |row: &Row| row.cells.iter().take_while(|cell| !is_dict(cell)).count();
-    let by_number = columns.get("from").is_some();
-    let first_width = rows.first().map_or(0, width);
-    if !by_number {
-        refuse_doubtful(rows, first_width)?;
-    }
-    let count = if by_number {
-        rows.iter().map(width).max().unwrap_or(0).max(3)
-    } else {
-        3
-    };
-    let mut headings: Vec<String> = (1..=count)
-        .map(|number| format!("column {number}"))
-        .collect();
-    if count == 3
-        && columns
-            .get("length")
-            .is_some_and(|name| name.eq_ignore_ascii_case("length"))
-    {
-        headings[2] = "length".to_owned();
-    }
-    let ends = columns
-        .ends(&Heading::all(&headings), Some(&FIRST_TWO))?
-        .unwrap_or(FIRST_TWO);
-    Ok(Layout {
-        headings,
-        ends,
-        length: (count == 3).then_some(2),
-    })
-}
-
-fn refuse_doubtful(rows: &[Row], width: usize) -> Result<()> {
+/// Refuses rows that cannot be from, to and length.
+pub fn refuse_doubtful(rows: &[Row]) -> Result<()> {
+    let width = rows.first().map_or(0, |row| {
+        row.cells.iter().take_while(|cell| !is_dict(cell)).count()
+    });
     let Some((first, below)) = rows.split_first() else {
         return Ok(());
     };
@@ -172,7 +136,7 @@ fn refuse_doubtful(rows: &[Row], width: usize) -> Result<()> {
             quote(&first.cells.join(" "))
         );
         let numbers: Vec<String> = (1..=width).map(|number| number.to_string()).collect();
-        columns::doubt(&cause, "network", &guess(&numbers, rows))
+        columns::doubt(&cause, "network", &[offer(&numbers, rows)])
     } else if is_unknown_header(first, below) {
         unknown_headings(first, below)
     } else if is_list_of_sites(rows) {
@@ -241,7 +205,7 @@ fn is_unknown_header(first: &Row, below: &[Row]) -> bool {
         && !has_dict
         && unlike
         && enough
-        && !ends::recurs(first, &FIRST_TWO, below)
+        && !ends::recurs(first, &Ends::FIRST_TWO, below)
 }
 
 /// Whether each row has a name of its own, and then what look like coordinates.
@@ -279,41 +243,66 @@ pub fn unknown_headings(header: &Row, rows: &[Row]) -> Error {
         "the headings {} are not understood",
         list(header.cells.iter().map(|cell| quote(cell)), 8)
     );
-    let mut error = columns::doubt(&cause, "network", &guess(&header.cells, rows));
+    let mut error = columns::doubt(&cause, "network", &[offer(&header.cells, rows)]);
     if header.cells.len() == 2 {
         error = error.or_else("if this line is a link, put a header `from,to` above it");
     }
     error
 }
 
-/// The likeliest heading for each role.
-fn guess<'a>(headings: &'a [String], rows: &[Row]) -> Vec<(&'static str, &'a str)> {
-    let role = |column: usize| vocabulary::role(&Heading::new(&headings[column]));
-    let open = || (0..headings.len()).filter(|&column| role(column).is_none());
-    let mut ends: Vec<usize> = open()
+/// The roles that the cells leave only one column for, with what that assumes. The others stay open.
+fn offer<'a>(headings: &'a [String], rows: &[Row]) -> (String, Vec<(&'static str, &'a str)>) {
+    let parsed = Heading::all(headings);
+    let role = |column: usize| vocabulary::role(&parsed[column]);
+    let is_open =
+        |&column: &usize| role(column).is_none() && !vocabulary::is_other_quantity(&parsed[column]);
+    let open: Vec<usize> = (0..headings.len().min(32)).filter(is_open).collect();
+    let names = |column: usize| {
+        rows.iter()
+            .map(|row| row.cell(column))
+            .collect::<HashSet<_>>()
+    };
+    let worded: Vec<usize> = open
+        .iter()
+        .copied()
         .filter(|&column| !is_numeric(rows, column))
-        .take(2)
         .collect();
-    if ends.len() < 2 {
-        ends = open()
-            .filter(|&column| !Heading::new(&headings[column]).is_identifier())
-            .take(2)
-            .collect();
+    let eligible = if worded.len() < 2 { &open } else { &worded };
+    let mut pairs = Vec::new();
+    for (at, &from) in eligible.iter().enumerate() {
+        let shares_names =
+            |&&to: &&usize| eligible.len() == 2 || !names(from).is_disjoint(&names(to));
+        pairs.extend(
+            eligible[at + 1..]
+                .iter()
+                .filter(shares_names)
+                .map(|&to| [from, to]),
+        );
     }
-    let mut guess: Vec<(&str, &str)> = ["from", "to"]
-        .into_iter()
-        .zip(ends.iter().map(|&column| &*headings[column]))
-        .collect();
-    for wanted in ["length", "wavelengths"] {
-        let after_ends = || {
-            open().find(|&column| {
-                wanted == "length" && ends.last() < Some(&column) && is_numeric(rows, column)
-            })
+    let [[from, to]] = pairs[..] else {
+        let choices = ["from", "to", "length"].map(|role| (role, PLACEHOLDER));
+        return ("to say which is which".to_owned(), choices.to_vec());
+    };
+    let describe = |column: usize| columns::describe(&headings[column]);
+    let mut condition = format!("if {} and {} are the ends", describe(from), describe(to));
+    let mut choices = vec![("from", &*headings[from]), ("to", &*headings[to])];
+    if !(0..headings.len()).any(|column| role(column) == Some("length")) {
+        let could_be_length = |&column: &usize| {
+            column > to && is_numeric(rows, column) && !parsed[column].is_identifier()
         };
-        let column = (0..headings.len())
-            .find(|&column| role(column) == Some(wanted))
-            .or_else(after_ends);
-        guess.extend(column.map(|column| (wanted, &*headings[column])));
+        match open
+            .iter()
+            .copied()
+            .filter(could_be_length)
+            .collect::<Vec<_>>()[..]
+        {
+            [] => {}
+            [only] => {
+                condition += &format!(" and {} is the length", describe(only));
+                choices.push(("length", &headings[only]));
+            }
+            _ => choices.push(("length", PLACEHOLDER)),
+        }
     }
-    guess
+    (condition, choices)
 }

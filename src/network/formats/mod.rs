@@ -3,6 +3,7 @@
 mod dict;
 mod edge_list;
 mod foreign;
+mod geojson;
 mod gml;
 mod gnpy;
 mod graphml;
@@ -19,6 +20,7 @@ use super::draft::Draft;
 use super::options::Options;
 use super::{Network, tidy};
 use crate::error::{Error, Result, Warnings};
+use crate::input::columns::Columns;
 use crate::input::number::is_number;
 use crate::input::table::Table;
 use crate::input::words::{fold, quote, trim};
@@ -34,7 +36,7 @@ pub fn parse(
 ) -> Result<Network> {
     tidy::tidy(
         name,
-        &read(text, options, warnings)?,
+        read(text, options, warnings)?,
         None,
         options,
         warnings,
@@ -43,7 +45,12 @@ pub fn parse(
 
 /// The nodes and the demands of a file such as SNDlib's or Net2Plan's; `None` for a table.
 pub fn parse_demands(text: &str, warnings: &mut Warnings) -> Result<Option<Network>> {
-    let draft = read_document(text, warnings)?;
+    let draft = read_document(text, &Columns::default(), warnings).map_err(|error| {
+        error.reworded(
+            node_link::EXPORT,
+            "write the demands as a table of source,destination,demand",
+        )
+    })?;
     draft
         .map(|draft| tidy::demands_only(&draft, warnings))
         .transpose()
@@ -52,14 +59,14 @@ pub fn parse_demands(text: &str, warnings: &mut Warnings) -> Result<Option<Netwo
 /// The content alone tells the format: extensions are often wrong.
 pub fn read(text: &str, options: &Options, warnings: &mut Warnings) -> Result<Draft> {
     foreign::refuse(text)?;
-    match read_document(text, warnings)? {
+    match read_document(text, &options.columns, warnings)? {
         Some(draft) => Ok(draft),
         None => edge_list::read(Table::of_text(text)?, &options.columns, warnings),
     }
 }
 
 /// Reads any format but a table.
-fn read_document(text: &str, warnings: &mut Warnings) -> Result<Option<Draft>> {
+fn read_document(text: &str, columns: &Columns, warnings: &mut Warnings) -> Result<Option<Draft>> {
     let lines = || {
         text.lines()
             .map(trim)
@@ -92,6 +99,7 @@ fn read_document(text: &str, warnings: &mut Warnings) -> Result<Option<Draft>> {
         let root = json::parse(text)?;
         match gnpy::topology(&root) {
             Some(topology) => gnpy::read(topology, warnings)?,
+            None if geojson::recognize(&root) => geojson::read(&root, columns, warnings)?,
             None => node_link::read(&root, "node-link JSON")?,
         }
     } else if first.starts_with('[') && text.contains('{') && trim(text).ends_with(']') {

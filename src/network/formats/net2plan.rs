@@ -6,6 +6,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::input::heading::Heading;
 use crate::input::words::{list, quote};
 use crate::input::xml::Element;
+use crate::network::DemandUnit;
 use crate::network::draft::{Directions, Draft, ListedDemand, Record};
 
 const PHYSICAL: &[&str] = &[
@@ -26,6 +27,14 @@ pub fn read(root: Element<'_>, warnings: &mut Warnings) -> Result<Draft> {
     let demands = ["demand", "demandEntry", "multicastDemand"]
         .into_iter()
         .flat_map(|name| layer.all(name));
+    let in_erlang = root
+        .all("demandEntry")
+        .any(|demand| demand.attribute("offeredTrafficInErlangs").is_some());
+    let unit = if in_erlang {
+        Some("Erlang")
+    } else {
+        layer.attribute("demandTrafficUnitsName")
+    };
     Ok(Draft {
         format: match layer
             .attribute("name")
@@ -37,6 +46,7 @@ pub fn read(root: Element<'_>, warnings: &mut Warnings) -> Result<Draft> {
         nodes,
         links: layer.all("link").map(link).collect(),
         demands: demands.map(demand).collect::<Result<_>>()?,
+        demand_unit: DemandUnit::named(unit.unwrap_or_default()),
         directions: Directions::OneWay,
         directed_demands: true,
         geographic: Some(true),

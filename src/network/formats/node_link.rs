@@ -7,26 +7,31 @@ use crate::input::number::is_number;
 use crate::input::tree::{Node, Value};
 use crate::input::units::{self, Unit};
 use crate::input::words::fold;
+use crate::network::DemandUnit;
 use crate::network::draft::{Directions, Draft, ListedDemand, Record};
-use crate::network::options::{LINK_ROLES, SITE_ROLES};
-use crate::network::vocabulary;
+use crate::network::sites::SITES;
+use crate::network::vocabulary::{self, LINKS};
+
+/// The fix for a document that has no links.
+pub const EXPORT: &str = "export the network in node-link form";
 
 pub fn read(root: &Node, format: &str) -> Result<Draft> {
     let links = root.get("links").or_else(|| root.get("edges"));
     let links = links
         .or(root.items().is_ok().then_some(root))
         .ok_or_else(|| {
-            Error::input(
-                "there is no list of `links` or `edges`",
-                "export the network in node-link form",
-            )
-            .at_line(root.line)
+            Error::input("there is no list of `links` or `edges`", EXPORT).at_line(root.line)
         })?;
-    let links = links
+    let mut links = links
         .items()?
         .iter()
         .map(link)
         .collect::<Result<Vec<_>>>()?;
+    for item in items(root.get("planned").filter(|list| list.items().is_ok()))? {
+        let mut planned = link(item)?;
+        planned.add("status", "planned");
+        links.push(planned);
+    }
     let mut nodes: Vec<Record> = items(root.get("nodes"))?.iter().map(node).collect();
     if links_count_nodes(&links, &nodes) {
         for (index, node) in nodes.iter_mut().enumerate() {
@@ -48,6 +53,11 @@ pub fn read(root: &Node, format: &str) -> Result<Draft> {
                 .collect::<Result<_>>()?,
             None => demands.map(demands_by_source).unwrap_or_default(),
         },
+        demand_unit: DemandUnit::named(
+            root.get("demand_unit")
+                .and_then(Node::as_text)
+                .unwrap_or_default(),
+        ),
         directed_demands: directed_demands == Some(true),
         unitless_lengths: root.field("lengths_in_km")? == Some(false),
         directions: directions(root).unwrap_or_default(),
@@ -62,12 +72,18 @@ pub fn read(root: &Node, format: &str) -> Result<Draft> {
 
 /// Reads `{links: [...], nodes: [...]}` written in a scenario, where a stray key is a slip.
 pub fn read_inline(root: &Node, columns: &Columns) -> Result<Draft> {
-    for (list, roles) in [("links", LINK_ROLES), ("nodes", SITE_ROLES)] {
-        let mut keys = roles.to_vec();
-        if list == "links" {
+    for (list, kind) in [("links", &LINKS), ("nodes", &SITES)] {
+        let mut keys: Vec<&str> = kind.keys();
+        if kind.has_ends {
             keys.extend(["source", "target"]);
         }
-        keys.extend(roles.iter().filter_map(|role| columns.get(role)));
+        keys.extend(kind.keys().iter().filter_map(|role| columns.get(role)));
+        keys.extend(
+            columns
+                .conditions
+                .iter()
+                .map(|condition| &*condition.heading),
+        );
         for item in items(root.get(list))?
             .iter()
             .filter(|item| !item.entries().is_empty())

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::input::words;
 use crate::input::xml::Element;
+use crate::network::DemandUnit;
 use crate::network::draft::{Directions, Draft, ListedDemand, Record};
 
 /// The numbers that follow a link's ends in the native format.
@@ -30,6 +31,11 @@ pub fn read_xml(root: Element<'_>) -> Draft {
         nodes: root.all("node").map(record).collect(),
         links: root.all("link").map(record).collect(),
         demands: root.all("demand").map(demand).collect(),
+        demand_unit: DemandUnit::named(
+            root.all("unit")
+                .next()
+                .map_or("", |unit| words::trim(unit.text())),
+        ),
         geographic: Some(kind != Some("pixel")),
         ..Draft::default()
     }
@@ -99,6 +105,11 @@ pub fn read_native(text: &str) -> Result<Draft> {
 
 fn read_entry(draft: &mut Draft, section: &str, tokens: &[&str], line: u32) -> Result<()> {
     match (section, tokens) {
+        ("meta", _) => {
+            if let Some(("unit", unit)) = tokens.concat().split_once('=') {
+                draft.demand_unit = DemandUnit::named(unit);
+            }
+        }
         ("nodes", &[id]) => draft.nodes.push(Record::new(line, [("id", id)])),
         ("nodes", &[id, "(", x, y, ")"]) => draft
             .nodes

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use crate::error::{Error, Result, Warnings};
-use crate::input::ends;
 use crate::input::heading::Heading;
 use crate::input::number::{Notation, is_missing, is_number};
 use crate::input::row::Row;
 use crate::input::table::{HEAD_ROWS, Table};
-use crate::input::units::{self, Unit};
-use crate::input::words::{count, loose, quote};
+use crate::input::units::{self, Measurement, Unit};
+use crate::input::words::{count, lines, loose, quote};
+use crate::input::{cell, ends};
 use crate::limits;
 use crate::network::draft::{Directions, Draft, Record};
 
@@ -30,6 +30,22 @@ impl Square {
         self.rows[from].cell(to)
     }
 
+    fn number(&self, from: usize, to: usize, notation: Notation) -> Option<f64> {
+        self.rows[from]
+            .notation(to, notation)
+            .parse(self.cell(from, to))
+            .ok()
+    }
+
+    /// An entry as a plain number, with any unit that it has.
+    fn length(&self, from: usize, to: usize, notation: Notation) -> Result<String> {
+        let row = &self.rows[from];
+        let length = row.measure(to, units::LENGTH, notation);
+        let length = length.map_err(|error| error.under("length").at_line(row.line))?;
+        let Measurement { number, .. } = Measurement::of(row.cell(to), units::LENGTH);
+        Ok(format!("{}{}", length.value, &row.cell(to)[number.len()..]))
+    }
+
     fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let size = self.rows.len();
         (0..size)
@@ -44,7 +60,9 @@ impl Square {
     fn is_adjacency(&self) -> bool {
         self.pairs()
             .map(|(from, to)| self.cell(from, to))
-            .all(|cell| is_no_link(cell) || cell.parse() == Ok(1.0))
+            .all(|cell| {
+                is_no_link(cell) || cell.parse() == Ok(1.0) || cell.eq_ignore_ascii_case("true")
+            })
     }
 
     fn is_triangular(&self) -> bool {
@@ -72,7 +90,7 @@ impl Square {
 
 fn is_no_link(cell: &str) -> bool {
     let marks = [
-        "", "inf", "+inf", "infinity", "∞", "x", "--", "–", "—", "-1",
+        "", "inf", "+inf", "infinity", "∞", "x", "--", "–", "—", "-1", "false",
     ];
     marks.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
         || is_missing(cell)
@@ -83,7 +101,10 @@ fn is_no_link(cell: &str) -> bool {
 }
 
 fn is_entry(cell: &str) -> bool {
-    is_number(cell) || is_no_link(cell)
+    units::is_measurement(cell)
+        || is_no_link(cell)
+        || cell.eq_ignore_ascii_case("true")
+        || cell::is_error(cell)
 }
 
 /// The matrix that `rows` hold below any titles, if they hold one.
@@ -115,10 +136,7 @@ fn could_be_title(row: &Row, below: &[Row]) -> bool {
 }
 
 fn without_label(row: &Row) -> Row {
-    Row {
-        line: row.line,
-        cells: row.cells[1..].to_vec(),
-    }
+    row.part(1..row.cells.len())
 }
 
 /// Names along the top and the left, in any order. A row may be missing.
@@ -146,7 +164,7 @@ fn labeled(rows: &[Row]) -> Option<Square> {
     let mut ordered = vec![None; names.len()];
     for row in body {
         let position = *positions.get(&loose(row.cell(0)))?;
-        let is_name = |cell: &str| !is_entry(cell) && !units::is_measurement(cell);
+        let is_name = |cell: &str| !is_entry(cell);
         let has_ends = is_name(row.cell(1))
             && (names.len() < 4 || positions.contains_key(&loose(row.cell(1))));
         if has_ends
@@ -156,10 +174,7 @@ fn labeled(rows: &[Row]) -> Option<Square> {
             return None;
         }
     }
-    let empty = Row {
-        line: top.line,
-        cells: Vec::new(),
-    };
+    let empty = Row::new(top.line, Vec::new());
     let rows = ordered
         .into_iter()
         .map(|row| row.unwrap_or_else(|| empty.clone()))
@@ -219,12 +234,9 @@ fn headed(rows: &[Row]) -> Option<Square> {
 fn bare(rows: &[Row]) -> Option<Square> {
     let rows = match rows {
         [only] if only.cells.len() > 4 && only.cells.len().isqrt().pow(2) == only.cells.len() => {
-            let parts = only.cells.chunks(only.cells.len().isqrt());
-            parts
-                .map(|cells| Row {
-                    line: only.line,
-                    cells: cells.to_vec(),
-                })
+            let size = only.cells.len().isqrt();
+            (0..size)
+                .map(|node| only.part(node * size..(node + 1) * size))
                 .collect()
         }
         [first, _, ..]
@@ -262,6 +274,7 @@ pub fn read(mut table: Table<'_>, square: &Square, warnings: &mut Warnings) -> R
         );
     }
     table.skip_title(square.titles, warnings);
+    table.warn(warnings);
     let size = square.rows.len();
     limits::check(size, limits::NODES, "nodes")?;
     let names = square.names.clone().unwrap_or_else(|| {
@@ -272,25 +285,50 @@ pub fn read(mut table: Table<'_>, square: &Square, warnings: &mut Warnings) -> R
         (0..size).map(|node| node.to_string()).collect()
     });
     let adjacency = square.is_adjacency();
-    let stand_in = stand_in_for_no_link(square, table.notation);
+    for name in &names {
+        cell::check(name).map_err(|error| error.at_line(square.rows[0].line))?;
+    }
+    let mut notation = table.notation();
+    for row in &square.rows {
+        notation.learn_from(row, 0..size);
+    }
+    let stand_in = stand_in_for_no_link(square, notation);
     let mut links = Vec::new();
     let mut left_out = 0usize;
     for (from, to) in square.pairs() {
         let cell = square.cell(from, to);
-        if stand_in.is_some() && table.notation.parse(cell).ok() == stand_in {
+        if stand_in.is_some() && square.number(from, to, notation) == stand_in {
             left_out += 1;
         } else if !is_no_link(cell) {
             limits::check(links.len(), 2 * limits::LINKS, "listed links")?;
-            let length = if adjacency { "" } else { cell };
+            let length = if adjacency {
+                String::new()
+            } else {
+                square.length(from, to, notation)?
+            };
             links.push(Record::new(
                 square.rows[from].line,
                 [
                     ("from", &*names[from]),
                     ("to", &names[to]),
-                    ("length", length),
+                    ("length", &length),
                 ],
             ));
         }
+    }
+    let is_loop = |&node: &usize| {
+        !is_no_link(square.cell(node, node))
+            && stand_in.is_none_or(|value| square.number(node, node, notation) != Some(value))
+    };
+    let loops: Vec<u32> = (0..size)
+        .filter(is_loop)
+        .map(|node| square.rows[node].line)
+        .collect();
+    if !loops.is_empty() {
+        warnings.push(format!(
+            "the entry from a node to itself was ignored on {}",
+            lines(&loops)
+        ));
     }
     if let Some(value) = stand_in {
         warnings.push(format!(
@@ -321,7 +359,6 @@ pub fn read(mut table: Table<'_>, square: &Square, warnings: &mut Warnings) -> R
         length_unit: Unit::named(&square.corner, units::LENGTH)
             .or_else(|| Unit::of(&Heading::new(&square.corner), units::LENGTH))
             .or_else(|| units::length_stated_in(&table.preamble)),
-        notation: table.notation,
         ..Draft::default()
     })
 }
@@ -331,7 +368,7 @@ fn stand_in_for_no_link(square: &Square, notation: Notation) -> Option<f64> {
     let values = || {
         square
             .pairs()
-            .filter_map(|(from, to)| notation.parse(square.cell(from, to)).ok())
+            .filter_map(|(from, to)| square.number(from, to, notation))
     };
     let largest = values().fold(0.0, f64::max);
     let next = values()

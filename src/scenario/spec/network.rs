@@ -6,15 +6,15 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::input::columns::Columns;
 use crate::input::location::Location;
 use crate::input::tree::{FromNode, Node};
 use crate::limits;
 use crate::network::{CostModel, FiberModel, Options, ParallelLinks};
 use crate::scenario::key::{Affects, AxisKind, Key, counted, no_or_named};
 use crate::scenario::parallel::ParallelSpec;
+use crate::scenario::tables::{self, ColumnsSpec, OfNetwork, WhereSpec};
 use crate::scenario::transceivers::TransceiversSpec;
-use crate::scenario::values::{Column, Count, Name, Nodes, Positive, Raw, Sweep, either, section};
+use crate::scenario::values::{Count, Name, Nodes, Positive, Raw, Sweep, either, section};
 use crate::spectrum::Conversion;
 
 section! {
@@ -43,7 +43,9 @@ section! {
         /// The link attribute that holds lengths, in place of the usual names.
         length_attribute: String,
         /// Which column or attribute is which, where kdrop does not understand the headings.
-        columns: NetworkColumns,
+        columns: ColumnsSpec<OfNetwork>,
+        /// Only the links that have these values, as in {Owner: Us, Year: [2026, 2027]}.
+        r#where: WhereSpec,
         /// A table of sites with coordinates, for a file of links that has none.
         nodes: String,
         /// Whether links that a file repeats are merged, or add up to parallel fibers. Default: merge.
@@ -83,25 +85,6 @@ pub const CONVERSION: Key = Key {
 };
 
 section! {
-    /// Each is a heading, a column's number from 1, or `none`.
-    pub struct NetworkColumns {
-        from: Column,
-        to: Column,
-        /// A unit may follow in brackets, as in `Span (miles)`.
-        length: Column,
-        wavelengths: Column,
-        parallel: Column,
-        slots: Column,
-        /// The names in a table of sites.
-        name: Column,
-        lon: Column,
-        lat: Column,
-        x: Column,
-        y: Column,
-    }
-}
-
-section! {
     /// A modulation format.
     pub struct ModulationSpec {
         name: String,
@@ -115,24 +98,9 @@ section! {
 impl NetworkSpec {
     /// How to read the topology. Paths are relative to `folder`.
     pub fn options(&self, folder: &Path) -> Options {
-        let mut columns = Columns::default();
-        columns.set("length", self.length_attribute.as_ref());
-        if let Some(given) = &self.columns {
-            for (role, column) in [
-                ("from", &given.from),
-                ("to", &given.to),
-                ("length", &given.length),
-                ("wavelengths", &given.wavelengths),
-                ("parallel", &given.parallel),
-                ("slots", &given.slots),
-                ("name", &given.name),
-                ("lon", &given.lon),
-                ("lat", &given.lat),
-                ("x", &given.x),
-                ("y", &given.y),
-            ] {
-                columns.set(role, column.as_ref().map(|column| &column.text));
-            }
+        let mut columns = tables::columns(self.columns.as_ref(), self.r#where.as_ref());
+        if columns.get("length").is_none() {
+            columns.set("length", self.length_attribute.as_ref());
         }
         Options {
             columns,

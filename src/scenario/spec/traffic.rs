@@ -9,8 +9,9 @@ use crate::input::tree::{FromNode, Node};
 use crate::input::words::{keywords, nearest};
 use crate::limits;
 use crate::scenario::key::{Affects, AxisKind, Key, counted};
+use crate::scenario::tables::{self, ColumnsSpec, OfTraffic, WhereSpec};
 use crate::scenario::values::{
-    Column, Count, Name, Nodes, Positive, Sweep, Weight, Weights, either, section,
+    Count, Name, Nodes, Positive, Sweep, Weight, Weights, either, section,
 };
 
 section! {
@@ -32,13 +33,17 @@ section! {
         destination_weights: Weights,
         /// A table, a workbook, an SNDlib or Net2Plan file, or `topology` for the demands in the topology file.
         matrix: String,
-        /// Fixed multicast groups.
-        groups: Vec<GroupSpec>,
+        /// The Gb/s of a wavelength. Demands in Gb/s are divided by it to give Erlang.
+        line_rate: Positive<{ limits::BITRATE }>,
+        /// Fixed multicast groups, as a list or a table.
+        groups: Groups,
         profile: ProfileSpec,
         /// A table, a workbook or an event log to replay.
         trace: String,
         /// Which column of the matrix or the trace is which, where kdrop does not understand the headings.
-        columns: TrafficColumns,
+        columns: ColumnsSpec<OfTraffic>,
+        /// Only the rows of the matrix, the groups or the trace that have these values, as in {Class: Premium}.
+        r#where: WhereSpec,
     }
 }
 
@@ -79,46 +84,26 @@ impl FromNode for Load {
     }
 }
 
-section! {
-    /// Each is a heading, a column's number from 1, or `none`.
-    pub struct TrafficColumns {
-        from: Column,
-        to: Column,
-        /// The same as `from`.
-        source: Column,
-        /// The same as `to`.
-        destination: Column,
-        /// The same as `to`.
-        destinations: Column,
-        demand: Column,
-        /// A unit may follow in brackets, as in `Start (s)`.
-        time: Column,
-        holding: Column,
-        bitrate: Column,
-        slots: Column,
+impl TrafficSpec {
+    pub fn columns(&self) -> Columns {
+        tables::columns(self.columns.as_ref(), self.r#where.as_ref())
     }
 }
 
-impl TrafficSpec {
-    pub fn columns(&self) -> Columns {
-        let mut columns = Columns::default();
-        if let Some(given) = &self.columns {
-            for (role, column) in [
-                ("from", &given.from),
-                ("from", &given.source),
-                ("to", &given.to),
-                ("to", &given.destination),
-                ("to", &given.destinations),
-                ("demand", &given.demand),
-                ("time", &given.time),
-                ("holding", &given.holding),
-                ("bitrate", &given.bitrate),
-                ("slots", &given.slots),
-            ] {
-                columns.set(role, column.as_ref().map(|column| &column.text));
-            }
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline)]
+pub enum Groups {
+    Listed(Vec<GroupSpec>),
+    File(String),
+}
+
+impl FromNode for Groups {
+    fn from_node(node: &Node) -> Result<Self> {
+        match node.as_text() {
+            Some(_) => node.read().map(Self::File),
+            None => node.read().map(Self::Listed),
         }
-        columns
     }
 }
 

@@ -1,79 +1,54 @@
 //! Matrices in long form: a source, a destination and a demand a row.
 
+use super::roles::{DEMAND, DEMANDS};
+use super::scale::Scale;
 use crate::error::{Error, Result, Warnings};
-use crate::input::columns::{self, Columns, Said};
+use crate::input::columns::{self, Columns, PLACEHOLDER};
 use crate::input::ends::{self, Ends, Evidence};
 use crate::input::heading::{Heading, quoted};
+use crate::input::listing::{Field, Listing};
 use crate::input::number::is_number;
-use crate::input::row::{Row, is_numeric};
+use crate::input::role;
+use crate::input::row::Row;
 use crate::input::table::Table;
-use crate::input::units::{self, Unit};
-use crate::input::words::{list, quote};
-use crate::network::{Demand, Directory, vocabulary};
-
-/// The roles that `columns` can give.
-const ROLES: &[&str] = &["from", "to", "demand"];
-/// Folded, in order of preference.
-const CUSTOMARY_AMOUNTS: &[&str] = &[
-    "demand", "traffic", "value", "weight", "load", "rate", "volume", "erlang", "amount",
-];
-/// Parts of other headings for the amount.
-const AMOUNT_PARTS: &[&str] = &[
-    "demand",
-    "traffic",
-    "erl",
-    "load",
-    "volume",
-    "bandwidth",
-    "bps",
-    "rate",
-    "verkehr",
-    "trafic",
-];
-
-pub struct Layout {
-    ends: Ends,
-    amount: usize,
-    header: Option<Row>,
-    width: usize,
-}
+use crate::input::words::list;
+use crate::network::{DemandUnit, Directory, Group, vocabulary};
+use crate::traffic::trace::endpoints::{self, Endpoints};
+use crate::traffic::trace::roles::HOLDING;
 
 /// What a table with two ends holds.
 pub enum Fit {
     Demands,
     /// Something that its headings do not tell.
     Pairs,
-    Links,
+    /// Links, or requests.
+    Other,
 }
 
 pub fn fit(table: &mut Table<'_>, directory: &Directory, columns: &Columns) -> Option<Fit> {
     let header = header(table, directory, columns, &mut Warnings::default()).ok()??;
     let headings = Heading::all(&header.cells);
-    let is_link = |heading: &Heading| vocabulary::role(heading).is_some() && !says_amount(heading);
-    Some(if columns.is_header(&["demand"], &header) {
+    // `Channels` is an amount among demands, and equipment among links.
+    let is_link =
+        |heading: &Heading| vocabulary::role(heading).is_some() && heading.name != "weight";
+    let is_amount = |heading: &Heading| DEMAND.is_named_by(heading) && !is_link(heading);
+    Some(if columns.is_header(&[DEMAND.name], &header) {
+        Fit::Demands
+    } else if headings.iter().any(|heading| HOLDING.is_named_by(heading)) {
+        Fit::Other
+    } else if headings.iter().any(is_amount) {
         Fit::Demands
     } else if headings
         .iter()
-        .any(|heading| heading.name.contains("holding"))
+        .any(|heading| is_link(heading) && !DEMAND.is_named_by(heading))
     {
-        Fit::Links
-    } else if headings.iter().any(says_amount) {
-        Fit::Demands
-    } else if headings.iter().any(is_link) {
-        Fit::Links
+        Fit::Other
     } else {
         Fit::Pairs
     })
 }
 
-fn says_amount(heading: &Heading) -> bool {
-    let by_part = AMOUNT_PARTS.iter().any(|part| heading.name.contains(part));
-    let by_unit = Unit::of(heading, units::BITRATE).is_some()
-        || heading.note.to_lowercase().starts_with("erl");
-    (heading.rank(CUSTOMARY_AMOUNTS).is_some() || by_part || by_unit) && !heading.is_identifier()
-}
-
-fn header(
+pub fn header(
     table: &mut Table<'_>,
     directory: &Directory,
     columns: &Columns,
@@ -84,17 +59,20 @@ fn header(
         let names_nodes = |ends: &Ends| {
             ends.evidence != Evidence::Plain
                 && directory.get(row.cell(ends.to)).is_some()
-                && row.cells[1..]
-                    .iter()
-                    .all(|cell| directory.get(cell).is_some() || !says_amount(&Heading::new(cell)))
+                && row.cells[1..].iter().all(|cell| {
+                    directory.get(cell).is_some() || !DEMAND.is_named_by(&Heading::new(cell))
+                })
         };
         let holds_nodes = |ends: &Ends| {
             ends.evidence == Evidence::Plain
-                || below
-                    .iter()
-                    .any(|row| directory.get(row.cell(ends.to)).is_some())
+                || below.iter().any(|row| {
+                    directory
+                        .names_in(row.cell(ends.to))
+                        .iter()
+                        .any(|name| directory.get(name).is_some())
+                })
         };
-        columns.is_header(ROLES, row)
+        columns.is_header(&DEMANDS.keys(), row)
             || ends::in_header(row, below)
                 .iter()
                 .any(|ends| !names_nodes(ends) && holds_nodes(ends))
@@ -102,13 +80,13 @@ fn header(
     table.header(is_header, warnings)
 }
 
-/// Takes the header and any titles off a table in long form. Gives `None` for another form.
-pub fn layout(
+/// The rows of a table in long form. Gives `None` for another form.
+pub fn listing(
     table: &mut Table<'_>,
     directory: &Directory,
     columns: &Columns,
     warnings: &mut Warnings,
-) -> Result<Option<Layout>> {
+) -> Result<Option<Listing>> {
     let mut header = header(table, directory, columns, warnings)?;
     if header.is_none() {
         let Some(first) = first_demand(table.head()?, directory, columns)? else {
@@ -125,65 +103,14 @@ pub fn layout(
             header = table.unknown_header_in_comment(|_| false, warnings)?;
         }
     }
-    let rows = table.head()?;
-    let width = match &header {
-        Some(header) => header.cells.len(),
-        None if columns.get("from").is_some() => {
-            rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)
-        }
-        None => 3,
-    };
-    let numbered = || {
-        (1..=width)
-            .map(|number| format!("column {number}"))
-            .collect()
-    };
-    let headings = Heading::all(
-        &header
-            .as_ref()
-            .map_or_else(numbered, |header| header.cells.clone()),
-    );
-    let line = header.as_ref().or(rows.first()).map_or(1, |row| row.line);
-    let ends = choose_ends(&headings, header.is_some(), rows, directory, columns)
-        .map_err(|error| error.at_line(line))?;
-    let amount =
-        choose_amount(&headings, &ends, rows, columns).map_err(|error| error.at_line(line))?;
-    let unused: Vec<usize> = (0..width)
-        .filter(|&column| !ends.has(column) && column != amount)
-        .collect();
-    let numeric = unused
-        .iter()
-        .filter(|&&column| is_numeric(rows, column))
-        .map(|&column| &headings[column]);
-    let numeric: Vec<&Heading> = numeric.filter(|heading| !heading.is_identifier()).collect();
-    let name = |column: usize| quote(&headings[column].text);
-    if header.is_some() && columns.get("demand").is_none() && !says_amount(&headings[amount]) {
-        warnings.push(format!("{} was taken as the demand", name(amount)));
+    let rows = table.all()?.to_vec();
+    if header.is_none()
+        && columns.get("from").is_none()
+        && rows.first().is_some_and(|row| row.cells.len() == 3)
+    {
+        rows.iter().try_for_each(|row| row.check_width(3))?;
     }
-    columns::warn_unused(
-        &numeric,
-        "demands",
-        "; `traffic.columns` picks the demand",
-        warnings,
-    );
-    warnings.understood("format", format!("a list of demands, as {}", table.form));
-    warnings.understood(
-        "ends",
-        format!("from {}, to {}", name(ends.from), name(ends.to)),
-    );
-    warnings.understood("demand", name(amount));
-    if !unused.is_empty() {
-        warnings.understood(
-            "unused",
-            quoted(unused.iter().map(|&column| &headings[column])),
-        );
-    }
-    Ok(Some(Layout {
-        ends,
-        amount,
-        header,
-        width,
-    }))
+    Listing::of_table(&DEMANDS, columns, table, header, rows, warnings).map(Some)
 }
 
 /// Where the demands start in a list whose header is missing or unknown, if `head` is such a list.
@@ -201,7 +128,14 @@ fn first_demand(head: &[Row], directory: &Directory, columns: &Columns) -> Resul
     let rows = &head[first..];
     let top = &rows[0];
     let is_triple = |row: &Row| {
-        row.cells.len() == 3 && row.cells[..2].iter().all(is_node) && is_number(row.cell(2))
+        let lists_nodes = |cell: &String| {
+            let names = directory.names_in(cell);
+            !names.is_empty() && names.iter().all(|name| directory.get(name).is_some())
+        };
+        row.cells.len() == 3
+            && is_node(&row.cells[0])
+            && (is_node(&row.cells[1]) || !is_number(row.cell(1)) && lists_nodes(&row.cells[1]))
+            && is_number(row.cell(2))
     };
     let all_numbers = |row: &Row| row.cells.iter().all(|cell| is_number(cell));
     let of_three = directory.len() == 3;
@@ -233,157 +167,183 @@ fn first_demand(head: &[Row], directory: &Directory, columns: &Columns) -> Resul
     Ok(is_list.then_some(first))
 }
 
-fn choose_ends(
-    headings: &[Heading],
-    has_header: bool,
-    rows: &[Row],
-    directory: &Directory,
-    columns: &Columns,
-) -> Result<Ends> {
-    let holds_nodes = |column: usize| {
-        rows.iter()
-            .any(|row| directory.get(row.cell(column)).is_some())
-    };
-    let mut found = ends::find(headings);
-    if !has_header {
-        let is_plain = rows.first().is_some_and(|row| row.cells.len() == 3)
-            && holds_nodes(0)
-            && holds_nodes(1);
-        found = Vec::from_iter(is_plain.then_some(Ends {
-            from: 0,
-            to: 1,
-            evidence: Evidence::Plain,
-        }));
-    }
-    let best = found
-        .iter()
-        .find(|ends| holds_nodes(ends.from) && holds_nodes(ends.to))
-        .or(found.first());
-    if let Some(ends) = columns.ends(headings, best)?.or(best.copied()) {
-        return Ok(ends);
-    }
-    // A wrong guess would run every demand backward.
-    let width = rows.first().map_or(0, |row| row.cells.len());
-    let name = |column: usize| match headings.get(column) {
-        Some(heading) if has_header => heading.text.clone(),
-        _ => (column + 1).to_string(),
-    };
-    let ends: Vec<usize> = (0..width)
-        .filter(|&column| holds_nodes(column))
-        .take(2)
-        .collect();
-    let amount = (0..width)
-        .rev()
-        .find(|column| !ends.contains(column) && is_numeric(rows, *column));
-    let names: Vec<String> = ends.iter().copied().chain(amount).map(name).collect();
-    let guess: Vec<(&str, &str)> = ROLES
-        .iter()
-        .copied()
-        .zip(names.iter().map(String::as_str))
-        .collect();
-    let cause = if has_header {
-        format!(
-            "the headings {} do not say which way demands run",
-            quoted(headings)
-        )
-    } else {
-        "nothing says what the columns mean".to_owned()
-    };
-    Err(columns::doubt(&cause, "traffic", &guess))
-}
-
-fn choose_amount(
-    headings: &[Heading],
-    ends: &Ends,
-    rows: &[Row],
-    columns: &Columns,
-) -> Result<usize> {
-    columns.taken(ROLES, headings)?;
-    if let Said::Column(column) = columns.find("demand", headings)? {
-        return Ok(column);
-    }
-    let others: Vec<usize> = (0..headings.len())
-        .filter(|&column| !ends.has(column))
-        .collect();
-    if let [only] = others[..] {
-        return Ok(only);
-    }
-    let mut candidates: Vec<usize> = others
-        .into_iter()
-        .filter(|&column| is_numeric(rows, column) && !headings[column].is_identifier())
-        .collect();
-    let customary = candidates
-        .iter()
-        .filter_map(|&column| Some((headings[column].rank(CUSTOMARY_AMOUNTS)?, column)))
-        .min();
-    if let Some((_, column)) = customary {
-        return Ok(column);
-    }
-    if candidates
-        .iter()
-        .any(|&column| says_amount(&headings[column]))
-    {
-        candidates.retain(|&column| says_amount(&headings[column]));
-    }
-    match candidates[..] {
-        [] => Err(Error::input(
-            "no column holds the demands",
-            "add one, and name it `demand`",
-        )),
-        [only] => Ok(only),
-        [first, ..] => {
-            let names = list(
-                candidates
-                    .iter()
-                    .map(|&column| quote(&headings[column].text)),
-                8,
-            );
-            Err(columns::doubt(
-                &format!("each of {names} could be the demand"),
-                "traffic",
-                &[("demand", &headings[first].text)],
-            ))
-        }
-    }
-}
-
-impl Layout {
-    /// The unit of the amounts, if they are bit rates.
-    pub fn bitrate_unit(&self) -> Option<Unit> {
-        Unit::of(
-            &Heading::new(self.header.as_ref()?.cell(self.amount)),
-            units::BITRATE,
-        )
-    }
-}
-
+/// The demands, each with one destination or several, and their unit.
 pub fn read(
-    table: Table<'_>,
-    layout: &Layout,
+    listing: Listing,
     directory: &Directory,
+    line_rate: Option<f64>,
     warnings: &mut Warnings,
-) -> Result<Vec<Demand>> {
-    let notation = table.notation;
-    let demand = |row: &Row| {
-        row.check_width(layout.width)?;
-        Ok(Demand {
-            amount: notation.non_negative(row.cell(layout.amount), "demand")?,
-            from: directory.find(row.cell(layout.ends.from))?,
-            to: directory.find(row.cell(layout.ends.to))?,
-        })
-    };
-    let mut demands = Vec::new();
-    for row in table {
-        let row = row?;
-        if row.is_total(&layout.ends) {
-            row.warn_of_total(warnings);
-        } else if layout
-            .header
-            .as_ref()
-            .is_none_or(|header| header.cells != row.cells)
-        {
-            demands.push(demand(&row).map_err(|error: Error| error.at_line(row.line))?);
-        }
+) -> Result<(Vec<Group>, DemandUnit)> {
+    let mut rows = Rows::new(listing, directory, warnings)?;
+    let listing = &mut rows.listing;
+    let line = listing.first_line();
+    if let further @ [_, ..] = &rows.endpoints.further[..] {
+        let columns = [&[rows.endpoints.ends.to], further].concat();
+        let names = quoted(columns.iter().map(|&column| &listing.headings[column]));
+        let cause = format!("each of {names} holds destinations, and a matrix has one such column");
+        let fix = "if each row is one multicast group, give the file as `traffic.groups`, or list its destinations in one cell as `B|C`";
+        return Err(Error::input(cause, fix).at_line(line));
     }
-    Ok(demands)
+    let Some(demand) = listing.bind(&DEMAND)? else {
+        let fix = "add one with the heading `demand`, or name it in `traffic.columns`";
+        return Err(Error::input("no column holds the demands", fix).at_line(line));
+    };
+    if listing.header.is_some() && matches!(demand.fit, Some(role::Fit::Vague(_))) {
+        warnings.push(format!(
+            "{} was taken as the demand",
+            listing.name(demand.column)
+        ));
+    }
+    listing.explain(&demand, "", warnings);
+    let unit = unit(listing, &demand).map_err(|error| error.at_line(line))?;
+    listing.report(
+        "; `traffic.columns` picks the demand, and `traffic.where` selects rows",
+        warnings,
+    );
+    let mut scale = Scale::new(unit, line_rate)?;
+    let demands = rows.read(Some(&demand), &mut scale)?;
+    Ok((demands, scale.finish(warnings)))
+}
+
+/// The unit of the demands that state none themselves.
+fn unit(listing: &Listing, demand: &Field) -> Result<DemandUnit> {
+    let said = Heading::new(listing.columns().get(DEMAND.name).unwrap_or_default());
+    let heading = if said.note.is_empty() {
+        &listing.headings[demand.column]
+    } else {
+        &said
+    };
+    let stated = DemandUnit::of(heading, &listing.preamble);
+    let unknown = listing
+        .unit_columns(&DEMAND, demand.column)
+        .into_iter()
+        .find(|_| demand.unit_column.is_none());
+    let Some(column) = unknown.filter(|_| !matches!(stated, DemandUnit::Known(_))) else {
+        return Ok(stated);
+    };
+    let mut words: Vec<&str> = listing.cells(column).collect();
+    words.sort_unstable();
+    words.dedup();
+    match words[..] {
+        [] => Ok(stated),
+        [word] => Ok(DemandUnit::named(word)),
+        _ => Err(Error::input(
+            format!(
+                "{} mixes units that kdrop cannot convert: {}",
+                listing.name(column),
+                list(words, 8)
+            ),
+            "give all demands in one unit",
+        )),
+    }
+}
+
+/// The rows of a list of demands or of groups.
+pub struct Rows<'a> {
+    pub listing: Listing,
+    endpoints: Endpoints,
+    directory: &'a Directory,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(
+        mut listing: Listing,
+        directory: &'a Directory,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let by_position = listing.header.is_none() && (2..=3).contains(&listing.headings.len());
+        let holds_nodes = |column| {
+            listing.cells(column).any(|cell| {
+                directory
+                    .names_in(cell)
+                    .iter()
+                    .any(|name| directory.get(name).is_some())
+            })
+        };
+        let ends = if by_position && holds_nodes(0) && holds_nodes(1) {
+            let said = listing
+                .columns()
+                .ends(&listing.headings, Some(&Ends::FIRST_TWO))?;
+            said.or(Some(Ends::FIRST_TWO))
+        } else {
+            listing.find_ends(Some(&|name| directory.get(name).is_some()))?
+        };
+        let ends =
+            ends.ok_or_else(|| unknown_ends(&listing, directory).at_line(listing.first_line()))?;
+        let endpoints = Endpoints::new(&mut listing, ends, directory, warnings)?;
+        if by_position && let [third] = listing.free()[..] {
+            listing.presume(DEMAND.name, third);
+        }
+        Ok(Self {
+            listing,
+            endpoints,
+            directory,
+        })
+    }
+
+    pub fn use_further_destinations(&mut self, warnings: &mut Warnings) {
+        self.endpoints.use_further(&mut self.listing, warnings);
+    }
+
+    /// Each row weighs 1 if there is no `amount`.
+    pub fn read(&self, amount: Option<&Field>, scale: &mut Scale) -> Result<Vec<Group>> {
+        let Self {
+            listing,
+            endpoints,
+            directory,
+        } = self;
+        let mut read = |row: &Row| {
+            let amount = match amount {
+                Some(field) => {
+                    let column = field.unit_column.unwrap_or(field.column);
+                    scale
+                        .amount(listing.measure(row, field)?)
+                        .map_err(|error| listing.blame(row, column, error))?
+                }
+                None => 1.0,
+            };
+            let from = directory.find(listing.text(row, endpoints.ends.from)?)?;
+            let to = match endpoints.destinations(listing, row, directory)?[..] {
+                // A matrix may have a demand from a node to itself.
+                [only] => vec![directory.find(only)?],
+                _ => endpoints.request(listing, row, directory)?.destinations,
+            };
+            Ok(Group { from, to, amount })
+        };
+        let rows = listing.rows.iter();
+        rows.map(|row| read(row).map_err(|error: Error| error.at_line(row.line)))
+            .collect()
+    }
+}
+
+/// A wrong guess would run every demand backward, so both readings are offered.
+fn unknown_ends(listing: &Listing, directory: &Directory) -> Error {
+    let cause = match listing.header {
+        Some(_) => format!(
+            "the headings {} do not say which way demands run",
+            quoted(&listing.headings)
+        ),
+        None => "nothing says what the columns mean".to_owned(),
+    };
+    let Some([first, second]) = endpoints::likely_columns(listing, directory) else {
+        let choices = vec![("from", PLACEHOLDER), ("to", PLACEHOLDER)];
+        return columns::doubt(
+            &cause,
+            "traffic",
+            &[("to say which is which".to_owned(), choices)],
+        );
+    };
+    let keys = [first, second].map(|column| listing.key(column));
+    let offer = |ends: [usize; 2], [from, to]: [usize; 2]| {
+        let condition = format!("if {}", endpoints::condition(listing, "demands", ends));
+        (condition, vec![("from", &*keys[from]), ("to", &*keys[to])])
+    };
+    columns::doubt(
+        &cause,
+        "traffic",
+        &[
+            offer([first, second], [0, 1]),
+            offer([second, first], [1, 0]),
+        ],
+    )
 }

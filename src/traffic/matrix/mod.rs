@@ -1,20 +1,24 @@
 //! Demand matrices, from a table in square or long form or from a topology file.
 
+pub mod groups;
 mod list;
 mod order;
+pub mod roles;
+mod scale;
 mod square;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use self::scale::Scale;
 use crate::error::{Error, Result, Warnings};
 use crate::input::columns::Columns;
 use crate::input::content::Content;
 use crate::input::number::{percent, round};
 use crate::input::table::Table;
-use crate::input::units::Unit;
+use crate::input::units::Measure;
 use crate::input::words::count;
 use crate::input::workbook::Sheet;
-use crate::network::{Demand, Group, Network, NodeId, formats};
+use crate::network::{Demand, DemandUnit, Group, Network, NodeId, formats};
 
 /// Traffic between the nodes of one network.
 #[derive(Debug, Default)]
@@ -22,31 +26,42 @@ pub struct Matrix {
     /// Once tidy, each pair of different nodes at most once, and all above 0.
     pub demands: Vec<Demand>,
     pub groups: Vec<Group>,
-    /// If the file says that the amounts are bit rates.
-    pub bitrate_unit: Option<Unit>,
+    /// Of the amounts.
+    pub unit: DemandUnit,
+}
+
+/// What a scenario says about how to read its demands.
+#[derive(Default)]
+pub struct Options {
+    /// With `where`.
+    pub columns: Columns,
+    /// The Gb/s of a wavelength, by which bit rates become Erlang.
+    pub line_rate: Option<f64>,
 }
 
 impl Matrix {
     pub fn read(
         content: &Content,
         network: &Network,
-        columns: &Columns,
+        options: &Options,
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let matrix = match content {
             Content::Text(text) => match formats::parse_demands(text, warnings)? {
                 Some(file) => {
                     let nodes = order::match_nodes(&file, network, warnings)?;
-                    Self::listed_in(&file, |node| nodes[node.index()])
-                        .tidy(!file.directed_demands, warnings)?
+                    Self::listed_in(&file, |node| nodes[node.index()], options, warnings)?
                 }
-                None => Self::of_table(Table::of_text(text)?, network, columns, warnings)?,
+                None => Self::of_table(Table::of_text(text)?, network, options, warnings)?,
             },
             Content::Workbook(book) => {
-                let sheet =
-                    book.choose("demands", |sheet| fit(sheet, network, columns), warnings)?;
-                Self::of_table(sheet.table(), network, columns, warnings)
-                    .map_err(|error| error.in_file(&sheet.place))?
+                let sheet = book.choose(
+                    "demands",
+                    |sheet| fit(sheet, network, &options.columns),
+                    warnings,
+                )?;
+                Self::of_table(sheet.table(), network, options, warnings)
+                    .map_err(|error| sheet.blame(error))?
             }
         };
         matrix.report(network, warnings);
@@ -54,50 +69,69 @@ impl Matrix {
     }
 
     /// The demands that came with a network.
-    pub fn of_topology(network: &Network, warnings: &mut Warnings) -> Result<Self> {
-        let matrix =
-            Self::listed_in(network, |node| node).tidy(!network.directed_demands, warnings)?;
+    pub fn of_topology(
+        network: &Network,
+        options: &Options,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
         warnings.understood("format", "the demands in the topology file");
+        let matrix = Self::listed_in(network, |node| node, options, warnings)?;
         matrix.report(network, warnings);
         Ok(matrix)
     }
 
-    fn listed_in(file: &Network, node: impl Fn(NodeId) -> NodeId) -> Self {
-        let demand = |demand: &Demand| Demand {
-            from: node(demand.from),
-            to: node(demand.to),
-            ..*demand
-        };
-        let group = |group: &Group| Group {
-            from: node(group.from),
-            to: group.to.iter().copied().map(&node).collect(),
-            amount: group.amount,
-        };
-        Self {
-            demands: file.demands.iter().map(demand).collect(),
-            groups: file.groups.iter().map(group).collect(),
-            bitrate_unit: None,
+    fn listed_in(
+        file: &Network,
+        node: impl Fn(NodeId) -> NodeId,
+        options: &Options,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        options.columns.refuse_where("a topology file")?;
+        let mut scale = Scale::new(file.demand_unit.clone(), options.line_rate)?;
+        let mut amount = |value: f64| scale.amount(Measure { value, unit: None });
+        let mut matrix = Self::default();
+        for demand in &file.demands {
+            matrix.demands.push(Demand {
+                from: node(demand.from),
+                to: node(demand.to),
+                amount: amount(demand.amount)?,
+            });
         }
+        for group in &file.groups {
+            matrix.groups.push(Group {
+                from: node(group.from),
+                to: group.to.iter().copied().map(&node).collect(),
+                amount: amount(group.amount)?,
+            });
+        }
+        matrix.unit = scale.finish(warnings);
+        // A return demand of 0 is listed too.
+        let mirror = !file.directed_demands && matrix.is_one_way();
+        matrix.tidy(mirror, warnings)
     }
 
     fn of_table(
         mut table: Table<'_>,
         network: &Network,
-        columns: &Columns,
+        options: &Options,
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let directory = network.directory();
-        let matrix = match list::layout(&mut table, &directory, columns, warnings)? {
-            Some(layout) => Self {
-                demands: list::read(table, &layout, &directory, warnings)?,
-                bitrate_unit: layout.bitrate_unit(),
-                ..Self::default()
-            },
-            None => Self {
-                demands: square::read(table, network, warnings)?,
-                ..Self::default()
-            },
-        };
+        let mut matrix = Self::default();
+        if let Some(listing) = list::listing(&mut table, &directory, &options.columns, warnings)? {
+            let demands;
+            (demands, matrix.unit) = list::read(listing, &directory, options.line_rate, warnings)?;
+            for Group { from, to, amount } in demands {
+                match to[..] {
+                    [to] => matrix.demands.push(Demand { from, to, amount }),
+                    _ => matrix.groups.push(Group { from, to, amount }),
+                }
+            }
+        } else {
+            options.columns.refuse_where("a square")?;
+            (matrix.demands, matrix.unit) =
+                square::read(table, network, options.line_rate, warnings)?;
+        }
         let matrix = matrix.tidy(false, warnings)?;
         if matrix.demands.len() > 1 && matrix.is_one_way() {
             warnings.push(
@@ -114,7 +148,9 @@ impl Matrix {
             .iter()
             .map(|demand| (demand.from, demand.to))
             .collect();
-        !pairs.iter().any(|&(from, to)| pairs.contains(&(to, from)))
+        !pairs
+            .iter()
+            .any(|&(from, to)| from != to && pairs.contains(&(to, from)))
     }
 
     pub fn total(&self) -> f64 {
@@ -124,8 +160,8 @@ impl Matrix {
             .sum()
     }
 
-    /// Adds up repeated pairs and drops a node's demand to itself. With `mirror`, demands that are all
-    /// listed one way are taken to run both ways, which is what SNDlib and TopoHub mean by them.
+    /// Adds up repeated pairs and drops a node's demand to itself. With `mirror`, each demand is taken
+    /// to run both ways, which is what SNDlib and TopoHub mean by demands that are all listed one way.
     fn tidy(mut self, mirror: bool, warnings: &mut Warnings) -> Result<Self> {
         let total = self.total();
         self.groups.retain(|group| group.amount > 0.0);
@@ -160,7 +196,7 @@ impl Matrix {
             .into_iter()
             .map(|((from, to), amount)| Demand { from, to, amount })
             .collect();
-        if mirror && self.is_one_way() {
+        if mirror {
             warnings.push("each pair's demand is listed one way only, and was taken to run both ways, which doubles the total");
             let back = |demand: &Demand| Demand {
                 from: demand.to,
@@ -208,15 +244,22 @@ fn fit(sheet: &Sheet, network: &Network, columns: &Columns) -> u32 {
     if by_name == 0 && sheet.is_called(&["dist", "adjacen", "length", "topolog"]) {
         return 0;
     }
+    let is_square = || {
+        square::has_names(&sheet.rows, &network.directory())
+            || Matrix::of_table(
+                sheet.table(),
+                network,
+                &Options::default(),
+                &mut Warnings::default(),
+            )
+            .is_ok()
+    };
     match list::fit(&mut sheet.table(), &network.directory(), columns) {
         Some(list::Fit::Demands) => 2 + by_name,
+        Some(list::Fit::Pairs) if sheet.is_called(&["link", "edge", "span"]) => by_name,
         Some(list::Fit::Pairs) => 1 + by_name,
-        Some(list::Fit::Links) => 0,
-        None if Matrix::of_table(sheet.table(), network, columns, &mut Warnings::default())
-            .is_ok() =>
-        {
-            2 + by_name
-        }
+        Some(list::Fit::Other) => 0,
+        None if is_square() => 2 + by_name,
         None => by_name,
     }
 }

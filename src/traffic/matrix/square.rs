@@ -3,29 +3,110 @@
 use std::collections::HashSet;
 
 use super::order;
+use super::scale::Scale;
 use crate::error::{Error, Result, Warnings};
+use crate::input::cell;
 use crate::input::ends::{is_destination, is_source};
-use crate::input::heading::split_words;
+use crate::input::heading::{Heading, split_words};
 use crate::input::number::{Notation, is_missing, is_number};
 use crate::input::row::{Row, says_total};
 use crate::input::table::{HEAD_ROWS, Table};
+use crate::input::units::{self, is_measurement};
 use crate::input::words::{count, fold, quote};
-use crate::network::{Demand, Directory, Network, NodeId};
+use crate::network::{Demand, DemandUnit, Directory, Network, NodeId};
 
+/// Whether some row has two nodes along the top, and another has one of them at the left.
+pub fn has_names(rows: &[Row], directory: &Directory) -> bool {
+    let is_name = |cell: &String| !is_number(cell) && directory.get(cell).is_some();
+    rows.windows(2).take(HEAD_ROWS).any(|pair| {
+        let [top, first] = [&pair[0].cells[1..], &pair[1].cells[..]];
+        top.len() > 1
+            && top.iter().all(is_name)
+            && is_name(&first[0])
+            && !first[1..].iter().any(is_name)
+    })
+}
+
+/// The demands and their unit.
 pub fn read(
     mut table: Table<'_>,
     network: &Network,
+    line_rate: Option<f64>,
+    warnings: &mut Warnings,
+) -> Result<(Vec<Demand>, DemandUnit)> {
+    let directory = network.directory();
+    let all = table.all()?;
+    let first = all
+        .iter()
+        .position(|row| is_data(row, &directory))
+        .unwrap_or(0);
+    let mut titles: Vec<String> = all[..first].iter().map(Row::text).collect();
+    let corner = all
+        .get(first)
+        .map(|row| row.cell(0))
+        .filter(|cell| directory.get(cell).is_none() && !is_measurement(cell));
+    titles.extend(corner.map(str::to_owned));
+    let entries = all[first..].to_vec();
+    titles.extend_from_slice(&table.preamble);
+    let mut cells = Cells {
+        notation: table.notation(),
+        scale: Scale::new(DemandUnit::of(&Heading::new(""), &titles), line_rate)?,
+        totals: Vec::new(),
+    };
+    for row in entries
+        .iter()
+        .filter(|row| !is_total(row.cell(0), &directory))
+    {
+        let is_entry = |column: &usize| directory.exact(row.cell(*column)).is_none();
+        cells
+            .notation
+            .learn_from(row, (0..row.cells.len()).filter(is_entry));
+    }
+    table.warn(warnings);
+    let demands = read_form(table, network, &mut cells, warnings)?;
+    for line in cells.totals {
+        warnings.understood("left out", format!("line {line}, a total"));
+    }
+    Ok((demands, cells.scale.finish(warnings)))
+}
+
+/// What the cells of a square are read with.
+struct Cells {
+    notation: Notation,
+    scale: Scale,
+    /// The lines that were left out as totals.
+    totals: Vec<u32>,
+}
+
+impl Cells {
+    fn demand(
+        &mut self,
+        from: NodeId,
+        to: NodeId,
+        row: &Row,
+        column: usize,
+    ) -> Result<Option<Demand>> {
+        let text = row.cell(column);
+        if matches!(text, "" | "-" | "–" | "—") || (from == to && is_blanked(text)) {
+            return Ok(None);
+        }
+        let measure = row.measure(column, units::DEMAND, self.notation);
+        let amount = measure.and_then(|measure| self.scale.amount(measure));
+        let amount =
+            amount.map_err(|error| error.under(&format!("the demand in column {}", column + 1)))?;
+        Ok((amount > 0.0).then_some(Demand { from, to, amount }))
+    }
+}
+
+fn read_form(
+    mut table: Table<'_>,
+    network: &Network,
+    cells: &mut Cells,
     warnings: &mut Warnings,
 ) -> Result<Vec<Demand>> {
     let directory = network.directory();
     let nodes = directory.len();
     let is_node = |cell: &String| directory.get(cell).is_some();
-    let is_data = |row: &Row| {
-        row.cells
-            .iter()
-            .skip(1)
-            .any(|cell| is_node(cell) || is_number(cell))
-    };
     let head = table.head()?.to_vec();
     let in_one_column = head.len() > 3
         && head
@@ -34,13 +115,17 @@ pub fn read(
     let first = if in_one_column {
         Some(0)
     } else {
-        head.iter().position(is_data)
+        head.iter().position(|row| is_data(row, &directory))
     }
     .ok_or_else(unknown_form)?;
     table.skip_title(first, warnings);
     let rows = &head[first..];
     let top = &rows[0];
-    let is_numbers = |row: &Row| row.cells.iter().all(|cell| is_number(cell) || cell == "-");
+    let is_numbers = |row: &Row| {
+        row.cells
+            .iter()
+            .all(|cell| is_measurement(cell) || cell == "-" || cell::is_error(cell))
+    };
     let named: HashSet<NodeId> = top
         .cells
         .iter()
@@ -53,7 +138,7 @@ pub fn read(
             "format",
             format!("a run of numbers, row after row, as {}", table.form),
         );
-        return read_run(table, &order::unnamed(network, warnings));
+        return read_run(table, &order::unnamed(network, warnings), cells);
     }
     let is_bare = rows
         .iter()
@@ -71,7 +156,7 @@ pub fn read(
             .into_iter()
             .map(Some)
             .collect();
-        return read_rows(table, &columns, None);
+        return read_rows(table, &columns, None, cells);
     }
     if is_numbers(top) && (!top.cells[1..].iter().all(is_node) || top.cells.len() > named.len() + 1)
     {
@@ -97,10 +182,15 @@ pub fn read(
     let starts_with_name = |row: &Row| is_node(&row.cells[0]) && !is_number(&row.cells[0]);
     if rows.iter().all(starts_with_name) && !top.cells[1..].iter().all(is_node) && top.has_number()
     {
-        return read_named_at_left(table, &directory, warnings);
+        return read_named_at_left(table, &directory, cells, warnings);
     }
     table.next();
-    read_named(table, top, &rows[1..], &directory, warnings)
+    read_named(table, top, &rows[1..], &directory, cells, warnings)
+}
+
+fn is_data(row: &Row, directory: &Directory) -> bool {
+    let mut cells = row.cells.iter().skip(1);
+    cells.any(|cell| directory.get(cell).is_some() || is_number(cell))
 }
 
 fn unknown_form() -> Error {
@@ -117,6 +207,7 @@ fn read_named(
     header: &Row,
     head: &[Row],
     directory: &Directory,
+    cells: &mut Cells,
     warnings: &mut Warnings,
 ) -> Result<Vec<Demand>> {
     let listed = header
@@ -156,7 +247,7 @@ fn read_named(
     if columns.contains(&None) {
         warnings.understood("unused", "the totals");
     }
-    let mut demands = read_rows(table, &columns, labeled.then_some(directory))?;
+    let mut demands = read_rows(table, &columns, labeled.then_some(directory), cells)?;
     if transposed {
         for demand in &mut demands {
             std::mem::swap(&mut demand.from, &mut demand.to);
@@ -169,6 +260,7 @@ fn read_named(
 fn read_named_at_left(
     mut table: Table<'_>,
     directory: &Directory,
+    cells: &mut Cells,
     warnings: &mut Warnings,
 ) -> Result<Vec<Demand>> {
     let rows = table.all()?;
@@ -190,7 +282,7 @@ fn read_named_at_left(
             table.form
         ),
     );
-    read_rows(table, &columns, Some(directory))
+    read_rows(table, &columns, Some(directory), cells)
 }
 
 /// Whether the corner, such as `To \ From`, says that rows are destinations.
@@ -220,16 +312,19 @@ fn read_rows(
     table: Table<'_>,
     columns: &[Option<NodeId>],
     directory: Option<&Directory>,
+    cells: &mut Cells,
 ) -> Result<Vec<Demand>> {
-    let notation = table.notation;
     let mut demands = Vec::new();
     let mut seen = HashSet::new();
     let mut read = |row: &Row| {
         let labels = usize::from(directory.is_some());
         row.check_width(labels + columns.len())?;
         let from = match directory {
-            Some(directory) if is_total(row.cell(0), directory) => return Ok(()),
-            Some(directory) => directory.find(row.cell(0))?,
+            Some(directory) if is_total(row.cell(0), directory) => {
+                cells.totals.push(row.line);
+                return Ok(());
+            }
+            Some(directory) => directory.find(cell::check(row.cell(0))?)?,
             None => columns.get(seen.len()).copied().flatten().ok_or_else(|| {
                 Error::input("there are more rows than columns", "make the matrix square")
             })?,
@@ -240,9 +335,9 @@ fn read_rows(
                 "keep one",
             ));
         }
-        for (cell, to) in row.cells[labels..].iter().zip(columns) {
+        for (column, to) in (labels..row.cells.len()).zip(columns) {
             if let Some(to) = *to {
-                demands.extend(demand(from, to, cell, notation)?);
+                demands.extend(cells.demand(from, to, row, column)?);
             }
         }
         Ok(())
@@ -260,18 +355,15 @@ fn read_rows(
     Ok(demands)
 }
 
-fn read_run(table: Table<'_>, nodes: &[NodeId]) -> Result<Vec<Demand>> {
-    let notation = table.notation;
+fn read_run(table: Table<'_>, nodes: &[NodeId], reader: &mut Cells) -> Result<Vec<Demand>> {
     let mut demands = Vec::new();
     let mut cells = 0usize;
     for row in table {
         let row = row?;
-        for cell in &row.cells {
+        for column in 0..row.cells.len() {
             if let Some(&from) = nodes.get(cells / nodes.len()) {
-                let to = nodes[cells % nodes.len()];
-                demands.extend(
-                    demand(from, to, cell, notation).map_err(|error| error.at_line(row.line))?,
-                );
+                let demand = reader.demand(from, nodes[cells % nodes.len()], &row, column);
+                demands.extend(demand.map_err(|error| error.at_line(row.line))?);
             }
             cells += 1;
         }
@@ -293,12 +385,4 @@ fn read_run(table: Table<'_>, nodes: &[NodeId]) -> Result<Vec<Demand>> {
 /// Whether `cell` is how people and programs strike out the diagonal.
 fn is_blanked(cell: &str) -> bool {
     is_missing(cell) || ["x", "inf", ""].contains(&fold(cell).as_str())
-}
-
-fn demand(from: NodeId, to: NodeId, cell: &str, notation: Notation) -> Result<Option<Demand>> {
-    if matches!(cell, "" | "-") || (from == to && is_blanked(cell)) {
-        return Ok(None);
-    }
-    let amount = notation.non_negative(cell, "demand")?;
-    Ok((amount > 0.0).then_some(Demand { from, to, amount }))
 }

@@ -1,274 +1,203 @@
 //! Which column of a trace is what, and the request in each row.
 
+use super::endpoints::{self, Endpoints};
 use super::entry::{self, Entry, Fields};
-use super::quantity::{self, Quantity, ROLES};
+use super::roles::{BITRATE, DEPARTURE, HOLDING, SLOTS, TIME};
+use super::times::{Found, Times};
 use crate::error::{Error, Result, Warnings};
-use crate::input::columns::{self, Columns};
-use crate::input::ends::{self, Ends};
-use crate::input::heading::{Heading, quoted};
-use crate::input::number::{Notation, round};
+use crate::input::columns::{self, PLACEHOLDER};
+use crate::input::ends::Ends;
+use crate::input::listing::{Field, Listing};
 use crate::input::row::{Row, is_numeric};
-use crate::input::units::{GBPS, Unit};
-use crate::input::words::{quote, trim};
+use crate::input::units::GBPS;
 use crate::network::Directory;
-use crate::traffic::Request;
 
 pub struct Layout {
-    pub header: Option<Row>,
-    width: usize,
-    ends: Ends,
-    time: Option<Quantity>,
-    holding: Option<Quantity>,
-    /// In place of `holding`.
-    departure: Option<Quantity>,
-    bitrate: Option<Quantity>,
-    slots: Option<Quantity>,
+    pub listing: Listing,
+    endpoints: Endpoints,
+    times: Option<Times>,
+    bitrate: Option<Field>,
+    slots: Option<Field>,
 }
 
 impl Layout {
     pub fn new(
-        header: Option<Row>,
-        headings: &[Heading],
-        rows: &[Row],
-        columns: &Columns,
+        mut listing: Listing,
+        directory: &Directory,
         fields: Fields,
+        warnings: &mut Warnings,
     ) -> Result<Self> {
-        let find = |kind: &quantity::Kind, wanted: bool| {
-            if wanted {
-                quantity::find(kind, headings, columns)
-            } else {
-                Ok(None)
+        let is_timed = fields != Fields::Ends;
+        // `start` and `end` are times before they are ends.
+        let found = is_timed.then(|| Found::bind(&mut listing)).transpose()?;
+        let ends = listing.find_ends(Some(&|name| directory.get(name).is_some()))?;
+        let times = match &found {
+            Some(found) => Times::new(&listing, found, warnings)?,
+            None => None,
+        };
+        let Some(ends) = ends.filter(|_| times.is_some() == is_timed) else {
+            let error = unknown_headings(&listing, directory, ends, found.as_ref());
+            return Err(error.at_line(listing.first_line()));
+        };
+        let mut endpoints = Endpoints::new(&mut listing, ends, directory, warnings)?;
+        endpoints.use_further(&mut listing, warnings);
+        let mut sizes = [None, None];
+        for (size, role) in sizes
+            .iter_mut()
+            .zip([&BITRATE, &SLOTS])
+            .filter(|_| fields == Fields::All)
+        {
+            *size = listing.bind(role)?;
+            if let Some(field) = size {
+                let unit = field.unit.map(|unit| format!(", in {}", unit.name));
+                listing.explain(field, &unit.unwrap_or_default(), warnings);
             }
-        };
-        let timed = fields != Fields::Ends;
-        let time = find(&quantity::TIME, timed)?;
-        let holding = find(&quantity::HOLDING, timed)?;
-        let departure = find(&quantity::DEPARTURE, timed && holding.is_none())?
-            .filter(|departure| is_numeric(rows, departure.column));
-        let stay = holding.or(departure);
-        let is_time = |column: usize| {
-            [time, stay]
-                .iter()
-                .flatten()
-                .any(|time| time.column == column)
-        };
-        let mut found = ends::find(headings);
-        found.retain(|ends| !is_time(ends.from) && !is_time(ends.to));
-        let ends = columns
-            .ends(headings, found.first())?
-            .or(found.first().copied());
-        let Some(ends) = ends.filter(|_| !timed || (time.is_some() && stay.is_some())) else {
-            return Err(unknown_headings(headings, rows, time, holding, ends));
-        };
-        if let (Some(time), Some(stay)) = (time, stay) {
-            check_units([time, stay], headings)?;
         }
+        listing.report("; `traffic.columns` gives a column a role", warnings);
+        let [bitrate, slots] = sizes;
         Ok(Self {
-            header,
-            width: headings.len(),
-            ends,
-            time,
-            holding,
-            departure,
-            bitrate: find(&quantity::BITRATE, fields == Fields::All)?,
-            slots: find(&quantity::SLOTS, fields == Fields::All)?,
+            listing,
+            endpoints,
+            times,
+            bitrate,
+            slots,
         })
     }
 
-    pub fn report(&self, headings: &[Heading], rows: &[Row], warnings: &mut Warnings) {
-        let name = |column: usize| quote(&headings[column].text);
-        warnings.understood(
-            "ends",
-            format!("from {}, to {}", name(self.ends.from), name(self.ends.to)),
-        );
-        let quantities = [
-            ("time", self.time),
-            ("holding", self.holding),
-            ("departure", self.departure),
-            ("bitrate", self.bitrate),
-            ("slots", self.slots),
-        ];
-        let mut unused: Vec<usize> = (0..self.width)
-            .filter(|&column| !self.ends.has(column))
-            .collect();
-        for (role, quantity) in quantities {
-            let Some(Quantity { column, unit }) = quantity else {
-                continue;
-            };
-            let unit = unit
-                .map(|unit| format!(", in {}", unit.name))
-                .unwrap_or_default();
-            warnings.understood(role, format!("{}{unit}", name(column)));
-            unused.retain(|&other| other != column);
-        }
-        if let (Some(time), Some(holding)) = (self.time, self.holding.or(self.departure)) {
-            let notes_differ = headings[time.column].note != headings[holding.column].note;
-            match (time.unit, holding.unit) {
-                (Some(unit), Some(other)) if unit != other => {
-                    warnings.understood("unit", format!("holding times converted to {}", unit.name));
-                }
-                (Some(_), Some(_)) => {}
-                (None, None) if !notes_differ => {}
-                _ => warnings.push(format!(
-                    "{} and {} were taken to have the same unit; if they differ, state both, as in `time (s)` and `holding (min)`",
-                    name(time.column),
-                    name(holding.column),
-                )),
-            }
-        }
-        if !unused.is_empty() {
-            warnings.understood(
-                "unused",
-                quoted(unused.iter().map(|&column| &headings[column])),
-            );
-        }
-        let numeric = unused
-            .iter()
-            .filter(|&&column| is_numeric(rows, column))
-            .map(|&column| &headings[column]);
-        let numeric: Vec<&Heading> = numeric.filter(|heading| !heading.is_identifier()).collect();
-        columns::warn_unused(&numeric, "requests", "", warnings);
-    }
-
-    pub fn entry(&self, row: &Row, notation: Notation, directory: &Directory) -> Result<Entry> {
-        row.check_width(self.width)?;
-        let number = |quantity: Option<Quantity>, role: &str, wanted: Option<Unit>| {
-            let Some(Quantity { column, unit }) = quantity else {
-                return Ok(None);
-            };
-            let value = notation.non_negative(row.cell(column), role)?;
-            Ok::<_, Error>(Some(
-                unit.zip(wanted)
-                    .map_or(value, |(unit, wanted)| unit.convert(value, wanted)),
-            ))
+    pub fn entry(&self, row: &Row, directory: &Directory) -> Result<Entry> {
+        let listing = &self.listing;
+        let times = self.times.as_ref().map(|times| times.read(listing, row));
+        let (time, holding) = times.transpose()?.unwrap_or_default();
+        let size = |field: &Option<Field>, whole: fn(f64) -> Result<u32>| {
+            let read = |field| whole(listing.measure(row, field)?.to(GBPS));
+            field.as_ref().map(read).transpose()
         };
-        let time = number(self.time, "time", None)?.unwrap_or(0.0);
-        let clock = self.time.and_then(|time| time.unit);
-        let holding = match number(self.departure, "departure", clock)? {
-            Some(departure) if departure < time => {
-                let cause =
-                    format!("the request leaves at {departure}, before it arrives at {time}");
-                return Err(Error::input(
-                    cause,
-                    "correct it, or head holding times `holding`",
-                ));
-            }
-            Some(departure) => departure - time,
-            None => number(self.holding, "holding", clock)?.unwrap_or(0.0),
-        };
-        let names = destinations(row.cell(self.ends.to), directory);
         Ok(Entry {
             line: row.line,
             time,
-            holding: in_decimal(time, holding),
-            request: Request::from_names(directory, row.cell(self.ends.from), names)?,
-            bitrate: number(self.bitrate, "bitrate", Some(GBPS))?
-                .map(entry::bitrate)
-                .transpose()?,
-            slots: number(self.slots, "slots", None)?
-                .map(entry::slots)
-                .transpose()?,
+            holding,
+            request: self.endpoints.request(listing, row, directory)?,
+            bitrate: size(&self.bitrate, entry::bitrate)?,
+            slots: size(&self.slots, entry::slots)?,
         })
     }
 }
 
-/// The names in a cell: between bars, or else in any list whose items are all nodes.
-fn destinations<'a>(cell: &'a str, directory: &Directory) -> Vec<&'a str> {
-    let is_node = |name: &&str| directory.get(name).is_some();
-    if is_node(&cell) {
-        return vec![cell];
-    }
-    let inside = cell.trim_matches(['[', ']', '(', ')', '{', '}']);
-    let listed = |separator: char| {
-        let names = inside
-            .split(separator)
-            .map(|name| trim(name).trim_matches(['\'', '"']));
-        let names: Vec<&str> = names.filter(|name| !name.is_empty()).collect();
-        names.iter().all(is_node).then_some(names)
-    };
-    let between_bars = || {
-        cell.split('|')
-            .filter(|name| !trim(name).is_empty())
-            .collect()
-    };
-    if cell.contains('|') {
-        return between_bars();
-    }
-    [',', ';', ' ']
-        .into_iter()
-        .find_map(listed)
-        .unwrap_or_else(between_bars)
-}
-
-/// Refuses a unit that is not understood beside one that is: the two times would not compare.
-fn check_units(times: [Quantity; 2], headings: &[Heading]) -> Result<()> {
-    let unknown = times
-        .iter()
-        .filter(|time| time.unit.is_none())
-        .map(|time| &headings[time.column])
-        .find(|heading| !heading.note.is_empty());
-    match unknown {
-        Some(heading) if times.iter().any(|time| time.unit.is_some()) => Err(Error::input(
-            format!("the unit of {} is not understood", quote(&heading.text)),
-            "write s, ms, min, h or days in its brackets",
-        )),
-        _ => Ok(()),
-    }
-}
-
-/// The roles that were not found go to the remaining columns, in the usual order.
+/// Offers each reading that the cells allow, with what it assumes.
 fn unknown_headings(
-    headings: &[Heading],
-    rows: &[Row],
-    time: Option<Quantity>,
-    holding: Option<Quantity>,
+    listing: &Listing,
+    directory: &Directory,
     ends: Option<Ends>,
+    found: Option<&Found>,
 ) -> Error {
-    let found = [
-        time.map(|time| time.column),
-        holding.map(|holding| holding.column),
-        ends.map(|ends| ends.from),
-        ends.map(|ends| ends.to),
-    ];
-    let mut free: Vec<usize> = (0..headings.len())
-        .filter(|&column| !found.contains(&Some(column)) && !headings[column].is_identifier())
-        .collect();
-    let mut guess = Vec::new();
+    let mut conditions = Vec::new();
+    let mut choices: Vec<(&str, String)> = Vec::new();
     let mut missing = Vec::new();
-    for (&role, known) in ROLES.iter().zip(found) {
-        let wants_numbers = matches!(role, "time" | "holding");
-        let column = known.or_else(|| {
-            missing.push(quote(role));
-            let fitting = free
-                .iter()
-                .position(|&column| is_numeric(rows, column) == wants_numbers);
-            let position = fitting.or((!wants_numbers && !free.is_empty()).then_some(0))?;
-            Some(free.remove(position))
-        });
-        let Some(column) = column else {
-            return Error::input(
-                format!("there is no column `{role}`"),
-                "add it; a trace has time,holding,source,destinations",
-            );
-        };
-        guess.push((role, headings[column].text.as_str()));
+    let ends = match ends {
+        Some(ends) => Some([ends.from, ends.to]),
+        None => {
+            let likely = endpoints::likely_columns(listing, directory);
+            missing.extend(["source", "destinations"]);
+            conditions.extend(likely.map(|ends| endpoints::condition(listing, "requests", ends)));
+            let keys = likely.map_or([PLACEHOLDER; 2].map(String::from), |ends| {
+                ends.map(|end| listing.key(end))
+            });
+            choices.extend(["from", "to"].into_iter().zip(keys));
+            likely
+        }
+    };
+    let mut readings = vec![(conditions, choices)];
+    if let Some(found) = found {
+        let lacks_stay = found.holding.is_none() && found.departure.is_none();
+        missing.extend(found.time.is_none().then_some("time"));
+        missing.extend(lacks_stay.then_some("holding` or `departure"));
+        readings = time_readings(listing, ends, found, &readings[0]);
     }
-    columns::doubt(
-        &format!("no heading is understood as {}", missing.join(" or ")),
-        "traffic",
-        &guess,
-    )
+    let offers: Vec<(String, Vec<(&str, &str)>)> = readings
+        .iter()
+        .map(|(conditions, choices)| {
+            let condition = match conditions.is_empty() {
+                true => "to say which is which".to_owned(),
+                false => format!("if {}", conditions.join(" and ")),
+            };
+            (
+                condition,
+                choices
+                    .iter()
+                    .map(|(role, key)| (*role, key.as_str()))
+                    .collect(),
+            )
+        })
+        .collect();
+    let cause = format!(
+        "no heading is understood as `{}`",
+        missing.join("`, nor as `")
+    );
+    columns::doubt(&cause, "traffic", &offers)
+        .or_else("a trace has the columns time,holding,source,destinations")
 }
 
-/// `holding`, less the last bits by which its binary sum with `time` would pass the decimal one.
-/// A request at 0.1 that holds for 0.2 has then left by 0.3.
-fn in_decimal(time: f64, mut holding: f64) -> f64 {
-    let until = round(time + holding, 15);
-    if until >= time && time + holding > until && time + holding <= until.next_up().next_up() {
-        holding = until - time;
-        while time + holding > until {
-            holding = holding.next_down();
-        }
+/// What a reading assumes, and the column that it gives each role.
+type Reading = (Vec<String>, Vec<(&'static str, String)>);
+
+/// Adds the missing times to a `reading`. A time that is never before the arrival gives two readings.
+fn time_readings(
+    listing: &Listing,
+    ends: Option<[usize; 2]>,
+    found: &Found,
+    reading: &Reading,
+) -> Vec<Reading> {
+    let is_open = |column: &usize| {
+        is_numeric(&listing.rows, *column)
+            && !listing.headings[*column].is_identifier()
+            && !ends.is_some_and(|ends| ends.contains(column))
+    };
+    let mut open: Vec<usize> = listing.free().into_iter().filter(is_open).collect();
+    let numbers = |column: usize| listing.cells(column).map(|cell| cell.parse::<f64>().ok());
+    let never_before = |later: usize, time: usize| {
+        numbers(later)
+            .zip(numbers(time))
+            .all(|(later, time)| later >= time)
+    };
+    let lacks_stay = found.holding.is_none() && found.departure.is_none();
+    let is_determined = open.len() == usize::from(found.time.is_none()) + usize::from(lacks_stay);
+    let mut reading = reading.clone();
+    let add = |reading: &mut Reading, role: &'static str, meaning: &str, column: Option<usize>| {
+        let column = column.filter(|_| is_determined);
+        reading
+            .0
+            .extend(column.map(|column| format!("{} is the {meaning}", listing.name(column))));
+        reading.1.push((
+            role,
+            column.map_or(PLACEHOLDER.to_owned(), |column| listing.key(column)),
+        ));
+    };
+    let mut time = found.time.as_ref().map(|field| field.column);
+    if time.is_none() {
+        let sorted: Vec<usize> = open
+            .iter()
+            .copied()
+            .filter(|&column| numbers(column).is_sorted())
+            .collect();
+        time = sorted
+            .iter()
+            .copied()
+            .find(|&time| sorted.iter().all(|&other| never_before(other, time)));
+        open.retain(|&column| Some(column) != time);
+        add(&mut reading, TIME.name, "time of arrival", time);
     }
-    holding
+    if !lacks_stay {
+        return vec![reading];
+    }
+    let stay = open
+        .first()
+        .copied()
+        .filter(|_| time.is_some() && is_determined);
+    let mut departing = reading.clone();
+    add(&mut departing, DEPARTURE.name, "time of departure", stay);
+    add(&mut reading, HOLDING.name, "holding time", stay);
+    match stay.zip(time) {
+        Some((stay, time)) if never_before(stay, time) => vec![departing, reading],
+        _ => vec![reading],
+    }
 }

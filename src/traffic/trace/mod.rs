@@ -1,11 +1,13 @@
 //! Requests listed in a file: a table or an event log. Text is streamed in constant memory.
 
+pub mod endpoints;
 mod entry;
 mod layout;
 pub mod log;
-mod quantity;
+pub mod roles;
 mod survey;
 pub mod table;
+mod times;
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -51,10 +53,12 @@ enum Form {
 }
 
 impl Trace {
+    /// Bit rates and widths must be sound if the grid `is_flexible`. Otherwise they are of no use.
     pub fn open(
         location: &Location,
         directory: Directory,
         columns: &Columns,
+        is_flexible: bool,
         warnings: &mut Warnings,
     ) -> Result<Self> {
         warnings.about(&location.to_string(), |warnings| {
@@ -66,8 +70,10 @@ impl Trace {
                 fields: Fields::All,
                 survey: Survey::default(),
             };
-            // Odd bit rates must not stop a run on a fixed grid, which has no use for them.
             if let Err(fault) = trace.read_through(warnings) {
+                if is_flexible {
+                    return Err(fault);
+                }
                 trace.fields = Fields::Times;
                 trace.read_through(warnings)?;
                 warnings.push(format!(
@@ -105,7 +111,7 @@ impl Trace {
                 .try_for_each(|entry| survey.add(&entry?))
         };
         pass().map_err(|error| match &self.form {
-            Form::Sheet(sheet) => error.in_file(&sheet.place),
+            Form::Sheet(sheet) => sheet.blame(error),
             Form::Text(_) => error,
         })?;
         if survey.requests == 0 {
@@ -149,6 +155,7 @@ impl Trace {
                 let lines = || open().map(|file| Lines::of_stream(file, encoding));
                 let first = lines()?.next().transpose()?;
                 if first.is_some_and(|first| trim(&first.text).starts_with('{')) {
+                    self.columns.refuse_where("an event log")?;
                     warnings.understood("format", "the arrivals of an event log");
                     return Ok(log::entries(lines()?, directory, self.fields));
                 }

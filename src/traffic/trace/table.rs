@@ -4,30 +4,39 @@ use std::sync::Arc;
 
 use super::entry::{Entries, Fields};
 use super::layout::Layout;
-use super::quantity::ROLES;
-use crate::error::{Result, Warnings};
+use super::roles::{DEPARTURE, HOLDING, REQUESTS, TIME};
+use crate::error::{Error, Result, Warnings};
 use crate::input::columns::Columns;
 use crate::input::ends::{self, Evidence};
 use crate::input::heading::Heading;
+use crate::input::listing::Listing;
 use crate::input::number::is_number;
+use crate::input::role::Role;
 use crate::input::row::Row;
 use crate::input::table::Table;
+use crate::input::words::quote;
 use crate::input::workbook::Sheet;
 use crate::network::Directory;
 
 /// How well a sheet fits as a list of requests; 0 if not at all.
 pub fn fit(sheet: &Sheet, columns: &Columns, fields: Fields) -> u32 {
-    match layout(
+    let Ok(Some(header)) = header(
         &mut sheet.table(),
         columns,
         fields,
         &mut Warnings::default(),
-    ) {
-        Ok(layout) if layout.header.is_some() => {
-            1 + u32::from(fields == Fields::Ends && sheet.is_called(&["request", "trace"]))
-        }
-        _ => 0,
-    }
+    ) else {
+        return 0;
+    };
+    let headings = Heading::all(&header.cells);
+    let has = |role: &Role| match columns.get(role.name) {
+        Some(_) => columns.find(role.name, &headings).is_ok(),
+        None => headings.iter().any(|heading| (role.fit)(heading).is_some()),
+    };
+    let has_ends = columns.get("from").is_some() || !ends::find(&headings).is_empty();
+    let has_times = fields == Fields::Ends || has(&TIME) && (has(&HOLDING) || has(&DEPARTURE));
+    let by_name = u32::from(sheet.is_called(&["request", "trace"]));
+    u32::from(has_ends && has_times) * (1 + by_name)
 }
 
 pub fn entries<'a>(
@@ -37,25 +46,45 @@ pub fn entries<'a>(
     fields: Fields,
     warnings: &mut Warnings,
 ) -> Result<Entries<'a>> {
-    let layout = layout(&mut table, columns, fields, warnings)?;
-    let notation = table.notation;
-    let header = layout.header.as_ref().map(|header| header.cells.clone());
-    let repeats_header = move |row: &Row| header.as_ref() == Some(&row.cells);
-    let rows = table.filter(move |row| !row.as_ref().is_ok_and(&repeats_header));
-    Ok(Box::new(rows.map(move |row| {
-        let row = row?;
-        layout
-            .entry(&row, notation, &directory)
-            .map_err(|error| error.at_line(row.line))
+    let mut header = header(&mut table, columns, fields, warnings)?;
+    let by_position = header.is_none() && columns.get("from").is_none();
+    if by_position {
+        let usual = ["time", "holding", "source", "destinations"].map(str::to_owned);
+        let first = if fields == Fields::Ends { 2 } else { 0 };
+        let usual = Row::new(0, usual[first..].to_vec());
+        if let Some(row) = table
+            .head()?
+            .first()
+            .filter(|row| row.cells.len() < usual.cells.len())
+        {
+            let cause = format!(
+                "{} is neither a request nor a header with a source and destinations",
+                quote(&row.text())
+            );
+            let fix = format!("write rows of {}", usual.cells.join(","));
+            return Err(Error::input(cause, fix).at_line(row.line));
+        }
+        header = Some(usual);
+    }
+    let listing = Listing::of_stream(&REQUESTS, columns, &mut table, header, warnings)?;
+    let layout = Layout::new(listing, &directory, fields, warnings)?;
+    Ok(Box::new(table.filter_map(move |row| {
+        let entry = |row: Row| {
+            let counts = layout.listing.admits(&row)?;
+            let entry = counts.then(|| layout.entry(&row, &directory)).transpose();
+            entry.map_err(|error: Error| error.at_line(row.line))
+        };
+        row.and_then(entry).transpose()
     })))
 }
 
-fn layout(
+/// Takes the header and any titles off the table.
+fn header(
     table: &mut Table<'_>,
     columns: &Columns,
     fields: Fields,
     warnings: &mut Warnings,
-) -> Result<Layout> {
+) -> Result<Option<Row>> {
     let timed = fields != Fields::Ends;
     let is_header = |row: &Row, below: &[Row]| {
         let has_ends = ends::in_header(row, below)
@@ -68,7 +97,7 @@ fn layout(
             && below
                 .first()
                 .is_some_and(|first| first.cells.len() == row.cells.len() && first.has_number());
-        columns.is_header(ROLES, row) || has_ends || heads_times
+        columns.is_header(&REQUESTS.keys(), row) || has_ends || heads_times
     };
     let mut header = table.header(is_header, warnings)?;
     if header.is_none() && timed {
@@ -86,30 +115,5 @@ fn layout(
             header = table.unknown_header_in_comment(|_| false, warnings)?;
         }
     }
-    let form = table.form.clone();
-    let rows = table.head()?;
-    let texts = match &header {
-        Some(header) => header.cells.clone(),
-        None if columns.get("from").is_some() => {
-            (1..=rows.first().map_or(0, |row| row.cells.len()))
-                .map(|number| format!("column {number}"))
-                .collect()
-        }
-        None => ["time", "holding", "source", "destinations"][if timed { 0 } else { 2 }..]
-            .iter()
-            .map(|name| (*name).to_owned())
-            .collect(),
-    };
-    let headings = Heading::all(&texts);
-    let line = header.as_ref().or(rows.first()).map_or(1, |row| row.line);
-    let layout = Layout::new(header, &headings, rows, columns, fields)
-        .map_err(|error| error.at_line(line))?;
-    let how = if layout.header.is_some() {
-        ""
-    } else {
-        ", with no header"
-    };
-    warnings.understood("format", format!("requests, as {form}{how}"));
-    layout.report(&headings, rows, warnings);
-    Ok(layout)
+    Ok(header)
 }

@@ -4,14 +4,15 @@ use std::io::{self, Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::xml::{self, Element};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::xml::Element;
 
 /// The two kinds of workbook that are zip archives.
 pub enum Zipped {
     Excel,
-    OpenDocument,
+    /// With the text of its `content.xml`.
+    OpenDocument(String),
 }
 
 pub fn check(bytes: &[u8]) -> Result<Zipped> {
@@ -29,18 +30,19 @@ pub fn check(bytes: &[u8]) -> Result<Zipped> {
     };
     let mut content = String::new();
     part.read_to_string(&mut content).map_err(damaged)?;
-    xml::parse(&content, check_repeats)?;
-    Ok(Zipped::OpenDocument)
+    Ok(Zipped::OpenDocument(content))
 }
 
 /// OpenDocument writes equal rows, cells and spaces once, with a count.
-fn check_repeats(root: Element<'_>) -> Result<()> {
-    let repeats = |element: Element<'_>, attribute: &str| {
-        let count = element
-            .attribute(attribute)
-            .and_then(|count| count.parse::<u32>().ok());
-        u128::from(count.unwrap_or(1))
-    };
+pub fn repeats(element: Element<'_>, attribute: &str) -> u32 {
+    let count = element.attribute(attribute);
+    count.and_then(|count| count.parse().ok()).unwrap_or(1)
+}
+
+/// Refuses counts of repeats that would pass the limits.
+pub fn check_repeats(root: Element<'_>) -> Result<()> {
+    let repeats =
+        |element: Element<'_>, attribute: &str| u128::from(repeats(element, attribute).max(1));
     let mut area = 0;
     let mut bytes = 0;
     for sheet in root.all("table") {
