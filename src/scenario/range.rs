@@ -1,7 +1,7 @@
 //! Ranges in a sweep: `{from, to, step}`, or `{from, to, points, scale}`.
 
 use crate::error::{Error, Result};
-use crate::input::number::round;
+use crate::input::number::{percentage, round};
 use crate::input::tree::{Node, Value};
 use crate::input::words::keywords;
 use crate::limits;
@@ -16,6 +16,16 @@ keywords! {
 /// The values of `range`, as if they had been listed. `accepts` tells whether the key can have a value.
 pub fn expand(range: &Node, accepts: impl Fn(&Node) -> bool) -> Result<Vec<Node>> {
     range.check_keys(&["from", "to", "step", "points", "scale"])?;
+    // A key that takes `0.1%` takes it in a range too.
+    let mut plain = range.clone();
+    if let Value::Map(entries) = &mut plain.value {
+        for entry in entries.iter_mut().filter(|entry| accepts(&entry.node)) {
+            if let Some(value) = entry.node.as_text().and_then(percentage) {
+                entry.node.value = Value::Text(value.to_string());
+            }
+        }
+    }
+    let range = &plain;
     let from: f64 = range.required("from")?;
     let to: f64 = range.required("to")?;
     let scale = range.field("scale")?.unwrap_or(Scale::Linear);
