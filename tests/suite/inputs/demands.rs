@@ -5,12 +5,16 @@ use super::*;
 const NUMBERED: &str = "{links: [[10, 1, 1], [10, 2, 1]]}";
 
 fn check(text: &str, topology: &str, columns: &str) -> Outcome {
+    check_with(text, topology, &format!("load: 1, columns: {columns}"))
+}
+
+fn check_with(text: &str, topology: &str, keys: &str) -> Outcome {
     let folder = folder_with("file", text);
     folder.write(
         "s.yaml",
         format!(
             "network: {{topology: {topology}, wavelengths: 4}}\n\
-             traffic: {{load: 1, matrix: file, columns: {columns}}}"
+             traffic: {{matrix: file, {keys}}}"
         ),
     );
     kdrop(&folder, &["check", "s.yaml"])
@@ -108,6 +112,72 @@ fn warnings_about_demands_carry_amounts() {
     assert!(warning("from,to,demand\nA,B,3\nB,C,1\n").contains("list both"));
     assert_eq!(warning("from,to,demand\nA,B,3\nB,A,1\n"), "");
     assert!(warning("# here there calls\nA B 3\n").contains("by position"));
+}
+
+#[test]
+fn a_unit_is_converted_or_warned_of_wherever_it_is_stated() {
+    let mut faults = Faults::default();
+    let in_sndlib = SNDLIB.replace("NODES (", "META (\n unit = MBITPERSEC\n)\nNODES (");
+    for text in [
+        "from,to,Demand (Gb/s)\nA,B,300\nB,A,100\n",
+        "from,to,Mbps 2031\nA,B,300000\nB,A,100000\n",
+        "Forecast, Tb/s\nfrom,to,demand\nA,B,0.3\nB,A,0.1\n",
+        "from,to,demand,unit\nA,B,300,Gb/s\nB,A,100000,Mb/s\n",
+        "from,to,demand\nA,B,300G\nB,A,100 Gbit/s\n",
+        "from,to,bandwidth\nA,B,300\nB,A,100\n",
+        "Gb/s,A,B,C\nA,0,300,0\nB,100,0,0\nC,0,0,0\n",
+        &in_sndlib.replace(".00 UN", "00000 UN"),
+        "<network><meta><unit>GBITPERSEC</unit></meta><demands>
+         <demand><source>A</source><target>B</target><demandValue>300</demandValue></demand>
+         <demand><source>B</source><target>A</target><demandValue>100</demandValue></demand></demands></network>",
+    ] {
+        let warned = check_with(text, TRIANGLE, "load: matrix");
+        faults.expect(warned.err.contains("takes them as Erlang"), text, "a warning", &warned);
+        let divided = check_with(text, TRIANGLE, "load: matrix, line_rate: 100");
+        let holds = is_three_to_one(&divided, "A to B") && !divided.err.contains("Erlang");
+        faults.expect(holds, text, "4 Erlang", &divided);
+    }
+    for text in [
+        "from,to,Erlang\nA,B,3\nB,A,1\n",
+        "from,to,100G waves\nA,B,3\nB,A,1\n",
+        "from,to,demand,unit\nA,B,300,Gb/s\nB,A,1,wavelength\n",
+    ] {
+        let outcome = check_with(text, TRIANGLE, "load: matrix, line_rate: 100");
+        faults.expect(
+            is_three_to_one(&outcome, "A to B"),
+            text,
+            "4 Erlang",
+            &outcome,
+        );
+    }
+    for unit in ["GB/s", "packets/s", "x10 Gb/s"] {
+        let text = format!("from,to,demand ({unit})\nA,B,3\n");
+        faults.refused(
+            &text,
+            "cannot convert",
+            &check_with(&text, TRIANGLE, "load: matrix, line_rate: 100"),
+        );
+    }
+    faults.assert_none();
+}
+
+#[test]
+fn where_selects_demands_and_a_list_is_a_group() {
+    let text = "from,to,demand,Class\nA,B,3,Premium\nB,A,1,premium\nA,\"B, C\",9,Standard\n";
+    let selected = check_with(text, TRIANGLE, "load: 1, where: {Class: Premium}");
+    assert!(is_three_to_one(&selected, "A to B"), "{}", selected.err);
+    assert!(selected.out.contains("1 row by `traffic.where`: line 4"));
+    let all = check_with(text, TRIANGLE, "load: 1");
+    assert!(
+        all.out
+            .contains("2 directed pairs and 1 multicast group, with a sum of 13")
+    );
+    let square = check_with(
+        ",A,B\nA,0,1\nB,1,0\n",
+        TRIANGLE,
+        "load: 1, where: {Class: Premium}",
+    );
+    assert!(square.err.contains("this is a square"));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! People's files are read rightly, or refused with the reason.
 
+mod cells;
+mod columns;
 mod demands;
 mod documents;
 mod examples;

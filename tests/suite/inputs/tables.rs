@@ -173,11 +173,11 @@ fn other_numbers_never_become_lengths() {
     faults.reads("from,to,fiber pairs\nA,B,12\n", "A B 1 parallel=12");
     faults.refuses("from,to,Lit Pairs\nA,B,0\n", "not in service");
     for total in ["Total,,195", ",Sum:,195", "Grand total (km),,195"] {
-        faults.warns(
-            &format!("from,to,km\nA,B,120\nB,C,75\n{total}\n"),
-            LINE,
-            "line 4 is a total",
-        );
+        let text = format!("from,to,km\nA,B,120\nB,C,75\n{total}\n");
+        let outcome = kdrop(&folder_with("file", &text), &["topology", "file"]);
+        let is_noted = outcome.out.contains("line 4, a total") && outcome.err.is_empty();
+        faults.expect(is_noted, &text, "a note of the total", &outcome);
+        faults.reads(&text, LINE);
     }
     faults.reads("from,to,km\nA,Total,120\n", "A Total 120");
     faults.warns(
@@ -210,7 +210,7 @@ fn the_offered_columns_settle_the_doubt() {
     for text in [
         "here,there,size\nA,B,120\nB,C,75\n",
         "id,\"one, the\",other: x,size\n1,A,B,120\n2,B,C,75\n",
-        "# here,there,capacity\nA,B,120\nB,C,75\n",
+        "# here,there,size\nA,B,120\nB,C,75\n",
         "1,A,B,120\n2,B,C,75\n",
         "from,to,Route length,Cable length\nA,B,120,2\nB,C,75,2\n",
     ] {
@@ -218,6 +218,11 @@ fn the_offered_columns_settle_the_doubt() {
         let settled = topology(text, &["--columns", offered_columns(&refusal)]);
         assert_eq!(links(&settled), LINE, "{text}");
     }
+    // Neither a capacity nor one of two numbers is offered as the length.
+    let refusal = topology("# here,there,capacity\nA,B,120\nB,C,75\n", &[]);
+    assert_eq!(offered_columns(&refusal), "{from: here, to: there}");
+    let refusal = topology("id,here,there,this,that\n1,A,B,1,120\n2,B,C,1,75\n", &[]);
+    assert!(offered_columns(&refusal).ends_with("length: HEADING}"));
     let columns = "{from: P, to: Q, length: R (miles), wavelengths: S}";
     let outcome = topology("S,R,Q,P\n8,100,B,A\n", &["--columns", columns]);
     assert_eq!(links(&outcome), "A B 160.9344 wavelengths=8");

@@ -30,6 +30,9 @@ fn times_go_by_their_headings_and_units() {
         "# holding time src dst\n60 0 A B\n120 30 B A\n",
         "arrival,departure,source,destination\n0,60,A,B\n30,150,B,A\n",
         "Start time (s),End time (min),From,To\n0,1,A,B\n30,2.5,B,A\n",
+        "time (s),holding,source,destinations\n0,1 min,A,B\n30,120 s,B,A\n",
+        "time,holding,from,to\n0:00:00,0:01:00,A,B\n0:00:30,0:02:00,B,A\n",
+        "start,end,from,to\n2031-03-04,2031-03-04 00:01,A,B\n2031-03-04T01:00:30+01:00,4.3.2031 0:02:30,B,A\n",
         r#"{"time":0,"holding":60,"source":"A","destinations":["B"]}
            {"time":5,"event":"cut","link":["A","B"]}
            {"time":5,"event":"restored","request":0,"holding":55,"source":"A","destinations":["B"]}
@@ -43,6 +46,15 @@ fn times_go_by_their_headings_and_units() {
         (
             "time (s),holding (shifts),source,destinations\n0,1,A,B\n",
             "unit",
+        ),
+        ("start,duration,from,to\n08:00,5,A,B\n", "unit"),
+        (
+            "start,end,from,to\n03/04/2031 08:00,03/04/2031 09:00,A,B\n",
+            "departure",
+        ),
+        (
+            "time,arrival,holding,from,to\n0,1,5,A,B\n",
+            "each of `time`, `arrival`",
         ),
         ("arrival,departure,source,destination\n5,4,A,B\n", "before"),
     ] {
@@ -59,6 +71,17 @@ fn columns_give_roles_and_units() {
         "{time: when (s), holding: stay (min), from: here, to: there}",
     );
     assert!(outcome.out.contains(TOTAL), "{}", outcome.err);
+}
+
+#[test]
+fn a_time_that_follows_every_arrival_is_first_offered_as_the_departure() {
+    for text in [
+        "in,out,from,to\n0,60,A,B\n30,150,B,A\n",
+        "in,for,from,to\n0,170,A,B\n30,10,B,A\n",
+    ] {
+        let settled = check(text, offered_columns(&check(text, "{}")));
+        assert!(settled.out.contains(TOTAL), "{text}{}", settled.err);
+    }
 }
 
 #[test]

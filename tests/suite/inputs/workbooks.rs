@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use rust_xlsxwriter::Workbook;
+use rust_xlsxwriter::{Format, Formula, Workbook};
 use zip::write::{SimpleFileOptions, ZipWriter};
 
 use super::demands::is_three_to_one;
@@ -163,6 +163,127 @@ fn every_kind_of_workbook_is_read_within_the_limits() {
     );
     assert!(read(&ods(&repeated)).contains("limit"));
     assert!(read(&xlsx(&STUDY)[..900]).contains("sound workbook"));
+}
+
+#[test]
+fn a_cell_is_what_the_user_sees() {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet();
+    let miles = Format::new().set_num_format(r#"0 "mi""#);
+    sheet
+        .write_row(0, 0, ["From", "To", "Length", "Distance", "Channels"])
+        .unwrap();
+    sheet.merge_range(1, 0, 2, 0, "A", &Format::new()).unwrap();
+    for (row, to) in [(1, "B"), (2, "C")] {
+        sheet.write(row, 1, to).unwrap().write(row, 2, 7).unwrap();
+        sheet.write_with_format(row, 3, 100 * row, &miles).unwrap();
+        sheet
+            .write(row, 4, Formula::new("=4*10").set_result("40"))
+            .unwrap();
+    }
+    sheet
+        .set_column_hidden(2)
+        .unwrap()
+        .set_row_hidden(2)
+        .unwrap();
+    let cell = |attributes: &str, text: &str| {
+        format!(
+            "<table:table-cell {attributes}><text:p xmlns:text='x'>{text}</text:p></table:table-cell>"
+        )
+    };
+    let word = |text: &str| {
+        cell(
+            &format!("office:value-type='string' office:string-value='{text}'"),
+            text,
+        )
+    };
+    let number = |value: u32, unit: &str| {
+        cell(
+            &format!("office:value-type='float' office:value='{value}'"),
+            &format!("{value}{unit}"),
+        )
+    };
+    let rest = |to: &str, miles: u32| {
+        [
+            word(to),
+            number(7, ""),
+            number(miles, " mi"),
+            number(40, ""),
+        ]
+        .concat()
+    };
+    let rows = format!(
+        "<table:table-column table:number-columns-repeated='2'/><table:table-column table:visibility='collapse'/>\
+         <table:table-row>{}</table:table-row><table:table-row>{}{}</table:table-row>\
+         <table:table-row table:visibility='filter'><table:covered-table-cell/>{}</table:table-row>",
+        ["From", "To", "Length", "Distance", "Channels"]
+            .map(word)
+            .concat(),
+        word("A").replace(
+            "office:value-type",
+            "table:number-rows-spanned='2' office:value-type"
+        ),
+        rest("B", 100),
+        rest("C", 200),
+    );
+    let old = std::fs::read(format!("{ROOT}/tests/data/inputs/as-seen.xls")).unwrap();
+    for bytes in [book.save_to_buffer().unwrap(), ods(&rows), old] {
+        let outcome = kdrop(&folder_with("file", bytes), &["topology", "file", "--json"]);
+        assert_eq!(
+            links(&outcome),
+            "A B 160.9344 wavelengths=40, A C 321.8688 wavelengths=40"
+        );
+        for phrase in ["count like the others: line 3", "`Length` was ignored"] {
+            assert!(outcome.err.contains(phrase), "{}", outcome.err);
+        }
+    }
+    let unsaved = rows.replace(
+        &number(40, ""),
+        "<table:table-cell table:formula='of:=4*10'/>",
+    );
+    folder_with("file", ods(&unsaved)).fails(
+        "kdrop topology file",
+        2,
+        &["line 2: Channels", "formula"],
+    );
+}
+
+#[test]
+fn the_template_workbook_runs_without_a_warning() {
+    let folder = Folder::with("");
+    folder.ok("kdrop init --workbook 'my #1.yaml'");
+    let outcome = folder.ok("kdrop check 'my #1.yaml'");
+    assert_eq!(outcome.err, "");
+    assert!(
+        outcome.out.contains("4 nodes, 4 links, 1460 km"),
+        "{}",
+        outcome.out
+    );
+    folder.ok("kdrop run 'my #1.yaml' -o out --set run.requests=500");
+    assert_eq!(folder.rows("out/summary.csv")[0]["load"], "23");
+    folder.fails(
+        "kdrop init --workbook 'my #1.yml'",
+        2,
+        &["my #1.xlsx", "exists"],
+    );
+}
+
+#[test]
+fn an_operators_demands_are_read_by_year_and_class() {
+    let book = Value::from(format!("{ROOT}/tests/data/inputs/operator.xlsx"));
+    let scenario = |keys: &str| {
+        format!(
+            "network: {{topology: {book}, wavelengths: 40}}\ntraffic: {{matrix: {book}, load: matrix, line_rate: 100, {keys}}}"
+        )
+    };
+    assert!(refusal(&scenario("")).contains("each of `2026 (Gb/s)`, `2027 (Gb/s)`"));
+    let premium = kdrop::Scenario::parse(&scenario(
+        "columns: {demand: 2026}, where: {Class: Premium}",
+    ))
+    .unwrap();
+    // The sheet's 16 premium rows add up to 3600 Gb/s in that year.
+    assert_eq!(premium.points().next().unwrap().load, Some(36.0));
+    assert!(premium.warnings()[0].contains("`Planned`"));
 }
 
 #[test]
