@@ -6,7 +6,8 @@ import csv
 import json
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from kdrop._errors import refusal
@@ -81,16 +82,27 @@ def _attribute(value: Any) -> Any:
     return name_of(value)
 
 
-def table(value: Any) -> str:
-    """A DataFrame, a Series, an array or a list of rows as CSV."""
+def is_sparse(value: object) -> bool:
+    """Whether `value` is one of SciPy's sparse matrices or arrays."""
+    return hasattr(value, "toarray") and hasattr(value, "nnz")
+
+
+def table(value: Any, is_node: Callable[[object], bool] | None) -> str:
+    """A DataFrame, a Series, an array, a sparse matrix or a list of rows as CSV.
+
+    `is_node` is for a table of traffic, where a tuple that is no node lists destinations.
+    """
     import pandas as pd
 
     try:
-        frame = pd.DataFrame(value)
+        frame = pd.DataFrame(value.toarray() if is_sparse(value) else value)
     except ValueError as error:
         raise refusal(f"this is no table: {error}", "give rows and columns") from None
     has_headings = not frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     has_row_labels = not frame.index.equals(pd.RangeIndex(frame.shape[0]))
+    # Sorting or filtering a list leaves its rows' old numbers behind, which label nothing.
+    if _has_row_numbers(frame) and not _is_square(frame):
+        has_row_labels = False
     is_named = frame.index.name is not None or frame.columns.name is not None
     is_bare = not (has_headings or has_row_labels or is_named)
     if is_bare:
@@ -103,7 +115,13 @@ def table(value: Any) -> str:
         levels = [level for level in levels if _tells_something(level, frame)]
         headings = [str(level.name or "name") for level in levels] + list(map(str, frame.columns))
         frame = _with_labels(frame, levels)
-    cells = pd.DataFrame({at: _cells(frame.iloc[:, at]) for at in range(frame.shape[1])})
+    columns = [frame.iloc[:, at] for at in range(frame.shape[1])]
+    # A source is one node, so where nodes are tuples, two columns have them.
+    if is_node is None:
+        is_node = _is_any
+    elif sum(map(_has_tuples, columns)) > 1:
+        is_node = partial(_is_flat_or, is_node)
+    cells = pd.DataFrame({at: _cells(column, is_node) for at, column in enumerate(columns)})
     # Quotes keep a name that begins with `#` from being a comment.
     return cells.to_csv(
         header=headings or False,
@@ -113,13 +131,29 @@ def table(value: Any) -> str:
     )
 
 
+def _has_row_numbers(frame: pd.DataFrame) -> bool:
+    return frame.index.name is None and frame.index.dtype.kind in "iu"
+
+
 def _is_square(frame: pd.DataFrame) -> bool:
     """Whether both axes are labeled with nodes, as opposed to headings over a list."""
-    if frame.columns.name is not None:
-        return True
     if frame.shape[0] > 5000 or frame.columns.empty:
         return False
-    return not set(map(name_of, frame.columns)).isdisjoint(map(name_of, frame.index))
+    rows, columns = (list(map(name_of, axis)) for axis in (frame.index, frame.columns))
+    if not _has_row_numbers(frame):
+        return frame.columns.name is not None or not set(columns).isdisjoint(rows)
+    # Whole numbers at the left are nodes only if those along the top are too.
+    if not all(name.lstrip("-").isdigit() for name in columns):
+        return False
+    if frame.columns.name is not None:
+        return True
+    if columns != [str(at) for at in range(len(columns))]:
+        return not set(columns).isdisjoint(rows)
+    if not set(rows) <= set(columns) or any(kind.kind == "O" for kind in frame.dtypes):
+        return False
+    # Up to four columns may be a list of links or requests. A square has an empty diagonal.
+    diagonal = [frame.iloc[at, int(name)] for at, name in enumerate(rows)]
+    return len(columns) > 4 or all(name_of(cell) in ("0", "nan", "False") for cell in diagonal)
 
 
 def _corner(frame: pd.DataFrame) -> str:
@@ -143,19 +177,36 @@ def _with_labels(frame: pd.DataFrame, levels: list[pd.Index[Any]]) -> pd.DataFra
     return pd.DataFrame(dict(enumerate(labels + columns)))
 
 
-def _cells(column: pd.Series[Any]) -> pd.Series[Any]:
+def _has_tuples(column: pd.Series[Any]) -> bool:
+    return column.dtype.kind == "O" and any(isinstance(cell, tuple) for cell in column)
+
+
+def _is_any(_: object) -> bool:
+    return True
+
+
+def _is_flat_or(is_node: Callable[[object], bool], value: Any) -> bool:
+    return not any(isinstance(part, tuple) for part in value) or is_node(value)
+
+
+def _cells(column: pd.Series[Any], is_node: Callable[[object], bool]) -> pd.Series[Any]:
+    import pandas as pd
+
     column = column.reset_index(drop=True)
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = pd.Series(column.to_numpy())
     if column.dtype.kind == "b":
         return column.astype("Int64")
     if column.dtype.kind == "O":
-        return column.astype(object).map(_cell, na_action="ignore")
+        return column.astype(object).map(lambda cell: _cell(cell, is_node), na_action="ignore")
     return column
 
 
-def _cell(value: Any) -> str:
-    """A list in a cell is a request's destinations."""
+def _cell(value: Any, is_node: Callable[[object], bool]) -> str:
+    """A list in a cell is a request's destinations, and so is a tuple that is no node."""
     import numpy as np
 
-    if isinstance(value, list | set | frozenset | np.ndarray):
+    is_list = isinstance(value, tuple) and not is_node(value)
+    if is_list or isinstance(value, list | set | frozenset | np.ndarray):
         return "|".join(map(name_of, value))
     return name_of(value)

@@ -168,13 +168,16 @@ class Source:
             self.graphs.append(_files.nodes_by_name(value))
             stem = "-".join(re.findall(r"[\w.-]+", str(value.name)))[:50].strip(".") or "graph"
             return self._attach(f"{stem}.json", _files.node_link(value))
-        is_table = is_instance(value, "pandas", "DataFrame") or (
-            is_instance(value, "numpy", "ndarray") and value.ndim > 1
+        is_table = (
+            is_instance(value, "pandas", "DataFrame")
+            or (is_instance(value, "numpy", "ndarray") and value.ndim > 1)
+            or _files.is_sparse(value)
         )
         if key == "traffic.matrix" and not isinstance(value, str | os.PathLike | Mapping):
-            is_table = isinstance(value, Iterable)
+            is_table = is_table or isinstance(value, Iterable)
         if key in FILE_KEYS and is_table:
-            return self._attach(f"{keys[-1]}.csv", _files.table(value))
+            is_node = self.is_node if keys[0] == "traffic" else None
+            return self._attach(f"{keys[-1]}.csv", _files.table(value, is_node))
         return None
 
     def _yaml(self, value: Any, keys: list[str], depth: int = 0) -> str:

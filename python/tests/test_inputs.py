@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import kdrop
 
@@ -32,6 +33,9 @@ def requests(simulation: kdrop.Simulation) -> list[tuple[Any, ...]]:
         LINKS,
         LINKS.set_index(["from", "to"]),
         LINKS.iloc[::-1],
+        LINKS.rename_axis(columns="heading").iloc[::-1],
+        pd.DataFrame(LINKS.to_numpy()).iloc[::-1],
+        pd.DataFrame(LINKS.to_numpy()).iloc[[1, 0]],
         {"links": LINKS},
         nx.from_pandas_edgelist(LINKS, "from", "to", "length"),
         nx.from_pandas_edgelist(LINKS, "from", "to", "length", create_using=nx.MultiDiGraph),
@@ -50,6 +54,10 @@ def test_each_form_of_a_topology_has_its_lengths(topology: Any) -> None:
         SQUARE,
         SQUARE.tolist(),
         SQUARE.astype(bool),
+        sparse.csr_array(SQUARE),
+        sparse.dok_matrix(SQUARE),
+        pd.DataFrame(SQUARE).astype(pd.SparseDtype(int, 0)),
+        pd.DataFrame([["B", "A", 0], ["C", "B", 5], ["A", "C", 1]]).iloc[[2, 0]],
         np.where(SQUARE, 1, np.nan),
         pd.DataFrame(SQUARE, index=list("ABC"), columns=list("ABC")).iloc[::-1],
         LIST,
@@ -76,6 +84,23 @@ def test_a_trace_is_replayed_to_its_end() -> None:
     assert replay.candidates() == ()
     with pytest.raises(kdrop.Error, match="no request left"):
         replay.serve()
+
+
+def test_a_sorted_list_of_numbered_nodes_is_no_square() -> None:
+    demands = pd.DataFrame([[0, 1, 0], [1, 2, 0], [2, 0, 4], [2, 1, 0]]).sort_values(2)
+    assert set(requests(simulation(nx.path_graph(3), load=1, matrix=demands))) == {(2, 0)}
+
+
+def test_a_tuple_lists_destinations_unless_it_is_a_node() -> None:
+    def replayed(graph: Any, source: Any, destinations: Any) -> list[tuple[Any, ...]]:
+        trace = pd.DataFrame([{"time": 1, "holding": 1, "from": source, "to": destinations}])
+        return requests(simulation(graph, trace=trace))
+
+    assert replayed(LINKS, "A", ("B", "C")) == [("A", "B", "C")]
+    assert replayed(nx.path_graph(3), 0, (1, 2)) == [(0, 1, 2)]
+    grid = nx.grid_2d_graph(2, 3)
+    assert replayed(grid, (0, 0), (1, 2)) == [((0, 0), (1, 2))]
+    assert replayed(grid, (0, 0), ((0, 1), (1, 2))) == [((0, 0), (0, 1), (1, 2))]
 
 
 def test_a_graphs_own_nodes_come_back() -> None:
