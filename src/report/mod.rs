@@ -23,7 +23,7 @@ pub(crate) use data::Data;
 pub(crate) use export::{Format, Titles};
 pub(crate) use files::{MARK, PAGE};
 pub(crate) use map::trees::draw as draw_trees;
-pub(crate) use overview::list_points;
+pub(crate) use overview::{list_points, overview};
 pub(crate) use publish::{prepare, publish};
 pub(crate) use record::Timings;
 pub(crate) use render::render;

@@ -27,13 +27,3 @@ pub fn render(
     output::write(&folder.join(PAGE), MARK, &page)?;
     Ok(warnings)
 }
-
-impl Data {
-    pub fn draw(&self, folder: &Path) -> Result<Vec<String>> {
-        render(self, folder, &[Format::Svg], Titles::Shown)
-    }
-
-    pub fn plain(&self) -> String {
-        super::overview::overview(self)
-    }
-}

@@ -19,7 +19,7 @@ use crate::output;
 use crate::report::tables::plan::CAPACITY;
 use crate::report::tables::rows::Written;
 use crate::report::tables::writer::Writer;
-use crate::report::{self, Data, Timings, tables};
+use crate::report::{self, Data, Format, Timings, Titles, tables};
 use crate::scenario::{Job, Scenario};
 
 /// So many of a plan's answers are in memory at one time.
@@ -279,8 +279,9 @@ fn conclude(
                 .extend(found.networks.write(folder, &inputs, keeps_table)?);
         }
         let data = Data::read(folder, None)?;
-        results.warnings.extend(data.draw(folder)?);
-        results.overview = data.plain();
+        let warnings = report::render(&data, folder, &[Format::Svg], Titles::Shown)?;
+        results.warnings.extend(warnings);
+        results.overview = report::overview(&data);
     }
     results.keep(found.tables);
     Ok(results)
