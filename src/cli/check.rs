@@ -11,26 +11,23 @@ use crate::input::words::count;
 use crate::report::list_points;
 use crate::report::phrases::grouped;
 use crate::scenario::{Job, Scenario};
-use crate::workflow::forecast::{Forecast, Trials};
+use crate::workflow::forecast::Forecast;
 
-/// Trials end this long after the start. If reading took most of that, they still get the least.
+/// Trials end this long after the command has started.
 const PATIENCE: Duration = Duration::from_millis(1_400);
-const LEAST_PATIENCE: Duration = Duration::from_millis(200);
 /// Work that may take longer than this many seconds gets advice.
 const LONG: f64 = 600.0;
 
 pub fn execute(task: &Task) -> Result<()> {
-    let started = Instant::now();
+    let deadline = Instant::now() + PATIENCE;
     let scenario = Arc::new(task.load_without_fit()?);
-    let deadline = (started + PATIENCE).max(Instant::now() + LEAST_PATIENCE);
     let fit = try_fit(&scenario);
-    let trials = Trials::start(&scenario, deadline);
     for block in scenario.readings() {
         console::print(&console::printable(block))?;
     }
     let labels = scenario.points.iter().map(|point| &point.labels);
     console::print(&format!("{}\n", list_points(labels)))?;
-    let forecast = Forecast::new(&scenario, trials, task.effort.threads());
+    let forecast = Forecast::new(&scenario, task.effort.threads(), deadline);
     match fit.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
         Ok(warnings) => console::warn(&warnings?),
         Err(_) => console::print(
@@ -48,7 +45,7 @@ pub fn execute(task: &Task) -> Result<()> {
     console::print(&console::printable(&verdict))
 }
 
-/// On a thread that is left behind if it takes too long.
+/// Tries whether requests fit on the empty network, on a thread that is abandoned if it takes too long.
 fn try_fit(scenario: &Arc<Scenario>) -> mpsc::Receiver<Result<Vec<String>>> {
     let (sender, receiver) = mpsc::channel();
     let scenario = scenario.clone();
@@ -103,22 +100,38 @@ fn span(range: Range, say: impl Fn(f64) -> String) -> String {
     }
 }
 
+/// The most bytes that this process has held: the points, and the networks and replications of the trials.
+/// Only Linux tells.
+fn peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let kibibytes: f64 = line.split_whitespace().next()?.parse().ok()?;
+    Some(1024.0 * kibibytes)
+}
+
 fn costs(scenario: &Scenario, forecast: &Forecast) -> String {
     let time = if forecast.is_timed {
         format!(
-            "{} on {}",
+            "{} on {}, and then the time to write the results",
             span(forecast.seconds, units::duration),
             count(forecast.threads, "thread")
         )
     } else {
-        let least = units::duration(forecast.seconds.least);
-        format!("more than {least}; the first requests take too long to be timed here")
+        "unknown; the first requests take too long to be timed here".to_owned()
     };
-    let mut text = format!(
-        "Estimates for this machine, with nothing stored yet:\n  time    {time}\n  memory  about {}\n  disk    {}\n",
-        units::bytes(forecast.memory),
-        span(forecast.disk, units::bytes),
-    );
+    let mut text =
+        format!("Estimates for this machine, with nothing stored yet:\n  time    {time}\n");
+    if let Some(bytes) = peak_memory() {
+        text += &format!("  memory  at least {}\n", units::bytes(bytes));
+    }
+    let disk = if forecast.is_timed {
+        span(forecast.disk, units::bytes)
+    } else {
+        format!("at least {}", units::bytes(forecast.disk.least))
+    };
+    text += &format!("  disk    {disk}\n");
     if forecast.seconds.most > LONG {
         text += match scenario.job {
             Job::Plan if scenario.rule.estimator.is_none() => {
