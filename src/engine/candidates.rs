@@ -1,10 +1,8 @@
 //! Routes to choose from, for a decision that is made outside the engine.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::simulation::Simulation;
-use crate::network::{Graph, Hop, NodeId};
+use crate::network::paths::{Search, Weight};
+use crate::network::{Hop, NodeId, Ties};
 use crate::routing::{Algorithm, Query, Route};
 
 /// The search for other trees ends when this many tries in a row have found nothing new.
@@ -104,54 +102,18 @@ fn outline(route: &Route) -> Vec<Vec<Hop>> {
 
 /// A tree that joins the nearest of `drops` again and again, with each fiber's cost times its factor.
 fn grow(query: &Query<'_>, drops: &[NodeId], factors: &[u64]) -> Vec<Hop> {
+    let graph = query.graph;
+    let factor = |hop| factors[graph.fiber(hop).index()];
+    let weigh = |hop| Some(Weight::of(graph.cost(hop).max(1) * factor(hop)));
+    let mut search = Search::default();
     let mut reached = vec![query.source];
-    let mut left = drops.to_vec();
     let mut hops = Vec::new();
-    while !left.is_empty() {
-        let branch = branch_to_nearest(query.graph, &reached, &left, factors);
-        reached.extend(branch.iter().map(|&hop| query.graph.head(hop)));
-        left.retain(|drop| !reached.contains(drop));
-        hops.extend(branch);
+    while let Some(drop) = search.nearest(graph.links(), &reached, Ties::First, weigh, |node| {
+        drops.contains(&node) && !reached.contains(&node)
+    }) {
+        let back: Vec<Hop> = search.path_back(graph.links(), drop).collect();
+        reached.extend(back.iter().map(|&hop| graph.tail(hop)));
+        hops.extend(back.iter().rev().map(|hop| hop.reverse()));
     }
     hops
-}
-
-/// The cheapest way from any of `starts` to any of `ends`, by Dijkstra's algorithm.
-fn branch_to_nearest(
-    graph: &Graph,
-    starts: &[NodeId],
-    ends: &[NodeId],
-    factors: &[u64],
-) -> Vec<Hop> {
-    let mut costs = vec![u64::MAX; graph.nodes().len()];
-    let mut feeders = vec![None; graph.nodes().len()];
-    let mut queue = BinaryHeap::new();
-    for &start in starts {
-        costs[start.index()] = 0;
-        queue.push(Reverse((0, start)));
-    }
-    let nearest = loop {
-        let Reverse((cost, node)) = queue.pop().expect("the ends are connected to the starts");
-        if cost > costs[node.index()] {
-            continue;
-        }
-        if ends.contains(&node) {
-            break node;
-        }
-        for &hop in graph.hops_from(node) {
-            let head = graph.head(hop);
-            let onward = cost + graph.cost(hop).max(1) * factors[graph.fiber(hop).index()];
-            if onward < costs[head.index()] {
-                costs[head.index()] = onward;
-                feeders[head.index()] = Some(hop);
-                queue.push(Reverse((onward, head)));
-            }
-        }
-    };
-    let backward = std::iter::successors(feeders[nearest.index()], |&hop| {
-        feeders[graph.tail(hop).index()]
-    });
-    let mut branch: Vec<Hop> = backward.collect();
-    branch.reverse();
-    branch
 }

@@ -307,6 +307,12 @@ impl Graph {
             .as_ref()
     }
 
+    /// What a [`Search`] runs on.
+    #[inline]
+    pub(crate) fn links(&self) -> &Links {
+        &self.links
+    }
+
     /// Every hop in order, those that are down included.
     pub(crate) fn hops(&self) -> impl ExactSizeIterator<Item = Hop> + use<> {
         (0..self.links.hop_count() as u32).map(Hop)

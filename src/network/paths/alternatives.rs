@@ -6,28 +6,20 @@ use super::links::{Hop, Links, Ties, Weight, mix};
 use super::search::Search;
 use crate::network::NodeId;
 
-/// A hop's lot has this many bits, and a path's sum of them at most this many.
-const LOT_BITS: u32 = 6;
-const LOTS_BITS: u32 = 19;
+/// A hop's random tie-break has this many bits, and their sum over a path at most this many.
+const TIE_BREAK_BITS: u32 = 6;
+const TIE_SUM_BITS: u32 = 19;
 
 /// The order of the fields is the order in which paths are tried.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     weight: Weight,
-    /// The [`precedence`] of each node on the way.
+    /// The [precedence](Links::precedence) of each node of the path.
     nodes: Vec<u32>,
     hops: Vec<Hop>,
 }
 
-/// What decides between two nodes when all else ties.
-fn precedence(links: &Links, node: NodeId) -> u32 {
-    match links.ties {
-        Ties::Balanced => links.rank(node),
-        Ties::First => node.0,
-    }
-}
-
-/// A hop's weight for the paths of one pair. To spread ties, each pair draws its own lots for the hops.
+/// A hop's weight for the paths of one pair. To spread ties, each pair adds its own random tie-break.
 fn weight(links: &Links, from: NodeId, to: NodeId, hop: Hop) -> Weight {
     let mut weight = links.weight(hop);
     if links.ties == Ties::Balanced {
@@ -35,7 +27,7 @@ fn weight(links: &Links, from: NodeId, to: NodeId, hop: Hop) -> Weight {
         let key = nodes
             .iter()
             .fold(0, |key, &node| key << 16 | u64::from(links.rank(node)));
-        weight.second = weight.second << LOTS_BITS | mix(key) >> (64 - LOT_BITS);
+        weight.second = weight.second << TIE_SUM_BITS | mix(key) >> (64 - TIE_BREAK_BITS);
     }
     weight
 }
@@ -48,7 +40,7 @@ pub fn alternatives(links: &Links, shortest: Vec<Hop>, count: usize) -> Vec<Vec<
     let from = links.tail(first);
     let to = links.head(last);
     let weight = |hop| weight(links, from, to, hop);
-    let precedence = |&hop: &Hop| precedence(links, links.head(hop));
+    let precedence = |&hop: &Hop| links.precedence(links.ties, links.head(hop));
     let mut found = vec![shortest];
     let mut candidates = BTreeSet::new();
     let mut search = Search::default();
@@ -67,12 +59,12 @@ pub fn alternatives(links: &Links, shortest: Vec<Hop>, count: usize) -> Vec<Vec<
             let mut hops = root.to_vec();
             let mut node = links.tail(turn);
             while let Some(best) = search.weight(node).filter(|_| node != to) {
-                let way = |hop| Some(weigh(hop)? + search.weight(links.head(hop))?);
+                let through = |hop| Some(weigh(hop)? + search.weight(links.head(hop))?);
                 let onward = links.hops_from(node).iter().copied();
                 let hop = onward
-                    .filter(|&hop| way(hop) == Some(best))
+                    .filter(|&hop| through(hop) == Some(best))
                     .min_by_key(precedence)
-                    .expect("a best way has a first hop");
+                    .expect("a shortest path has a first hop");
                 hops.push(hop);
                 node = links.head(hop);
             }

@@ -43,6 +43,14 @@ pub struct Weight {
     pub second: u64,
 }
 
+impl Weight {
+    /// A weight with no second part.
+    #[inline]
+    pub fn of(cost: u64) -> Self {
+        Self { cost, second: 0 }
+    }
+}
+
 impl Add for Weight {
     type Output = Self;
 
@@ -74,6 +82,8 @@ pub struct Links {
     leaving: Vec<Vec<Hop>>,
     /// Each node's place in an order that comes from the names, and so not from a file's rows.
     ranks: Vec<u32>,
+    /// The nodes in that order.
+    ranked: Vec<NodeId>,
 }
 
 impl Links {
@@ -88,14 +98,20 @@ impl Links {
         for hops in &mut leaving {
             hops.sort_by_key(|hop| heads[hop.index()]);
         }
+        let ranked = ranked(network);
+        let mut ranks = vec![0; ranked.len()];
+        for (rank, node) in (0..).zip(&ranked) {
+            ranks[node.index()] = rank;
+        }
         Self {
             ties,
             counts_hops: true,
             shared,
-            weights: vec![Weight { cost: 1, second: 0 }; network.links.len()],
+            weights: vec![Weight::of(1); network.links.len()],
             heads,
             leaving,
-            ranks: ranks(network),
+            ranks,
+            ranked,
         }
     }
 
@@ -144,6 +160,24 @@ impl Links {
     #[inline]
     pub fn rank(&self, node: NodeId) -> u32 {
         self.ranks[node.index()]
+    }
+
+    /// What decides between two nodes under a rule for `ties`, when all else is equal. The lower one wins.
+    #[inline]
+    pub fn precedence(&self, ties: Ties, node: NodeId) -> u32 {
+        match ties {
+            Ties::Balanced => self.rank(node),
+            Ties::First => node.0,
+        }
+    }
+
+    /// The node that has this [`precedence`](Self::precedence).
+    #[inline]
+    pub fn with_precedence(&self, ties: Ties, precedence: u16) -> NodeId {
+        match ties {
+            Ties::Balanced => self.ranked[usize::from(precedence)],
+            Ties::First => NodeId(precedence.into()),
+        }
     }
 
     /// The fewest hops from `from` to each node, in units of [`HOP`], less a part of a hop where several
@@ -201,15 +235,11 @@ pub fn mix(value: u64) -> u64 {
 }
 
 /// Orders the nodes by a hash of their names, which often follow the map where a hash does not.
-fn ranks(network: &Network) -> Vec<u32> {
-    let mut order: Vec<usize> = (0..network.nodes.len()).collect();
-    order.sort_by_cached_key(|&node| {
-        let name = network.nodes[node].name.bytes();
+fn ranked(network: &Network) -> Vec<NodeId> {
+    let mut order: Vec<NodeId> = (0..network.nodes.len() as u32).map(NodeId).collect();
+    order.sort_by_cached_key(|node| {
+        let name = network.nodes[node.index()].name.bytes();
         name.fold(0, |hash, byte| mix(hash ^ u64::from(byte)))
     });
-    let mut ranks = vec![0; order.len()];
-    for (rank, node) in (0..).zip(order) {
-        ranks[node] = rank;
-    }
-    ranks
+    order
 }

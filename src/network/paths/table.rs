@@ -116,10 +116,10 @@ impl Table {
             row[node.index()] = best.cost.div_ceil(self.unit) as u32;
             let mut alike = 0;
             for &hop in links.hops_from(node) {
-                let way = links.weight(hop) + weight(links.head(hop));
-                if way.cost == best.cost {
-                    choices.hops.extend((way == best).then_some(hop));
-                    alike += usize::from(way == best || links.counts_hops);
+                let through = links.weight(hop) + weight(links.head(hop));
+                if through.cost == best.cost {
+                    choices.hops.extend((through == best).then_some(hop));
+                    alike += usize::from(through == best || links.counts_hops);
                 }
             }
             self.has_ties |= alike > 1;
