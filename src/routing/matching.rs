@@ -2,8 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use rustworkx_core::max_weight_matching::max_weight_matching;
-use rustworkx_core::petgraph::graph::UnGraph;
+use super::blossom;
 
 /// Up to this many vertices, a search over subsets is quicker than the blossom algorithm.
 const SMALL: usize = 18;
@@ -129,51 +128,40 @@ impl Matcher {
         let Self {
             size, ref costs, ..
         } = *self;
-        // The library's choice among equal matchings is not specified. Fixed noise far below one
-        // quantum leaves it a single best one.
-        let weight = |a: usize, b: usize| {
+        // Fixed noise far below one quantum leaves a single best matching, so that the result does not
+        // depend on the order in which the algorithm meets equal edges.
+        let cost = |a: usize, b: usize| {
             let mixed = ((a * size + b) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let noise = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 16;
-            (1i128 << 100) - (i128::from(costs[a * size + b]) << 62) - i128::from(noise)
+            (i128::from(costs[a * size + b]) << 62) + i128::from(noise)
         };
-        let edges =
-            (0..size).flat_map(|a| (a + 1..size).map(move |b| (a as u32, b as u32, weight(a, b))));
-        let graph = UnGraph::<(), i128>::from_edges(edges);
-        let Ok(pairs) = max_weight_matching(
-            &graph,
-            true,
-            |edge| Ok::<_, std::convert::Infallible>(*edge.weight()),
-            false,
-        );
-        self.pairs.extend(pairs.into_iter().map(|(a, b)| Pair {
-            low: a.min(b),
-            high: a.max(b),
-        }));
-        self.pairs.sort_unstable();
+        let partners = blossom::partners(size, cost).into_iter().enumerate();
+        let pairs = partners.map(|(low, high)| Pair { low, high });
+        self.pairs.extend(pairs.filter(|pair| pair.low < pair.high));
     }
 }
 
-/// A way to pair four vertices.
+/// A matching of four vertices.
 #[derive(Clone, Copy)]
-struct Way {
+struct OfFour {
     pairs: [Pair; 2],
     cost: u64,
 }
 
-/// Four and six are the most common numbers of vertices. Their ways are tried in the order of the search
+/// Four and six are the most common numbers of vertices. Their matchings are tried in the order of the search
 /// over subsets, but without a branch.
 #[inline(always)]
-fn best_of_four([a, b, c, d]: [usize; 4], cost: &mut impl FnMut(usize, usize) -> u64) -> Way {
-    let ways = [[a, b, c, d], [a, c, b, d], [a, d, b, c]];
+fn best_of_four([a, b, c, d]: [usize; 4], cost: &mut impl FnMut(usize, usize) -> u64) -> OfFour {
+    let matchings = [[a, b, c, d], [a, c, b, d], [a, d, b, c]];
     let mut best = u64::MAX;
     let mut chosen = 0;
-    for (at, [a, b, c, d]) in ways.into_iter().enumerate() {
+    for (at, [a, b, c, d]) in matchings.into_iter().enumerate() {
         let total = cost(a, b) + cost(c, d);
         chosen = select_unpredictable(total < best, at, chosen);
         best = best.min(total);
     }
-    let [a, b, c, d] = ways[chosen];
-    Way {
+    let [a, b, c, d] = matchings[chosen];
+    OfFour {
         pairs: [Pair { low: a, high: b }, Pair { low: c, high: d }],
         cost: best,
     }
@@ -238,6 +226,19 @@ mod tests {
             matcher.by_blossom();
             prop_assert_eq!(total(&solved), total(&matcher.pairs));
             prop_assert_eq!(matcher.pairs.len(), half);
+        }
+
+        /// Points in clusters of odd size make blossoms within blossoms.
+        #[test]
+        fn the_blossom_algorithm_is_exact_on_clustered_points(points in prop::collection::vec((0..5u64, 0..40u64, 0..40u64), SMALL)) {
+            let cost = |a: usize, b: usize| {
+                let [(p, x, y), (q, u, v)] = [points[a], points[b]];
+                30 * p.abs_diff(q) + x.abs_diff(u) + y.abs_diff(v)
+            };
+            let least: u64 = Matcher::default().solve(SMALL, cost).iter().map(|pair| cost(pair.low, pair.high)).sum();
+            let partners = blossom::partners(SMALL, |a, b| cost(a, b).into());
+            prop_assert!((0..SMALL).all(|a| partners[a] != a && partners[partners[a]] == a));
+            prop_assert_eq!((0..SMALL).map(|a| cost(a, partners[a])).sum::<u64>(), 2 * least);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Routers: from a request to its light-trees.
 
 mod adaptive;
+mod blossom;
 mod circuit;
 mod exact;
 mod kmpr;
