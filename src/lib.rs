@@ -131,6 +131,12 @@ mod workflow;
 #[cfg(test)]
 mod testing;
 
+/// The parts of the router `adaptive`, for the examples that tune and measure it. They may change in any release.
+#[doc(hidden)]
+pub mod tuning {
+    pub use crate::routing::{Adaptive, Admission, WeightSets};
+}
+
 pub use assignment::{Assigner, Claim};
 #[doc(hidden)]
 pub use cli::{command_line, hosted_command_line};

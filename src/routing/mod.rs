@@ -1,6 +1,7 @@
 //! Routers: from a request to its light-trees.
 
 mod adaptive;
+mod admission;
 mod blossom;
 mod circuit;
 mod exact;
@@ -20,6 +21,8 @@ mod steiner;
 mod ties;
 mod trail;
 
+pub use adaptive::{Adaptive, WeightSets};
+pub use admission::Admission;
 pub use needs::Violation;
 pub(crate) use optimal::largest_request as largest_optimal_request;
 pub use route::{LightTree, Route, TreeBuilder};
@@ -133,7 +136,7 @@ impl Algorithm {
             Self::Kmpr => Box::<Fixed<kmpr::Kmpr>>::default(),
             Self::Optimal => Box::<Fixed<optimal::Optimal>>::default(),
             Self::Refined => Box::<Fixed<refined::Refined>>::default(),
-            Self::Adaptive => Box::<adaptive::Adaptive>::default(),
+            Self::Adaptive => Box::<Admission>::default(),
         }
     }
 

@@ -22,8 +22,8 @@ struct Step {
     rest: usize,
 }
 
-/// The least price of serving a set, above [`STEP_BITS`] for the step that starts that. It is one number,
-/// so that two compare with no branch.
+/// The least price of serving a set, shifted left by [`STEP_BITS`], plus the number of the first step of
+/// doing so. It is one number, so that two compare without a branch.
 #[derive(Clone, Copy, Default)]
 pub struct Cover(u64);
 
@@ -152,11 +152,11 @@ impl Family {
     }
 
     /// Puts in `chosen` the groups that serve everyone at least total price, and gives that price. A group
-    /// costs `fee` beside its own price, which is `u32::MAX` if it cannot be served.
+    /// costs `tree_price` beside its own price, which is `u32::MAX` if it cannot be served.
     pub fn cheapest_cover(
         &self,
         prices: &[u32],
-        fee: u32,
+        tree_price: u32,
         covers: &mut Vec<Cover>,
         chosen: &mut Vec<usize>,
     ) -> Option<u64> {
@@ -168,7 +168,7 @@ impl Family {
                 let price = u64::from(prices[step.group]) + covers[step.rest].price();
                 best = best.min(price << STEP_BITS | at);
             }
-            covers[set] = Cover(best + (u64::from(fee) << STEP_BITS));
+            covers[set] = Cover(best + (u64::from(tree_price) << STEP_BITS));
         }
         chosen.clear();
         let all = self.steps.len() - 1;

@@ -1,4 +1,4 @@
-//! The free slots above and below each slot, from which any block's fit and leftovers follow at once.
+//! The free slots above and below each slot, from which any block's fit and the gaps beside it follow at once.
 
 use fearless_simd::Simd;
 
@@ -15,7 +15,7 @@ pub struct Runs {
     pub below: Lanes,
 }
 
-/// They follow from the spectrum alone, but are counted again only on the fibers that have changed.
+/// The runs of all fibers. An update counts them again only on the fibers that have changed.
 #[derive(Default)]
 pub struct Gaps {
     /// By fiber, the masks that were counted.
@@ -69,10 +69,10 @@ impl Runs {
 
 /// What a block pays for the gaps that it leaves at its ends.
 #[derive(Clone, Copy)]
-pub struct Leftover {
+pub struct GapPrices {
     /// For any gap, and again for one narrower than the block.
-    pub loose: u16,
-    pub sliver: u16,
+    pub any_gap: u16,
+    pub narrow_gap: u16,
     /// For each slot of the gap, up to `counted` of them.
     pub per_slot: u16,
     pub counted: u16,
@@ -80,7 +80,7 @@ pub struct Leftover {
     pub split: u16,
 }
 
-impl Leftover {
+impl GapPrices {
     /// At both ends of a block of `width`, wherever it starts.
     #[inline(always)]
     pub fn price<S: Simd>(self, simd: S, runs: &Runs, width: u16) -> Vector<u16, S> {
@@ -88,15 +88,15 @@ impl Leftover {
         let above = runs.above.load(simd).minus(Vector::all(simd, width));
         self.at_end(simd, below, width)
             .plus(self.at_end(simd, above, width))
-            .plus(below.lesser(above).where_any(self.split))
+            .plus(below.min(above).where_any(self.split))
     }
 
     #[inline(always)]
     fn at_end<S: Simd>(self, simd: S, gap: Vector<u16, S>, width: u16) -> Vector<u16, S> {
-        let steps = Vector::all(simd, self.loose).plus(gap.where_below(width, self.sliver));
-        let counted = gap.lesser(Vector::all(simd, self.counted));
+        let steps = Vector::all(simd, self.any_gap).plus(gap.where_below(width, self.narrow_gap));
+        let counted = gap.min(Vector::all(simd, self.counted));
         steps
-            .lesser(gap.where_any(CLOSED))
+            .min(gap.where_any(CLOSED))
             .plus(counted.times(self.per_slot))
     }
 }
@@ -114,7 +114,7 @@ mod tests {
         #![proptest_config(testing::cases(100))]
 
         #[test]
-        fn gates_and_leftovers_match_a_scan_after_any_changes(flips in prop::collection::vec(0..100u16, 1..60), width in 1..40usize) {
+        fn gates_and_gap_prices_match_a_scan_after_any_changes(flips in prop::collection::vec(0..100u16, 1..60), width in 1..40usize) {
             let fiber = FiberId::default();
             let mut spectrum = Spectrum::new(vec![100], Conversion::None);
             let mut gaps = Gaps::default();
@@ -127,7 +127,7 @@ mod tests {
                 gaps.update(&spectrum);
             }
             let is_free = |slot: &usize| spectrum.is_free(fiber, Wavelength(*slot as u16));
-            let leftover = Leftover { loose: 100, sliver: 1000, per_slot: 1, counted: 9, split: 10_000 };
+            let gap_prices = GapPrices { any_gap: 100, narrow_gap: 1000, per_slot: 1, counted: 9, split: 10_000 };
             for slot in 0..128 {
                 let runs = gaps.runs(fiber, slot);
                 let fits = (slot..slot + width).all(|slot| is_free(&slot));
@@ -136,7 +136,7 @@ mod tests {
                 prop_assert_eq!(gate.prices[slot % LANES] == 0, fits);
                 let ends = [(0..slot).rev().take_while(is_free).count(), (slot + width..).take_while(is_free).count()];
                 let price = |gap: usize| gap.min(9) + 100 * usize::from(gap > 0) + 1000 * usize::from((1..width).contains(&gap));
-                vectorized!(simd => priced.set(leftover.price(simd, runs, width as u16)));
+                vectorized!(simd => priced.set(gap_prices.price(simd, runs, width as u16)));
                 let split = if ends.contains(&0) { 0 } else { 10_000 };
                 prop_assert!(!fits || usize::from(priced.prices[slot % LANES]) == price(ends[0]) + price(ends[1]) + split);
             }

@@ -120,14 +120,14 @@ impl<P: Price, S: Simd> Vector<P, S> {
     }
 
     #[inline(always)]
-    pub fn lesser(self, other: Self) -> Self {
+    pub fn min(self, other: Self) -> Self {
         Self(self.0.min(other.0))
     }
 
     /// The lesser of this and `a + b`, in each lane.
     #[inline(always)]
     pub fn or_sum(self, a: Self, b: &Lanes<P>) -> Self {
-        self.lesser(a.plus(b.load(self.0.token())))
+        self.min(a.plus(b.load(self.0.token())))
     }
 
     /// `price` in the lanes in which this [gate](Self::gate) is open, and zero in the others.

@@ -3,32 +3,33 @@
 use crate::network::{FiberId, Graph, Hop};
 use crate::spectrum::Spectrum;
 
-/// Wavelengths are tight, and then scarce, when more than these shares of them are unfed at a node, and
-/// fewer than so many are fed.
-const TIGHT_UNFED: f32 = 0.58;
-const SCARCE_UNFED: f32 = 0.68;
-const FEW_FED: u32 = 24;
+/// A node is *reachable* on a wavelength that is free on two fibers in a row that lead to it. Wavelengths
+/// are tight or scarce if some node is unreachable on more than these shares of them, and is reachable on
+/// fewer than `FEW_REACHABLE`.
+const TIGHT_SHARE: f32 = 0.58;
+const SCARCE_SHARE: f32 = 0.68;
+const FEW_REACHABLE: u32 = 24;
 
 /// How many wavelengths still lead to the node that is worst off.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Supply {
+pub enum Availability {
     #[default]
     Ample,
     Tight,
     Scarce,
 }
 
-/// A link that is up. Its *arc* `i` leaves end `i`, and is its hop `i`.
+/// A link that is up. Its hop `i` leaves its end `i`.
 pub struct Link {
     pub number: usize,
     pub ends: [usize; 2],
     pub fibers: [FiberId; 2],
-    /// That of each arc, and one over it.
+    /// The capacity of each of its hops, and the reciprocal of that.
     capacity: u32,
     step: f32,
-    /// By arc: the share that would be busy with one more wavelength taken.
+    /// By hop: the share that would be busy with one more wavelength taken.
     pub shares: [f32; 2],
-    /// By arc: the wavelengths that are free, and one word of their mask.
+    /// By hop: the wavelengths that are free, and one word of their mask.
     free: [u32; 2],
     words: [u64; 2],
 }
@@ -42,13 +43,13 @@ impl Link {
 /// The fibers at a node.
 #[derive(Clone, Copy, Default)]
 struct Node {
-    /// The busy wavelengths of those in, and of those out.
+    /// The number of busy wavelengths on the fibers into the node, and on those out of it.
     busy: [u32; 2],
-    /// In one word of the masks: the wavelengths that are free on one fiber in, on two, and on one of
-    /// them and a fiber before it.
+    /// In one word of the masks: the wavelengths that are free on at least one fiber into the node, those
+    /// that are free on at least two, and those on which it is reachable.
     once: u64,
     twice: u64,
-    fed: u64,
+    reachable: u64,
 }
 
 #[derive(Default)]
@@ -57,18 +58,15 @@ pub struct Load {
     nodes: Vec<Node>,
     /// By node: one over the capacity of the fibers in, which is also that of those out.
     steps: Vec<f32>,
-    /// By node: the number of `fed` wavelengths in all words.
-    fed_counts: Vec<u32>,
+    /// By node: the number of wavelengths on which it is reachable.
+    reachable_counts: Vec<u32>,
     /// By node: the shares of the fibers in and out that would be busy with one more wavelength taken.
     pub inflows: Vec<f32>,
     pub outflows: Vec<f32>,
-    /// By node: the share of wavelengths that are not `fed`. With converters it is 0.
-    pub unfed: Vec<f32>,
-    /// The share of all capacity that is busy.
-    pub utilization: f32,
-    capacity: u32,
+    /// By node: the share of wavelengths on which it is not reachable. With converters it is 0.
+    pub unreachable: Vec<f32>,
     /// With converters it stays ample.
-    pub supply: Supply,
+    pub availability: Availability,
 }
 
 impl Load {
@@ -94,53 +92,58 @@ impl Load {
             links: up().filter(|&&hop| hop < hop.reverse()).map(link).collect(),
             nodes: vec![Node::default(); nodes],
             steps: graph.nodes().map(step).collect(),
-            fed_counts: vec![0; nodes],
+            reachable_counts: vec![0; nodes],
             inflows: vec![0.0; nodes],
             outflows: vec![0.0; nodes],
-            unfed: vec![0.0; nodes],
-            utilization: 0.0,
-            supply: Supply::Ample,
-            capacity: up().map(capacity).fold(0, u32::saturating_add),
+            unreachable: vec![0.0; nodes],
+            availability: Availability::Ample,
         }
     }
 
     #[inline(always)]
     pub fn update(&mut self, spectrum: &Spectrum) {
-        self.fed_counts.fill(0);
+        self.reachable_counts.fill(0);
         if spectrum.words() == 1 && !spectrum.has_parallel() {
-            self.count_fed(spectrum, 0, |link| link.words.map(u64::count_ones));
+            self.count_reachable(spectrum, 0, |link| link.words.map(u64::count_ones));
         } else {
             let count = |link: &Link| link.fibers.map(|fiber| spectrum.free_count(fiber) as u32);
-            self.count_fed(spectrum, 0, count);
+            self.count_reachable(spectrum, 0, count);
             for word in 1..spectrum.words() {
-                self.count_fed(spectrum, word, |link| link.free);
+                self.count_reachable(spectrum, word, |link| link.free);
             }
         }
-        let mut all_busy = 0;
         let flows = self.inflows.iter_mut().zip(&mut self.outflows);
         for ((inflow, outflow), (node, step)) in flows.zip(self.nodes.iter().zip(&self.steps)) {
             [*inflow, *outflow] = node.busy.map(|busy| (busy + 1) as i32 as f32 * step);
-            all_busy += node.busy[0];
         }
-        self.utilization = all_busy as f32 / self.capacity as f32;
         if !spectrum.converts() {
             let step = 1.0 / spectrum.wavelengths().len() as f32;
-            for (unfed, &fed) in self.unfed.iter_mut().zip(&self.fed_counts) {
-                *unfed = 1.0 - fed as i32 as f32 * step;
+            for (unreachable, &fed) in self.unreachable.iter_mut().zip(&self.reachable_counts) {
+                *unreachable = 1.0 - fed as i32 as f32 * step;
             }
-            let least_fed = self.fed_counts.iter().copied().fold(u32::MAX, u32::min);
-            self.supply = match 1.0 - least_fed as f32 * step {
-                _ if least_fed >= FEW_FED => Supply::Ample,
-                unfed if unfed > SCARCE_UNFED => Supply::Scarce,
-                unfed if unfed > TIGHT_UNFED => Supply::Tight,
-                _ => Supply::Ample,
+            let fewest = self
+                .reachable_counts
+                .iter()
+                .copied()
+                .fold(u32::MAX, u32::min);
+            self.availability = match 1.0 - fewest as f32 * step {
+                _ if fewest >= FEW_REACHABLE => Availability::Ample,
+                unreachable if unreachable > SCARCE_SHARE => Availability::Scarce,
+                unreachable if unreachable > TIGHT_SHARE => Availability::Tight,
+                _ => Availability::Ample,
             };
         }
     }
 
-    /// Counts the wavelengths of one `word` that are fed, and all that are busy, given those `free` on a link.
+    /// Adds the wavelengths of one `word` to the counts of reachable ones, and counts the busy wavelengths
+    /// of all words. `free` gives the number of free wavelengths on each hop of a link.
     #[inline(always)]
-    fn count_fed(&mut self, spectrum: &Spectrum, word: usize, free: impl Fn(&Link) -> [u32; 2]) {
+    fn count_reachable(
+        &mut self,
+        spectrum: &Spectrum,
+        word: usize,
+        free: impl Fn(&Link) -> [u32; 2],
+    ) {
         let nodes = &mut self.nodes[..];
         nodes.fill(Node::default());
         for link in &mut self.links {
@@ -159,14 +162,14 @@ impl Load {
         }
         for link in &self.links {
             for (there, back) in [(0, 1), (1, 0)] {
-                // Light never turns back, so the reverse arc does not count as one before.
+                // Light never turns back, so the reverse hop does not count as one before.
                 let tail = &nodes[link.ends[there]];
                 let before = tail.twice | tail.once & !link.words[back];
-                nodes[link.ends[back]].fed |= link.words[there] & before;
+                nodes[link.ends[back]].reachable |= link.words[there] & before;
             }
         }
-        for (count, node) in self.fed_counts.iter_mut().zip(nodes) {
-            *count += node.fed.count_ones();
+        for (count, node) in self.reachable_counts.iter_mut().zip(nodes) {
+            *count += node.reachable.count_ones();
         }
     }
 }

@@ -3,37 +3,37 @@
 //! Each hop gets a [price](prices) that rises as its fiber fills. A [search] then finds, on every wavelength
 //! at once, the cheapest tree to each group of a [family] of destinations, and the [planner] chooses the
 //! groups that serve everyone most cheaply. When wavelengths are scarce, a [shortlist] decides among a
-//! group's trees. Last, [admission] may refuse the route.
+//! group's trees. The router never refuses a route that it finds; [`Admission`](super::Admission) does that.
 
-mod admission;
 mod family;
 mod gaps;
-mod grain;
 mod grow;
 mod lanes;
+mod link_costs;
 mod load;
-mod outlook;
+mod lookahead;
 mod planner;
+mod precision;
 mod prices;
-mod rates;
 mod reach;
 mod search;
 mod shortlist;
-mod sites;
 mod sweep;
 mod tables;
+mod topology;
 mod tour;
 mod trace;
 mod weights;
 
 use rustc_hash::FxHashMap;
 
-use self::admission::Admission;
 use self::family::Family;
 use self::planner::{GROUP, Planner};
 use self::tables::Effort;
+pub(super) use self::topology::mean_hops;
 use self::tour::Tour;
-use self::weights::Weights;
+pub use self::weights::WeightSets;
+use super::admission::power;
 use super::{Query, Route, Router, room};
 use crate::network::NodeId;
 use crate::spectrum::Spectrum;
@@ -41,13 +41,14 @@ use crate::spectrum::Spectrum;
 /// The search plans for this many destinations at a time, at most.
 const WINDOW: usize = 16;
 
-/// What the last free transmitter but one costs, in hops, and the factor for each further one.
+/// With s spare transmitters at the source, a tree costs `TRANSMITTER · TRANSMITTER_DECAY^(s − 1)` more.
 const TRANSMITTER: f32 = 40.0;
 const TRANSMITTER_DECAY: f32 = 0.85;
 /// The price of a transmitter that the source does not have, which outweighs that of any tree.
 const NO_TRANSMITTER: f32 = 1e5;
 
-/// It keeps scratch space and facts of the network, but nothing of earlier requests.
+/// The router `adaptive`, without its admission rule. It keeps scratch space and facts of the network, but
+/// nothing of earlier requests.
 #[derive(Default)]
 pub struct Adaptive {
     families: Families,
@@ -57,7 +58,7 @@ pub struct Adaptive {
     open: Vec<NodeId>,
     tour: Tour,
     planner: Planner,
-    admission: Admission,
+    weights: WeightSets,
 }
 
 #[derive(Default)]
@@ -80,7 +81,7 @@ impl Families {
         } else {
             WINDOW / k * k
         };
-        let gaps = effort > Effort::Hasty;
+        let gaps = effort > Effort::Low;
         let family = self
             .known
             .entry((size, k, gaps))
@@ -91,23 +92,29 @@ impl Families {
 
 impl Router for Adaptive {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
-        self.find(query, route);
-        let admission = self.admission;
-        let utilization = self.planner.prices.tariff.load.utilization;
-        if admission.refuses(query, route, utilization, || self.fewest_hops(query)) {
-            route.clear();
-        }
+        self.search(query, route);
+    }
+
+    fn knows_slots(&self) -> bool {
+        true
     }
 }
 
 impl Adaptive {
-    fn find(&mut self, query: &Query<'_>, route: &mut Route) {
+    /// The router with other weights than the built-in ones.
+    pub fn with_weights(weights: WeightSets) -> Self {
+        Self {
+            weights,
+            ..Self::default()
+        }
+    }
+
+    fn search(&mut self, query: &Query<'_>, route: &mut Route) {
         if self.view.is_none() {
             self.planner = Planner::new(query);
-            self.admission = Admission::new(query.graph);
         }
-        let weights = Weights::of(query);
-        self.planner.prices.tariff.set_weights(weights, query.graph);
+        let weights = self.weights.select(query);
+        self.planner.prices.costs.set_weights(weights, query.graph);
         let view = room::copy(&mut self.view, query);
         self.tour.find(query, &mut self.open);
         loop {
@@ -118,8 +125,9 @@ impl Adaptive {
                 destinations,
                 ..*query
             };
-            let fee = weights.tree + transmitter_price(query, route.trees().len(), self.open.len());
-            if !self.planner.plan(&window, family, fee, effort) {
+            let tree_price =
+                weights.tree + transmitter_price(query, route.trees().len(), self.open.len());
+            if !self.planner.plan(&window, family, tree_price, effort) {
                 return route.clear();
             }
             let rest = Query {
@@ -134,8 +142,8 @@ impl Adaptive {
         }
     }
 
-    /// About the hops that the request would take on an empty network.
-    fn fewest_hops(&mut self, query: &Query<'_>) -> usize {
+    /// About the fewest hops that the request could take on an empty network. Call it after routing.
+    pub(super) fn fewest_hops(&mut self, query: &Query<'_>) -> usize {
         if let [only] = query.destinations {
             return query.graph.hop_count(query.source, *only);
         }
@@ -143,7 +151,7 @@ impl Adaptive {
         let mut open = &self.open[..];
         let mut hops = 0;
         while !open.is_empty() {
-            let (destinations, family) = self.families.window(open, query.k, Effort::Usual);
+            let (destinations, family) = self.families.window(open, query.k, Effort::Medium);
             hops += self.planner.fewest_hops(
                 &Query {
                     destinations,
@@ -157,14 +165,14 @@ impl Adaptive {
     }
 }
 
-/// What one more tree than needed costs at the source, when `trees` are placed and `open` destinations are not.
+/// What a tree pays for its transmitter, when `trees` trees are placed and `open` destinations are unserved.
 fn transmitter_price(query: &Query<'_>, trees: usize, open: usize) -> f32 {
     let Some(free) = query.transceivers.transmitters(query.source) else {
         return 0.0;
     };
     match free.saturating_sub(trees + open.div_ceil(query.k)) {
         0 => NO_TRANSMITTER,
-        spare => TRANSMITTER * admission::power(TRANSMITTER_DECAY, spare - 1),
+        spare => TRANSMITTER * power(TRANSMITTER_DECAY, spare - 1),
     }
 }
 

@@ -6,11 +6,11 @@ use std::hint::select_unpredictable;
 use rustc_hash::FxHashMap;
 
 use super::family::{Cover, Family};
-use super::grain::{Grain, Sieve};
 use super::grow;
 use super::lanes::{LANES, Lanes};
-use super::load::Supply;
-use super::outlook;
+use super::load::Availability;
+use super::lookahead;
+use super::precision::{Precision, PrecisionSelector};
 use super::prices::{Band, Prices};
 use super::reach::{self, Reach};
 use super::search::Search;
@@ -25,31 +25,31 @@ use crate::spectrum::{Block, Spectrum, Wavelength};
 pub const GROUP: usize = 8;
 /// The sweeps kept in memory have at most this many hops in all.
 const KEPT_HOPS: usize = 1 << 20;
-/// Where the mean path has more hops, the cheapest trees often turn back, and a hasty search misses them.
+/// Where the mean path has more hops, the cheapest trees often turn back, and a search with low effort misses them.
 const SHORT_PATHS: f32 = 3.0;
 
 /// One attempt at a plan.
 #[derive(Clone, Copy, PartialEq)]
 struct Attempt {
     effort: Effort,
-    grain: Grain,
-    /// Whether to seek the fewest km, the only way that a modulation may reach along, and not the least price.
+    precision: Precision,
+    /// Whether to minimize km in place of the price. A modulation may reach along the shortest path only.
     by_length: bool,
 }
 
 #[derive(Default)]
 pub struct Planner {
     pub prices: Prices,
-    sieve: Sieve,
+    selector: PrecisionSelector,
     reach: Reach,
     /// By source.
     sweeps: FxHashMap<NodeId, Sweep>,
     searches: Vec<Search>,
     /// For each group: its least price, and the search that found it.
     least: Vec<u32>,
-    finders: Vec<u32>,
-    /// Whether any search is noted in those.
-    has_notes: bool,
+    best_searches: Vec<u32>,
+    /// Whether any search has been recorded in `least` and `best_searches`.
+    has_results: bool,
     covers: Vec<Cover>,
     chosen: Vec<usize>,
     drops: Vec<NodeId>,
@@ -63,7 +63,7 @@ impl Planner {
     pub fn new(query: &Query<'_>) -> Self {
         Self {
             prices: Prices::new(query),
-            sieve: Sieve::new(query.graph),
+            selector: PrecisionSelector::new(query.graph),
             ..Self::default()
         }
     }
@@ -71,31 +71,37 @@ impl Planner {
     /// Prices the hops for a plan on `spectrum`, and gives the effort that it is worth.
     pub fn assess(&mut self, graph: &Graph, spectrum: &Spectrum) -> Effort {
         self.prices.update(spectrum);
-        let tariff = &self.prices.tariff;
-        let has_outlook = !spectrum.converts()
-            && tariff.weights.packing.is_none()
-            && graph.nodes().len() <= outlook::MOST_NODES;
-        self.scarce = has_outlook && tariff.load.supply == Supply::Scarce;
-        // Care pays only as wavelengths run short, which is not known without an outlook.
-        match tariff.load.supply {
-            _ if !has_outlook => Effort::Usual,
-            Supply::Ample if self.sieve.mean_hops <= SHORT_PATHS => Effort::Hasty,
-            Supply::Ample | Supply::Tight | Supply::Scarce => Effort::Thorough,
+        let costs = &self.prices.costs;
+        let has_lookahead = !spectrum.converts()
+            && costs.weights.packing.is_none()
+            && graph.nodes().len() <= lookahead::MOST_NODES;
+        self.scarce = has_lookahead && costs.load.availability == Availability::Scarce;
+        // A high effort pays only when wavelengths run short. That is judged only where a lookahead is possible.
+        match costs.load.availability {
+            _ if !has_lookahead => Effort::Medium,
+            Availability::Ample if self.selector.mean_hops <= SHORT_PATHS => Effort::Low,
+            Availability::Ample | Availability::Tight | Availability::Scarce => Effort::High,
         }
     }
 
-    /// Chooses groups for all of the query's destinations, if each can be reached. A tree costs `fee`
+    /// Chooses groups for all of the query's destinations, if each can be reached. A tree costs `tree_price`
     /// beside its hops.
-    pub fn plan(&mut self, query: &Query<'_>, family: &Family, fee: f32, effort: Effort) -> bool {
-        let fee = (fee * self.prices.unit) as u32;
+    pub fn plan(
+        &mut self,
+        query: &Query<'_>,
+        family: &Family,
+        tree_price: f32,
+        effort: Effort,
+    ) -> bool {
+        let tree_price = (tree_price * self.prices.unit) as u32;
         let first = Attempt {
             effort,
-            grain: self.sieve.grain(query, &self.prices),
+            precision: self.selector.select(query, &self.prices),
             by_length: false,
         };
         let careful = Attempt {
-            effort: Effort::Thorough,
-            grain: Grain::Fine,
+            effort: Effort::High,
+            precision: Precision::Fine,
             by_length: false,
         };
         let shortest = Attempt {
@@ -103,11 +109,11 @@ impl Planner {
             ..careful
         };
         let mut tries = |attempt| {
-            self.forget(family);
+            self.reset(family);
             for block in reach::blocks(query) {
                 self.search_block(query, family, block, attempt);
             }
-            self.choose(family, fee).is_some()
+            self.choose(family, tree_price).is_some()
         };
         tries(first)
             || first != careful && tries(careful)
@@ -116,20 +122,20 @@ impl Planner {
 
     /// The hops that the query's destinations would take on an empty network.
     pub fn fewest_hops(&mut self, query: &Query<'_>, family: &Family) -> usize {
-        self.forget(family);
-        let number = self.spare_search(query, Band { first: 0, width: 1 }, Grain::Fine);
+        self.reset(family);
+        let number = self.spare_search(query, Band { first: 0, width: 1 }, Precision::Fine);
         self.searches[number].fine.weights.fill(Lanes::all(1));
-        self.run(number, query, family, Effort::Usual);
-        self.note(number);
+        self.run(number, query, family, Effort::Medium);
+        self.record(number);
         self.choose(family, 0).map_or(0, |hops| hops as usize)
     }
 
-    fn forget(&mut self, family: &Family) {
-        self.has_notes = false;
+    fn reset(&mut self, family: &Family) {
+        self.has_results = false;
         self.least.clear();
         self.least.resize(family.groups.len(), u32::MAX);
-        self.finders.clear();
-        self.finders.resize(family.groups.len(), u32::MAX);
+        self.best_searches.clear();
+        self.best_searches.resize(family.groups.len(), u32::MAX);
     }
 
     /// Finds the cheapest trees that take `block`, wherever it starts.
@@ -145,7 +151,7 @@ impl Planner {
         if limited {
             self.reach.set(query, block.reach, attempt.by_length);
         }
-        // Beyond the last wavelength in use, one more does as well as any.
+        // All wavelengths above the last one in use are alike, so only the first of them is searched.
         let last_used = spectrum.usages().iter().rposition(|&usage| usage > 0);
         let useful = last_used
             .map_or(1, |last| last + 2)
@@ -155,17 +161,17 @@ impl Planner {
                 first,
                 width: block.slots,
             };
-            let number = self.spare_search(query, band, attempt.grain);
+            let number = self.spare_search(query, band, attempt.precision);
             let Search { fine, coarse, .. } = &mut self.searches[number];
-            match attempt.grain {
-                Grain::Fine => self.prices.weigh(spectrum, band, &mut fine.weights),
-                Grain::Coarse { step } => {
+            match attempt.precision {
+                Precision::Fine => self.prices.weigh(spectrum, band, &mut fine.weights),
+                Precision::Coarse { step } => {
                     self.prices
                         .weigh_coarsely(spectrum, band, step, &mut coarse.weights)
                 }
             }
             if limited {
-                self.reach.add_tolls(&mut fine.weights);
+                self.reach.add_surcharges(&mut fine.weights);
             }
             self.run(number, query, family, attempt.effort);
             if limited {
@@ -174,18 +180,18 @@ impl Planner {
                         .check(&mut self.searches[number], query, family, group, least);
                 }
             }
-            self.note(number);
+            self.record(number);
         }
     }
 
-    /// Gives `band` a search that holds no group's best tree.
-    fn spare_search(&mut self, query: &Query<'_>, band: Band, grain: Grain) -> usize {
-        let is_spare = |search: &u32| !self.has_notes || !self.finders.contains(search);
+    /// Starts a search of `band`, in the memory of an earlier one that holds no group's best tree.
+    fn spare_search(&mut self, query: &Query<'_>, band: Band, precision: Precision) -> usize {
+        let is_spare = |search: &u32| !self.has_results || !self.best_searches.contains(search);
         let spare = (0..).find(is_spare).unwrap_or(0) as usize;
         if spare == self.searches.len() {
             self.searches.push(Search::default());
         }
-        self.searches[spare].start(band, grain, query.graph.hops().len());
+        self.searches[spare].start(band, precision, query.graph.hops().len());
         spare
     }
 
@@ -200,21 +206,26 @@ impl Planner {
         self.searches[number].run(query, family, sweep, effort);
     }
 
-    /// Notes the groups that a search serves best.
-    fn note(&mut self, number: usize) {
+    /// Records the groups for which this search has the cheapest tree so far.
+    fn record(&mut self, number: usize) {
         let prices = &self.searches[number].prices;
-        for ((least, finder), &price) in self.least.iter_mut().zip(&mut self.finders).zip(prices) {
-            *finder = select_unpredictable(price < *least, number as u32, *finder);
+        for ((least, best_search), &price) in self
+            .least
+            .iter_mut()
+            .zip(&mut self.best_searches)
+            .zip(prices)
+        {
+            *best_search = select_unpredictable(price < *least, number as u32, *best_search);
             *least = price.min(*least);
         }
-        self.has_notes = true;
+        self.has_results = true;
     }
 
-    fn choose(&mut self, family: &Family, fee: u32) -> Option<u64> {
-        family.cheapest_cover(&self.least, fee, &mut self.covers, &mut self.chosen)
+    fn choose(&mut self, family: &Family, tree_price: u32) -> Option<u64> {
+        family.cheapest_cover(&self.least, tree_price, &mut self.covers, &mut self.chosen)
     }
 
-    /// Adds the chosen groups' trees, the dearest first, until one no longer fits. Gives their drops.
+    /// Adds the chosen groups' trees, the most expensive first, until one no longer fits. Returns their drops.
     pub fn place(
         &mut self,
         query: &Query<'_>,
@@ -231,15 +242,15 @@ impl Planner {
                 self.add_tree(query, family, group, false, view, route);
             }
         } else if self.scarce {
-            outlook::survey(
-                &mut self.shortlist.outlook,
+            lookahead::count_connections(
+                &mut self.shortlist.lookahead,
                 query.graph,
                 view,
                 &self.sweeps[&query.source],
             );
 
             for at in 0..self.chosen.len() {
-                if !self.add_least_harmful(query, family, self.chosen[at], view, route) {
+                if !self.add_from_shortlist(query, family, self.chosen[at], view, route) {
                     break;
                 }
             }
@@ -254,7 +265,7 @@ impl Planner {
     }
 
     /// Books the best tree of the shortlist for `group`, if any fits.
-    fn add_least_harmful(
+    fn add_from_shortlist(
         &mut self,
         query: &Query<'_>,
         family: &Family,
@@ -266,7 +277,7 @@ impl Planner {
             spectrum: view,
             ..*query
         };
-        let search = &mut self.searches[self.finders[group] as usize];
+        let search = &mut self.searches[self.best_searches[group] as usize];
         self.shortlist
             .draw(&now, family, group, search, self.prices.unit);
         let Some(tree) = self.shortlist.best(&now, &self.sweeps[&query.source]) else {
@@ -288,7 +299,7 @@ impl Planner {
         view: &mut Spectrum,
         route: &mut Route,
     ) -> bool {
-        let search = &mut self.searches[self.finders[group] as usize];
+        let search = &mut self.searches[self.best_searches[group] as usize];
         let Band { first, width } = search.band;
         let lane = search.best_lane(group);
         let wavelength = (!view.converts()).then_some(Wavelength((first + lane) as u16));

@@ -1,6 +1,6 @@
 //! Keeps trees within the reach of a modulation.
 //!
-//! The search knows prices but not lengths. So hops that no way within reach can use are closed before
+//! The search knows prices but not lengths. So hops that no path within reach can use are closed before
 //! it, and the trees that it finds are measured after it.
 
 use super::family::Family;
@@ -19,7 +19,8 @@ fn within(km: f32, reach: f64) -> bool {
     f64::from(km) <= reach * (1.0 + 1e-6)
 }
 
-/// The blocks worth a search: those that reach some destination, and of equal width the farthest.
+/// The blocks worth a search: those that reach some destination. Of blocks of equal width, only the one
+/// with the longest reach is listed.
 pub fn blocks<'a>(query: &Query<'a>) -> impl Iterator<Item = Block<'a>> {
     let mut blocks = query.bandwidth.blocks().peekable();
     std::iter::from_fn(move || {
@@ -41,9 +42,9 @@ pub fn blocks<'a>(query: &Query<'a>) -> impl Iterator<Item = Block<'a>> {
 
 #[derive(Default)]
 pub struct Reach {
-    /// By hop: closed if it is out of reach, and else its length where that counts.
-    tolls: Vec<u16>,
-    /// Whether the tolls replace the prices.
+    /// By hop: `CLOSED` if no path within reach uses it. Otherwise its scaled length under `by_length`, or 0.
+    surcharges: Vec<u16>,
+    /// Whether the surcharges replace the prices.
     by_length: bool,
     tree: Route,
     drops: Vec<NodeId>,
@@ -53,40 +54,40 @@ impl Reach {
     /// Prepares the searches for a `reach` in km. With `by_length` they find the shortest trees, not the cheapest.
     pub fn set(&mut self, query: &Query<'_>, reach: f64, by_length: bool) {
         let graph = query.graph;
-        let full_toll = if by_length { 50_000.0 } else { 0.0 };
+        let at_full_reach = if by_length { 50_000.0 } else { 0.0 };
         let from_source = graph.kilometers(query.source);
         self.by_length = by_length;
-        self.tolls.clear();
-        self.tolls.extend(graph.hops().map(|hop| {
+        self.surcharges.clear();
+        self.surcharges.extend(graph.hops().map(|hop| {
             let km = graph.length(hop) as f32;
             let onward = query
                 .destinations
                 .iter()
                 .map(|&drop| graph.kilometers(drop)[graph.head(hop).index()]);
-            let way =
+            let path =
                 from_source[graph.tail(hop).index()] + km + onward.fold(f32::INFINITY, f32::min);
-            if within(way, reach) {
-                (full_toll * km / reach as f32) as u16
+            if within(path, reach) {
+                (at_full_reach * km / reach as f32) as u16
             } else {
                 CLOSED
             }
         }));
     }
 
-    pub fn add_tolls(&self, hops: &mut [Lanes]) {
+    pub fn add_surcharges(&self, hops: &mut [Lanes]) {
         vectorized!(simd => {
-            for (prices, &toll) in hops.iter_mut().zip(&self.tolls) {
+            for (prices, &surcharge) in hops.iter_mut().zip(&self.surcharges) {
                 let mut price = prices.load(simd);
                 if self.by_length {
                     price = Vector::gate(simd, !price.lanes_with(CLOSED)).plus(Vector::all(simd, 1));
                 }
-                prices.set(price.plus(Vector::all(simd, toll)));
+                prices.set(price.plus(Vector::all(simd, surcharge)));
             }
         });
     }
 
-    /// Drops the trees to `group` that are too long for the search's band, until its cheapest is not or
-    /// costs `enough`.
+    /// Rules out the cheapest tree to `group` while it is too long for the width of the search's band. Stops
+    /// early once the price is at least `enough`, that of a tree found before.
     pub fn check(
         &mut self,
         search: &mut Search,

@@ -1,10 +1,10 @@
-//! The trees of one band, in lanes of either grain.
+//! The trees of one band, in lanes of either precision.
 
 use std::hint::select_unpredictable;
 
 use super::family::Family;
-use super::grain::Grain;
 use super::lanes::{Lanes, Price};
+use super::precision::Precision;
 use super::prices::Band;
 use super::sweep::Sweep;
 use super::tables::{Effort, Tables};
@@ -17,7 +17,7 @@ use crate::simd::vectorized;
 pub struct Search {
     pub band: Band,
     /// Which of the tables are in use.
-    grain: Grain,
+    precision: Precision,
     pub fine: Tables<u16>,
     pub coarse: Tables<u8>,
     /// Each group's least price as in a fine lane, for all of its slots; `u32::MAX` if it has no tree.
@@ -26,7 +26,7 @@ pub struct Search {
 }
 
 impl Search {
-    /// The weights in the tables must be set.
+    /// Prices every group. The hops' weights in the tables must be set first.
     pub fn run(&mut self, query: &Query<'_>, family: &Family, sweep: &Sweep, effort: Effort) {
         let factor = self.factor();
         let Self {
@@ -36,14 +36,14 @@ impl Search {
             ..
         } = self;
         prices.resize(family.groups.len(), 0);
-        match self.grain {
-            Grain::Fine => vectorized!(simd => {
+        match self.precision {
+            Precision::Fine => vectorized!(simd => {
                 fine.fill(simd, query, family, sweep, effort);
                 for (price, total) in prices.iter_mut().zip(&fine.totals) {
                     *price = scaled(total.load(simd).least(), factor);
                 }
             }),
-            Grain::Coarse { .. } => vectorized!(simd => {
+            Precision::Coarse { .. } => vectorized!(simd => {
                 coarse.fill(simd, query, family, sweep, effort);
                 for (price, total) in prices.iter_mut().zip(&coarse.totals) {
                     *price = scaled(total.load(simd).least(), factor);
@@ -52,30 +52,30 @@ impl Search {
         }
     }
 
-    /// From a lane's number to a price.
+    /// What turns the number in a lane into a price.
     fn factor(&self) -> u32 {
-        match self.grain {
-            Grain::Fine => self.band.width as u32,
-            Grain::Coarse { step } => step.into(),
+        match self.precision {
+            Precision::Fine => self.band.width as u32,
+            Precision::Coarse { step } => step.into(),
         }
     }
 
-    /// Readies the tables of `grain` for the weights of so many `hops`.
-    pub fn start(&mut self, band: Band, grain: Grain, hops: usize) {
+    /// Selects the band and the precision, and makes room for the weights of `hops` hops.
+    pub fn start(&mut self, band: Band, precision: Precision, hops: usize) {
         self.band = band;
-        self.grain = grain;
-        match grain {
-            Grain::Fine => self.fine.weights.resize(hops, Lanes::CLOSED),
-            Grain::Coarse { .. } => self.coarse.weights.resize(hops, Lanes::CLOSED),
+        self.precision = precision;
+        match precision {
+            Precision::Fine => self.fine.weights.resize(hops, Lanes::CLOSED),
+            Precision::Coarse { .. } => self.coarse.weights.resize(hops, Lanes::CLOSED),
         }
     }
 
     /// Rules out the tree to `group` in `lane`.
     pub fn close(&mut self, group: usize, lane: usize) {
         let factor = self.factor();
-        self.prices[group] = match self.grain {
-            Grain::Fine => scaled(close(&mut self.fine.totals[group], lane), factor),
-            Grain::Coarse { .. } => scaled(close(&mut self.coarse.totals[group], lane), factor),
+        self.prices[group] = match self.precision {
+            Precision::Fine => scaled(close(&mut self.fine.totals[group], lane), factor),
+            Precision::Coarse { .. } => scaled(close(&mut self.coarse.totals[group], lane), factor),
         };
     }
 
@@ -86,9 +86,9 @@ impl Search {
 
     /// The lowest lane in which `group` has its least price.
     pub fn best_lane(&self, group: usize) -> usize {
-        match self.grain {
-            Grain::Fine => best_lane(&self.fine.totals[group]),
-            Grain::Coarse { .. } => best_lane(&self.coarse.totals[group]),
+        match self.precision {
+            Precision::Fine => best_lane(&self.fine.totals[group]),
+            Precision::Coarse { .. } => best_lane(&self.coarse.totals[group]),
         }
     }
 
@@ -102,15 +102,15 @@ impl Search {
         tree: &mut TreeBuilder<'_>,
     ) {
         let path = &mut self.path;
-        match self.grain {
-            Grain::Fine => Lane {
+        match self.precision {
+            Precision::Fine => Lane {
                 tables: &self.fine,
                 query,
                 family,
                 lane,
             }
             .trace(group, path, tree),
-            Grain::Coarse { .. } => Lane {
+            Precision::Coarse { .. } => Lane {
                 tables: &self.coarse,
                 query,
                 family,
@@ -127,7 +127,7 @@ fn scaled<P: Price>(least: P, factor: u32) -> u32 {
     select_unpredictable(least == P::CLOSED, u32::MAX, u32::from(number) * factor)
 }
 
-/// Gives the least price that is left.
+/// Closes one lane, and returns the least price of the others.
 fn close<P: Price>(totals: &mut Lanes<P>, lane: usize) -> P {
     totals.prices[lane] = P::CLOSED;
     vectorized!(simd => totals.load(simd).least())

@@ -1,30 +1,30 @@
 //! The last choice when wavelengths are scarce: among a group's trees on its cheapest few wavelengths.
 
 use super::family::Family;
-use super::outlook::{self, Outlook};
+use super::lookahead::{self, Lookahead};
 use super::search::Search;
 use super::sweep::Sweep;
 use crate::network::NodeId;
 use crate::routing::{LightTree, Query, Route};
 use crate::spectrum::Wavelength;
 
-/// It has at most this many trees, which cost at most this many times the cheapest.
+/// The shortlist has at most `LENGTH` trees, which cost at most `MARGIN` times the cheapest.
 const LENGTH: usize = 3;
 const MARGIN: f32 = 1.3;
-/// The hops that it is worth to keep every pair of nodes connected, at a stake of 1.
-const HARM: f32 = 720.0;
+/// A tree's penalty is added to its price with the factor `PENALTY / nodes²`.
+const PENALTY: f32 = 720.0;
 
 #[derive(Default)]
 pub struct Shortlist {
-    pub outlook: Outlook,
+    pub lookahead: Lookahead,
     trees: Route,
-    /// By tree, in hops.
+    /// By tree.
     prices: Vec<f32>,
     drops: Vec<NodeId>,
 }
 
 impl Shortlist {
-    /// Takes from `search` the cheapest trees to `group` that still fit. `unit` is a hop in its prices.
+    /// Takes from `search` the cheapest trees to `group` that still fit. `unit` is its number for a price of 1.
     pub fn draw(
         &mut self,
         query: &Query<'_>,
@@ -36,8 +36,8 @@ impl Shortlist {
         family.groups[group].list(query.destinations, &mut self.drops);
         self.trees.clear();
         self.prices.clear();
-        let dearest = (search.prices[group] as f32 * MARGIN) as u32;
-        while self.prices.len() < LENGTH && search.prices[group] <= dearest {
+        let ceiling = (search.prices[group] as f32 * MARGIN) as u32;
+        while self.prices.len() < LENGTH && search.prices[group] <= ceiling {
             let lane = search.best_lane(group);
             let wavelength = Wavelength((search.band.first + lane) as u16);
             let mut tree = self.trees.tree(query);
@@ -58,19 +58,19 @@ impl Shortlist {
         }
     }
 
-    /// The tree whose price and harm to later requests are least together.
+    /// The tree with the least sum of price and penalty.
     pub fn best(&mut self, query: &Query<'_>, sweep: &Sweep) -> Option<LightTree<'_>> {
         if self.prices.len() > 1 {
-            outlook::judge(
-                &mut self.outlook,
+            lookahead::evaluate(
+                &mut self.lookahead,
                 query.graph,
                 query.spectrum,
                 sweep,
                 &self.trees,
             );
-            let weight = HARM / query.graph.nodes().len().pow(2) as f32;
-            for (price, harm) in self.prices.iter_mut().zip(&self.outlook.harms) {
-                *price += weight * harm;
+            let weight = PENALTY / query.graph.nodes().len().pow(2) as f32;
+            for (price, penalty) in self.prices.iter_mut().zip(&self.lookahead.penalties) {
+                *price += weight * penalty;
             }
         }
         let priced = self.trees.trees().zip(&self.prices);

@@ -15,7 +15,8 @@ struct Exit {
     neighbor: u32,
 }
 
-/// A node and three of its hops. A short step repeats a hop, so that a sweep is one flat loop.
+/// A node and three of its hops. A node with fewer hops repeats one, and a node with more has several
+/// steps, so that a sweep is one flat loop.
 #[derive(Clone, Copy)]
 struct Step {
     node: u32,
@@ -70,14 +71,14 @@ impl Sweep {
             for step in &self.steps {
                 step.take(simd, weights, values);
             }
-            if effort == Effort::Hasty {
+            if effort == Effort::Low {
                 return;
             }
             let mut gains = Vector::all(simd, P::ZERO);
             for step in self.steps.iter().rev() {
                 gains = gains.plus(step.take(simd, weights, values));
             }
-            if effort == Effort::Usual || gains.lanes_with(P::ZERO) == u32::MAX {
+            if effort == Effort::Medium || gains.lanes_with(P::ZERO) == u32::MAX {
                 return;
             }
         }

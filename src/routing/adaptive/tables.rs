@@ -24,12 +24,12 @@ pub struct Tables<P> {
 /// Which trees a search tries. Each level has those of the one before.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Effort {
-    /// Those whose branches lead steadily away from the source.
-    Hasty,
+    /// Trees whose branches lead steadily away from the source.
+    Low,
     /// Also those whose last branches turn back toward it.
-    Usual,
+    Medium,
     /// Also those whose other branches do, and every path to a single destination.
-    Thorough,
+    High,
 }
 
 impl<P: Price> Tables<P> {
@@ -81,9 +81,9 @@ impl<P: Price> Tables<P> {
             }
             if groups[0].is_part {
                 let (sweeps, turning) = match (effort, level.start == 0) {
-                    (Effort::Hasty, _) | (Effort::Usual, false) => (1, false),
-                    (Effort::Usual, true) | (Effort::Thorough, false) => (1, true),
-                    (Effort::Thorough, true) => (2, true),
+                    (Effort::Low, _) | (Effort::Medium, false) => (1, false),
+                    (Effort::Medium, true) | (Effort::High, false) => (1, true),
+                    (Effort::High, true) => (2, true),
                 };
                 for _ in 0..sweeps {
                     sweep.gather(simd, weights, rows, nodes, turning);

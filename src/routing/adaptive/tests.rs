@@ -8,12 +8,12 @@ use crate::testing;
 /// Takes each slot of `empty` with a chance of so many `tenths`.
 fn loaded(empty: &Spectrum, tenths: u64, seed: u64) -> Spectrum {
     let mut spectrum = empty.clone();
-    let mut lot = seed;
+    let mut draw = seed;
     for fiber in empty.fibers() {
         for slot in empty.wavelengths() {
             for _ in 0..empty.parallel(fiber) {
-                lot = mix(lot);
-                if lot % 10 < tenths {
+                draw = mix(draw);
+                if draw % 10 < tenths {
                     spectrum.take(fiber, slot);
                 }
             }
@@ -49,16 +49,20 @@ fn coarse_lanes_find_trees_nearly_as_cheap_as_fine_ones() {
         nodes.sort_by_key(|node| mix(seed << 8 | node.index() as u64));
         let query = Query::new(&graph, &spectrum, nodes[0], &nodes[1..6], 4);
         let mut prices = prices::Prices::new(&query);
-        prices.tariff.set_weights(Weights::of(&query), &graph);
+        prices
+            .costs
+            .set_weights(WeightSets::default().select(&query), &graph);
         prices.update(&spectrum);
-        let coarse_grain = grain::Sieve::new(&graph).grain(&query, &prices);
-        assert!(coarse_grain != grain::Grain::Fine);
-        let [fine, coarse] = [grain::Grain::Fine, coarse_grain].map(|grain| {
+        let selected = precision::PrecisionSelector::new(&graph).select(&query, &prices);
+        assert!(selected != precision::Precision::Fine);
+        let [fine, coarse] = [precision::Precision::Fine, selected].map(|precision| {
             let mut search = search::Search::default();
-            search.start(band, grain, graph.hops().len());
-            match grain {
-                grain::Grain::Fine => prices.weigh(&spectrum, band, &mut search.fine.weights),
-                grain::Grain::Coarse { step } => {
+            search.start(band, precision, graph.hops().len());
+            match precision {
+                precision::Precision::Fine => {
+                    prices.weigh(&spectrum, band, &mut search.fine.weights)
+                }
+                precision::Precision::Coarse { step } => {
                     prices.weigh_coarsely(&spectrum, band, step, &mut search.coarse.weights)
                 }
             }
@@ -66,7 +70,7 @@ fn coarse_lanes_find_trees_nearly_as_cheap_as_fine_ones() {
                 &query,
                 &family,
                 &sweep::Sweep::new(&graph, query.source),
-                Effort::Thorough,
+                Effort::High,
             );
             search
         });
@@ -124,12 +128,12 @@ proptest! {
         let spectrum = loaded(&Spectrum::new(graph.capacities(slots), Conversion::None), tenths, seed);
         let query = Query::new(&graph, &spectrum, source, &nodes, 1);
         let mut route = Route::default();
-        Adaptive::default().find(&query, &mut route);
+        Adaptive::default().route(&query, &mut route);
         prop_assert_eq!(route.trees().len() == 1, room::lowest_through(&query, nodes[0], 1, |_| true).is_some());
     }
 
     #[test]
-    fn the_outlook_sees_the_pairs_that_a_plain_search_connects((graph, source, _) in testing::request(3..24, 1), slots in 1..40u16, seed: u64) {
+    fn the_lookahead_sees_the_pairs_that_a_plain_search_connects((graph, source, _) in testing::request(3..24, 1), slots in 1..40u16, seed: u64) {
         let spectrum = loaded(&Spectrum::new(graph.capacities(slots.into()), Conversion::None), 4, seed);
         let connected = |spectrum: &Spectrum, from: NodeId, slot: Wavelength| {
             let mut reached = vec![from];
@@ -154,8 +158,8 @@ proptest! {
         for from in graph.nodes() {
             let kept = connected(&after, from, slot);
             for to in connected(&spectrum, from, slot).into_iter().filter(|to| !kept.contains(to)) {
-                let ways = spectrum.wavelengths().filter(|&other| connected(&spectrum, from, other).contains(&to));
-                expected += outlook::stake(ways.count() as u32);
+                let paths = spectrum.wavelengths().filter(|&other| connected(&spectrum, from, other).contains(&to));
+                expected += lookahead::pair_value(paths.count() as u32);
             }
         }
 
@@ -164,9 +168,9 @@ proptest! {
         tree.extend([hop]);
         tree.finish_on(&[graph.head(hop)], slot);
         let sweep = sweep::Sweep::new(&graph, source);
-        let mut outlook = outlook::Outlook::default();
-        outlook::survey(&mut outlook, &graph, &spectrum, &sweep);
-        outlook::judge(&mut outlook, &graph, &spectrum, &sweep, &candidates);
-        prop_assert!((outlook.harms[0] - expected).abs() <= 1e-4 * expected);
+        let mut lookahead = lookahead::Lookahead::default();
+        lookahead::count_connections(&mut lookahead, &graph, &spectrum, &sweep);
+        lookahead::evaluate(&mut lookahead, &graph, &spectrum, &sweep, &candidates);
+        prop_assert!((lookahead.penalties[0] - expected).abs() <= 1e-4 * expected);
     }
 }

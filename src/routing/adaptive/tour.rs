@@ -5,10 +5,10 @@ use std::hint::select_unpredictable;
 use crate::network::NodeId;
 use crate::routing::Query;
 
-/// Its loops pass every place, so that no branch depends on the nodes.
+/// Builds tours by cheapest insertion. The loops have no early exits, so that no branch is mispredicted.
 #[derive(Default)]
 pub struct Tour {
-    /// The destinations in the order of their insertion, each in the low half of what orders them.
+    /// The destinations in the order of their insertion. Each is the low 32 bits of its sort key.
     queue: Vec<u64>,
     /// The stops so far, and last the source.
     stops: Vec<Stop>,

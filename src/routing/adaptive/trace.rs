@@ -104,7 +104,7 @@ impl<P: Price> Lane<'_, P> {
     }
 }
 
-/// It tries them all, which takes less time than a mispredicted branch.
+/// The first hop that `fits`. Testing every hop takes less time than a mispredicted branch.
 #[inline(always)]
 fn first_of(hops: &[Hop], fits: impl Fn(Hop) -> bool) -> Option<Hop> {
     let mut first = u32::MAX;

@@ -1,4 +1,4 @@
-//! What never changes in a network: how many short paths cross a link, how long it is, and how long they are.
+//! Facts that do not depend on the load: each link's centrality and length, and the mean path's hops.
 
 use std::cmp::Reverse;
 
@@ -9,9 +9,9 @@ const SAMPLED_NODES: u32 = 64;
 /// No link counts as more than so many times the mean.
 const MOST: f32 = 3.0;
 
-/// Each is a share of the mean of all links, less 1.
+/// Each is `value / mean of all links − 1`. Centrality is the link's betweenness on paths of fewest hops.
 #[derive(Clone, Copy, Default)]
-pub struct Site {
+pub struct LinkTraits {
     pub centrality: f32,
     pub length: f32,
 }
@@ -38,13 +38,13 @@ pub fn mean_hops(graph: &Graph) -> f32 {
     (hops as f32 / pairs.max(1) as f32).max(1.0)
 }
 
-/// The sites of the links that these `hops` cross, which are all that are up.
-pub fn survey(graph: &Graph, hops: &[Hop]) -> Vec<Site> {
+/// The traits of the links of these `hops`, which must be one hop of each link that is up.
+pub fn link_traits(graph: &Graph, hops: &[Hop]) -> Vec<LinkTraits> {
     let flows = flows(graph);
     let centralities = against_mean(hops.iter().map(|hop| flows[hop.link()]));
     let lengths = against_mean(hops.iter().map(|&hop| graph.length(hop)));
-    let site = |(centrality, length)| Site { centrality, length };
-    centralities.zip(lengths).map(site).collect()
+    let traits = |(centrality, length)| LinkTraits { centrality, length };
+    centralities.zip(lengths).map(traits).collect()
 }
 
 fn against_mean(values: impl ExactSizeIterator<Item = f64> + Clone) -> impl Iterator<Item = f32> {
@@ -56,7 +56,7 @@ fn against_mean(values: impl ExactSizeIterator<Item = f64> + Clone) -> impl Iter
 }
 
 /// By link, what crosses it when every node sends 1 to each sampled one over the fewest hops, and each
-/// node splits what it has evenly among its ways on.
+/// node splits what it has evenly among the neighbors that are nearer.
 fn flows(graph: &Graph) -> Vec<f64> {
     let mut flows = vec![0.0; graph.hops().len() / 2];
     for target in sampled_nodes(graph) {
@@ -67,9 +67,9 @@ fn flows(graph: &Graph) -> Vec<f64> {
         let mut carried = vec![1.0; graph.nodes().len()];
         for node in senders {
             let is_nearer = |hop: &&Hop| hops_left(graph.head(**hop)) < hops_left(node);
-            let ways = graph.hops_from(node).iter().filter(is_nearer);
-            let share = carried[node.index()] / ways.clone().count() as f64;
-            for &hop in ways {
+            let paths = graph.hops_from(node).iter().filter(is_nearer);
+            let share = carried[node.index()] / paths.clone().count() as f64;
+            for &hop in paths {
                 flows[hop.link()] += share;
                 carried[graph.head(hop).index()] += share;
             }
@@ -84,12 +84,12 @@ mod tests {
     use crate::testing;
 
     #[test]
-    fn a_link_carries_the_pairs_that_it_parts_and_a_ring_shares_evenly() {
+    fn a_link_carries_the_pairs_that_it_separates_and_a_ring_shares_evenly() {
         let line = testing::parsed_graph("from,to,length\nA,B,1\nB,C,1\nC,D,4\n");
         assert_eq!(flows(&line), [6.0, 8.0, 6.0]);
-        let sites = survey(&line, &[Hop(0), Hop(2), Hop(4)]);
-        assert!((sites[1].centrality - 0.2).abs() < 1e-6);
-        assert_eq!([sites[0].length, sites[2].length], [-0.5, 1.0]);
+        let traits = link_traits(&line, &[Hop(0), Hop(2), Hop(4)]);
+        assert!((traits[1].centrality - 0.2).abs() < 1e-6);
+        assert_eq!([traits[0].length, traits[2].length], [-0.5, 1.0]);
 
         // Eight ordered pairs take one hop and four take two, over four links.
         let ring = testing::parsed_graph("from,to,length\nA,B,1\nB,C,1\nC,D,1\nD,A,1\n");

@@ -7,9 +7,9 @@
 //! a detour count in full, which is trunk reservation. Those that any route would need count only as
 //! the whole network fills.
 
-use super::sites;
+use super::adaptive::{self, Adaptive};
+use super::{Query, Route, Router, room};
 use crate::network::{FiberId, Graph, Hop};
-use crate::routing::{Query, Route, room};
 use crate::simd::vectorized;
 use crate::spectrum::Spectrum;
 
@@ -48,28 +48,64 @@ const NEEDED_PER_HOP: f32 = 0.35;
 const NEEDED_PER_DESTINATION: f32 = 0.08;
 const DETOUR_PER_DESTINATION: f32 = 0.2;
 
-#[derive(Clone, Copy, Default)]
+/// The adaptive router, followed by the admission rule.
+#[derive(Default)]
 pub struct Admission {
+    router: Adaptive,
+    rule: Option<Rule>,
+}
+
+impl Admission {
+    /// Applies the rule to the routes of `router`.
+    pub fn new(router: Adaptive) -> Self {
+        Self { router, rule: None }
+    }
+}
+
+impl Router for Admission {
+    fn route(&mut self, query: &Query<'_>, route: &mut Route) {
+        self.router.route(query, route);
+        let rule = self
+            .rule
+            .get_or_insert_with(|| Rule::new(query.graph, query.spectrum));
+        if rule.refuses(query, route, || self.router.fewest_hops(query)) {
+            route.clear();
+        }
+    }
+
+    fn knows_slots(&self) -> bool {
+        true
+    }
+}
+
+/// What the rule knows of the network.
+#[derive(Clone, Copy)]
+struct Rule {
+    /// The wavelengths of all fibers that are up.
+    capacity: f32,
     /// The mean hops between two nodes, less one.
     further_hops: f32,
     /// A network without a cycle offers no choice of routes, so nothing is refused there.
     has_cycle: bool,
 }
 
-impl Admission {
-    pub fn new(graph: &Graph) -> Self {
+impl Rule {
+    fn new(graph: &Graph, spectrum: &Spectrum) -> Self {
+        let up = graph.nodes().flat_map(|node| graph.hops_from(node));
+        let capacity: usize = up.map(|&hop| spectrum.capacity(graph.fiber(hop))).sum();
+        let hops_a_fiber = graph.hops().len() / graph.fiber_count();
         Self {
-            further_hops: sites::mean_hops(graph) - 1.0,
+            capacity: (capacity / hops_a_fiber) as f32,
+            further_hops: adaptive::mean_hops(graph) - 1.0,
             has_cycle: graph.hops().len() >= 2 * graph.nodes().len(),
         }
     }
 
     /// `fewest_hops` gives those that the request needs.
-    pub fn refuses(
+    fn refuses(
         self,
         query: &Query<'_>,
         route: &Route,
-        utilization: f32,
         fewest_hops: impl FnOnce() -> usize,
     ) -> bool {
         let Query {
@@ -79,6 +115,7 @@ impl Admission {
         if !self.has_cycle || count <= query.destinations.len() {
             return false;
         }
+        let utilization = spectrum.usages().iter().sum::<u32>() as f32 / self.capacity;
         let further = (query.destinations.len() - 1) as f32;
         let detour = |pressure| DETOUR.at(pressure) / (1.0 + DETOUR_PER_DESTINATION * further);
         let needed = |pressure| {

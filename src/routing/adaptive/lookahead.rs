@@ -1,7 +1,7 @@
-//! What a tree would do to later requests: the pairs of nodes that it would part on its wavelength.
+//! A tree's penalty: the sum of the values of the node pairs that it would disconnect on its wavelength.
 //!
-//! Prices see two fibers in a row. This follows whole paths, between all pairs, so it is kept for the
-//! last choice among a few trees when wavelengths are scarce.
+//! Prices consider only paths of two hops. The lookahead follows whole paths between all pairs, which is slow,
+//! so it is used only to choose among a few trees when wavelengths are scarce.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, u32x16};
@@ -16,43 +16,48 @@ use crate::spectrum::Spectrum;
 
 /// The work grows with the square of the nodes, so larger networks do without.
 pub const MOST_NODES: usize = 64;
-/// What one more wavelength takes off the bits of a stake: 7/16 of a halving.
-const STAKE_STEP: u32 = 7 << 19;
+/// Subtracting this from the bits of a float lowers its exponent by 7/16.
+const VALUE_STEP: u32 = 7 << 19;
 const SOURCES: usize = 16;
 
 /// For each of 16 sources, the wavelengths of one band on which it reaches some node.
 type Reached = [u32; SOURCES];
 
 #[derive(Default)]
-pub struct Outlook {
+pub struct Lookahead {
     /// By hop, its free wavelengths in one band.
     free: Vec<u32>,
     /// By band, 16 sources, and node.
     before: Vec<Reached>,
     /// The same in one band, as it would be with the candidates.
     after: Vec<Reached>,
-    /// By 16 sources and node: what it costs to part the pair on one more wavelength.
-    stakes: Vec<[f32; SOURCES]>,
+    /// By 16 sources and node: the pair's [`pair_value`].
+    pair_values: Vec<[f32; SOURCES]>,
     /// By candidate.
-    pub harms: Vec<f32>,
+    pub penalties: Vec<f32>,
 }
 
 /// What it costs a pair to lose one of its `count` wavelengths: about 0.74 to that power.
 #[inline(always)]
-pub fn stake(count: u32) -> f32 {
+pub fn pair_value(count: u32) -> f32 {
     // Lowering a float's bits in steps lowers its exponent, with straight lines in between.
-    f32::from_bits(1f32.to_bits() - count.min(64) * STAKE_STEP)
+    f32::from_bits(1f32.to_bits() - count.min(64) * VALUE_STEP)
 }
 
 /// Finds on which wavelengths each pair of nodes is connected.
-pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: &Sweep) {
-    let Outlook {
+pub fn count_connections(
+    lookahead: &mut Lookahead,
+    graph: &Graph,
+    spectrum: &Spectrum,
+    sweep: &Sweep,
+) {
+    let Lookahead {
         free,
         before,
-        stakes,
+        pair_values,
         after: counts,
         ..
-    } = outlook;
+    } = lookahead;
     let nodes = graph.nodes().len();
     let size = nodes.div_ceil(SOURCES) * nodes;
     before.resize(
@@ -61,7 +66,7 @@ pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: 
     );
     counts.clear();
     counts.resize(size, [0; SOURCES]);
-    stakes.resize(size, [0.0; SOURCES]);
+    pair_values.resize(size, [0.0; SOURCES]);
     vectorized!(simd => {
         for (band, reached) in before.chunks_exact_mut(size).enumerate() {
             read_band(free, graph, spectrum, band * LANES);
@@ -71,15 +76,15 @@ pub fn survey(outlook: &mut Outlook, graph: &Graph, spectrum: &Spectrum, sweep: 
                 (u32x16::load_array_ref(simd, count) + found).store_array(count);
             }
         }
-        for (stake, &count) in stakes.as_flattened_mut().iter_mut().zip(counts.as_flattened()) {
-            *stake = self::stake(count);
+        for (pair_value, &count) in pair_values.as_flattened_mut().iter_mut().zip(counts.as_flattened()) {
+            *pair_value = self::pair_value(count);
         }
     });
 }
 
-/// Sets the harm of each of the `candidates`, which have different wavelengths of one band.
-pub fn judge(
-    outlook: &mut Outlook,
+/// Sets the penalty of each of the `candidates`, which have different wavelengths of one band.
+pub fn evaluate(
+    lookahead: &mut Lookahead,
     graph: &Graph,
     spectrum: &Spectrum,
     sweep: &Sweep,
@@ -87,13 +92,13 @@ pub fn judge(
 ) {
     let wavelength = candidates.trees().find_map(|tree| tree.wavelength);
     let first = wavelength.unwrap_or_default().index() / LANES * LANES;
-    let Outlook {
+    let Lookahead {
         free,
         before,
         after,
-        stakes,
-        harms,
-    } = outlook;
+        pair_values,
+        penalties,
+    } = lookahead;
     // Wavelengths do not affect each other, so one flood tries all the trees.
     read_band(free, graph, spectrum, first);
     for tree in candidates.trees() {
@@ -109,19 +114,19 @@ pub fn judge(
         }
     }
     let before = &before[first / LANES * after.len()..][..after.len()];
-    harms.clear();
+    penalties.clear();
     vectorized!(simd => {
         flood(simd, after, graph.nodes().len(), free, sweep);
         for tree in candidates.trees() {
             let bit = 1 << (tree.wavelength.unwrap_or_default().index() - first);
             let none = f32x16::splat(simd, 0.0);
             let mut sums = none;
-            for ((before, after), stakes) in before.iter().zip(after.iter()).zip(stakes.iter()) {
-                let parted = u32x16::load_array_ref(simd, before) & !u32x16::load_array_ref(simd, after);
-                sums += (parted & bit).simd_eq(0).select(none, f32x16::load_array_ref(simd, stakes));
+            for ((before, after), pair_values) in before.iter().zip(after.iter()).zip(pair_values.iter()) {
+                let lost = u32x16::load_array_ref(simd, before) & !u32x16::load_array_ref(simd, after);
+                sums += (lost & bit).simd_eq(0).select(none, f32x16::load_array_ref(simd, pair_values));
             }
             // One by one, so that every processor rounds alike.
-            harms.push(sums.to_array().iter().sum());
+            penalties.push(sums.to_array().iter().sum());
         }
     });
 }
