@@ -34,12 +34,15 @@ pub(super) use self::topology::mean_hops;
 use self::tour::Tour;
 pub use self::weights::WeightSets;
 use super::admission::power;
-use super::{Query, Route, Router, room};
+use super::{Algorithm, Query, Route, Router, room};
 use crate::network::NodeId;
 use crate::spectrum::Spectrum;
 
 /// The search plans for this many destinations at a time, at most.
 const WINDOW: usize = 16;
+
+/// A path with this many hops more than the fewest is taken only if no path of the fewest hops has room.
+const LONG_DETOUR: usize = 3;
 
 /// With s spare transmitters at the source, a tree costs `TRANSMITTER · TRANSMITTER_DECAY^(s − 1)` more.
 const TRANSMITTER: f32 = 40.0;
@@ -59,6 +62,8 @@ pub struct Adaptive {
     tour: Tour,
     planner: Planner,
     weights: WeightSets,
+    /// The routers to fall back on, once they are needed.
+    fixed: Vec<Box<dyn Router>>,
 }
 
 #[derive(Default)]
@@ -93,6 +98,12 @@ impl Families {
 impl Router for Adaptive {
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         self.search(query, route);
+        if let [only] = *query.destinations
+            && route.hops().len() >= query.graph.hop_count(query.source, only) + LONG_DETOUR
+            && self.weights.select(query).packing.is_none()
+        {
+            take_shortest_path(query, only, route);
+        }
     }
 
     fn knows_slots(&self) -> bool {
@@ -128,7 +139,11 @@ impl Adaptive {
             let tree_price =
                 weights.tree + transmitter_price(query, route.trees().len(), self.open.len());
             if !self.planner.plan(&window, family, tree_price, effort) {
-                return route.clear();
+                // With no tree placed and no limit on reach, the search fails only if a destination has no free path.
+                if route.trees().len() > 0 || query.bandwidth.bitrate().is_some() {
+                    self.fall_back(query, route);
+                }
+                return;
             }
             let rest = Query {
                 destinations: &self.open,
@@ -140,6 +155,31 @@ impl Adaptive {
             }
             self.open.retain(|node| !served.contains(node));
         }
+    }
+
+    /// Replaces the route by that of the first fixed router whose trees fit, or else clears it.
+    ///
+    /// The search places trees one after another and measures their lengths afterward. So an early tree may
+    /// leave a later one no room, and a tree that is barely within reach may be missed.
+    #[cold]
+    fn fall_back(&mut self, query: &Query<'_>, route: &mut Route) {
+        if self.fixed.is_empty() {
+            self.fixed = [Algorithm::Kmtr, Algorithm::Lightpaths]
+                .map(|fixed| fixed.router(1))
+                .into();
+        }
+        let transmitters = query.transceivers.transmitters(query.source);
+        for router in &mut self.fixed {
+            route.clear();
+            router.route(query, route);
+            let view = room::copy(&mut self.view, query);
+            if (1..=transmitters.unwrap_or(usize::MAX)).contains(&route.trees().len())
+                && route.trees().all(|tree| room::book(view, query, tree))
+            {
+                return;
+            }
+        }
+        route.clear();
     }
 
     /// About the fewest hops that the request could take on an empty network. Call it after routing.
@@ -162,6 +202,38 @@ impl Adaptive {
             open = &open[destinations.len()..];
         }
         hops
+    }
+}
+
+/// Replaces the route by a path with the fewest hops, if one has a free wavelength.
+///
+/// A price is a sum over hops, so it counts a bottleneck once for each fiber that the same requests fill.
+/// On a ring, that makes the long way round look cheap while the short way still has room.
+#[cold]
+fn take_shortest_path(query: &Query<'_>, destination: NodeId, route: &mut Route) {
+    let Query {
+        graph,
+        spectrum,
+        source,
+        ..
+    } = *query;
+    let is_direct = |hop| {
+        let before = graph.hop_count(source, graph.tail(hop));
+        let after = graph.hop_count(destination, graph.head(hop));
+        before + 1 + after == graph.hop_count(source, destination)
+    };
+    let wavelength = room::lowest_through(query, destination, 1, is_direct);
+    if wavelength.is_none() && !spectrum.converts() {
+        return;
+    }
+    let usable = |hop| is_direct(hop) && room::start(spectrum, graph, hop, 1, wavelength).is_some();
+    let mut shortest = Route::default();
+    let mut drops = Vec::new();
+    let mut tree = shortest.tree(query);
+    grow::extend(query, &mut tree, &mut drops, usable);
+    if !drops.is_empty() {
+        tree.finish_with(&drops, wavelength);
+        *route = shortest;
     }
 }
 

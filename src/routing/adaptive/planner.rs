@@ -113,11 +113,25 @@ impl Planner {
             for block in reach::blocks(query) {
                 self.search_block(query, family, block, attempt);
             }
-            self.choose(family, tree_price).is_some()
+            self.choose(family, tree_price).is_some() && !self.may_overflow(attempt.precision)
         };
         tries(first)
             || first != careful && tries(careful)
             || query.bandwidth.bitrate().is_some() && tries(shortest)
+    }
+
+    /// Whether a tree that overflowed the lanes might be cheaper than two of the chosen ones. On a network
+    /// with a few busy fibers, two trees would then cross a bottleneck where one would do.
+    fn may_overflow(&self, precision: Precision) -> bool {
+        let Precision::Coarse { step } = precision else {
+            return false;
+        };
+        let [mut highest, mut second] = [0, 0];
+        for &group in &self.chosen {
+            second = second.max(highest.min(self.least[group]));
+            highest = highest.max(self.least[group]);
+        }
+        highest + second >= u32::from(u8::MAX) * u32::from(step)
     }
 
     /// The hops that the query's destinations would take on an empty network.
