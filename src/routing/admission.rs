@@ -12,7 +12,7 @@
 //!    requests fill them all, as with one busy pair on a ring, the route blocks one later request at most.
 
 use super::adaptive::{self, Adaptive};
-use super::{Query, Route, Router, room};
+use super::{Query, Route, Router};
 use crate::network::{FiberId, Graph, Hop, NodeId};
 use crate::simd::vectorized;
 use crate::spectrum::{Spectrum, blocks};
@@ -139,10 +139,8 @@ impl Rule {
                 / (1.0 + NEEDED_PER_HOP * self.further_hops)
                 / (1.0 + NEEDED_PER_DESTINATION * further)
         };
-        let widths = route
-            .trees()
-            .filter_map(|tree| room::width(query, tree.hops));
-        let width = widths.max().unwrap_or(1);
+        let needs = route.trees().filter_map(|tree| query.needs(tree).ok());
+        let width = needs.map(|needs| needs.block.slots).max().unwrap_or(1);
         let shadow_prices = |hops: &[Hop]| {
             vectorized!(_ => {
                 let mut sum = 0.0;

@@ -102,7 +102,7 @@ impl Router for Adaptive {
             && route.hops().len() >= query.graph.hop_count(query.source, only) + LONG_DETOUR
             && self.weights.select(query).packing.is_none()
         {
-            take_shortest_path(query, only, route);
+            self.take_fewest_hops(query, route);
         }
     }
 
@@ -157,6 +157,21 @@ impl Adaptive {
         }
     }
 
+    /// Replaces the route to one destination by the cheapest path with the fewest hops, if any has room.
+    ///
+    /// A price is a sum over hops, so it counts a bottleneck once for each fiber that the same requests fill.
+    /// On a ring, that makes the long way round look cheap while the short way still has room.
+    fn take_fewest_hops(&mut self, query: &Query<'_>, route: &mut Route) {
+        let (_, family) = self
+            .families
+            .window(query.destinations, query.k, Effort::Low);
+        if self.planner.plan_fewest_hops(query, family) {
+            route.clear();
+            let view = room::copy(&mut self.view, query);
+            self.planner.place(query, family, view, route);
+        }
+    }
+
     /// Replaces the route by that of the first fixed router whose trees fit, or else clears it.
     ///
     /// The search places trees one after another and measures their lengths afterward. So an early tree may
@@ -202,38 +217,6 @@ impl Adaptive {
             open = &open[destinations.len()..];
         }
         hops
-    }
-}
-
-/// Replaces the route by a path with the fewest hops, if one has a free wavelength.
-///
-/// A price is a sum over hops, so it counts a bottleneck once for each fiber that the same requests fill.
-/// On a ring, that makes the long way round look cheap while the short way still has room.
-#[cold]
-fn take_shortest_path(query: &Query<'_>, destination: NodeId, route: &mut Route) {
-    let Query {
-        graph,
-        spectrum,
-        source,
-        ..
-    } = *query;
-    let is_direct = |hop| {
-        let before = graph.hop_count(source, graph.tail(hop));
-        let after = graph.hop_count(destination, graph.head(hop));
-        before + 1 + after == graph.hop_count(source, destination)
-    };
-    let wavelength = room::lowest_through(query, destination, 1, is_direct);
-    if wavelength.is_none() && !spectrum.converts() {
-        return;
-    }
-    let usable = |hop| is_direct(hop) && room::start(spectrum, graph, hop, 1, wavelength).is_some();
-    let mut shortest = Route::default();
-    let mut drops = Vec::new();
-    let mut tree = shortest.tree(query);
-    grow::extend(query, &mut tree, &mut drops, usable);
-    if !drops.is_empty() {
-        tree.finish_with(&drops, wavelength);
-        *route = shortest;
     }
 }
 

@@ -33,8 +33,17 @@ const SHORT_PATHS: f32 = 3.0;
 struct Attempt {
     effort: Effort,
     precision: Precision,
-    /// Whether to minimize km in place of the price. A modulation may reach along the shortest path only.
-    by_length: bool,
+    paths: Paths,
+}
+
+/// The paths that an attempt looks for.
+#[derive(Clone, Copy, PartialEq)]
+enum Paths {
+    Cheapest,
+    /// A modulation may reach along the shortest path only.
+    FewestKm,
+    /// The cheapest of those with the fewest hops, to a single destination.
+    FewestHops,
 }
 
 #[derive(Default)]
@@ -97,27 +106,45 @@ impl Planner {
         let first = Attempt {
             effort,
             precision: self.selector.select(query, &self.prices),
-            by_length: false,
+            paths: Paths::Cheapest,
         };
         let careful = Attempt {
             effort: Effort::High,
             precision: Precision::Fine,
-            by_length: false,
+            paths: Paths::Cheapest,
         };
         let shortest = Attempt {
-            by_length: true,
+            paths: Paths::FewestKm,
             ..careful
         };
-        let mut tries = |attempt| {
-            self.reset(family);
-            for block in reach::blocks(query) {
-                self.search_block(query, family, block, attempt);
-            }
-            self.choose(family, tree_price).is_some() && !self.may_overflow(attempt.precision)
-        };
+        let mut tries = |attempt| self.attempt(query, family, tree_price, attempt);
         tries(first)
             || first != careful && tries(careful)
             || query.bandwidth.bitrate().is_some() && tries(shortest)
+    }
+
+    /// Plans for the query's one destination again, over paths with the fewest hops only.
+    pub fn plan_fewest_hops(&mut self, query: &Query<'_>, family: &Family) -> bool {
+        let attempt = Attempt {
+            effort: Effort::Low,
+            precision: Precision::Fine,
+            paths: Paths::FewestHops,
+        };
+        self.attempt(query, family, 0, attempt)
+    }
+
+    fn attempt(
+        &mut self,
+        query: &Query<'_>,
+        family: &Family,
+        tree_price: u32,
+        attempt: Attempt,
+    ) -> bool {
+        self.reset(family);
+        for block in reach::blocks(query) {
+            self.search_block(query, family, block, attempt);
+        }
+        self.choose(family, tree_price).is_some() && !self.may_overflow(attempt.precision)
     }
 
     /// Whether a tree that overflowed the lanes might be cheaper than two of the chosen ones. On a network
@@ -163,7 +190,8 @@ impl Planner {
         let spectrum = query.spectrum;
         let limited = block.reach.is_finite();
         if limited {
-            self.reach.set(query, block.reach, attempt.by_length);
+            self.reach
+                .set(query, block.reach, attempt.paths == Paths::FewestKm);
         }
         // All wavelengths above the last one in use are alike, so only the first of them is searched.
         let last_used = spectrum.usages().iter().rposition(|&usage| usage > 0);
@@ -183,6 +211,9 @@ impl Planner {
                     self.prices
                         .weigh_coarsely(spectrum, band, step, &mut coarse.weights)
                 }
+            }
+            if attempt.paths == Paths::FewestHops {
+                close_detours(query, &mut fine.weights);
             }
             if limited {
                 self.reach.add_surcharges(&mut fine.weights);
@@ -329,7 +360,7 @@ impl Planner {
         let booked = route.trees().next_back().is_some_and(|tree| {
             // No further tree needs to see the last one in the view.
             if is_last {
-                room::place(view, query, tree).is_some()
+                room::fits(view, query, tree)
             } else {
                 room::book(view, query, tree)
             }
@@ -340,5 +371,16 @@ impl Planner {
             route.pop();
         }
         booked
+    }
+}
+
+/// Closes the hops that lead no farther from the source. The paths that remain have the fewest hops.
+fn close_detours(query: &Query<'_>, hops: &mut [Lanes]) {
+    let graph = query.graph;
+    let depth = |node| graph.hop_count(query.source, node);
+    for (hop, prices) in graph.hops().zip(hops) {
+        if depth(graph.head(hop)) != depth(graph.tail(hop)) + 1 {
+            *prices = Lanes::CLOSED;
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::family::Family;
 use super::lanes::{CLOSED, Lanes, Vector};
 use super::search::Search;
 use crate::network::NodeId;
-use crate::routing::{Query, Route, room};
+use crate::routing::{Query, Route};
 use crate::simd::vectorized;
 use crate::spectrum::Block;
 
@@ -86,7 +86,7 @@ impl Reach {
         });
     }
 
-    /// Rules out the cheapest tree to `group` while it is too long for the width of the search's band. Stops
+    /// Rules out the cheapest tree to `group` while it is not allowed, or needs a wider block than the band's. Stops
     /// early once the price is at least `enough`, that of a tree found before.
     pub fn check(
         &mut self,
@@ -106,12 +106,8 @@ impl Reach {
             search.trace(query, family, group, lane, &mut tree);
             family.groups[group].list(query.destinations, &mut self.drops);
             tree.finish(&self.drops);
-            let width = self
-                .tree
-                .trees()
-                .next()
-                .and_then(|tree| room::width(query, tree.hops));
-            if width.is_some_and(|width| width <= search.band.width) {
+            let needs = self.tree.trees().next().map(|tree| query.needs(tree));
+            if matches!(needs, Some(Ok(needs)) if needs.block.slots <= search.band.width) {
                 return;
             }
             search.close(group, lane);

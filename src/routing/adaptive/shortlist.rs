@@ -5,7 +5,7 @@ use super::lookahead::{self, Lookahead};
 use super::search::Search;
 use super::sweep::Sweep;
 use crate::network::NodeId;
-use crate::routing::{LightTree, Query, Route};
+use crate::routing::{LightTree, Query, Route, room};
 use crate::spectrum::Wavelength;
 
 /// The shortlist has at most `LENGTH` trees, which cost at most `MARGIN` times the cheapest.
@@ -43,13 +43,8 @@ impl Shortlist {
             let mut tree = self.trees.tree(query);
             search.trace(query, family, group, lane, &mut tree);
             tree.finish_on(&self.drops, wavelength);
-            let is_free = |&hop| query.spectrum.is_free(query.graph.fiber(hop), wavelength);
-            if self
-                .trees
-                .trees()
-                .next_back()
-                .is_some_and(|tree| tree.hops.iter().all(is_free))
-            {
+            let fits = |tree| room::fits(query.spectrum, query, tree);
+            if self.trees.trees().next_back().is_some_and(fits) {
                 self.prices.push(search.prices[group] as f32 / unit);
             } else {
                 self.trees.pop();

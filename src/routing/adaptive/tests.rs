@@ -129,7 +129,7 @@ proptest! {
         let query = Query::new(&graph, &spectrum, source, &nodes, 1);
         let mut route = Route::default();
         Adaptive::default().route(&query, &mut route);
-        prop_assert_eq!(route.trees().len() == 1, room::lowest_through(&query, nodes[0], 1, |_| true).is_some());
+        prop_assert_eq!(route.trees().len() == 1, room::starts_to_try(&query, nodes[0], 1, |_| true).next().is_some());
     }
 
     #[test]
