@@ -1,11 +1,10 @@
 //! Reads off a curve the load at which its blocking meets a target.
 
-use statrs::distribution::{Discrete, DiscreteCDF, Poisson};
-
 use crate::report::columns::{BLOCKING, REQUESTS};
 use crate::report::phrases::{between, brief};
 use crate::report::table::Row;
 use crate::scenario::spec::LOAD;
+use crate::stats::erlang::erlang_b;
 
 /// A load whose range is wider than this factor is given by its range alone.
 const VAGUE: f64 = 1.5;
@@ -96,8 +95,7 @@ fn erlang_log_load(servers: u64, blocking: f64) -> f64 {
     let mut high = (servers as f64 / (1.0 - blocking.min(0.999))).ln();
     while high - low > 1e-5 {
         let middle = low.midpoint(high);
-        let calls = Poisson::new(middle.exp()).expect("the load is positive");
-        if calls.ln_pmf(servers) - calls.cdf(servers).ln() < blocking.ln() {
+        if erlang_b(middle.exp(), servers as f64) < blocking {
             low = middle;
         } else {
             high = middle;
