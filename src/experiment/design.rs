@@ -19,7 +19,7 @@ use crate::stats::pool::{Clock, Pool};
 
 /// What a run is about, as `run.json` and the report tell it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Subject {
+pub struct RunMetadata {
     pub name: String,
     pub command: Job,
     /// The scenario with its overrides and defaults.
@@ -28,7 +28,7 @@ pub struct Subject {
     pub networks: Vec<Arc<Network>>,
 }
 
-impl Subject {
+impl RunMetadata {
     pub fn new(scenario: &Scenario) -> Self {
         let mut networks: Vec<Arc<Network>> = scenario
             .points
@@ -89,7 +89,7 @@ impl DesignPoint {
 /// where it has its default.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Design {
-    pub subject: Subject,
+    pub subject: RunMetadata,
     pub rule: Rule,
     pub points: Vec<DesignPoint>,
     /// In a plan, what the answer to each inquiry is stored under.
@@ -141,7 +141,7 @@ impl Design {
             });
         }
         let mut design = Self {
-            subject: Subject::new(scenario),
+            subject: RunMetadata::new(scenario),
             rule: scenario.rule,
             points,
             answers: Vec::new(),
@@ -189,7 +189,7 @@ impl Design {
     }
 
     /// Keeps only the metadata, and frees the points.
-    pub fn into_subject(self) -> Subject {
+    pub fn into_metadata(self) -> RunMetadata {
         self.subject
     }
 

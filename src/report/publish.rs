@@ -8,7 +8,7 @@ use super::record::{self, Timings};
 use super::tables;
 use super::tables::rows::Written;
 use crate::error::Result;
-use crate::experiment::design::{Design, Subject};
+use crate::experiment::design::{Design, RunMetadata};
 use crate::output::{self, Draft};
 
 /// Finds, before any work is done, what would keep the experiment's files from being written.
@@ -29,7 +29,7 @@ pub fn prepare(folder: &Path, design: &Design) -> Result<()> {
 pub fn publish(
     folder: &Path,
     scenario_id: String,
-    subject: Subject,
+    subject: RunMetadata,
     timings: Timings,
     mut tables: Vec<&mut Written>,
 ) -> Result<()> {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
 
 use crate::error::{Error, Result};
-use crate::experiment::design::Subject;
+use crate::experiment::design::RunMetadata;
 use crate::experiment::store;
 use crate::output::Spool;
 
@@ -38,7 +38,7 @@ pub struct Record<MainTable = IgnoredAny> {
     pub scenario_id: Option<String>,
     pub timings: Timings,
     #[serde(flatten)]
-    pub subject: Subject,
+    pub subject: RunMetadata,
     summary: MainTable,
 }
 
@@ -63,7 +63,7 @@ impl Serialize for JsonLines {
 pub fn write(
     out: &mut dyn Write,
     scenario_id: String,
-    subject: Subject,
+    subject: RunMetadata,
     timings: Timings,
     mut main_table: Spool,
 ) -> io::Result<()> {

@@ -38,7 +38,7 @@ pub struct Length {
 }
 
 /// The warm-up and the measured part of a replication, with the number of requests expected in each.
-pub struct Extent {
+pub struct RunSize {
     pub horizon: Horizon,
     pub warmup: f64,
     pub measured: f64,
@@ -189,17 +189,17 @@ fn replications(spec: &mut RunSpec, length: &Length, context: &mut Context<'_>) 
 }
 
 impl Length {
-    pub fn extent(&self, traffic: &Traffic, load: f64) -> Extent {
+    pub fn extent(&self, traffic: &Traffic, load: f64) -> RunSize {
         match traffic {
             Traffic::Random(offer) => self.of_random(offer, load),
             Traffic::Trace(trace) => self.of_trace(trace),
         }
     }
 
-    fn of_trace(&self, Trace { survey, .. }: &Trace) -> Extent {
+    fn of_trace(&self, Trace { survey, .. }: &Trace) -> RunSize {
         let warmup = self.warmup.unwrap_or(0);
         let measured = survey.requests.saturating_sub(warmup);
-        Extent {
+        RunSize {
             horizon: Horizon {
                 warmup: Span::Requests(warmup),
                 measured: Span::Requests(measured),
@@ -215,7 +215,7 @@ impl Length {
         }
     }
 
-    fn of_random(&self, offer: &Offer, load: f64) -> Extent {
+    fn of_random(&self, offer: &Offer, load: f64) -> RunSize {
         let gap = offer.holding.mean / load;
         let settling = WARMUP_HOLDINGS * offer.holding.memory();
         let mut warmup = match (self.warmup, self.duration) {
@@ -237,7 +237,7 @@ impl Length {
             warmup = whole(warmup);
             measured = whole(measured);
         }
-        Extent {
+        RunSize {
             horizon: Horizon {
                 warmup,
                 measured,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::failures::FailureModel;
-use super::length::Extent;
+use super::length::RunSize;
 use super::{Labels, Length, Method};
 use crate::engine::Model;
 use crate::engine::model::Elastic;
@@ -61,7 +61,7 @@ impl Point {
         fibers.map(|(each, count)| each * count).collect()
     }
 
-    pub fn extent(&self, length: &Length) -> Extent {
+    pub fn extent(&self, length: &Length) -> RunSize {
         length.extent(&self.traffic, self.labels.load.unwrap_or(1.0))
     }
 

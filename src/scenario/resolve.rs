@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::axes::{Axes, FEATURES, Setup};
 use super::context::Context;
-use super::length::Extent;
+use super::length::RunSize;
 use super::methods::{self, Registry};
 use super::spec::{Find, Spec};
 use super::{
@@ -138,7 +138,7 @@ fn guess_job(spec: &Spec) -> Job {
 }
 
 fn check_length(point: &Point, length: &Length, context: &mut Context<'_>) -> Result<()> {
-    let Extent {
+    let RunSize {
         horizon,
         warmup,
         measured,

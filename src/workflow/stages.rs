@@ -252,7 +252,7 @@ fn conclude(
     let id = design.id();
     let is_plan = design.job() == Job::Plan;
     let inputs = design.inputs.clone();
-    let mut subject = design.into_subject();
+    let mut subject = design.into_metadata();
     let mut results = Results::default();
     results.timings = timings(meter);
     results.summaries = found.summaries;
