@@ -172,10 +172,19 @@ impl<'a> Sample<'a> {
     /// The blocked over the offered requests of the measure, with any [correction](Self::correction).
     pub fn blocking(&self) -> Ratio {
         let simulated = self.simulated_blocking();
-        let Some(correction) = self.correction() else {
-            return simulated;
+        let floor = self
+            .floors
+            .of_measure
+            .as_ref()
+            .map_or(0.0, |floor| floor.blocking);
+        // A rare pair's bound that is just within the target shows where the target is crossed.
+        let is_bound_telling = self.measure == Measure::WorstPair
+            && floor > (0.5 * self.problem.target).max(2.0 * simulated.value());
+        let blocking = match self.correction() {
+            Some(correction) => correction.apply(simulated.value()),
+            None if is_bound_telling => floor,
+            None => return simulated,
         };
-        let blocking = correction.apply(simulated.value());
         let whole = match self.is_split() {
             true => BLOCKS_OF_AN_ENSEMBLE * self.count() as f64 / blocking,
             false => simulated.whole,

@@ -73,7 +73,7 @@ fn a_rare_pair_is_held_to_the_target_by_its_link() {
     let exact = 1e4 / 99.0;
     let row = answer(&folder);
     assert!(
-        (0.99..1.005).contains(&(number(&row, "value") / exact)),
+        (0.999..1.001).contains(&(number(&row, "value") / exact)),
         "{row:?}"
     );
     assert!(
