@@ -6,7 +6,7 @@ use pyo3::types::PyTuple;
 
 use crate::view::Nodes;
 
-/// The slots of a tree whose longest way is at most `reach`.
+/// The slots of a tree whose longest path is at most `reach`.
 #[derive(Clone, FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
 struct Width {

@@ -1,4 +1,4 @@
-//! A Python function as a router, and the way from its exceptions back to the caller.
+//! A Python function as a router, and how its exceptions get back to the caller.
 
 use std::ffi::c_ulong;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -50,7 +50,7 @@ impl AlgorithmC {
 impl Assigner for AlgorithmC {
     fn assign(&mut self, claim: &mut Claim<'_>) {
         if claim.spectrum().converts() || claim.segments().len() == 1 {
-            // With each fiber chosen for separately, the lowest wavelength is all that is left of the rule.
+            // With one segment, or a separate choice on each fiber, the rule comes down to first-fit.
             return FirstFit.assign(claim);
         }
         let words = claim.segments().len().div_ceil(64);

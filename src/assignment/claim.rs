@@ -14,12 +14,12 @@ use crate::traffic::random::Stream;
 pub struct Claim<'a> {
     spectrum: &'a mut Spectrum,
     strands: &'a mut [Strand],
-    ledger: &'a mut Ledger,
+    state: &'a mut ClaimState,
 }
 
-/// What claims keep from one request to the next.
+/// The memory and the random stream that claims keep from one request to the next.
 #[derive(Clone)]
-pub(crate) struct Ledger {
+pub(crate) struct ClaimState {
     segments: Vec<Segment>,
     stream: Stream,
 }
@@ -30,7 +30,7 @@ struct Segment {
     assigned: bool,
 }
 
-impl Ledger {
+impl ClaimState {
     pub fn new(stream: Stream) -> Self {
         Self {
             segments: Vec::new(),
@@ -43,7 +43,7 @@ impl Ledger {
     }
 
     /// Lets `assign` work on `strands`, and undoes its work unless it is complete.
-    pub fn settle(
+    pub fn assign_all(
         &mut self,
         spectrum: &mut Spectrum,
         strands: &mut [Strand],
@@ -61,7 +61,7 @@ impl Ledger {
         assign(&mut Claim {
             spectrum,
             strands,
-            ledger: self,
+            state: self,
         });
         if self.segments.iter().all(|segment| segment.assigned) {
             return true;
@@ -76,7 +76,7 @@ impl Ledger {
 impl Claim<'_> {
     /// The numbers of the segments.
     pub fn segments(&self) -> Range<usize> {
-        0..self.ledger.segments.len()
+        0..self.state.segments.len()
     }
 
     /// The network as it is now, with what this claim has taken so far.
@@ -85,7 +85,7 @@ impl Claim<'_> {
     }
 
     fn strands(&self, segment: usize) -> &[Strand] {
-        &self.strands[self.ledger.segments[segment].strands.clone()]
+        &self.strands[self.state.segments[segment].strands.clone()]
     }
 
     /// The fibers of `segment`.
@@ -96,7 +96,7 @@ impl Claim<'_> {
             .copied()
     }
 
-    /// The same with some repeated, which is quicker to go through.
+    /// The fibers of `segment` with some repeated, which is quicker to iterate over.
     pub(crate) fn padded_fibers(&self, segment: usize) -> impl Iterator<Item = FiberId> {
         self.strands(segment)
             .iter()
@@ -117,7 +117,7 @@ impl Claim<'_> {
     /// Gives `segment` this wavelength, or the block that starts there. Returns false, and changes
     /// nothing, if that is not free on all the fibers or the segment already has one.
     pub fn take(&mut self, segment: usize, wavelength: Wavelength) -> bool {
-        let segment = &mut self.ledger.segments[segment];
+        let segment = &mut self.state.segments[segment];
         let strands = &mut self.strands[segment.strands.clone()];
         if segment.assigned || !self.spectrum.fits_at(strands, wavelength) {
             return false;
@@ -132,7 +132,7 @@ impl Claim<'_> {
 
     /// A random number below `bound`, from a stream of the replication that the traffic does not use.
     pub fn random_below(&mut self, bound: usize) -> usize {
-        self.ledger
+        self.state
             .stream
             .below(u32::try_from(bound).unwrap_or(u32::MAX)) as usize
     }

@@ -5,7 +5,7 @@ mod claim;
 mod one_by_one;
 
 pub use claim::Claim;
-pub(crate) use claim::Ledger;
+pub(crate) use claim::ClaimState;
 
 use crate::input::words::keywords;
 

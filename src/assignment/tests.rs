@@ -95,8 +95,8 @@ proptest! {
         for policy in [Policy::FirstFit, Policy::MostUsed, Policy::LeastUsed, Policy::BestFit, Policy::LastFit, Policy::AlgorithmC] {
             let (mut spectrum, mut strands) = (loaded.clone(), Vec::new());
             trees.iter().for_each(|tree| Strand::push_segment(&mut strands, &Vec::from_iter(tree), |&fiber| FiberId(fiber)));
-            let mut ledger = Ledger::new(Stream::new(1, 0, Purpose::Algorithm));
-            let accepted = ledger.settle(&mut spectrum, &mut strands, |claim| policy.assigner().assign(claim));
+            let mut state = ClaimState::new(Stream::new(1, 0, Purpose::Algorithm));
+            let accepted = state.assign_all(&mut spectrum, &mut strands, |claim| policy.assigner().assign(claim));
             let found = accepted.then(|| strands.iter().filter(|strand| strand.last).map(|strand| strand.wavelength.0).collect());
             let expected = match policy {
                 Policy::AlgorithmC => plain_algorithm_c(busy.clone(), width, &trees),

@@ -113,8 +113,8 @@ impl RequestKeys {
 /// The number of a request, and its bit rate or width if the router may depend on that.
 pub type RouteKey = (u64, u32);
 
-/// A route is one stretch of words, so that fetching it reads one place in memory: the number of its
-/// trees, and for each the numbers of its hops and its drops, followed by those.
+/// Each route is stored as consecutive words, so that fetching it reads one place in memory. First comes
+/// the number of trees. Then each tree has its number of hops, its number of drops, the hops and the drops.
 #[derive(Default)]
 pub struct RouteCache {
     pub keys: RequestKeys,

@@ -6,7 +6,7 @@ use super::model::{Model, Recovery};
 use super::network::NetworkState;
 use super::placement::{self, Decision, Incoming, Placement, Refusal};
 use super::routing::Routing;
-use crate::assignment::{Assigner, Ledger};
+use crate::assignment::{Assigner, ClaimState};
 use crate::error::Result;
 use crate::network::Graph;
 use crate::routing::protection::Protector;
@@ -46,21 +46,21 @@ impl<'a> Resources<'a> {
 /// The assignment policy, with its random stream.
 pub struct Assignment {
     assigner: Box<dyn Assigner>,
-    ledger: Ledger,
+    state: ClaimState,
 }
 
 impl Assignment {
     pub fn new(assigner: Box<dyn Assigner>, stream: Stream) -> Self {
         Self {
             assigner,
-            ledger: Ledger::new(stream),
+            state: ClaimState::new(stream),
         }
     }
 
     /// Gives every segment of `strands` a wavelength, or none.
     pub fn assign(&mut self, spectrum: &mut Spectrum, strands: &mut [Strand]) -> bool {
-        self.ledger
-            .settle(spectrum, strands, |claim| self.assigner.assign(claim))
+        self.state
+            .assign_all(spectrum, strands, |claim| self.assigner.assign(claim))
     }
 
     /// Takes wavelengths for the trees of `route`, and appends their strands to `held`.
@@ -135,11 +135,12 @@ impl Controller {
         }
     }
 
-    /// Routers and assigners cannot be copied, so a copy has new ones. The built-in ones remember nothing.
+    /// A copy of the controller. Routers and assigners cannot be copied, so it gets new ones. That changes
+    /// nothing for the built-in ones, which remember no earlier requests.
     pub fn duplicate(&self, model: &Model) -> Self {
         let assignment = Assignment {
             assigner: model.method.assigner(),
-            ledger: self.assignment.ledger.clone(),
+            state: self.assignment.state.clone(),
         };
         Self {
             placement: self.placement.clone(),
@@ -149,7 +150,7 @@ impl Controller {
 
     /// Draws the policy's random numbers from another stream.
     pub fn branch(&mut self, seed: u64) {
-        self.assignment.ledger.branch(seed);
+        self.assignment.state.branch(seed);
     }
 
     /// Routes a request on the network as it is, and takes its wavelengths.
@@ -177,7 +178,7 @@ impl Controller {
         Ok(self.conclude(working, request, resources))
     }
 
-    /// The same with a route that is given.
+    /// Takes the wavelengths for a request whose `route` is given.
     pub fn decide_on(
         &mut self,
         route: &Route,
@@ -202,7 +203,7 @@ impl Controller {
             .place(working, request, self.routing.k, resources, strands)
     }
 
-    /// Each destination's route is chosen in view of those before it.
+    /// Routes and places one destination after another, so that each sees the slots of the earlier ones.
     fn place_singly(
         &mut self,
         request: &Incoming<'_>,

@@ -25,9 +25,9 @@ pub struct Scheduled {
     pub event: Event,
 }
 
-/// The order of events. No time is negative, so the bits of times are in the same order as they are.
+/// The priority of an event. No time is negative, so times sort as their bit patterns do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Turn {
+struct Priority {
     time_bits: u64,
     event: Event,
 }
@@ -36,7 +36,7 @@ struct Turn {
 pub struct EventQueue {
     /// Half of all events are the one next arrival, so it waits beside the heap.
     arrival: Option<f64>,
-    others: PriorityQueue<Event, Reverse<Turn>, FxBuildHasher>,
+    others: PriorityQueue<Event, Reverse<Priority>, FxBuildHasher>,
 }
 
 impl EventQueue {
@@ -47,7 +47,8 @@ impl EventQueue {
             return;
         }
         let time_bits = time.abs().to_bits();
-        self.others.push(event, Reverse(Turn { time_bits, event }));
+        self.others
+            .push(event, Reverse(Priority { time_bits, event }));
     }
 
     pub fn cancel(&mut self, event: Event) {
@@ -59,8 +60,8 @@ impl EventQueue {
 
     /// Removes the next event, unless it comes after `limit`.
     pub fn pop_by(&mut self, limit: f64) -> Option<Scheduled> {
-        if let Some((&event, Reverse(turn))) = self.others.peek() {
-            let time = f64::from_bits(turn.time_bits);
+        if let Some((&event, Reverse(priority))) = self.others.peek() {
+            let time = f64::from_bits(priority.time_bits);
             if time <= limit && self.arrival.is_none_or(|arrival| time <= arrival) {
                 self.others.pop();
                 return Some(Scheduled { time, event });

@@ -66,7 +66,7 @@ impl Routing {
         }
     }
 
-    /// The same for a request that is likely to come again.
+    /// Routes a request that is likely to come again, through the cache if the router is fixed.
     pub fn route_repeated(&mut self, query: &Query<'_>, route: &mut Route) -> Result<()> {
         if !self.is_fixed() {
             return self.route(query, route);

@@ -6,11 +6,11 @@ use super::{Query, Route, TreeBuilder};
 use crate::network::{Graph, NodeId};
 use crate::simd::vectorized;
 
-/// Costs at sixteen nodes, which the compiler makes vector registers of.
+/// The costs at sixteen nodes. The compiler keeps such an array in vector registers.
 type Block = [u32; 16];
 
 /// Above the cost of any route, with room to add one to it.
-const TOO_DEAR: u32 = 1 << 31;
+const INFINITE_COST: u32 = 1 << 31;
 
 /// A subset of the destinations is a bit mask.
 #[derive(Default)]
@@ -46,7 +46,7 @@ fn parts(set: usize) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The same, after `set` itself.
+/// `set` itself, and then its [`parts`].
 #[inline(always)]
 fn leading(set: usize) -> impl Iterator<Item = usize> {
     std::iter::once(set).chain(parts(set))
@@ -79,7 +79,7 @@ impl Exact {
         let sets = 1 << query.destinations.len();
         self.row_of.resize(sets, 0);
         self.tree_costs.clear();
-        self.tree_costs.resize(sets, TOO_DEAR);
+        self.tree_costs.resize(sets, INFINITE_COST);
         self.rows.clear();
         let push_row = |rows: &mut Vec<Block>, node| {
             rows.extend(
@@ -114,7 +114,8 @@ impl Exact {
         }
     }
 
-    /// The first tree always takes destination 0, so only sets without it are priced, at half their mask.
+    /// Finds the cheapest route to each subset. The first tree always takes destination 0, so only subsets
+    /// without it are needed. Their masks are even, and each is stored at half its mask.
     fn price_routes(&mut self, one_tree_suffices: bool) {
         self.route_costs.clear();
         self.route_costs.push(0);

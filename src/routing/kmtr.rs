@@ -14,7 +14,7 @@ pub struct Kmtr {
     pub circuit: Circuit,
     matcher: Matcher,
     trail: Trail,
-    /// The same for few destinations, and for a small network.
+    /// Quicker forms of the circuit for few destinations, and of the trail for a small network.
     small_circuit: SmallCircuit,
     short_trail: ShortTrail,
 }

@@ -36,7 +36,7 @@ struct Path {
 #[derive(Default)]
 pub struct Alternates {
     count: usize,
-    /// Where in `paths` those from one node to another are.
+    /// By source and destination, the numbers of their routes in `paths`.
     known: FxHashMap<(NodeId, NodeId), Range<usize>>,
     paths: Vec<Path>,
     hops: Vec<Hop>,
@@ -80,7 +80,7 @@ impl Alternates {
 }
 
 impl Router for Alternates {
-    /// The engine asks for one destination at a time, so that each sees the last.
+    /// The engine asks for one destination at a time, so that each sees the slots that the earlier ones took.
     fn route(&mut self, query: &Query<'_>, route: &mut Route) {
         for &drop in query.destinations {
             let drops = &[drop];

@@ -58,7 +58,7 @@ impl<'a> LightTree<'a> {
 
 /// Where a tree's hops and drops are.
 #[derive(Clone, Debug)]
-struct Span {
+struct TreeSpan {
     hops: Range<usize>,
     drops: Range<usize>,
     wavelength: Option<Wavelength>,
@@ -69,7 +69,7 @@ struct Span {
 pub struct Route {
     hops: Vec<Hop>,
     drops: Vec<NodeId>,
-    spans: Vec<Span>,
+    spans: Vec<TreeSpan>,
     /// A node is in the tree being built if its mark is `stamp`, and leads to a drop if it is one more.
     marks: Vec<u64>,
     stamp: u64,
@@ -105,7 +105,7 @@ impl Route {
         self.hops().iter().map(|&hop| graph.cost(hop)).sum()
     }
 
-    /// Those of all finished trees.
+    /// The hops of all finished trees.
     pub(crate) fn hops(&self) -> &[Hop] {
         &self.hops[..self.finished_hops()]
     }
@@ -187,7 +187,7 @@ impl Route {
             self.drops[first..].sort_unstable();
         }
         let hops = self.finished_hops()..self.hops.len();
-        self.spans.push(Span {
+        self.spans.push(TreeSpan {
             hops,
             drops: first..self.drops.len(),
             wavelength,
@@ -195,7 +195,7 @@ impl Route {
     }
 }
 
-/// Up to four nodes in order, and then padding. A sorting network has no branch to mispredict.
+/// Sorts up to four nodes, and pads the rest. It uses a sorting network, which has no conditional jumps.
 #[inline(always)]
 fn sorted_four(nodes: &[NodeId]) -> [NodeId; 4] {
     let mut four: [u32; 4] =

@@ -1,7 +1,7 @@
 //! Ties within a request: among equally near destinations, and among equally good forks.
 //!
-//! Fixed routers give a tie to what comes first. Were that the same node in every request, its fibers
-//! would fill first. So where the graph [spreads ties](Graph::spreads_ties), each request draws its own
+//! Fixed routers break a tie in favor of the node that comes first. If that were the same node in every
+//! request, its fibers would fill first. So where the graph [spreads ties](Graph::spreads_ties), each request draws its own
 //! order of the nodes, from the names of its source and destinations.
 
 use super::repair::repair;

@@ -9,7 +9,7 @@ use super::{Query, Route};
 use crate::network::paths::{Atlas, LONGEST};
 use crate::network::{Hop, NodeId};
 
-/// For any network and run.
+/// Builds the tree on any network, for a run of any length.
 #[derive(Default)]
 pub struct Trail {
     hops: Vec<Hop>,
@@ -46,7 +46,8 @@ pub const SHORT_RUN: usize = 8;
 const ROOM: usize = 128;
 const _: () = assert!(SHORT_RUN * LONGEST <= ROOM);
 
-/// The same tree from an [`Atlas`], with sets of nodes as words and hardly a branch.
+/// Builds the same tree more quickly from an [`Atlas`]. Sets of nodes are bit masks, and the loops have
+/// almost no conditional jumps.
 pub struct ShortTrail {
     trail: [u8; ROOM],
     tree: [Hop; ROOM],

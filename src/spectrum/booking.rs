@@ -85,7 +85,7 @@ impl Spectrum {
         }
     }
 
-    /// Turns the strand's block from free to busy or back, on fibers that have none beside them. Each slot's
+    /// Turns the strand's block from free to busy or back, on a network without parallel fibers. Each slot's
     /// usage goes up or down by `change`.
     #[inline(always)]
     fn flip(&mut self, strand: &Strand, change: i32) {

@@ -25,7 +25,7 @@ use crate::input::words::keywords;
 use crate::network::FiberId;
 
 keywords! {
-    /// Whether a light-tree may change wavelength on its way.
+    /// Whether a light-tree may change wavelength along its path.
     pub enum Conversion as "conversion" {
         /// One wavelength from the source to every drop.
         None = "none",
@@ -89,7 +89,7 @@ impl Spectrum {
         }
     }
 
-    /// The same empty network with so many fibers side by side in place of each.
+    /// The same empty network, in which each fiber stands for this number of `parallel` fibers.
     pub(crate) fn with_parallel(mut self, parallel: Vec<u32>) -> Self {
         if parallel.iter().all(|&fibers| fibers == 1) {
             return self;

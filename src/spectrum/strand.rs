@@ -7,8 +7,9 @@ use crate::network::FiberId;
 
 /// Up to four fibers of a *segment*: a set of fibers that must have one wavelength.
 ///
-/// A short strand repeats its first fiber. Setting, clearing and intersecting bits are the same when
-/// done twice, so every strand is handled by the same four operations, with no loop to mispredict.
+/// A strand of fewer than four fibers is padded with its first fiber. Setting, clearing or intersecting
+/// bits twice has the same effect as doing it once, so every strand takes the same four operations, and
+/// the processor has no loop whose length it could mispredict.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Strand {
     pub padded: [FiberId; 4],
@@ -34,7 +35,7 @@ impl Strand {
         lowest.push_on(items, fiber, strands);
     }
 
-    /// The same with this strand's block.
+    /// Appends the strands of a segment, each with this strand's block.
     #[inline(always)]
     pub fn push_on<T: Copy>(
         self,

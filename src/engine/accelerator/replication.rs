@@ -64,7 +64,7 @@ struct Run<'a, P: Placer> {
 
 impl<P: Placer> Run<'_, P> {
     /// The arrivals are cut beforehand at the end of `span`, at the time series' boundaries and at the
-    /// looks at the spectrum, so the event loop checks for none of them.
+    /// samples of the spectrum, so the event loop checks for none of them.
     fn run_for(&mut self, span: Span, watcher: Watcher<'_>) -> Result<()> {
         let (mut requests, end) = match span {
             Span::Requests(requests) => (requests, f64::MAX),
@@ -76,11 +76,11 @@ impl<P: Placer> Run<'_, P> {
                 break;
             }
             let boundary = clock.end_of(self.events.tally.series.len());
-            let look = self
+            let sample = self
                 .fragmentation
                 .as_ref()
-                .map_or(f64::INFINITY, Fragmentation::next_look);
-            let pause = end.min(boundary).min(look);
+                .map_or(f64::INFINITY, Fragmentation::next_sample);
+            let pause = end.min(boundary).min(sample);
             let waiting = &self.batch.arrivals[self.next..];
             let waiting = &waiting[..requests.min(waiting.len() as u64) as usize];
             let due = waiting.partition_point(|arrival| arrival.time <= pause);
@@ -94,17 +94,17 @@ impl<P: Placer> Run<'_, P> {
                 None => {}
                 Some(_) if pause == end => break,
                 Some(_) if pause == boundary => self.events.close_sample(),
-                Some(_) => self.look(),
+                Some(_) => self.sample(),
             }
         }
         Ok(())
     }
 
-    fn look(&mut self) {
+    fn sample(&mut self) {
         let spectrum = self.events.placer.spectrum();
-        let looking = self.fragmentation.as_mut().zip(spectrum);
-        let (fragmentation, spectrum) = looking.expect("a flexible grid's placer has a spectrum");
-        fragmentation.look(spectrum);
+        let sampling = self.fragmentation.as_mut().zip(spectrum);
+        let (fragmentation, spectrum) = sampling.expect("a flexible grid's placer has a spectrum");
+        fragmentation.sample(spectrum);
     }
 
     fn refill(&mut self) -> Result<bool> {

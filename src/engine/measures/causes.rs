@@ -165,12 +165,12 @@ fn blame(
         .clone()
         .find(|&fiber| !spectrum.can_carry_block([fiber].into_iter(), width));
     let fiber = full.or_else(|| fibers.min_by_key(|&fiber| spectrum.free_count(fiber)));
-    let hops_a_fiber = if graph.fiber_model == FiberModel::Shared {
+    let hops_per_fiber = if graph.fiber_model == FiberModel::Shared {
         2
     } else {
         1
     };
-    let hop = fiber.map(|fiber| Hop(fiber.0 * hops_a_fiber));
+    let hop = fiber.map(|fiber| Hop(fiber.0 * hops_per_fiber));
     Cause {
         reason: if full.is_some() {
             Reason::Full

@@ -7,16 +7,17 @@ use crate::spectrum::Spectrum;
 use crate::stats::tally::{Ratio, Tally};
 use crate::traffic::arrivals::Traffic;
 
-/// Random traffic has its fibers looked at once for about this many requests a fiber, and at least so
-/// often. That is no whole number, lest all looks meet a load profile at the same place.
-const REQUESTS_A_FIBER: f64 = 189.3;
-const FEWEST_LOOKS: f64 = 261.803;
+/// Under random traffic the spectrum is sampled once in this many requests per fiber, and at least this
+/// many times in a replication. Neither is a whole number, so that the samples do not all fall in the same
+/// phase of a load profile.
+const REQUESTS_PER_FIBER: f64 = 189.3;
+const FEWEST_SAMPLES: f64 = 261.803;
 
 #[derive(Clone)]
 pub struct Fragmentation {
-    /// The time between two looks. A trace has none, and is integrated exactly.
+    /// The time between two samples. A trace has none, and is integrated exactly.
     step: Option<f64>,
-    next_look: f64,
+    next_sample: f64,
     pub mean: Ratio,
 }
 
@@ -26,16 +27,16 @@ impl Fragmentation {
         let step = match &model.traffic {
             Traffic::Trace(_) => None,
             Traffic::Random(offer) => {
-                let requests = REQUESTS_A_FIBER * model.spectrum.fiber_count() as f64;
+                let requests = REQUESTS_PER_FIBER * model.spectrum.fiber_count() as f64;
                 Some(
                     (requests * offer.holding.mean / model.load)
-                        .min((clock.end - clock.origin) / FEWEST_LOOKS),
+                        .min((clock.end - clock.origin) / FEWEST_SAMPLES),
                 )
             }
         };
         Self {
             step,
-            next_look: clock.origin,
+            next_sample: clock.origin,
             mean: Ratio::default(),
         }
     }
@@ -44,14 +45,14 @@ impl Fragmentation {
         self.mean = Ratio::default();
     }
 
-    pub fn next_look(&self) -> f64 {
-        self.next_look
+    pub fn next_sample(&self) -> f64 {
+        self.next_sample
     }
 
-    /// Takes in the spectrum as it is at the time of the next look.
-    pub fn look(&mut self, spectrum: &Spectrum) {
+    /// Takes in the spectrum as it is at the time of the next sample.
+    pub fn sample(&mut self, spectrum: &Spectrum) {
         self.mean.weigh_in(mean_over_fibers(spectrum), 1.0);
-        self.next_look += self.step.unwrap_or(f64::INFINITY);
+        self.next_sample += self.step.unwrap_or(f64::INFINITY);
     }
 }
 
@@ -78,8 +79,8 @@ impl Measure for Fragmentation {
                 .mean
                 .weigh_in(mean_over_fibers(&network.spectrum), until - now),
             (&Notice::Elapsing { until }, Some(_)) => {
-                while self.next_look < until {
-                    self.look(&network.spectrum);
+                while self.next_sample < until {
+                    self.sample(&network.spectrum);
                 }
             }
             _ => {}

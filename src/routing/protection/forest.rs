@@ -1,4 +1,4 @@
-//! Grows trees of at most k drops, in which each drop has links that its way must avoid.
+//! Grows trees of at most k drops, in which each drop has links that its path must avoid.
 
 use std::cmp::Reverse;
 
@@ -8,14 +8,14 @@ use crate::network::{Graph, Hop, NodeId};
 use crate::routing::{LightTree, Query, Route, room};
 use crate::spectrum::Spectrum;
 
-/// A destination, and its ways over the links that it may use.
+/// A destination, and its paths over the links that it may use.
 #[derive(Default)]
 pub struct Goal {
     pub node: NodeId,
     /// By link.
     barred: Vec<bool>,
-    ways: Ways,
-    /// The way from the source.
+    paths: Ways,
+    /// The path from the source.
     direct: Vec<Hop>,
 }
 
@@ -90,11 +90,11 @@ impl Goal {
     fn search_over(&mut self, query: &Query<'_>, price_of: impl Fn(Hop) -> Option<u64>) -> bool {
         let Query { graph, source, .. } = *query;
         let barred = &self.barred;
-        self.ways.search(graph, source, self.node, |hop| {
+        self.paths.search(graph, source, self.node, |hop| {
             price_of(hop).filter(|_| !barred[hop.link()])
         });
         self.direct.clear();
-        self.direct.extend(self.ways.hops(graph, source));
+        self.direct.extend(self.paths.hops(graph, source));
         self.is_connected()
     }
 }
@@ -102,13 +102,13 @@ impl Goal {
 pub fn farthest_first(query: &Query<'_>, goals: &mut [Goal]) {
     goals.sort_unstable_by_key(|goal| {
         (
-            Reverse(goal.ways.price(query.source)),
+            Reverse(goal.paths.price(query.source)),
             query.graph.rank(goal.node),
         )
     });
 }
 
-/// Where a goal joins a tree, and what that saves against a way of its own.
+/// Where a goal joins a tree, and what that saves against a path of its own.
 #[derive(Clone, Copy)]
 struct Joint {
     node: NodeId,
@@ -134,8 +134,8 @@ impl Tree {
         self.allowed.clone_from(&self.reached);
     }
 
-    pub fn add(&mut self, graph: &Graph, way: impl IntoIterator<Item = Hop>, drop: NodeId) {
-        for hop in way {
+    pub fn add(&mut self, graph: &Graph, path: impl IntoIterator<Item = Hop>, drop: NodeId) {
+        for hop in path {
             self.reached[graph.head(hop).index()] = true;
             self.hops.push(hop);
         }
@@ -162,7 +162,7 @@ impl Tree {
             };
             let goal = &goals[candidates.remove(at)];
             let before = self.hops.len();
-            self.add(graph, goal.ways.hops(graph, joint.node), goal.node);
+            self.add(graph, goal.paths.hops(graph, joint.node), goal.node);
             if !acceptable(self, goal.node) {
                 self.drops.pop();
                 for hop in self.hops.drain(before..) {
@@ -175,11 +175,11 @@ impl Tree {
     /// The best node from which `goal` can be fed without entering the tree again.
     fn joint(&mut self, query: &Query<'_>, goal: &Goal) -> Option<Joint> {
         let Query { graph, source, .. } = *query;
-        let alone = goal.ways.price(source)?;
+        let alone = goal.paths.price(source)?;
         let offer = |node| {
-            let saving = alone.checked_sub(goal.ways.price(node)?)?;
+            let saving = alone.checked_sub(goal.paths.price(node)?)?;
             let enters = |hop| self.reached[graph.head(hop).index()];
-            (!goal.ways.hops(graph, node).any(enters)).then_some(Joint { node, saving })
+            (!goal.paths.hops(graph, node).any(enters)).then_some(Joint { node, saving })
         };
         let mut best = offer(source);
         for &hop in &self.hops {

@@ -1,7 +1,7 @@
 //! Backup trees, with which every destination stays fed whichever one link is cut.
 //!
-//! Each destination gets one backup way that shares no link with its own working way. It may share
-//! links with the working ways of others, so a backup exists far more often than two disjoint trees do.
+//! Each destination gets one backup path that shares no link with its own working path. It may share
+//! links with the working paths of others, so a backup exists far more often than two disjoint trees do.
 
 mod forest;
 mod pair;
@@ -17,12 +17,12 @@ use crate::network::{Graph, Hop, NodeId};
 const STARTS: usize = 4;
 const SMALL_REQUEST: usize = 16;
 
-/// By default it goes by cost alone, so that its trees depend on the graph, the request and k.
+/// Finds backup trees. By default it minimizes their cost, so that they do not depend on what is free.
 #[derive(Default)]
 pub struct Protector {
     pricing: Pricing,
     prices: Prices,
-    /// Only the first are in use: one for each destination.
+    /// One for each destination. Any further ones are left over from a larger request.
     goals: Vec<Goal>,
     forest: Forest,
     trial: Route,
@@ -86,7 +86,7 @@ impl Protector {
             .trees()
             .flat_map(|tree| tree.drops.iter().map(move |&drop| (tree, drop)));
         for (goal, (tree, drop)) in goals.iter_mut().zip(drops) {
-            goal.aim(query.graph, drop, way_back(query.graph, tree.hops, drop));
+            goal.aim(query.graph, drop, path_back(query.graph, tree.hops, drop));
             if !goal.search(query, &self.prices) {
                 return false;
             }
@@ -147,9 +147,9 @@ impl Protector {
         self.find_backup(&Query { spectrum, ..*query }, pricing, working, backup)
     }
 
-    /// Whether the way to `drop` over `hops` leaves no other way there.
+    /// Whether the path to `drop` over `hops` leaves no other path there.
     fn traps(&self, query: &Query<'_>, hops: &[Hop], drop: NodeId, probe: &mut Goal) -> bool {
-        probe.aim(query.graph, drop, way_back(query.graph, hops, drop));
+        probe.aim(query.graph, drop, path_back(query.graph, hops, drop));
         !probe.search(query, &self.prices)
     }
 
@@ -162,10 +162,10 @@ impl Protector {
                 return Some(shortest);
             }
         }
-        pair::cheaper_way(query, &self.prices, drop)
+        pair::cheaper_path(query, &self.prices, drop)
     }
 
-    /// Serves the drops of `old` by trees that trap none.
+    /// Serves the drops of `old` by new trees, in which every drop's path leaves it a second one.
     fn rebuild(
         &self,
         query: &Query<'_>,
@@ -188,11 +188,11 @@ impl Protector {
         let mut tree = forest::Tree::default();
         while !open.is_empty() {
             let first = open.remove(0);
-            let Some(way) = self.first_path(query, first.node, &mut probe) else {
+            let Some(path) = self.first_path(query, first.node, &mut probe) else {
                 return false;
             };
             tree.start(query);
-            tree.add(query.graph, way, first.node);
+            tree.add(query.graph, path, first.node);
             let mut candidates: Vec<usize> = (0..open.len()).collect();
             tree.fill(query, &open, &mut candidates, |tree, drop| {
                 !self.traps(query, &tree.hops, drop, &mut probe)
@@ -206,7 +206,7 @@ impl Protector {
 }
 
 /// The hops of a tree from `drop` back to the source.
-fn way_back(graph: &Graph, hops: &[Hop], drop: NodeId) -> impl Iterator<Item = Hop> {
+fn path_back(graph: &Graph, hops: &[Hop], drop: NodeId) -> impl Iterator<Item = Hop> {
     let mut node = drop;
     hops.iter().rev().copied().filter(move |&hop| {
         let feeds = graph.head(hop) == node;

@@ -111,26 +111,26 @@ fn a_shortest_path_that_leaves_no_second_one_is_replaced() {
     assert_eq!([km(&working), km(&backup)], [4.0, 5.0]);
 }
 
-/// Every loop-free way from the end of `way` to `to` that avoids the links of `barred`.
-fn all_ways(
+/// Every loop-free path from the end of `path` to `to` that avoids the links of `barred`.
+fn all_paths(
     graph: &Graph,
     from: NodeId,
     to: NodeId,
     barred: &[Hop],
-    way: &mut Vec<Hop>,
+    path: &mut Vec<Hop>,
     found: &mut Vec<Vec<Hop>>,
 ) {
     if from == to {
-        return found.push(way.clone());
+        return found.push(path.clone());
     }
     for &hop in graph.hops_from(from) {
-        let returns = way
+        let returns = path
             .iter()
             .any(|&earlier| graph.tail(earlier) == graph.head(hop));
         if !returns && barred.iter().all(|other| other.link() != hop.link()) {
-            way.push(hop);
-            all_ways(graph, graph.head(hop), to, barred, way, found);
-            way.pop();
+            path.push(hop);
+            all_paths(graph, graph.head(hop), to, barred, path, found);
+            path.pop();
         }
     }
 }
@@ -141,23 +141,23 @@ struct Partial {
     drops: usize,
 }
 
-/// The least cost below `bound` of `trees` after one of each list of `ways` is added.
-fn cheapest(query: &Query<'_>, ways: &[Vec<Vec<Hop>>], trees: &[Partial], mut bound: u64) -> u64 {
+/// The least cost below `bound` of `trees` after one of each list of `paths` is added.
+fn cheapest(query: &Query<'_>, paths: &[Vec<Vec<Hop>>], trees: &[Partial], mut bound: u64) -> u64 {
     let graph = query.graph;
     let cost: u64 = trees
         .iter()
         .flat_map(|tree| &tree.hops)
         .map(|&hop| graph.cost(hop))
         .sum();
-    if ways.is_empty() || cost >= bound {
+    if paths.is_empty() || cost >= bound {
         return cost.min(bound);
     }
-    for way in &ways[0] {
+    for path in &paths[0] {
         for at in 0..=trees.len() {
             let mut trees = trees.to_vec();
             trees.resize(trees.len().max(at + 1), Default::default());
             let Partial { hops, drops } = &mut trees[at];
-            let new: Vec<Hop> = way
+            let new: Vec<Hop> = path
                 .iter()
                 .copied()
                 .filter(|hop| !hops.contains(hop))
@@ -166,7 +166,7 @@ fn cheapest(query: &Query<'_>, ways: &[Vec<Vec<Hop>>], trees: &[Partial], mut bo
             if *drops < query.k && !new.iter().any(enters) {
                 hops.extend(new);
                 *drops += 1;
-                bound = cheapest(query, &ways[1..], &trees, bound);
+                bound = cheapest(query, &paths[1..], &trees, bound);
             }
         }
     }
@@ -194,12 +194,12 @@ fn backups_cost_little_more_than_the_cheapest() {
                 protector.backup(&query, &working, &mut backup)
                     || protector.both(&query, &mut working, &mut backup)
             );
-            let mut ways = Vec::new();
+            let mut paths = Vec::new();
             for tree in working.trees() {
                 for &drop in tree.drops {
-                    let barred: Vec<Hop> = way_back(&graph, tree.hops, drop).collect();
+                    let barred: Vec<Hop> = path_back(&graph, tree.hops, drop).collect();
                     let mut found = Vec::new();
-                    all_ways(
+                    all_paths(
                         &graph,
                         query.source,
                         drop,
@@ -207,12 +207,12 @@ fn backups_cost_little_more_than_the_cheapest() {
                         &mut Vec::new(),
                         &mut found,
                     );
-                    ways.push(found);
+                    paths.push(found);
                 }
             }
             working_cost += working.cost(&graph);
             backup_cost += backup.cost(&graph);
-            least_cost += cheapest(&query, &ways, &[], backup.cost(&graph) + 1);
+            least_cost += cheapest(&query, &paths, &[], backup.cost(&graph) + 1);
         }
         let excess = backup_cost as f64 / least_cost as f64 - 1.0;
         let ratio = backup_cost as f64 / working_cost as f64;

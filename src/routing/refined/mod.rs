@@ -1,6 +1,6 @@
 //! Near-optimal k-MTR at any size: the best of three starts, improved until no neighborhood helps.
 //!
-//! `kmtr` is one of the starts and a change is kept only if it saves, so the route is never dearer.
+//! `kmtr` is one of the starts and a change is kept only if it saves, so the route is never more costly.
 
 mod groups;
 mod moves;
