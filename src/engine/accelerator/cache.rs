@@ -12,17 +12,17 @@ use crate::stats::distribution::Shape;
 use crate::traffic::{Arrival, Batch};
 
 const MOST_STRANDS: usize = 1 << 20;
-/// So many strands stay in the processor's cache.
-const NEAR_STRANDS: usize = 1 << 12;
+/// Up to this many strands stay in the processor's cache. With more, a batch's strands are prefetched.
+const PREFETCH_ABOVE: usize = 1 << 12;
 
-/// Asks a fixed router.
-pub struct Finder<'a> {
+/// Gets routes from a fixed router, on the model's empty network.
+pub struct RouteFinder<'a> {
     pub model: &'a Model,
     routing: &'a mut Routing,
     pub route: Route,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> RouteFinder<'a> {
     pub fn new(model: &'a Model, routing: &'a mut Routing) -> Self {
         Self {
             model,
@@ -76,9 +76,10 @@ struct FlatRoute {
 /// The routes of one fixed router, graph, k and conversion.
 pub struct StrandCache {
     known: RequestMap<FlatRoute>,
-    /// Those of the `known` routes, and of the current batch's requests that are unlikely to come again.
+    /// The strands of the `known` routes.
     kept: Vec<Strand>,
-    passing: Vec<Strand>,
+    /// The strands of the current batch's requests that are unlikely to come again.
+    transient: Vec<Strand>,
 }
 
 impl StrandCache {
@@ -86,14 +87,14 @@ impl StrandCache {
         Self {
             known: RequestMap::new(nodes),
             kept: Vec::new(),
-            passing: Vec::new(),
+            transient: Vec::new(),
         }
     }
 }
 
 /// The routes of one batch after another.
 pub struct FixedRoutes<'a> {
-    finder: Finder<'a>,
+    finder: RouteFinder<'a>,
     cache: &'a mut StrandCache,
     /// By number of destinations, whether routes are kept.
     repeats: Vec<bool>,
@@ -101,7 +102,7 @@ pub struct FixedRoutes<'a> {
 }
 
 impl<'a> FixedRoutes<'a> {
-    pub fn new(finder: Finder<'a>, cache: &'a mut StrandCache) -> Self {
+    pub fn new(finder: RouteFinder<'a>, cache: &'a mut StrandCache) -> Self {
         Self {
             repeats: finder.model.repeats(),
             finder,
@@ -116,13 +117,13 @@ impl<'a> FixedRoutes<'a> {
         if cache.known.is_full() || cache.kept.len() > MOST_STRANDS {
             *cache = StrandCache::new(self.finder.model.graph.nodes().len());
         }
-        cache.passing.clear();
+        cache.transient.clear();
         let find = |arrival: &Arrival| {
             let is_kept = self.repeats[arrival.size()];
             let strands = if is_kept {
                 &mut cache.kept
             } else {
-                &mut cache.passing
+                &mut cache.transient
             };
             let start = strands.len() as u32;
             let destinations = batch.destinations(arrival);
@@ -138,7 +139,7 @@ impl<'a> FixedRoutes<'a> {
         cache
             .known
             .look_up(batch, &self.repeats, &mut self.routes, find)?;
-        if cache.kept.len() > NEAR_STRANDS {
+        if cache.kept.len() > PREFETCH_ABOVE {
             // Reading a batch's strands in one go fetches them from memory side by side.
             let mut touched = 0;
             for index in 0..self.routes.len() {
@@ -154,8 +155,10 @@ impl<'a> FixedRoutes<'a> {
     #[inline(always)]
     pub fn strands(&self, index: usize) -> &[Strand] {
         let route = &self.routes[index];
-        let StrandCache { kept, passing, .. } = &*self.cache;
-        let strands = std::hint::select_unpredictable(route.is_kept, kept, passing);
+        let StrandCache {
+            kept, transient, ..
+        } = &*self.cache;
+        let strands = std::hint::select_unpredictable(route.is_kept, kept, transient);
         &strands[route.start as usize..route.end as usize]
     }
 

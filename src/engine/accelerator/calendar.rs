@@ -9,13 +9,13 @@ const HOLDINGS: f64 = 3.0;
 #[derive(Clone, Copy, Default)]
 pub struct Departure {
     pub time: f64,
-    pub seat: u32,
+    pub entry: u32,
     /// The (fiber, wavelength) pairs that it frees.
     pub busy: u32,
 }
 
 /// A ring of unsorted buckets, each for a stretch of time. An event beyond the ring shares a bucket
-/// with earlier ones, and waits there for its lap.
+/// with earlier ones, and stays there until the ring has come around to its time.
 pub struct Calendar {
     buckets: Vec<Vec<Departure>>,
     buckets_per_time: f64,
@@ -24,7 +24,8 @@ pub struct Calendar {
 }
 
 impl Calendar {
-    /// Any events will do, but the queue is quickest with about `load` that last about `holding`.
+    /// The calendar is quickest with about `load` requests in service, which stay for about `holding`. It
+    /// is correct with any others.
     pub fn new(load: f64, holding: f64) -> Self {
         let buckets = ((HOLDINGS * load / EVENTS) as usize)
             .clamp(1, 1 << 16)
@@ -42,7 +43,7 @@ impl Calendar {
         (time * self.buckets_per_time) as i64 as u64
     }
 
-    /// The time must be later than any that events were taken up to.
+    /// The departure must be later than the time of the last [`take_due`](Self::take_due).
     #[inline(always)]
     pub fn push(&mut self, departure: Departure) {
         let bucket = self.stretch(departure.time) as usize & (self.buckets.len() - 1);

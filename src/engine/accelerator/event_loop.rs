@@ -29,7 +29,7 @@ pub struct EventLoop<P: Placer> {
     /// A request's whole holding time is booked to its fibers on arrival, so that its departure books
     /// nothing. What lies outside the measured time is corrected when that starts and ends.
     pub tally: Tally,
-    /// No time after this is booked, lest a huge holding time swamp the sums.
+    /// No time after this is booked, so that a huge holding time cannot swamp the sums.
     last_booked: f64,
 }
 
@@ -141,7 +141,7 @@ impl<P: Placer> EventLoop<P> {
     fn depart(&mut self, simd: impl Simd, gap: usize) {
         self.departures.depart(
             gap as u8,
-            P::BLIND_RELEASES,
+            P::UNCONDITIONAL_RELEASES,
             #[inline(always)]
             |held| self.placer.release(simd, held),
         );
@@ -175,7 +175,7 @@ impl<P: Placer> EventLoop<P> {
 
     /// Discards the warm-up.
     pub fn start_measuring(&mut self) {
-        self.placer.settle(&mut self.tally);
+        self.placer.flush(&mut self.tally);
         self.tally.sizes.fill(Offered::default());
         self.tally.bandwidth = self.tally.bandwidth.map(|_| Offered::default());
         self.tally.fibers.fill(0.0);
@@ -186,7 +186,7 @@ impl<P: Placer> EventLoop<P> {
     }
 
     pub fn stop_measuring(&mut self) {
-        self.placer.settle(&mut self.tally);
+        self.placer.flush(&mut self.tally);
         self.tally.end = self.now;
         self.book_remainders(-1.0);
         // Rounding may leave a sum of nothing just off zero.

@@ -5,7 +5,7 @@
 
 use fearless_simd::Simd;
 
-use super::cache::Finder;
+use super::cache::RouteFinder;
 use super::place::Placer;
 use crate::error::Result;
 use crate::network::FiberId;
@@ -29,7 +29,7 @@ struct Start {
     pair: u32,
 }
 
-/// What is not yet in a tally.
+/// A pair's accepted requests and their holding time, since they were last added to the tally.
 #[derive(Clone, Copy, Default)]
 struct Account {
     accepted: u64,
@@ -39,7 +39,7 @@ struct Account {
 /// One wavelength on a pair's route.
 #[derive(Clone, Copy, Default)]
 pub struct Lightpath {
-    /// Its bit, and where that is on the first strand.
+    /// The wavelength's bit, and the words of the spectrum that have it on the fibers of the first strand.
     bit: u64,
     places: [u32; 4],
     pair: u32,
@@ -61,7 +61,7 @@ pub struct ByPair<const WORDS: usize> {
 
 impl<const WORDS: usize> ByPair<WORDS> {
     /// The network must be without conversion.
-    pub fn new(mut finder: Finder<'_>) -> Result<Self> {
+    pub fn new(mut finder: RouteFinder<'_>) -> Result<Self> {
         let model = finder.model;
         let mut pairs = Vec::new();
         for source in model.graph.nodes() {
@@ -108,7 +108,7 @@ impl<const WORDS: usize> ByPair<WORDS> {
 impl<const WORDS: usize> Placer for ByPair<WORDS> {
     type Held = Lightpath;
 
-    const BLIND_RELEASES: usize = 2;
+    const UNCONDITIONAL_RELEASES: usize = 2;
 
     #[inline(always)]
     fn prepare(&mut self, batch: &Batch) -> Result<()> {
@@ -167,7 +167,7 @@ impl<const WORDS: usize> Placer for ByPair<WORDS> {
         account.held_time += time;
     }
 
-    fn settle(&mut self, tally: &mut Tally) {
+    fn flush(&mut self, tally: &mut Tally) {
         let all = self.pairs.iter().zip(&mut self.accounts);
         for (pair, account) in all.filter(|(_, account)| account.accepted > 0) {
             let time = std::mem::take(&mut account.held_time);

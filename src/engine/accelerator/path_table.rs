@@ -6,7 +6,7 @@ use crate::routing::LightTree;
 use crate::spectrum::Strand;
 use crate::stats::distribution::Shape;
 
-/// The number of no path.
+/// The number that ends a pair's list of paths.
 pub const END: u32 = 0;
 /// Stands for a pair's next path until that has been sought.
 const UNKNOWN: u32 = u32::MAX;
@@ -40,9 +40,9 @@ impl Path {
     }
 }
 
-/// The whole of a path.
+/// All strands of a path, and its shape.
 #[derive(Default)]
-pub struct Course {
+pub struct WholePath {
     pub strands: Vec<Strand>,
     pub shape: Shape,
 }
@@ -55,7 +55,7 @@ pub struct PathTable {
     shortest: Vec<u32>,
     /// By number.
     pub paths: Vec<Path>,
-    pub courses: Vec<Course>,
+    pub whole_paths: Vec<WholePath>,
 }
 
 impl PathTable {
@@ -64,7 +64,7 @@ impl PathTable {
             nodes,
             shortest: vec![UNKNOWN; nodes * nodes],
             paths: vec![Path::default()],
-            courses: vec![Course::default()],
+            whole_paths: vec![WholePath::default()],
         }
     }
 
@@ -132,7 +132,7 @@ impl PathTable {
             fibers: hops.len() as u32,
             trees: 1,
         };
-        self.courses.push(Course { strands, shape });
+        self.whole_paths.push(WholePath { strands, shape });
         self.paths.len() as u32 - 1
     }
 }

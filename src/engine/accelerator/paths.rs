@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 
 use super::path_table::{END, PathTable};
 use super::place::Placer;
-use super::windows::{self, Mask, Slots, Spot, WIDEST, Windows};
+use super::windows::{self, Mask, SlotAddress, Slots, WIDEST, Windows};
 use crate::engine::model::Model;
 use crate::error::Result;
 use crate::spectrum::{Spectrum, Strand, Wavelength};
@@ -24,7 +24,7 @@ pub struct Widths {
     table: Vec<u8>,
     row: usize,
     widest: usize,
-    /// Those of a fiber's mask.
+    /// The number of vectors in a fiber's mask.
     pub parts: usize,
 }
 
@@ -60,7 +60,7 @@ impl Widths {
         let format = usize::from(table.paths[path as usize].format);
         HeldBlock {
             path,
-            first: Spot::default(),
+            first: SlotAddress::default(),
             width: self.table[format * self.row + arrival.amount as usize],
         }
     }
@@ -70,7 +70,7 @@ impl Widths {
 #[derive(Clone, Copy, Default)]
 pub struct HeldBlock {
     path: u32,
-    first: Spot,
+    first: SlotAddress,
     width: u8,
 }
 
@@ -84,7 +84,7 @@ pub struct ByPaths<'a, const PARTS: usize> {
     shortest: Vec<HeldBlock>,
     /// By fiber.
     free: Vec<Mask<PARTS>>,
-    /// The same when it was last asked for.
+    /// `free` in the plain engine's form, as it was when it was last asked for.
     spectrum: Spectrum,
     /// By width, the requests accepted that are not yet in a tally.
     accepted: [u64; 256],
@@ -115,7 +115,7 @@ impl<'a, const PARTS: usize> ByPaths<'a, PARTS> {
         let mut common = Slots::all(simd);
         common.keep_free_on(&self.free, path.first_strand());
         if path.has_further_strands() {
-            for strand in &self.table.courses[number as usize].strands[1..] {
+            for strand in &self.table.whole_paths[number as usize].strands[1..] {
                 common.keep_free_on(&self.free, strand.padded);
             }
         }
@@ -129,7 +129,7 @@ impl<'a, const PARTS: usize> ByPaths<'a, PARTS> {
         let path = self.table.paths[held.path as usize];
         block.flip_on(&mut self.free, path.first_strand());
         if path.has_further_strands() {
-            for strand in &self.table.courses[held.path as usize].strands[1..] {
+            for strand in &self.table.whole_paths[held.path as usize].strands[1..] {
                 block.flip_on(&mut self.free, strand.padded);
             }
         }
@@ -190,15 +190,15 @@ impl<const PARTS: usize> Placer for ByPaths<'_, PARTS> {
         tally.service += time;
     }
 
-    fn settle(&mut self, tally: &mut Tally) {
-        let all = self.table.paths.iter_mut().zip(&self.table.courses);
-        for (path, course) in all.filter(|(path, _)| path.accepted > 0) {
+    fn flush(&mut self, tally: &mut Tally) {
+        let all = self.table.paths.iter_mut().zip(&self.table.whole_paths);
+        for (path, whole) in all.filter(|(path, _)| path.accepted > 0) {
             let slot_time = std::mem::take(&mut path.slot_time);
-            for fiber in course.strands.iter().flat_map(Strand::fibers) {
+            for fiber in whole.strands.iter().flat_map(Strand::fibers) {
                 tally.fibers[fiber.index()] += slot_time;
             }
             let times = std::mem::take(&mut path.accepted);
-            tally.shapes.record_route(course.shape, times);
+            tally.shapes.record_route(whole.shape, times);
         }
         for (width, times) in (0..)
             .zip(&mut self.accepted)
@@ -221,7 +221,7 @@ impl<const PARTS: usize> Placer for ByPaths<'_, PARTS> {
             width: held.width.into(),
             ..strand
         };
-        let strands = self.table.courses[held.path as usize].strands.iter();
+        let strands = self.table.whole_paths[held.path as usize].strands.iter();
         strands.map(placed).collect()
     }
 

@@ -1,5 +1,5 @@
-//! Ways to place a request, which all give the plain engine's result. Those here hold lists of strands,
-//! and so take any route.
+//! A *placer* finds and holds the slots of requests. All placers give the plain engine's result. The two
+//! in this file keep lists of strands, and so work with any route.
 
 use fearless_simd::Simd;
 
@@ -17,9 +17,9 @@ pub trait Placer {
     /// What a request holds. The default is nothing.
     type Held: Default;
 
-    /// So many releases are made before each arrival, of nothing if no request is due. That pays where a
-    /// release takes less time than a mispredicted branch.
-    const BLIND_RELEASES: usize = 0;
+    /// The event loop makes at least this many releases before each arrival. If fewer requests are due, the
+    /// others release an empty `Held`. That saves time where a release is quicker than a mispredicted branch.
+    const UNCONDITIONAL_RELEASES: usize = 0;
 
     /// Finds the routes of a new batch.
     fn prepare(&mut self, _batch: &Batch) -> Result<()> {
@@ -39,8 +39,8 @@ pub trait Placer {
     /// Enters the request just accepted, held for `time`, in `tally` or in accounts of the placer's own.
     fn book(&mut self, index: usize, held: &Self::Held, time: f64, tally: &mut Tally);
 
-    /// Moves any such accounts into `tally`.
-    fn settle(&mut self, _tally: &mut Tally) {}
+    /// Moves the placer's own accounts into `tally`.
+    fn flush(&mut self, _tally: &mut Tally) {}
 
     fn release(&mut self, simd: impl Simd, held: &Self::Held);
 

@@ -12,16 +12,16 @@ use fearless_simd::Simd;
 use super::calendar::{Calendar, Departure};
 use super::gaps::{Gaps, TIMES};
 
-/// The seat of no request, which holds nothing and ends each list.
-const NOBODY: u32 = 0;
+/// The number of an entry that holds nothing. It ends each linked list.
+const NO_ENTRY: u32 = 0;
 
-/// The place of a request in service.
+/// A request in service.
 #[derive(Default)]
-struct Seat<H> {
+struct Entry<H> {
     held: H,
     until: f64,
     busy: u32,
-    /// The next in the list of its gap, or of the vacant ones.
+    /// The next entry in the list of its gap, or in the list of vacant entries.
     next: u32,
 }
 
@@ -29,22 +29,23 @@ struct Seat<H> {
 pub struct Queue<H> {
     calendar: Calendar,
     pub gaps: Gaps,
-    /// The first seat in each gap.
+    /// The first entry in each gap.
     firsts: [u32; 256],
-    seats: Vec<Seat<H>>,
-    /// The first vacant seat. Their list ends with the one that is still to be added.
+    entries: Vec<Entry<H>>,
+    /// The first vacant entry. The last link of that list points just past the end of `entries`.
     vacant: u32,
     due: Vec<Departure>,
 }
 
 impl<H: Default> Queue<H> {
-    /// Any events will do, but the queue is quickest with about `load` that last about `holding`.
+    /// The queue is quickest with about `load` requests in service, which stay for about `holding`. It is
+    /// correct with any others.
     pub fn new(load: f64, holding: f64) -> Self {
         Self {
             calendar: Calendar::new(load, holding),
             gaps: Gaps::new(),
-            firsts: [NOBODY; 256],
-            seats: vec![Seat::default()],
+            firsts: [NO_ENTRY; 256],
+            entries: vec![Entry::default()],
             vacant: 1,
             due: Vec::new(),
         }
@@ -59,18 +60,18 @@ impl<H: Default> Queue<H> {
         times: impl ExactSizeIterator<Item = f64>,
         end: f64,
     ) -> &[Departure] {
-        let seats = &mut self.seats[..];
-        let mut seat = std::mem::take(&mut self.firsts[usize::from(self.gaps.beyond())]);
-        while seat != NOBODY {
-            let Seat {
+        let entries = &mut self.entries[..];
+        let mut entry = std::mem::take(&mut self.firsts[usize::from(self.gaps.beyond())]);
+        while entry != NO_ENTRY {
+            let Entry {
                 until, busy, next, ..
-            } = seats[seat as usize];
+            } = entries[entry as usize];
             self.calendar.push(Departure {
                 time: until,
-                seat,
+                entry,
                 busy,
             });
-            seat = next;
+            entry = next;
         }
         self.gaps.set(times, end);
         self.calendar.take_due(end, &mut self.due);
@@ -80,9 +81,9 @@ impl<H: Default> Queue<H> {
                 *time = departure.time;
             }
             let gaps = self.gaps.of(simd, &times[..due.len()]);
-            for (&gap, &Departure { seat, .. }) in gaps.iter().zip(due) {
-                seats[seat as usize].next =
-                    std::mem::replace(&mut self.firsts[usize::from(gap)], seat);
+            for (&gap, &Departure { entry, .. }) in gaps.iter().zip(due) {
+                entries[entry as usize].next =
+                    std::mem::replace(&mut self.firsts[usize::from(gap)], entry);
             }
         }
         &self.due
@@ -91,17 +92,17 @@ impl<H: Default> Queue<H> {
     /// Where the next request is to note what it holds. What an earlier one held may still be there.
     #[inline(always)]
     pub fn vacancy(&mut self) -> &mut H {
-        if self.vacant as usize >= self.seats.len() {
-            self.add_seat();
+        if self.vacant as usize >= self.entries.len() {
+            self.add_entry();
         }
-        &mut self.seats[self.vacant as usize].held
+        &mut self.entries[self.vacant as usize].held
     }
 
     #[cold]
-    fn add_seat(&mut self) {
-        self.seats.push(Seat {
+    fn add_entry(&mut self) {
+        self.entries.push(Entry {
             next: self.vacant + 1,
-            ..Seat::default()
+            ..Entry::default()
         });
     }
 
@@ -109,49 +110,49 @@ impl<H: Default> Queue<H> {
     /// to come. It keeps so many (fiber, wavelength) pairs `busy`.
     #[inline(always)]
     pub fn admit(&mut self, gap: u8, until: f64, busy: u32) {
-        let seat = &mut self.seats[self.vacant as usize];
+        let entry = &mut self.entries[self.vacant as usize];
         let next = std::mem::replace(&mut self.firsts[usize::from(gap)], self.vacant);
-        self.vacant = std::mem::replace(&mut seat.next, next);
-        seat.until = until;
-        seat.busy = busy;
+        self.vacant = std::mem::replace(&mut entry.next, next);
+        entry.until = until;
+        entry.busy = busy;
     }
 
-    /// Removes the requests that leave in `gap`, and gives `release` what each held. It is called at least
-    /// `blindly` times, with the default if fewer leave.
+    /// Removes the requests that leave in `gap`, and gives `release` what each held. It is called
+    /// `at_least` so many times, with the default value once no request is left.
     #[inline(always)]
-    pub fn depart(&mut self, gap: u8, blindly: usize, mut release: impl FnMut(&H)) {
-        let seats = &mut self.seats[..];
+    pub fn depart(&mut self, gap: u8, at_least: usize, mut release: impl FnMut(&H)) {
+        let entries = &mut self.entries[..];
         let mut vacant = self.vacant;
         let mut number = std::mem::take(&mut self.firsts[usize::from(gap)]);
-        for _ in 0..blindly {
-            let seat = &mut seats[number as usize];
-            release(&seat.held);
-            let is_somebody = number != NOBODY;
-            let next = seat.next;
-            seat.next = select_unpredictable(is_somebody, vacant, NOBODY);
-            vacant = select_unpredictable(is_somebody, number, vacant);
+        for _ in 0..at_least {
+            let entry = &mut entries[number as usize];
+            release(&entry.held);
+            let is_request = number != NO_ENTRY;
+            let next = entry.next;
+            entry.next = select_unpredictable(is_request, vacant, NO_ENTRY);
+            vacant = select_unpredictable(is_request, number, vacant);
             number = next;
         }
-        while number != NOBODY {
-            let seat = &mut seats[number as usize];
-            release(&seat.held);
-            let next = std::mem::replace(&mut seat.next, vacant);
+        while number != NO_ENTRY {
+            let entry = &mut entries[number as usize];
+            release(&entry.held);
+            let next = std::mem::replace(&mut entry.next, vacant);
             vacant = number;
             number = next;
         }
         self.vacant = vacant;
     }
 
-    /// What each request in service holds, and until when, in the order of the seats.
+    /// What each request in service holds, and until when, in the order of the entries.
     pub fn in_service(&self) -> impl Iterator<Item = (&H, f64)> {
-        let mut is_taken = vec![true; self.seats.len()];
-        is_taken[NOBODY as usize] = false;
+        let mut is_taken = vec![true; self.entries.len()];
+        is_taken[NO_ENTRY as usize] = false;
         let mut vacant = self.vacant as usize;
-        while let Some(seat) = self.seats.get(vacant) {
+        while let Some(entry) = self.entries.get(vacant) {
             is_taken[vacant] = false;
-            vacant = seat.next as usize;
+            vacant = entry.next as usize;
         }
-        let seats = self.seats.iter().zip(is_taken);
-        seats.filter_map(|(seat, is_taken)| is_taken.then_some((&seat.held, seat.until)))
+        let entries = self.entries.iter().zip(is_taken);
+        entries.filter_map(|(entry, is_taken)| is_taken.then_some((&entry.held, entry.until)))
     }
 }

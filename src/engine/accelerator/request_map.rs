@@ -9,8 +9,8 @@ use crate::traffic::{Arrival, Batch};
 /// Up to so many nodes, every possible request has a place in a table of at most 4 MB.
 const TABLED_NODES: usize = 16;
 
-/// A `T` for each of some requests on one network. They lie in the order of their coming, so the common
-/// ones are near each other in memory.
+/// A `T` for each of some requests on one network. Values are stored in the order of first arrival, so
+/// those of common requests are near each other in memory.
 pub struct RequestMap<T> {
     nodes: usize,
     /// By source and then set of destinations: the place in `values`, or 0.

@@ -1,6 +1,6 @@
 //! Picks the quickest [`Placer`] that applies to a model.
 
-use super::cache::{Finder, FixedRoutes, StrandCache};
+use super::cache::{FixedRoutes, RouteFinder, StrandCache};
 use super::pairs::ByPair;
 use super::path_table::PathTable;
 use super::paths::{self, ByPaths, Widths};
@@ -128,7 +128,7 @@ fn run(
     let nodes = model.graph.nodes().len();
     let words = model.spectrum.words();
     let shortcut = Shortcut::of(model, &controller.routing);
-    let finder = Finder::new(model, &mut controller.routing);
+    let finder = RouteFinder::new(model, &mut controller.routing);
     match shortcut {
         Shortcut::None => replication.run(ByController::new(model, controller)),
         Shortcut::Routes => {

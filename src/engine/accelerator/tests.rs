@@ -34,7 +34,7 @@ proptest! {
         holding in select(vec![1e-30, 0.3, 20.0, 1e6]),
         load in select(vec![1.0, 500.0]),
         batch in 1..=126usize,
-        blindly in 0..3usize,
+        at_least in 0..3usize,
     ) {
         let (mut queue, mut plain, mut now) = (Queue::<u32>::new(load, holding), PriorityQueue::new(), 0);
         let arrivals: Vec<(u32, u32, u32)> = steps.into_iter().chain([(9_999, 0)]).zip(1..).map(|((gap, stay), request)| {
@@ -48,7 +48,7 @@ proptest! {
                 let arrival = arrivals.get(usize::from(gap));
                 let now = arrival.map_or(end, |arrival| arrival.0);
                 let mut left = Vec::new();
-                queue.depart(gap, blindly, |&request| left.extend((request != 0).then_some(request)));
+                queue.depart(gap, at_least, |&request| left.extend((request != 0).then_some(request)));
                 left.sort_unstable();
                 let due = std::iter::from_fn(|| plain.pop_if(|_, Reverse(time): &mut Reverse<u32>| *time <= now));
                 prop_assert_eq!(left, Vec::from_iter(due.map(|event| event.0).collect::<BTreeSet<u32>>()));

@@ -1,13 +1,13 @@
 //! Multicast on a network of at most 64 fibers, where a set of fibers is one word.
 //!
-//! The spectrum is turned on its side: each wavelength has the set of fibers on which it is busy. A tree
+//! The spectrum is transposed: each wavelength has the set of fibers on which it is busy. A tree
 //! of any size is then tried on a wavelength, taken or freed in one operation.
 
 use std::hint::select_unpredictable;
 
 use fearless_simd::Simd;
 
-use super::cache::Finder;
+use super::cache::RouteFinder;
 use super::place::Placer;
 use super::request_map::RequestMap;
 use crate::error::Result;
@@ -40,7 +40,7 @@ pub struct HeldTrees {
 
 /// First-fit for routes of at most two trees, without conversion.
 pub struct ByTrees<'a> {
-    finder: Finder<'a>,
+    finder: RouteFinder<'a>,
     cache: &'a mut TreeCache,
     /// By number of destinations, whether routes are kept.
     repeats: Vec<bool>,
@@ -54,7 +54,7 @@ pub struct ByTrees<'a> {
 }
 
 impl<'a> ByTrees<'a> {
-    pub fn new(finder: Finder<'a>, cache: &'a mut TreeCache, share: bool) -> Self {
+    pub fn new(finder: RouteFinder<'a>, cache: &'a mut TreeCache, share: bool) -> Self {
         let empty = &finder.model.spectrum;
         let missing = |wavelength: usize| {
             let free = empty
@@ -96,7 +96,7 @@ impl<'a> ByTrees<'a> {
 }
 
 #[inline(never)]
-fn find(finder: &mut Finder<'_>, batch: &Batch, arrival: &Arrival) -> Result<TwoTrees> {
+fn find(finder: &mut RouteFinder<'_>, batch: &Batch, arrival: &Arrival) -> Result<TwoTrees> {
     finder.find(arrival.source, batch.destinations(arrival))?;
     let graph = &finder.model.graph;
     let mut found = TwoTrees {
@@ -116,7 +116,7 @@ fn set_of(fibers: impl Iterator<Item = FiberId>) -> u64 {
 impl Placer for ByTrees<'_> {
     type Held = HeldTrees;
 
-    const BLIND_RELEASES: usize = 2;
+    const UNCONDITIONAL_RELEASES: usize = 2;
 
     fn prepare(&mut self, batch: &Batch) -> Result<()> {
         if self.cache.is_full() {

@@ -13,7 +13,8 @@ const PART: usize = 4;
 pub const WIDEST: usize = 64;
 const ROUNDS: usize = WIDEST.ilog2() as usize;
 
-/// By width: the shifts that leave a bit set only where so many begin. Each nearly doubles their number.
+/// By width: the shifts after which a bit is still set only if that many free slots begin at it. Each shift
+/// up to doubles the length of the run that a set bit stands for.
 const SHIFTS: [[u32; ROUNDS]; WIDEST + 1] = {
     let mut shifts = [[0; ROUNDS]; WIDEST + 1];
     let mut at = ROUNDS;
@@ -82,14 +83,15 @@ impl<S: Simd, const PARTS: usize> Slots<S, PARTS> {
 pub struct Windows<const PARTS: usize> {
     /// The slots from one word's first to the next one's.
     stride: usize,
-    /// The masks of all slots below some slot, a row for each bit that it can be. Those that are a stride
-    /// apart are the same words moved on by one, so they share them, and all fit in the nearest cache.
+    /// For each slot, the mask of all slots below it. There is a row for each position of the slot in its
+    /// word. The masks of slots that are a stride apart differ by a shift of one word, so they share a row,
+    /// and the table fits in the processor's first-level cache.
     prefixes: Vec<u64>,
 }
 
 /// A slot, as a bit of one of the words that have it.
 #[derive(Clone, Copy, Default)]
-pub struct Spot {
+pub struct SlotAddress {
     word: u8,
     bit: u8,
 }
@@ -115,37 +117,37 @@ impl<const PARTS: usize> Windows<PARTS> {
         Self { stride, prefixes }
     }
 
-    pub fn slot(&self, spot: Spot) -> usize {
-        usize::from(spot.word) * self.stride + usize::from(spot.bit)
+    pub fn slot(&self, address: SlotAddress) -> usize {
+        usize::from(address.word) * self.stride + usize::from(address.bit)
     }
 
     /// Any block that starts at `slot` lies whole in this word.
-    fn spot(&self, slot: usize) -> Spot {
+    fn address(&self, slot: usize) -> SlotAddress {
         let word = (slot / self.stride).min(Self::WORDS - 1);
-        Spot {
+        SlotAddress {
             word: word as u8,
             bit: (slot - word * self.stride) as u8,
         }
     }
 
-    /// The slots below the one that is so many `further` than `spot`, in the same word.
+    /// The mask of all slots below `address` + `further`, which must lie in the same word.
     #[inline(always)]
-    fn below(&self, spot: Spot, further: u8) -> &[[u64; PART]] {
-        let bit = usize::from(spot.bit) + usize::from(further);
-        let place = bit * Self::ROW + Self::WORDS - usize::from(spot.word);
+    fn below(&self, address: SlotAddress, further: u8) -> &[[u64; PART]] {
+        let bit = usize::from(address.bit) + usize::from(further);
+        let place = bit * Self::ROW + Self::WORDS - usize::from(address.word);
         self.prefixes[place..][..Self::WORDS].as_chunks().0
     }
 
     /// The mask in which the first `slots` are free.
     pub fn first(&self, slots: usize) -> Mask<PARTS> {
         Mask {
-            parts: std::array::from_fn(|part| self.below(self.spot(slots), 0)[part]),
+            parts: std::array::from_fn(|part| self.below(self.address(slots), 0)[part]),
         }
     }
 
     /// The slots of one block.
     #[inline(always)]
-    pub fn block<S: Simd>(&self, simd: S, start: Spot, width: u8) -> Slots<S, PARTS> {
+    pub fn block<S: Simd>(&self, simd: S, start: SlotAddress, width: u8) -> Slots<S, PARTS> {
         let low = self.below(start, 0);
         let high = self.below(start, width);
         let mut block = Slots::all(simd);
@@ -157,7 +159,11 @@ impl<const PARTS: usize> Windows<PARTS> {
 
     /// The lowest slot at which `width` free ones begin.
     #[inline(always)]
-    pub fn lowest_start<S: Simd>(&self, mut free: Slots<S, PARTS>, width: u8) -> Option<Spot> {
+    pub fn lowest_start<S: Simd>(
+        &self,
+        mut free: Slots<S, PARTS>,
+        width: u8,
+    ) -> Option<SlotAddress> {
         for &shift in SHIFTS.get(usize::from(width))? {
             for part in &mut free.parts {
                 *part &= *part >> shift;
@@ -171,7 +177,7 @@ impl<const PARTS: usize> Windows<PARTS> {
         }
         let word = without_room.trailing_ones() as usize;
         let bits = starts.as_flattened().get(word)?;
-        Some(Spot {
+        Some(SlotAddress {
             word: word as u8,
             bit: bits.trailing_zeros() as u8,
         })
@@ -215,12 +221,12 @@ mod tests {
             let windows = Windows::<3>::new(widest);
             let mut masks = [windows.first(slots)];
             let fibers = [FiberId(0); 4];
-            let flip = |masks: &mut [Mask<3>], start: Spot, width: usize| {
+            let flip = |masks: &mut [Mask<3>], start: SlotAddress, width: usize| {
                 vectorized!(simd => windows.block(simd, start, width as u8).flip_on(masks, fibers))
             };
             let mut is_free = vec![true; slots];
             for &slot in busy.range(..slots) {
-                flip(&mut masks, windows.spot(slot), 1);
+                flip(&mut masks, windows.address(slot), 1);
                 is_free[slot] = false;
             }
             for width in widths.into_iter().map(|width| 1 + width % widest) {
@@ -230,9 +236,9 @@ mod tests {
                     free.keep_free_on(&masks, fibers);
                     windows.lowest_start(free, width as u8)
                 });
-                prop_assert_eq!(found.map(|spot| windows.slot(spot)), start);
-                if let Some((spot, start)) = found.zip(start) {
-                    flip(&mut masks, spot, width);
+                prop_assert_eq!(found.map(|address| windows.slot(address)), start);
+                if let Some((address, start)) = found.zip(start) {
+                    flip(&mut masks, address, width);
                     is_free[start..start + width].fill(false);
                 }
             }

@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
+use super::paths::Paths;
 use super::prices::{Prices, Pricing};
-use super::ways::Ways;
 use crate::network::{Graph, Hop, NodeId};
 use crate::routing::{LightTree, Query, Route, room};
 use crate::spectrum::Spectrum;
@@ -14,7 +14,7 @@ pub struct Goal {
     pub node: NodeId,
     /// By link.
     barred: Vec<bool>,
-    paths: Ways,
+    paths: Paths,
     /// The path from the source.
     direct: Vec<Hop>,
 }

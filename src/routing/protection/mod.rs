@@ -5,8 +5,8 @@
 
 mod forest;
 mod pair;
+mod paths;
 mod prices;
-mod ways;
 
 use self::forest::{Forest, Goal};
 use self::prices::{Prices, Pricing};

@@ -1,14 +1,14 @@
 //! The cheapest two paths to a node that share no link, by Suurballe's algorithm.
 
+use super::paths::Paths;
 use super::prices::Prices;
-use super::ways::Ways;
 use crate::network::{Hop, NodeId};
 use crate::routing::Query;
 
 /// The cheaper of the two, if there are two.
 pub fn cheaper_path(query: &Query<'_>, prices: &Prices, target: NodeId) -> Option<Vec<Hop>> {
     let Query { graph, source, .. } = *query;
-    let mut shortest = Ways::default();
+    let mut shortest = Paths::default();
     shortest.search(graph, source, target, |hop| prices.of(hop));
     let whole = shortest.price(source)?;
     let first: Vec<Hop> = shortest.hops(graph, source).collect();
@@ -16,7 +16,7 @@ pub fn cheaper_path(query: &Query<'_>, prices: &Prices, target: NodeId) -> Optio
     // The second path may run back over the first, which takes that link out of both. Each hop is
     // given its reduced price: its price, less how much nearer it leads to the target. That is never negative.
     let remaining = |node| shortest.price(node).map_or(whole, |price| price.min(whole));
-    let mut detours = Ways::default();
+    let mut detours = Paths::default();
     detours.search(graph, source, target, |hop| {
         if first.contains(&hop) {
             None

@@ -1,14 +1,14 @@
-//! The cheapest way from every node to one target, by Dijkstra's search.
+//! The cheapest path from every node to one target, by Dijkstra's search.
 
 use crate::network::paths::{Search, Weight};
 use crate::network::{Graph, Hop, NodeId, Ties};
 
 #[derive(Default)]
-pub struct Ways(Search);
+pub struct Paths(Search);
 
-impl Ways {
+impl Paths {
     /// Uses the hops to which `price_of` gives a price, and stops at `source`: nodes that are farther
-    /// from the target may have no way, or not their cheapest.
+    /// from the target may have no path, or not their cheapest.
     pub fn search(
         &mut self,
         graph: &Graph,
