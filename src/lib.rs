@@ -144,7 +144,7 @@ pub use engine::{Incoming, PlacedTree, Simulation};
 pub use error::{Error, ErrorKind, Result};
 pub use experiment::{Progress, Stage, Summary, TimeLeft};
 pub use network::{FiberId, Graph, Hop, NodeId};
-pub use routing::{LightTree, Query, Route, Router, TreeBuilder};
+pub use routing::{LightTree, Needs, Query, Route, Router, RouterError, TreeBuilder, Violation};
 pub use scenario::{Job, Labels, Loader, Scenario};
 pub use spectrum::{Bandwidth, Block, Spectrum, Transceivers, Wavelength};
 pub use stats::Estimate;

@@ -3,7 +3,7 @@
 use std::ffi::c_ulong;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use kdrop::{Query, Route};
+use kdrop::{Query, Route, RouterError};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -13,8 +13,6 @@ use crate::request::Request;
 use crate::thread_state::ThreadState;
 use crate::view::Nodes;
 use crate::{arrays, trees};
-
-type RouterError = Box<dyn std::error::Error + Send + Sync>;
 
 #[derive(Default)]
 struct State {

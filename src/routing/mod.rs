@@ -23,7 +23,7 @@ mod trail;
 
 pub use adaptive::{Adaptive, WeightSets};
 pub use admission::Admission;
-pub use needs::Violation;
+pub use needs::{Needs, Violation};
 pub(crate) use optimal::largest_request as largest_optimal_request;
 pub use route::{LightTree, Route, TreeBuilder};
 

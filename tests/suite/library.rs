@@ -180,11 +180,7 @@ fn the_error_of_a_router_ends_the_run_with_its_message() {
     struct Unlicensed;
     impl Router for Unlicensed {
         fn route(&mut self, _: &Query<'_>, _: &mut Route) {}
-        fn try_route(
-            &mut self,
-            _: &Query<'_>,
-            _: &mut Route,
-        ) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+        fn try_route(&mut self, _: &Query<'_>, _: &mut Route) -> Result<(), kdrop::RouterError> {
             Err("the solver has no license".into())
         }
     }
