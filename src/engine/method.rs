@@ -86,6 +86,11 @@ impl Method {
             Choice::Own(name, make) => Routing::new(make(), Some(name.clone())),
         };
         routing.k = self.most_drops();
+        routing.fewest_cached = match self.router.builtin() {
+            Some(Algorithm::Lightpaths) => usize::MAX,
+            Some(Algorithm::Optimal) | None => 1,
+            Some(_) => 2,
+        };
         routing.singly = self.paths > Some(1);
         routing
     }

@@ -16,6 +16,8 @@ pub struct Routing {
     /// Whether a request is placed one destination at a time.
     pub singly: bool,
     pub cache: RouteCache,
+    /// A request with fewer destinations is routed more quickly than it is looked up.
+    pub fewest_cached: usize,
 }
 
 impl Routing {
@@ -26,6 +28,7 @@ impl Routing {
             k: usize::MAX,
             singly: false,
             cache: RouteCache::default(),
+            fewest_cached: 1,
         }
     }
 
@@ -68,7 +71,7 @@ impl Routing {
 
     /// Routes a request that is likely to come again, through the cache if the router is fixed.
     pub fn route_repeated(&mut self, query: &Query<'_>, route: &mut Route) -> Result<()> {
-        if !self.is_fixed() {
+        if query.destinations.len() < self.fewest_cached || !self.is_fixed() {
             return self.route(query, route);
         }
         let nodes = query.graph.nodes().len();
