@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::failures::FailureModel;
 use super::length::RunSize;
+use super::transceivers::TransceiverCounts;
 use super::{Labels, Length, Method};
 use crate::engine::Model;
 use crate::engine::model::Elastic;
@@ -33,9 +34,8 @@ pub struct Point {
 pub struct Equipment {
     /// The fibers side by side on each link. Empty if every link has one.
     pub parallel: Arc<[u32]>,
-    /// By node. Empty if no node has a limit.
-    pub transmitters: Arc<[u32]>,
-    pub receivers: Arc<[u32]>,
+    #[serde(flatten)]
+    pub(super) at_nodes: TransceiverCounts,
 }
 
 impl Equipment {

@@ -84,19 +84,26 @@ impl Find {
     }
 }
 
+/// How many of each kind every node has. A list is empty if no node has a limit.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct TransceiverCounts {
+    transmitters: Arc<[u32]>,
+    receivers: Arc<[u32]>,
+}
+
 impl Equipment {
     /// The number of this `kind` at each node. Empty if no node has a limit.
     pub fn counts(&self, kind: Transceiver) -> &[u32] {
         match kind {
-            Transceiver::Transmitter => &self.transmitters,
-            Transceiver::Receiver => &self.receivers,
+            Transceiver::Transmitter => &self.at_nodes.transmitters,
+            Transceiver::Receiver => &self.at_nodes.receivers,
         }
     }
 
     pub fn set_counts(&mut self, kind: Transceiver, by_node: Arc<[u32]>) {
         match kind {
-            Transceiver::Transmitter => self.transmitters = by_node,
-            Transceiver::Receiver => self.receivers = by_node,
+            Transceiver::Transmitter => self.at_nodes.transmitters = by_node,
+            Transceiver::Receiver => self.at_nodes.receivers = by_node,
         }
     }
 
