@@ -11,13 +11,6 @@ pub fn copy<'a>(copy: &'a mut Option<Spectrum>, query: &Query<'_>) -> &'a mut Sp
     copy
 }
 
-/// The slots that a tree of `hops` takes on each fiber; `None` if it is not allowed.
-#[inline]
-pub fn width(query: &Query<'_>, hops: &[Hop]) -> Option<usize> {
-    let needs = query.needs(LightTree::new(hops, &[])).ok()?;
-    Some(needs.block.slots)
-}
-
 /// Where a block of `width` slots goes on `hop`: at `first` if that is given, and otherwise as low as it can.
 #[inline]
 pub fn start(
@@ -83,17 +76,6 @@ pub fn starts_to_try(
     any_slots.into_iter().chain((0..words).flat_map(in_word))
 }
 
-/// The lowest of the [`starts_to_try`]; `None` also with conversion.
-#[cfg(test)]
-pub fn lowest_through(
-    query: &Query<'_>,
-    target: NodeId,
-    width: usize,
-    usable: impl Fn(Hop) -> bool,
-) -> Option<Wavelength> {
-    starts_to_try(query, target, width, usable).next()?
-}
-
 /// Whether the tree is allowed and its slots are free: those that it names, or else any.
 #[inline]
 pub fn fits(spectrum: &Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> bool {
@@ -102,12 +84,6 @@ pub fn fits(spectrum: &Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> bool
         let start = |segment| start_on(spectrum, query.graph, segment, width, tree.wavelength);
         needs.segments().all(|segment| start(segment).is_some())
     })
-}
-
-/// The same as an option.
-#[inline]
-pub fn place(spectrum: &Spectrum, query: &Query<'_>, tree: LightTree<'_>) -> Option<()> {
-    fits(spectrum, query, tree).then_some(())
 }
 
 /// Takes the slots of a tree that [`fits`]: those that it names, or else the lowest. Says whether it fits.
