@@ -51,7 +51,7 @@ pub fn named(
         match Content::read(&location, warnings)? {
             Content::Text(text) => {
                 let mut draft = formats::read(&text, options, warnings)?;
-                let sites = sites.or_else(|| beside_links(&mut draft, &file));
+                let sites = sites_for(&mut draft, sites, &file, warnings);
                 tidy(&stem, draft, sites, options, warnings)
             }
             Content::Workbook(book) => {
@@ -60,21 +60,39 @@ pub fn named(
                 let blame = |error| sheet.blame(error);
                 let mut draft = formats::read_table(sheet.table(), &options.columns, warnings)
                     .map_err(blame)?;
-                let sites = match sites.or_else(|| beside_links(&mut draft, &sheet.place)) {
+                let sites = match sites {
                     Some(sites) => Some(sites),
                     None => sheet_of_sites(&book, sheet, options)?,
                 };
+                let sites = sites_for(&mut draft, sites, &sheet.place, warnings);
                 tidy(&stem, draft, sites, options, warnings).map_err(blame)
             }
         }
     })
 }
 
-fn beside_links(draft: &mut Draft, place: &str) -> Option<Sites> {
-    Some(Sites {
-        place: place.to_owned(),
-        table: draft.sites.take()?,
-    })
+/// The sites from `elsewhere`, or else those that the file has with its links.
+fn sites_for(
+    draft: &mut Draft,
+    elsewhere: Option<Sites>,
+    place: &str,
+    warnings: &mut Warnings,
+) -> Option<Sites> {
+    match (elsewhere, draft.sites.take()) {
+        (Some(sites), Some(_)) => {
+            warnings.remark(format!(
+                "its own table of sites was ignored, in favor of {}",
+                sites.place
+            ));
+            Some(sites)
+        }
+        (Some(sites), None) => Some(sites),
+        (None, table) => Some(Sites {
+            place: place.to_owned(),
+            table: table?,
+            is_with_links: true,
+        }),
+    }
 }
 
 /// Reads `{links: [...], nodes: [...]}` written in a scenario.
@@ -94,6 +112,7 @@ fn file_of_sites(options: &Options, warnings: &mut Warnings) -> Result<Option<Si
             Content::Text(text) => Ok(Sites {
                 place: place.clone(),
                 table: Table::of_text(&text)?.into_owned()?,
+                is_with_links: false,
             }),
             Content::Workbook(book) => {
                 let fit = |sheet: &Sheet| sites::fit(sheet, &options.columns);
@@ -119,5 +138,6 @@ fn sites_on(sheet: &Sheet) -> Sites {
     Sites {
         place: sheet.place.clone(),
         table: sheet.table(),
+        is_with_links: false,
     }
 }

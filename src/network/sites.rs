@@ -53,6 +53,8 @@ pub struct Sites {
     /// The file or the sheet, for messages.
     pub place: String,
     pub table: Table<'static>,
+    /// Whether the table shares its file or sheet with the links, which then keep their order of nodes.
+    pub is_with_links: bool,
 }
 
 /// What a table of sites has told about a network's nodes.
@@ -69,13 +71,19 @@ pub fn has_coordinates(row: &Row) -> bool {
 
 /// Whether the row heads two kinds of name for a site, such as `Code` and `Name`.
 pub fn has_two_names(row: &Row) -> bool {
+    names(row) > 1
+}
+
+/// The kinds of name for a site that the row heads, if it can be the header of a table of sites.
+pub fn names(row: &Row) -> usize {
     let headings = Heading::all(&row.cells);
     let names: HashSet<&str> = headings
         .iter()
         .filter(|heading| NAME.is_named_by(heading))
         .map(|heading| &*heading.name)
         .collect();
-    names.len() > 1 && !row.has_number() && ends::find(&headings).is_empty()
+    let is_header = !row.has_number() && ends::find(&headings).is_empty();
+    if is_header { names.len() } else { 0 }
 }
 
 fn header(
@@ -112,10 +120,18 @@ impl Sites {
         warnings: &mut Warnings,
     ) -> Result<Placement> {
         warnings.about(&self.place, |warnings| {
-            let header = header(&mut self.table, columns, warnings)?;
+            let header = match self.is_with_links {
+                true => self.table.header(|row, _| row.filled() > 1, warnings)?,
+                false => header(&mut self.table, columns, warnings)?,
+            };
             let rows = self.table.all()?.to_vec();
             let listing = Listing::of_table(&SITES, columns, &self.table, header, rows, warnings)?;
-            Reader::new(listing, &network.directory(), warnings)?.apply(network, warnings)
+            let reader = Reader::new(listing, &network.directory(), self.is_with_links, warnings)?;
+            let mut placement = reader.apply(network, warnings)?;
+            if self.is_with_links {
+                placement.order.sort_unstable();
+            }
+            Ok(placement)
         })
     }
 }
@@ -132,7 +148,12 @@ struct Reader {
 }
 
 impl Reader {
-    fn new(mut listing: Listing, directory: &Directory, warnings: &mut Warnings) -> Result<Self> {
+    fn new(
+        mut listing: Listing,
+        directory: &Directory,
+        is_with_links: bool,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
         let name = match listing.columns().find(NAME.name, &listing.headings)? {
             Said::Column(column) => column,
             _ => column_of_names(&listing, directory),
@@ -154,7 +175,8 @@ impl Reader {
         let aliases: Vec<usize> = listing.free().into_iter().filter(is_alias).collect();
         match &axes {
             Some(axes) => warnings.understood("position", axes.describe(&listing)),
-            None if listing.header.as_ref().is_some_and(has_two_names)
+            None if is_with_links
+                || listing.header.as_ref().is_some_and(has_two_names)
                 || listing.header.as_ref().is_some_and(has_coordinates) => {}
             None => {
                 let choices = ["name", "lat", "lon"]
@@ -347,7 +369,8 @@ impl Reader {
         let mut ends = unmeasured.flat_map(|link| [link.from, link.to]);
         if let Some(node) = ends.find(|node| rows[node.index()].is_none()) {
             let names: Vec<&str> = self.listing.cells(self.name).collect();
-            return Err(words::unknown("site", network.name_of(node), &names));
+            let error = words::unknown("site", network.name_of(node), &names);
+            return Err(error.under(&self.listing.headings[self.name].text));
         }
         let missing = network
             .nodes

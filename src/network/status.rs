@@ -1,6 +1,7 @@
 //! Whether a link is in service.
 
 use crate::error::{Error, Result, Warnings};
+use crate::input::columns;
 use crate::input::heading::Heading;
 use crate::input::listing::{Field, Listing};
 use crate::input::role::{Fit, Role};
@@ -84,6 +85,7 @@ fn fit(heading: &Heading) -> Option<Fit> {
             "active",
             "enabled",
             "built",
+            "planned",
         ],
         FILLERS,
     )? {
@@ -99,15 +101,11 @@ pub fn keep_in_service(
     warnings: &mut Warnings,
 ) -> Result<Vec<Row>> {
     // The rows that `where` picks by their status count, whatever it is.
-    let is_status =
-        |column: usize| listing.selects_by(column) && fit(&listing.headings[column]).is_some();
-    if listing.columns().get(STATUS.name).is_none() && (0..listing.headings.len()).any(is_status) {
-        return Ok(Vec::new());
-    }
     let Some(field) = listing
         .bind(&STATUS)?
         .filter(|field| !listing.selects_by(field.column))
     else {
+        warn_of_stray_statuses(listing, warnings);
         return Ok(Vec::new());
     };
     let statuses = statuses(listing, &field, warnings)?;
@@ -160,13 +158,39 @@ pub fn keep_in_service(
     Ok(planned)
 }
 
+/// Warns of a column that calls a link planned or retired under a heading that names no status.
+fn warn_of_stray_statuses(listing: &Listing, warnings: &mut Warnings) {
+    let is_telling = |cell: &&str| {
+        cell.len() > 5 && Status::of(cell).is_some_and(|status| status != Status::InService)
+    };
+    let is_open = |&column: &usize| {
+        !listing.selects_by(column) && listing.columns().get(STATUS.name).is_none()
+    };
+    for column in listing.free().into_iter().filter(is_open) {
+        if let Some(word) = listing.cells(column).find(is_telling) {
+            warnings.push(format!(
+                "a link has {} under {}, and counts like the others; if that is its status, put {} under `network:`",
+                quote(word),
+                listing.name(column),
+                columns::line([(STATUS.name, &*listing.key(column))])
+            ));
+        }
+    }
+}
+
 fn statuses(listing: &Listing, field: &Field, warnings: &mut Warnings) -> Result<Vec<Status>> {
+    let asks_if_planned = listing.headings[field.column].has_word(&["planned"]);
+    let status_of = |cell: &str| match fold(cell).as_str() {
+        "yes" | "y" | "true" | "1" | "x" if asks_if_planned => Some(Status::Planned),
+        "no" | "n" | "false" | "0" if asks_if_planned => Some(Status::InService),
+        _ => Status::of(cell),
+    };
     // Where only the exceptions are marked, the other links are in service.
     let marks_all = !listing.is_document()
         && listing
             .rows
             .iter()
-            .any(|row| Status::of(field.cell(row)) == Some(Status::InService));
+            .any(|row| status_of(field.cell(row)) == Some(Status::InService));
     let mut unmarked = Vec::new();
     let mut statuses = Vec::new();
     for row in &listing.rows {
@@ -176,7 +200,7 @@ fn statuses(listing: &Listing, field: &Field, warnings: &mut Warnings) -> Result
             statuses.push(Status::InService);
             continue;
         }
-        statuses.push(Status::of(cell).ok_or_else(|| {
+        statuses.push(status_of(cell).ok_or_else(|| {
             let cause = match cell {
                 "" => "this link has no status, though others have".to_owned(),
                 _ => format!("{} is no status that kdrop knows", quote(cell)),

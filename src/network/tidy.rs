@@ -9,6 +9,7 @@ use super::options::{Options, ParallelLinks};
 use super::sites::{Placement, SITES, Sites};
 use super::{Demand, Directory, Group, Network, NodeId, Site, lengths, merge};
 use crate::error::{Error, Result, Warnings};
+use crate::input::clock::Clock;
 use crate::input::columns::Columns;
 use crate::input::number::{Notation, round, whole};
 use crate::input::words::{self, count, quote};
@@ -241,7 +242,12 @@ impl<'a> Builder<'a> {
         let numbered =
             self.draft.nodes.is_empty() && ends.iter().flatten().all(|name| whole(name).is_some());
         for (record, names) in records.iter().zip(ends) {
-            let is_no_name = |name: &&str| NO_NAMES.contains(&name.to_lowercase().as_str());
+            // A spreadsheet turns a name such as `MAR1` into a date.
+            let is_no_name = |name: &&str| {
+                NO_NAMES.contains(&name.to_lowercase().as_str())
+                    || name.contains(':')
+                        && Clock::parse(name).is_some_and(|clock| clock.day.is_some())
+            };
             if let Some(name) = names.into_iter().find(is_no_name) {
                 let line = record.line;
                 self.warnings.push(format!(

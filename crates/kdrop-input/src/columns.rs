@@ -1,7 +1,8 @@
 //! What a scenario's `columns` says about which heading is which, and its `where` about which rows count.
 
 use super::ends::{Ends, Evidence};
-use super::heading::{Heading, quoted};
+use super::heading::{Heading, quoted, split_words};
+use super::number::is_year;
 use super::row::Row;
 use super::words::{self, fold};
 use crate::error::{Error, Result};
@@ -142,6 +143,7 @@ impl Columns {
 }
 
 /// The heading that is `wanted`: as written, in any letter case, or but for a unit in brackets.
+/// A year stands for the only heading that has it.
 pub(crate) fn position(wanted: &str, headings: &[Heading]) -> Option<usize> {
     let folded = fold(wanted);
     let name = Heading::new(wanted).name;
@@ -149,6 +151,14 @@ pub(crate) fn position(wanted: &str, headings: &[Heading]) -> Option<usize> {
     first(&|heading| heading.text == wanted)
         .or_else(|| first(&|heading| !folded.is_empty() && fold(&heading.text) == folded))
         .or_else(|| first(&|heading| !name.is_empty() && Heading::new(&heading.text).name == name))
+        .or_else(|| {
+            let has_year = |&column: &usize| split_words(&headings[column].text).contains(&name);
+            let dated: Vec<usize> = (0..headings.len()).filter(has_year).collect();
+            dated
+                .first()
+                .copied()
+                .filter(|_| dated.len() == 1 && is_year(wanted))
+        })
 }
 
 /// The line of a scenario that gives each role its column.

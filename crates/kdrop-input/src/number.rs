@@ -58,6 +58,11 @@ pub fn is_number(text: &str) -> bool {
             .any(|mark| with_mark(text, mark).is_some_and(f64::is_finite))
 }
 
+pub fn is_year(text: &str) -> bool {
+    text.parse()
+        .is_ok_and(|year: u32| (1990..2100).contains(&year))
+}
+
 /// The whole number that NumPy or pandas wrote as `1.000e+00` or `1.0`, or that `text` plainly is.
 pub fn whole(text: &str) -> Option<i64> {
     if let Ok(number) = text.parse() {

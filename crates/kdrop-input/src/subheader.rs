@@ -2,6 +2,7 @@
 
 use crate::ends;
 use crate::heading::Heading;
+use crate::number::is_year;
 use crate::row::{Row, says_total};
 use crate::units::is_measurement;
 
@@ -55,7 +56,19 @@ pub fn join(upper: &Row, lower: &Row) -> Option<Row> {
     Some(Row::new(upper.line, cells))
 }
 
-fn is_year(cell: &str) -> bool {
-    cell.parse()
-        .is_ok_and(|year: u32| (1990..2100).contains(&year))
+/// Gives the columns of data that have no heading the one in the row directly `above`.
+pub fn inherit(header: &mut Row, above: &Row, below: &[Row]) {
+    if above.line + 1 != header.line || above.has_number() || above.cells.len() < 2 {
+        return;
+    }
+    // A title in the first cell is no heading, unless it is one of several.
+    for column in usize::from(above.filled() < 3)..above.cells.len() {
+        let has_data = below.iter().any(|row| !row.cell(column).is_empty());
+        if header.cell(column).is_empty() && !above.cell(column).is_empty() && has_data {
+            header
+                .cells
+                .resize(header.cells.len().max(column + 1), String::new());
+            header.cells[column].clone_from(&above.cells[column]);
+        }
+    }
 }

@@ -207,6 +207,9 @@ impl<'a> Table<'a> {
             let below = &rows[position + 1..];
             let mut header = self.as_header(row, below);
             if !continues(row, &rows[..position]) && is_header(&header, below) {
+                if let Some(above) = rows[..position].last().filter(|_| !self.is_spaced()) {
+                    subheader::inherit(&mut header, above, below);
+                }
                 self.skip_title(position, warnings);
                 self.ahead.pop_front();
                 if let Some(second) = self.ahead.front()

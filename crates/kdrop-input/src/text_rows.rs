@@ -89,7 +89,8 @@ pub fn is_comment(line: &str) -> bool {
 pub fn commented_row(line: &str, separator: char) -> Option<Row> {
     let rest = trim(line).strip_prefix('#')?;
     let cells = split(rest, separator).filter(|cells| cells.len() > 1)?;
-    (!rest.starts_with([' ', '#'])).then(|| Row::new(0, cells))
+    (!rest.starts_with(' ') && (separator != ' ' || !rest.starts_with('#')))
+        .then(|| Row::new(0, cells))
 }
 
 /// Above the first row, MATLAB's and C's marks start a comment too.

@@ -1,7 +1,7 @@
 //! Units of length, time and traffic, as headings, titles and cells state them.
 
 use super::heading::{Heading, split_words};
-use super::number::{is_number, round};
+use super::number::{is_number, is_year, round};
 use super::words::fold;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -145,10 +145,7 @@ fn join_rates(words: &[String]) -> Vec<String> {
 
 /// Whether `word` is a number that could multiply a unit, as a year does not.
 fn is_factor(word: &str) -> bool {
-    is_number(word)
-        && !word
-            .parse()
-            .is_ok_and(|year: u32| (1990..2100).contains(&year))
+    is_number(word) && !is_year(word)
 }
 
 /// A number, and its unit if one is stated.

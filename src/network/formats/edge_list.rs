@@ -92,6 +92,8 @@ pub fn read(mut table: Table<'_>, columns: &Columns, warnings: &mut Warnings) ->
                 .at_line(listing.first_line()),
         );
     }
+    let is_sites = |header: &Row| sites::has_coordinates(header) || sites::has_two_names(header);
+    let sites = sites.or_else(|| listing.take_side_table(&[ends.from, ends.to], is_sites));
     listing.use_ends(&ends, warnings)?;
     if let Some(&second) = listing.further_destinations(&ends, None)?.first() {
         return Err(listing.rivals("to", &[ends.to, second]));
@@ -188,7 +190,7 @@ fn gnpy_distance(listing: &Listing) -> Option<usize> {
 /// Takes out a table of sites that stands above or below the links. Each must have a header.
 fn split_off_sites(table: &mut Table<'_>) -> Result<Option<Table<'static>>> {
     let rows = table.all()?;
-    // A header has words only, and the row below it has other cells, which makes this quick on a long file.
+    // A header has only words, and something sets it off from the row above.
     let is_header = |at: &usize| {
         let has_numbers = |at: usize| rows.get(at).is_some_and(Row::has_number);
         let follows_title = *at == 0
@@ -201,7 +203,13 @@ fn split_off_sites(table: &mut Table<'_>) -> Result<Option<Table<'static>>> {
         !ends::in_header(&rows[at], &rows[at + 1..rows.len().min(at + HEAD_ROWS)]).is_empty()
     };
     let heads_sites = |&&at: &&usize| {
-        (sites::has_coordinates(&rows[at]) || sites::has_two_names(&rows[at])) && !heads_links(&&at)
+        // One name is enough at the very top, over at least two sites.
+        let is_full = |row: &Row| row.cells.len() == rows[at].cells.len();
+        let is_listed = at == headers[0]
+            && sites::names(&rows[at]) > 0
+            && rows[at + 1..].iter().take(2).all(is_full);
+        (sites::has_coordinates(&rows[at]) || sites::has_two_names(&rows[at]) || is_listed)
+            && !heads_links(&&at)
     };
     let (Some(&links), Some(&sites)) = (
         headers.iter().find(heads_links),
@@ -226,7 +234,7 @@ fn split_off_sites(table: &mut Table<'_>) -> Result<Option<Table<'static>>> {
             .take_while(is_title)
             .count();
     let range = if sites < links {
-        0..start
+        sites..start
     } else {
         start..rows.len()
     };

@@ -7,6 +7,7 @@ use super::times::{Found, Times};
 use crate::error::{Error, Result, Warnings};
 use crate::input::columns::{self, PLACEHOLDER};
 use crate::input::ends::Ends;
+use crate::input::heading::Heading;
 use crate::input::listing::{Field, Listing};
 use crate::input::row::{Row, is_numeric};
 use crate::input::units::GBPS;
@@ -137,6 +138,11 @@ fn unknown_headings(
         .or_else("a trace has the columns time,holding,source,destinations")
 }
 
+/// Whether the heading may mean the time between two arrivals.
+fn is_gap(heading: &Heading) -> bool {
+    heading.name.starts_with("inter") || heading.has_word(&["gap", "iat", "delta", "dt"])
+}
+
 /// What a reading assumes, and the column that it gives each role.
 type Reading = (Vec<String>, Vec<(&'static str, String)>);
 
@@ -150,6 +156,7 @@ fn time_readings(
     let is_open = |column: &usize| {
         is_numeric(&listing.rows, *column)
             && !listing.headings[*column].is_identifier()
+            && !is_gap(&listing.headings[*column])
             && !ends.is_some_and(|ends| ends.contains(column))
     };
     let mut open: Vec<usize> = listing.free().into_iter().filter(is_open).collect();

@@ -9,7 +9,7 @@ pub const REQUESTS: Kind = Kind {
     rows: "requests",
     section: "traffic",
     has_ends: true,
-    roles: &[TIME, HOLDING, DEPARTURE, BITRATE, SLOTS],
+    roles: &[TIME, HOLDING, DEPARTURE, DATE, BITRATE, SLOTS],
 };
 
 pub const TIME: Role = Role::numbers("time", names_time, units::TIME).or_words(is_clock);
@@ -17,6 +17,8 @@ pub const HOLDING: Role = Role::numbers("holding", names_holding, units::TIME).o
 /// In place of `holding`.
 pub const DEPARTURE: Role =
     Role::numbers("departure", names_departure, units::TIME).or_words(is_clock);
+/// Used only beside clock times that have no date.
+pub const DATE: Role = Role::words("date", names_date, is_clock);
 pub const BITRATE: Role =
     Role::numbers("bitrate", names_bitrate, units::BITRATE).by_default_in(GBPS);
 pub const SLOTS: Role = Role::numbers(
@@ -75,6 +77,12 @@ fn names_departure(heading: &Heading) -> Option<Fit> {
         )
     };
     named(heading, &sure, units::TIME).or_else(|| vague().map(|_| Fit::Vague(0)))
+}
+
+fn names_date(heading: &Heading) -> Option<Fit> {
+    heading
+        .has_word(&["date", "day", "datum"])
+        .then_some(Fit::Named(0))
 }
 
 fn names_bitrate(heading: &Heading) -> Option<Fit> {

@@ -1,6 +1,6 @@
 //! When a request of a table arrives, and how long it stays.
 
-use super::roles::{DEPARTURE, HOLDING, TIME};
+use super::roles::{DATE, DEPARTURE, HOLDING, TIME};
 use crate::error::{Error, Result, Warnings};
 use crate::input::clock::Clock;
 use crate::input::listing::{Field, Listing};
@@ -14,6 +14,8 @@ pub struct Times {
     /// The holding time, or the departure.
     stay: Column,
     departs: bool,
+    /// The dates of clock times, where they have a column of their own.
+    date: Option<Field>,
     /// The day from whose start clock times are counted, if they have dates.
     first_day: Option<i64>,
 }
@@ -79,6 +81,7 @@ pub struct Found {
     pub time: Option<Field>,
     pub holding: Option<Field>,
     pub departure: Option<Field>,
+    date: Option<Field>,
 }
 
 impl Found {
@@ -101,10 +104,20 @@ impl Found {
         } else {
             None
         };
+        let first = time
+            .as_ref()
+            .and_then(|time| Clock::parse(listing.cells(time.column).next()?));
+        let lacks_date = first.is_some_and(|clock| clock.day.is_none());
+        let date = if lacks_date {
+            listing.bind(&DATE)?
+        } else {
+            None
+        };
         Ok(Self {
             time,
             holding,
             departure,
+            date,
         })
     }
 }
@@ -118,9 +131,16 @@ impl Times {
         ) else {
             return Ok(None);
         };
-        let [time, stay] = [time, stay].map(|field| Column::new(listing, field.clone()));
+        let [mut time, mut stay] = [time, stay].map(Field::clone);
+        share_unit_column(listing, &mut time, &mut stay)?;
+        let [time, stay] = [time, stay].map(|field| Column::new(listing, field));
+        let first_date = found
+            .date
+            .as_ref()
+            .and_then(|date| Clock::parse(listing.cells(date.column).next()?));
         let times = Self {
-            first_day: time.clock.and_then(|clock| clock.day),
+            first_day: first_date.or(time.clock).and_then(|clock| clock.day),
+            date: found.date.clone(),
             departs: found.holding.is_none(),
             time,
             stay,
@@ -185,7 +205,16 @@ impl Times {
             };
             listing.explain(&column.field, &how, warnings);
         }
+        if let Some(date) = &self.date {
+            listing.explain(date, "", warnings);
+        }
         let [time, stay] = [&self.time, &self.stay].map(|column| column.field.column);
+        if !self.departs && DEPARTURE.is_named_by(&listing.headings[stay]) {
+            warnings.push(format!(
+                "{} was taken as the holding time; if requests leave then, give it the role `departure`",
+                listing.name(stay)
+            ));
+        }
         match (self.time.unit, self.stay.unit) {
             (Some(unit), Some(other)) if unit != other => {
                 warnings.understood("unit", format!("holding times converted to {}", unit.name));
@@ -197,6 +226,30 @@ impl Times {
                 listing.name(time),
                 listing.name(stay),
             )),
+        }
+    }
+
+    /// When the day in the row's column of dates began, in seconds since the first one did.
+    fn midnight(&self, listing: &Listing, row: &Row) -> Result<f64> {
+        let Some(field) = &self.date else {
+            return Ok(0.0);
+        };
+        let cell = listing.text(row, field.column_in(row))?;
+        match Clock::parse(cell)
+            .and_then(|clock| clock.day)
+            .zip(self.first_day)
+        {
+            Some((day, first)) => Ok(Clock {
+                day: Some(day),
+                seconds: 0.0,
+            }
+            .since(first)),
+            None => {
+                let fix = "write it as 2031-03-04, or put `columns: {date: none}` under `traffic:`";
+                let error =
+                    Error::input(format!("{} is no date that kdrop reads", quote(cell)), fix);
+                Err(listing.blame_field(row, field, error))
+            }
         }
     }
 
@@ -214,7 +267,9 @@ impl Times {
                 _ => Ok(unit.map_or(measure.value, |unit| measure.to(unit))),
             }
         };
-        let (time, stay) = (read(&self.time)?, read(&self.stay)?);
+        let midnight = self.midnight(listing, row)?;
+        let time = midnight + read(&self.time)?;
+        let stay = if self.departs { midnight } else { 0.0 } + read(&self.stay)?;
         if self.departs && stay < time {
             let cause = format!("the request leaves at {stay}, before it arrives at {time}");
             let fix = "correct it; head holding times `holding`, and give dates to times that pass midnight";
@@ -223,6 +278,39 @@ impl Times {
         let holding = if self.departs { stay - time } else { stay };
         Ok((time, in_decimal(time, holding)))
     }
+}
+
+/// A bare column `Unit` is for the time whose heading has none. It must not vary if neither has one.
+fn share_unit_column(listing: &Listing, time: &mut Field, stay: &mut Field) -> Result<()> {
+    let Some(column) = time
+        .unit_column
+        .filter(|&column| stay.unit_column == Some(column))
+    else {
+        return Ok(());
+    };
+    let is_stated = |field: &Field| {
+        field.unit.is_some()
+            || listing
+                .cells(field.column)
+                .any(|cell| Clock::parse(cell).is_some())
+    };
+    match [is_stated(time), is_stated(stay)] {
+        [true, false] => time.unit_column = None,
+        [false, true] => stay.unit_column = None,
+        [false, false] if time.own_units.len() > 1 => {
+            let cause = format!(
+                "{} varies, and could belong to either time",
+                listing.name(column)
+            );
+            let error = Error::input(
+                cause,
+                "state the other time's unit in its heading, as in `time (s)`",
+            );
+            return Err(error.at_line(listing.first_line()));
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 /// `holding`, less the last bits by which its binary sum with `time` would pass the decimal one.

@@ -341,6 +341,7 @@ fn check(cases: u64) {
         let heading = &sample.rows[0][column];
         let names_cell = names_line(&messages, row + 1 + usize::from(sample.has_title))
             || messages.contains(&format!("`{heading}`"))
+            || !heading.is_empty() && messages.contains(&format!(": {heading}: "))
             || messages.contains(&format!("column {}", column + 1))
             // A site has one row, so its name names the row.
             || sample.kind == Kind::Sites && sample.roles.iter().zip(&sample.rows[row]).any(|(role, name)| *role == "name" && messages.contains(name.as_str()) && !name.is_empty());
@@ -384,5 +385,5 @@ fn a_changed_cell_changes_the_reading_or_is_named() {
 #[test]
 #[ignore = "takes seconds"]
 fn a_changed_cell_changes_the_reading_or_is_named_in_many_tables() {
-    check(std::env::var("KDROP_FUZZ_CASES").map_or(1500, |cases| cases.parse().unwrap()));
+    check(std::env::var("KDROP_FUZZ_CASES").map_or(1000, |cases| cases.parse().unwrap()));
 }

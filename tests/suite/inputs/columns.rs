@@ -21,6 +21,12 @@ fn a_column_is_used_whole_or_named() {
         );
         faults.warns(&with("Lit pairs", gap, gap), LINE, "`Lit pairs`");
     }
+    faults.warns(
+        &with("Phase", "1", "planned"),
+        LINE,
+        "columns: {status: Phase}",
+    );
+    faults.warns(&with("Planned", "no", "yes"), "A B 120", "B to C");
     faults.warns(&with("Owner", "us", "them"), LINE, "`Owner` was ignored");
     faults.warns(
         "from,to,km\nA,B,120\n#A,C,5\nB,C,75\n",
@@ -87,6 +93,8 @@ fn only_links_in_service_count() {
         selected("{Status: [Live, Decommissioned]}"),
         "A B 120 parallel=1, A C 9 parallel=1"
     );
+    // A column that selects rows keeps its role.
+    assert_eq!(selected("{km: 120, Lit pairs: 1}"), "A B 120 parallel=1");
     assert!(selected("{Owner: we}").contains("use some of `them`, `us`"));
     assert!(selected("{Ownr: us}").contains("did you mean `Owner`"));
     for unknown in ["Leased", "In service 2031", ""] {
@@ -106,6 +114,10 @@ fn what_stands_around_a_table_is_no_link() {
         "from,to,km\nA,B,120\nB,C,75\n\nSites\nSite,Lat,Lon\nA,50,8\nB,51,8\nC,51,9\n",
         "from,to,km,,Status,Colour\nA,B,120,,Planned,red\nB,C,75,,Live,green\n,,,,Down,grey\n",
         "from,to,km\nA,B,120\nB,C,75\nTotal (2 links),,195\nSource: survey\n",
+        "from,to,km\nA,B,120\nB,C,75\n,,195\n",
+        "Link,Ends,,km\n,from,to\n1,A,B,120\n2,B,C,75\n",
+        "from,to,length\nA,B,120000\nB,C,75000\nAll lengths are in meters\n",
+        "from,to,km,,Code,Name\nA,B,120,,A,Ash\nBeech,C,75,,B,Beech\n,,,,C,Cedar\n",
         "from,to,Length,\n,,km,miles\nA,B,120,74.6\nB,C,75,46.6\n",
     ] {
         faults.reads(text, LINE);

@@ -31,6 +31,7 @@ fn times_go_by_their_headings_and_units() {
         "arrival,departure,source,destination\n0,60,A,B\n30,150,B,A\n",
         "Start time (s),End time (min),From,To\n0,1,A,B\n30,2.5,B,A\n",
         "time (s),holding,source,destinations\n0,1 min,A,B\n30,120 s,B,A\n",
+        "time (s),holding,unit,from,to\n0,1,min,A,B\n30,120,s,B,A\n",
         "time,holding,from,to\n0:00:00,0:01:00,A,B\n0:00:30,0:02:00,B,A\n",
         "start,end,from,to\n2031-03-04,2031-03-04 00:01,A,B\n2031-03-04T01:00:30+01:00,4.3.2031 0:02:30,B,A\n",
         r#"{"time":0,"holding":60,"source":"A","destinations":["B"]}
@@ -82,6 +83,21 @@ fn a_time_that_follows_every_arrival_is_first_offered_as_the_departure() {
         let settled = check(text, offered_columns(&check(text, "{}")));
         assert!(settled.out.contains(TOTAL), "{text}{}", settled.err);
     }
+}
+
+#[test]
+fn a_column_of_dates_goes_with_the_clock_times() {
+    let outcome = check(
+        "date,start,end,from,to\n2032-02-28,0:00,1:00,A,B\n2032-03-01,0:00,3:00,B,A\n",
+        "{}",
+    );
+    assert!(
+        outcome
+            .out
+            .contains("from time 0 to 172800, holding 7200 on average"),
+        "{}",
+        outcome.err
+    );
 }
 
 #[test]

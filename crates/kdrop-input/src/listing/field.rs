@@ -121,6 +121,9 @@ impl Listing {
                 continue;
             };
             let is_named = matches!(fit, Fit::Named(_));
+            if !is_named && self.selects_by(column) {
+                continue;
+            }
             let cells = self
                 .cells(column)
                 .filter(|cell| !is_missing(cell))

@@ -20,7 +20,7 @@ use self::rows::Selector;
 use crate::columns::Columns;
 use crate::error::{Error, Result, Warnings};
 use crate::heading::{Heading, quoted};
-use crate::number::Notation;
+use crate::number::{Notation, whole};
 use crate::role::Kind;
 use crate::row::Row;
 use crate::table::Table;
@@ -36,7 +36,7 @@ pub struct Listing {
     /// Of a stream, only the first ones.
     pub rows: Vec<Row>,
     pub header: Option<Row>,
-    /// The titles and comments, and the name of the sheet.
+    /// The titles, comments and notes, and the name of the sheet.
     pub preamble: Vec<String>,
     origin: Origin,
     states: Vec<State>,
@@ -126,6 +126,18 @@ impl Listing {
         for column in 0..headed.max(widest) {
             listing.add_column(header.as_ref().map_or("", |header| header.cell(column)))?;
             listing.states[column].hidden = table.hidden_columns.contains(&column);
+        }
+        if let Some(header) = &header
+            && let Some(column) = header
+                .cells
+                .iter()
+                .position(|heading| cell::is_error(heading))
+        {
+            warnings.push(format!(
+                "line {}: the heading of column {} is an error value, or a formula with no saved value",
+                header.line,
+                column + 1
+            ));
         }
         listing.header = header;
         listing.rows = rows;
@@ -273,7 +285,7 @@ impl Listing {
             |column: usize| self.origin == Origin::Stream || self.cells(column).next().is_some();
         let mut unused = Vec::new();
         for (column, state) in self.states.iter().enumerate() {
-            if !state.used && (state.passed_over || has_cells(column)) {
+            if !state.used && !self.selects_by(column) && (state.passed_over || has_cells(column)) {
                 unused.push(column);
             } else if state.used && state.hidden {
                 warnings.push(format!(
@@ -301,12 +313,14 @@ impl Listing {
         }
     }
 
-    /// Whether the column is headed like an id, and has another value in each row.
+    /// Whether the column is headed like an id, and has another value in each row. Ids that are
+    /// numbers must rise, or they may be counts.
     fn only_labels_rows(&self, column: usize) -> bool {
         let heading = &self.headings[column];
         let mut seen = std::collections::HashSet::new();
         heading.is_identifier()
             && (column == 0 || !heading.name.is_empty())
             && self.cells(column).all(|cell| seen.insert(cell))
+            && (column == 0 || self.cells(column).filter_map(whole).is_sorted())
     }
 }

@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use super::{Listing, Origin};
+use crate::cell::UNSAVED_FORMULA;
 use crate::columns::{self, Condition};
 use crate::ends::{self, Evidence};
 use crate::error::{Error, Result, Warnings};
 use crate::heading::{Heading, split_words};
 use crate::row::{Row, says_total};
+use crate::table::Table;
 use crate::words::{self, count, lines, list, loose, quote};
 
 /// A condition of `where`, with its column.
@@ -42,10 +44,15 @@ impl Listing {
             while let Some(note) = rows.pop_if(|row| self.is_note(row)) {
                 notes.push(note);
             }
-            for total in rows.extract_if(.., |row| is_total(row, keys)) {
+            let sums = self
+                .has_sums_last(&rows, keys)
+                .then(|| rows.pop())
+                .flatten();
+            for total in rows.extract_if(.., |row| is_total(row, keys)).chain(sums) {
                 warnings.understood("left out", format!("line {}, a total", total.line));
             }
             for note in notes.iter().rev() {
+                self.preamble.push(note.text());
                 warnings.understood(
                     "left out",
                     format!("line {}, the note {}", note.line, quote(&note.text())),
@@ -66,18 +73,59 @@ impl Listing {
         Ok(())
     }
 
-    /// Columns beyond an empty one are another table, if they have no headings or fill other rows.
-    fn set_lookups_aside(&mut self, keys: &[usize]) {
+    /// The runs of columns between empty ones. Cells beyond the last heading are a run of their own.
+    fn blocks(&self) -> Vec<Range<usize>> {
         let is_gap = |column: usize| {
             self.headings[column].name.is_empty() && self.cells(column).next().is_none()
         };
+        let headed = self.header.as_ref().map_or(0, |header| header.cells.len());
         let mut blocks: Vec<Range<usize>> = Vec::new();
         for column in (0..self.headings.len()).filter(|&column| !is_gap(column)) {
             match blocks.last_mut() {
-                Some(block) if block.end == column => block.end += 1,
+                Some(block) if block.end == column && column != headed => block.end += 1,
                 _ => blocks.push(column..column + 1),
             }
         }
+        blocks
+    }
+
+    /// Takes out a table that stands beside the columns `keys`, if `is_wanted` accepts its header.
+    pub fn take_side_table(
+        &mut self,
+        keys: &[usize],
+        is_wanted: impl Fn(&Row) -> bool,
+    ) -> Option<Table<'static>> {
+        let header = self.header.as_ref()?;
+        let part = |row: &Row, block: &Range<usize>| {
+            let last = block
+                .clone()
+                .rfind(|&column| !row.cell(column).is_empty())?;
+            Some(row.part(block.start..last + 1))
+        };
+        let block = self.blocks().into_iter().find(|block| {
+            !keys.iter().any(|key| block.contains(key))
+                && part(header, block).is_some_and(|header| is_wanted(&header))
+        })?;
+        let rows = std::iter::once(header)
+            .chain(&self.rows)
+            .filter_map(|row| part(row, &block))
+            .collect();
+        let form = format!(
+            "columns {} to {} beside the {}",
+            block.start + 1,
+            block.end,
+            self.kind.rows
+        );
+        for state in &mut self.states[block] {
+            state.aside = true;
+            state.used = true;
+        }
+        Some(Table::of_rows(form, rows))
+    }
+
+    /// Columns beside the table's own are a lookup table, if they have no headings or fill other rows.
+    fn set_lookups_aside(&mut self, keys: &[usize]) {
+        let blocks = self.blocks();
         let fills = |row: &Row, block: &Range<usize>| {
             block.clone().any(|column| !row.cell(column).is_empty())
         };
@@ -102,7 +150,9 @@ impl Listing {
                 .peek()
                 .is_some_and(|row| keys.iter().all(|&key| !row.cell(key).is_empty()))
                 && below.all(|row| !fills(row, &block));
-            if is_unheaded || is_longer || (is_shorter && block.len() > 1) {
+            // Unheaded cells that touch the table may be further destinations.
+            let touches = own.iter().any(|own| own.end == block.start);
+            if (is_unheaded && !touches) || is_longer || (is_shorter && block.len() > 1) {
                 self.states[block]
                     .iter_mut()
                     .for_each(|state| state.aside = true);
@@ -131,6 +181,22 @@ impl Listing {
     fn is_note(&self, row: &Row) -> bool {
         let cells: Vec<&String> = self.own_cells(row).collect();
         matches!(cells[..], [text] if text.split_whitespace().count() > 3 || text.contains(": ") || text.starts_with('*'))
+    }
+
+    /// Whether the last row has no label, and only the sums of the rows above it.
+    fn has_sums_last(&self, rows: &[Row], keys: &[usize]) -> bool {
+        let Some((last, above @ [_, _, ..])) = rows.split_last() else {
+            return false;
+        };
+        let number = |row: &Row, column| self.notation(row, column).parse(row.cell(column)).ok();
+        let is_sum = |column: usize| {
+            let sum: f64 = above.iter().filter_map(|row| number(row, column)).sum();
+            number(last, column).is_some_and(|total| (total - sum).abs() <= 1e-3 * sum)
+        };
+        let mut own = (0..last.cells.len()).filter(|&column| !self.states[column].aside);
+        keys.iter().all(|&key| last.cell(key).is_empty())
+            && own
+                .all(|column| ["", UNSAVED_FORMULA].contains(&last.cell(column)) || is_sum(column))
     }
 
     fn starts_another_table(&self, row: &Row, keys: &[usize]) -> bool {
@@ -183,7 +249,6 @@ impl Listing {
                 }
                 warnings.push(cause);
             }
-            self.states[column].used = true;
             self.selectors.push(Selector {
                 column,
                 values: values.clone(),
