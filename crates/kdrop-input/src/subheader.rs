@@ -36,7 +36,7 @@ pub fn join(upper: &Row, lower: &Row) -> Option<Row> {
         && added.iter().all(is_heading)
         && added
             .first()
-            .is_some_and(|first| is_headed(first) && !upper.cell(*first).is_empty());
+            .is_none_or(|first| is_headed(first) && !upper.cell(*first).is_empty());
     if !continues {
         return None;
     }

@@ -251,6 +251,12 @@ impl<'a> Rows<'a> {
         directory: &'a Directory,
         warnings: &mut Warnings,
     ) -> Result<Self> {
+        if listing.rows.is_empty() {
+            return Err(Error::input(
+                "the table has no rows below its header",
+                "add some",
+            ));
+        }
         let by_position = listing.header.is_none() && (2..=3).contains(&listing.headings.len());
         let holds_nodes = |column| {
             listing.cells(column).any(|cell| {

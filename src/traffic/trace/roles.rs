@@ -27,8 +27,11 @@ pub const SLOTS: Role = Role::numbers(
     &[],
 );
 
-fn is_clock(cell: &str) -> bool {
+/// Also a date that kdrop does not read, so that its cell is refused with the reason.
+pub fn is_clock(cell: &str) -> bool {
+    let looks_timed = cell.matches('/').count() == 2 || cell.contains(':');
     Clock::parse(cell).is_some()
+        || looks_timed && cell.ends_with(|c: char| c.is_ascii_digit() || c == 'M')
 }
 
 fn names_time(heading: &Heading) -> Option<Fit> {

@@ -47,6 +47,9 @@ pub fn entries<'a>(
     warnings: &mut Warnings,
 ) -> Result<Entries<'a>> {
     let mut header = header(&mut table, columns, fields, warnings)?;
+    if table.head()?.is_empty() {
+        return Ok(Box::new(std::iter::empty()));
+    }
     let by_position = header.is_none() && columns.get("from").is_none();
     if by_position {
         let usual = ["time", "holding", "source", "destinations"].map(str::to_owned);

@@ -1,6 +1,6 @@
 //! When a request of a table arrives, and how long it stays.
 
-use super::roles::{DATE, DEPARTURE, HOLDING, TIME};
+use super::roles::{DATE, DEPARTURE, HOLDING, TIME, is_clock};
 use crate::error::{Error, Result, Warnings};
 use crate::input::clock::Clock;
 use crate::input::listing::{Field, Listing};
@@ -48,12 +48,11 @@ impl Column {
     fn read(&self, listing: &Listing, row: &Row, first_day: Option<i64>) -> Result<Measure> {
         let cell = self.field.cell(row);
         let Some(first) = self.clock else {
-            let is_dated = cell.matches('/').count() == 2;
             return listing
                 .measure(row, &self.field)
-                .map_err(|error| match is_dated {
+                .map_err(|error| match is_clock(cell) {
                     true => error.or_else(
-                        "write a date as 2031-03-04, since 03/04/2031 can be read two ways",
+                        "write a date and a time as 2031-03-04 08:30, since 03/04/2031 can be read two ways",
                     ),
                     false => error,
                 });

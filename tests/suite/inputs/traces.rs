@@ -20,6 +20,7 @@ const TOTAL: &str = "2 requests from time 0 to 30, holding 90 on average";
 fn times_go_by_their_headings_and_units() {
     let mut faults = Faults::default();
     for text in [
+        "time,holding,from,to\n-,-,,\n0,60,A,B\n30,120,B,A\n",
         "0,60,A,B\n30,120,B,A|C\n",
         "Duration,Arrival,To,From\n60,0,B,A\n120,30,A|C,B\n",
         "id,arrival_time_s,holding_time_min,src,dst\n1,0,1,A,B\n2,30,2,B,A\n",
@@ -51,7 +52,7 @@ fn times_go_by_their_headings_and_units() {
         ("start,duration,from,to\n08:00,5,A,B\n", "unit"),
         (
             "start,end,from,to\n03/04/2031 08:00,03/04/2031 09:00,A,B\n",
-            "departure",
+            "two ways",
         ),
         (
             "time,arrival,holding,from,to\n0,1,5,A,B\n",
