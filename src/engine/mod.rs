@@ -15,16 +15,16 @@ mod connections;
 mod controller;
 pub(crate) mod empty;
 mod events;
-mod failures;
+pub(crate) mod failures;
 pub(crate) mod measures;
 pub(crate) mod method;
 pub(crate) mod model;
 mod network;
 mod notice;
 mod placement;
+pub(crate) mod rare_events;
 mod routing;
 mod simulation;
-pub(crate) mod splitting;
 mod stepping;
 
 pub use self::placement::{Incoming, PlacedTree};
@@ -116,7 +116,7 @@ pub(crate) fn simulate_plainly(
 }
 
 /// Runs one replication, and finds its blocking by an ensemble that measures at least about `arrivals`.
-pub(crate) fn simulate_with_splitting(
+pub(crate) fn simulate_rare_events(
     model: &Arc<Model>,
     replication: u64,
     known: &mut KnownRoutes,
@@ -126,7 +126,7 @@ pub(crate) fn simulate_with_splitting(
     let mut tally = simulate(model, replication, known, watcher)?;
     let mut controller = Controller::of(model, replication);
     std::mem::swap(&mut controller.routing, &mut known.routing);
-    let weighted = splitting::estimate(model, replication, &mut controller, arrivals, watcher);
+    let weighted = rare_events::estimate(model, replication, &mut controller, arrivals, watcher);
     std::mem::swap(&mut controller.routing, &mut known.routing);
     tally.weighted = Some(weighted?);
     Ok(tally)

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+pub use super::failures::{Failures, Recovery};
 use super::method::Method;
 use super::placement::Incoming;
 use crate::error::Result;
-use crate::input::words::keywords;
 use crate::network::{Graph, NodeId};
 use crate::routing::Query;
 use crate::spectrum::{Bandwidth, Grid, Spectrum, Transceivers};
@@ -38,26 +38,6 @@ pub struct Horizon {
     pub clock: Clock,
     /// The time in the warm-up from which holding times follow their own distribution.
     pub settled: f64,
-}
-
-keywords! {
-    /// What becomes of a request when a cut leaves one of its destinations unfed.
-    pub enum Recovery as "recovery" {
-        /// It is dropped.
-        None = "none",
-        /// It is routed again, or dropped.
-        Restoration = "restoration",
-        /// It has had backup trees from the start, so that one cut alone cannot do that.
-        Protection = "protection",
-    }
-}
-
-/// Links that fail and are repaired at random.
-#[derive(Clone, Debug, Serialize)]
-pub struct Failures {
-    /// The mean time that each link is up; infinite for one that never fails.
-    pub mtbf: Vec<f64>,
-    pub mttr: f64,
 }
 
 /// What requests ask of a flexible grid.

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::failures::Recovery;
 use super::method::{Choice, Method};
-use super::model::{Elastic, Recovery};
+use super::model::Elastic;
 use super::*;
 use crate::assignment::Policy;
 use crate::network::{CostModel, FiberId, FiberModel, Graph, Network, Ties};

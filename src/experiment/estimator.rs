@@ -1,7 +1,7 @@
 //! Direct replications and ensembles: how they are told apart, and what each costs.
 
 use crate::engine;
-use crate::engine::splitting::ARRIVALS_AN_ERLANG;
+use crate::engine::rare_events::ARRIVALS_AN_ERLANG;
 use crate::routing::Algorithm;
 use crate::scenario::{Length, Point};
 

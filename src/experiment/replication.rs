@@ -79,7 +79,7 @@ impl Routers {
             None => engine::simulate(&model, number, known, &mut gather)?,
             Some(ensemble) => {
                 let arrivals = point.extent(length).measured;
-                engine::simulate_with_splitting(&model, ensemble, known, arrivals, &mut gather)?
+                engine::simulate_rare_events(&model, ensemble, known, arrivals, &mut gather)?
             }
         };
         watcher(unheard)?;

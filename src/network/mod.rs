@@ -15,6 +15,7 @@ mod link_keys;
 pub(crate) mod load;
 mod merge;
 mod options;
+mod partings;
 pub(crate) mod paths;
 pub(crate) mod sites;
 mod status;

@@ -75,7 +75,6 @@ pub const TO: Text = text("to");
 pub const BOUND_SIDE: Text = text("cut");
 
 pub const ADDED: Number = number("added");
-pub const AVAILABILITY: Number = number("availability");
 pub const BASELINE: Number = number("baseline");
 pub const BLOCKED: Number = number("blocked");
 pub const BOUND: Number = number("bound");
@@ -106,6 +105,7 @@ pub const STEP: Number = number("step");
 pub const TIME: Number = number("time");
 pub const WARMUP: Number = number("warmup");
 
+pub const AVAILABILITY: Estimated = estimated!(number("availability"));
 pub const BANDWIDTH_BLOCKING: Estimated = estimated!(number("bandwidth_blocking"));
 pub const BLOCKING: Estimated = estimated!(number("blocking"));
 pub const DROPPING: Estimated = estimated!(number("dropping"));

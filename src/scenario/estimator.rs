@@ -1,25 +1,15 @@
-//! Where splitting can be used.
+//! Where rare-event estimation can be used.
 
 use super::context::Context;
 use super::spec::Estimator;
-use super::{Point, Rule, Traffic};
+use super::{Point, Rule};
+use crate::engine::rare_events::steady_offer;
 use crate::error::Result;
-use crate::traffic::poisson::Shape;
 
-/// What keeps splitting from a point. Its copies have no clock, and count nothing but blocking.
+/// What keeps the estimator from a point. It needs steady traffic, and does not tell who is blocked.
 fn obstacle(point: &Point, rule: &Rule) -> Option<&'static str> {
-    let Traffic::Random(offer) = &point.traffic else {
-        return Some("a trace");
-    };
-    if offer.profile.is_some() {
-        Some("a profile")
-    } else if offer.holding.shape != Shape::Exponential {
-        Some("holding times that are not exponential")
-    } else if point.hazards.reliability.is_some() {
-        Some("random failures")
-    } else {
-        rule.detail.then_some("`run.detail`")
-    }
+    let detail = rule.detail.then_some("`run.detail`");
+    steady_offer(&point.traffic).err().or(detail)
 }
 
 /// Refuses `splitting` where it cannot be used, and has `auto` fall back.

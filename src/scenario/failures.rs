@@ -11,7 +11,7 @@ use super::key::{Affects, AxisKind, Key, no_or_named};
 use super::spec::Spec;
 use super::values::{Name, Positive, Sweep, section};
 use super::{Method, Point, Traffic};
-use crate::engine::model::{Failures, Recovery};
+use crate::engine::failures::{Failures, Recovery};
 use crate::error::{Error, Result};
 use crate::input::tree::{FromNode, Node};
 use crate::input::words::{fold, keywords, quote};

@@ -65,6 +65,14 @@ impl Ratio {
         self.part / self.whole
     }
 
+    /// The same ratio with both totals multiplied.
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            part: self.part * factor,
+            whole: self.whole * factor,
+        }
+    }
+
     /// Takes `value` into a weighted mean.
     pub fn weigh_in(&mut self, value: f64, weight: f64) {
         self.part += value * weight;

@@ -19,6 +19,24 @@ pub struct Estimate {
     pub interval: Option<(f64, f64)>,
 }
 
+impl Estimate {
+    /// The estimate of 1 minus this share.
+    pub(crate) fn complement(self) -> Self {
+        Self {
+            value: 1.0 - self.value,
+            interval: self.interval.map(|(low, high)| (1.0 - high, 1.0 - low)),
+        }
+    }
+
+    /// Half the interval's width over the value; infinite without an interval.
+    pub(crate) fn relative_half_width(self) -> f64 {
+        let width = self
+            .interval
+            .map_or(f64::INFINITY, |(low, high)| high - low);
+        width / 2.0 / self.value
+    }
+}
+
 /// How sure an interval is to be.
 #[derive(Clone, Copy, Debug)]
 pub struct Confidence {
@@ -34,6 +52,11 @@ impl Confidence {
         tail: 0.025,
         sequential: false,
     };
+
+    /// The most events that can be expected where none was seen.
+    pub fn unseen_events(self) -> f64 {
+        -libm::log(self.tail)
+    }
 
     /// The half-width of an interval, in standard errors.
     pub fn multiplier(self, replications: f64) -> f64 {
@@ -57,6 +80,17 @@ pub struct Loss {
     pub estimate: Estimate,
     /// Whether too few were lost for more than a rough bound.
     pub sparse: bool,
+}
+
+impl Loss {
+    /// Where nothing can be lost.
+    pub const NONE: Self = Self {
+        estimate: Estimate {
+            value: 0.0,
+            interval: Some((0.0, 0.0)),
+        },
+        sparse: false,
+    };
 }
 
 /// A ratio of totals over replications, and how much they disagree about it.
@@ -86,7 +120,8 @@ impl Spread {
         Self {
             replications,
             whole: total.whole,
-            value: total.value(),
+            // Where the two totals are not of the very same requests, a share can come out above 1.
+            value: total.value().clamp(0.0, 1.0),
             standard_error: variance.sqrt() / total.whole,
         }
     }
@@ -106,9 +141,12 @@ impl Spread {
         }
     }
 
-    /// Student's interval on a log scale, for a positive share whose replications lean to the right.
+    /// Student's interval on a log scale, for a share whose replications lean to the right.
     pub fn student_of_logarithm(self, confidence: Confidence) -> Estimate {
         let value = self.value;
+        if value == 0.0 {
+            return self.student(confidence);
+        }
         let half = self.half_width(confidence);
         let factor = half.map(|half| libm::exp(half / value));
         Estimate {

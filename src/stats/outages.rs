@@ -28,6 +28,9 @@ pub struct Losses {
     pub dropping_cuts: u64,
     pub dropped: u64,
     pub restored: u64,
+    /// The requests that `dropped` is a share of. Results stored without it count those accepted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at_risk: Option<u64>,
     /// The holding times of the requests accepted, and what was left of those dropped.
     pub time_asked: f64,
     pub time_lost: f64,
@@ -44,13 +47,5 @@ impl Losses {
         self.time_asked += other.time_asked;
         self.time_lost += other.time_lost;
         add_each(&mut self.series, &other.series);
-    }
-
-    /// Time served over time asked for.
-    pub fn availability(&self) -> f64 {
-        if self.time_lost == 0.0 {
-            return 1.0;
-        }
-        (1.0 - self.time_lost / self.time_asked).clamp(0.0, 1.0)
     }
 }

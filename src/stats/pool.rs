@@ -8,17 +8,19 @@ use super::drift::Drift;
 use super::interval::{self, Confidence, Estimate, Loss, Spread};
 use super::outages::Losses;
 use super::tally::{BusyBlock, Tally};
-use super::weighted::Weighted;
+use super::weighted::{Weighted, WeightedOutages};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Replication {
     /// The arrivals on which the blocking rests.
     pub requests: u64,
-    /// Counts in a direct simulation, and weights under splitting.
+    /// Counts in a direct simulation, and weights under rare-event estimation.
     pub blocking: Ratio,
     /// The same with requests weighed by bit rate or width; nothing on a fixed grid.
     pub bandwidth: Ratio,
-    pub dropped: u64,
+    /// Dropped requests over those at risk, and the time that they lost over the time asked for.
+    dropping: Ratio,
+    unavailability: Ratio,
     /// The integral of utilization over the measured time, and that time.
     pub utilization: Ratio,
 }
@@ -44,7 +46,7 @@ pub struct Pool {
     pub sizes: Vec<Offered>,
     pub series: Vec<Interval>,
     pub shapes: Shapes,
-    /// The ensembles, under splitting. They then stand for the blocking.
+    /// The ensembles, under rare-event estimation. They then stand for the blocking.
     pub weighted: Option<Weighted>,
     pub losses: Losses,
     pub detail: PooledDetail,
@@ -146,25 +148,48 @@ impl Pool {
 
     /// One blocked request adds at most `unit` to the ratio's part.
     fn loss(&self, ratio: fn(&Replication) -> Ratio, unit: f64, confidence: Confidence) -> Loss {
+        let burstiness = unit * self.burstiness();
         if self.weighted.is_none() {
-            return self
-                .spread(ratio)
-                .loss(unit * self.burstiness(), confidence);
+            return self.spread(ratio).loss(burstiness, confidence);
         }
-        let ensembles = self.replications.iter();
-        let without_blocks = ensembles.filter(|one| ratio(one).part == 0.0).count();
-        if without_blocks < self.replications.len() {
-            return Loss {
-                estimate: self.spread(ratio).student_of_logarithm(confidence),
-                sparse: 2 * without_blocks > self.replications.len(),
-            };
+        let one_block = self.outages().map_or(0.0, |outages| outages.one_block);
+        let mut loss = self.weighted_loss(ratio, one_block * burstiness, confidence);
+        if let (0.0, Some((_, high))) = (loss.estimate.value, &mut loss.estimate.interval) {
+            // Ensembles that block nothing give no bound, but the direct runs beside them do.
+            let each = Ratio::from(self.offered).times(1.0 / self.replications.len() as f64);
+            let direct = self.spread(|_| each).loss(self.burstiness(), confidence);
+            let (_, of_direct) = direct.estimate.interval.unwrap_or((0.0, 1.0));
+            *high = (*high + of_direct).min(1.0);
         }
-        // Ensembles that block nothing give no bound, but the direct runs beside them do.
-        let each = Ratio {
-            part: self.offered.blocked as f64 / without_blocks as f64,
-            whole: self.offered.requests as f64 / without_blocks as f64,
-        };
-        self.spread(|_| each).loss(self.burstiness(), confidence)
+        loss
+    }
+
+    /// Under rare-event estimation with random failures.
+    pub fn outages(&self) -> Option<WeightedOutages> {
+        self.weighted.as_ref()?.outages
+    }
+
+    /// A ratio of weights. Losses during outages may be too rare to have been seen at all, so the upper
+    /// bound leaves room for a few bursts of them. `bursts` adds up the weight of one in each replication.
+    fn weighted_loss(
+        &self,
+        ratio: fn(&Replication) -> Ratio,
+        bursts: f64,
+        confidence: Confidence,
+    ) -> Loss {
+        let count = self.replications.len();
+        let ratios = self.replications.iter().map(ratio);
+        let without_losses = ratios.clone().filter(|one| one.part == 0.0).count();
+        let whole: f64 = ratios.map(|one| one.whole).sum();
+        let unseen = confidence.unseen_events() * bursts / count as f64 / whole;
+        let mut estimate = self.spread(ratio).student_of_logarithm(confidence);
+        if let Some((_, high)) = &mut estimate.interval {
+            *high = (*high + unseen).min(1.0);
+        }
+        Loss {
+            estimate,
+            sparse: 2 * without_losses > count,
+        }
     }
 
     /// Blocked over offered requests, by number of destinations.
@@ -199,21 +224,56 @@ impl Pool {
         }
     }
 
-    /// Dropped over accepted requests. One cut drops many: those that did are taken to vary in size like
-    /// a geometric count, and where none did, a cut might drop all that a link carries.
+    /// The share of accepted requests that are dropped.
     pub fn dropping(&self, confidence: Confidence) -> Loss {
-        let burstiness = match self.losses.dropping_cuts {
+        let ratio = |one: &Replication| one.dropping;
+        match self.outages() {
+            Some(outages) => {
+                self.weighted_loss(ratio, outages.one_drop * self.burstiness(), confidence)
+            }
+            None => self.spread(ratio).loss(self.drops_a_cut(), confidence),
+        }
+    }
+
+    /// The time that dropped requests lose, over the time that accepted ones ask for.
+    ///
+    /// A dropped request loses about an exponential time, which adds 1 to the dispersion of the drops.
+    pub fn unavailability(&self, confidence: Confidence) -> Loss {
+        let ratio = |one: &Replication| one.unavailability;
+        if let Some(outages) = self.outages() {
+            let bursts = outages.one_drop * (self.burstiness() + 1.0);
+            return self.weighted_loss(ratio, bursts, confidence);
+        }
+        let accepted = self.offered.requests - self.offered.blocked;
+        if accepted == 0 {
+            return Loss::NONE;
+        }
+        let holding = self.losses.time_asked / accepted as f64;
+        let burstiness = holding * (self.drops_a_cut() + 1.0);
+        self.spread(ratio).loss(burstiness, confidence)
+    }
+
+    /// Whether a direct simulation may have missed what the cut of some link does.
+    pub fn has_seen_few_cuts(&self) -> bool {
+        let Losses {
+            cuts,
+            dropping_cuts,
+            ..
+        } = self.losses;
+        let enough = interval::FEW_BURSTS;
+        (cuts as f64) < enough * self.channels.len() as f64 || (dropping_cuts as f64) < enough
+    }
+
+    /// How many times as much as a Poisson count the drops vary, at least. The cuts that dropped any are
+    /// taken to vary in size like a geometric count. Where none did, a cut might drop all that a link carries.
+    fn drops_a_cut(&self) -> f64 {
+        match self.losses.dropping_cuts {
             0 => 1.0 + 2.0 * self.busiest_fiber(),
             cuts if (cuts as f64) < interval::FEW_BURSTS => {
                 2.0 * self.losses.dropped as f64 / cuts as f64 - 1.0
             }
             cuts => self.losses.dropped as f64 / cuts as f64,
-        };
-        let dropping = |one: &Replication| Ratio {
-            part: one.dropped as f64,
-            whole: one.blocking.whole - one.blocking.part,
-        };
-        self.spread(dropping).loss(burstiness, confidence)
+        }
     }
 
     pub fn utilization(&self, confidence: Confidence) -> Estimate {
@@ -233,23 +293,41 @@ impl Pool {
 }
 
 fn replication(tally: &Tally, all_channels: f64) -> Replication {
-    let direct = Replication {
-        requests: tally.offered().requests,
-        blocking: tally.offered().into(),
+    let offered = tally.offered();
+    let mut replication = Replication {
+        requests: offered.requests,
+        blocking: offered.into(),
         bandwidth: tally.bandwidth.unwrap_or_default().into(),
-        dropped: tally.losses.as_ref().map_or(0, |losses| losses.dropped),
+        dropping: Ratio::default(),
+        unavailability: Ratio::default(),
         utilization: Ratio {
             part: tally.fibers.iter().sum::<f64>() / all_channels,
             whole: tally.end - tally.start,
         },
     };
-    match &tally.weighted {
-        None => direct,
-        Some(weighted) => Replication {
-            requests: weighted.requests(),
-            blocking: weighted.blocking(),
-            bandwidth: weighted.bandwidth,
-            ..direct
-        },
+    if let Some(losses) = &tally.losses {
+        let accepted = offered.requests - offered.blocked;
+        replication.dropping = Ratio {
+            part: losses.dropped as f64,
+            whole: losses.at_risk.unwrap_or(accepted) as f64,
+        };
+        replication.unavailability = Ratio {
+            part: losses.time_lost,
+            whole: losses.time_asked,
+        };
     }
+    if let Some(weighted) = &tally.weighted {
+        let blocking = weighted.blocking();
+        let of_accepted = |part| Ratio {
+            part,
+            whole: blocking.whole - blocking.part,
+        };
+        let outages = weighted.outages.unwrap_or_default();
+        replication.requests = weighted.requests();
+        replication.blocking = blocking;
+        replication.bandwidth = weighted.bandwidth;
+        replication.dropping = of_accepted(outages.dropped);
+        replication.unavailability = of_accepted(outages.time_lost);
+    }
+    replication
 }

@@ -1,8 +1,9 @@
-//! Blocking as a weighted ensemble measures it.
+//! Blocking as rare-event estimation measures it.
 
 use serde::{Deserialize, Serialize};
 
-use super::counts::{Ratio, add_each};
+use super::counts::{Offered, Ratio, add_each};
+use super::tally::Tally;
 
 /// The arrivals of all copies of a simulation, each with the weight of its copy.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -12,13 +13,69 @@ pub struct Weighted {
     pub sizes: Vec<Ratio>,
     /// The same with each request weighed by its bit rate or width as well.
     pub bandwidth: Ratio,
+    /// Where links fail at random.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outages: Option<WeightedOutages>,
+}
+
+/// What cuts cost, in the same weights as the arrivals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct WeightedOutages {
+    pub dropped: f64,
+    /// In mean holding times.
+    pub time_lost: f64,
+    /// What one more blocked request would typically have weighed during an outage, and one more dropped
+    /// request. They bound what was too rare to be seen.
+    pub one_block: f64,
+    pub one_drop: f64,
 }
 
 impl Weighted {
+    /// Nothing yet, for requests with up to `largest` destinations.
+    pub fn new(largest: usize) -> Self {
+        Self {
+            arrivals: vec![0; largest + 1],
+            sizes: vec![Ratio::default(); largest + 1],
+            ..Self::default()
+        }
+    }
+
+    /// Counts one request with `size` destinations and this bit rate or width.
+    pub fn count(&mut self, size: usize, amount: u32, is_blocked: bool, weight: f64) {
+        self.arrivals[size] += 1;
+        self.sizes[size].weigh_in(is_blocked.into(), weight);
+        self.bandwidth
+            .weigh_in(is_blocked.into(), weight * f64::from(amount));
+    }
+
+    /// Counts each request of a direct simulation with this weight.
+    pub fn count_tally(&mut self, tally: &Tally, weight: f64) {
+        let weighed = |offered: Offered| Ratio::from(offered).times(weight);
+        for (size, &offered) in tally.sizes.iter().enumerate() {
+            self.arrivals[size] += offered.requests;
+            self.sizes[size] += weighed(offered);
+        }
+        self.bandwidth += weighed(tally.bandwidth.unwrap_or(tally.offered()));
+    }
+
+    /// Multiplies the weight of every arrival.
+    pub fn scale(&mut self, factor: f64) {
+        for ratio in self.sizes.iter_mut().chain([&mut self.bandwidth]) {
+            *ratio = ratio.times(factor);
+        }
+    }
+
     pub fn add(&mut self, other: &Self) {
         add_each(&mut self.arrivals, &other.arrivals);
         add_each(&mut self.sizes, &other.sizes);
         self.bandwidth += other.bandwidth;
+        if let Some(more) = other.outages {
+            let outages = self.outages.get_or_insert_default();
+            outages.dropped += more.dropped;
+            outages.time_lost += more.time_lost;
+            outages.one_block += more.one_block;
+            outages.one_drop += more.one_drop;
+        }
     }
 
     pub fn requests(&self) -> u64 {

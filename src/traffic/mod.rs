@@ -3,6 +3,7 @@
 pub(crate) mod arrivals;
 pub(crate) mod crossing;
 pub(crate) mod matrix;
+pub(crate) mod parts;
 pub(crate) mod pattern;
 pub(crate) mod poisson;
 pub(crate) mod random;

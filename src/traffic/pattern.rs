@@ -275,7 +275,21 @@ impl Pairs {
         self.sources.items().iter().map(sender).collect()
     }
 
-    fn draw(&self, size: usize, stream: &mut Stream, out: &mut Vec<NodeId>) -> NodeId {
+    /// The sources that can send to `size` destinations, each with its chance.
+    pub(super) fn sources_of(&self, size: usize) -> impl Iterator<Item = (NodeId, f64)> {
+        let sources = &self.sources.items()[..self.sources_for(size)];
+        let total: f64 = sources.iter().map(|(_, weight)| weight).sum();
+        let chance = move |(source, weight): &(Origin, f64)| (source.node, weight / total);
+        sources.iter().map(chance)
+    }
+
+    /// The destinations that `source` can have, each with its weight.
+    pub(super) fn partners(&self, source: NodeId) -> impl Iterator<Item = (NodeId, f64)> {
+        let row = self.row(source).items().iter().copied();
+        row.filter(move |&(node, _)| node != source)
+    }
+
+    pub(super) fn draw(&self, size: usize, stream: &mut Stream, out: &mut Vec<NodeId>) -> NodeId {
         let source = self.sources.draw_among(self.sources_for(size), stream).node;
         let row = self.row(source);
         let start = out.len();

@@ -78,6 +78,9 @@ pub struct Urn<T> {
     items: Vec<(T, f64)>,
     #[serde(skip)]
     cumulative: Vec<f64>,
+    /// The largest weight, which is the unit of `cumulative`.
+    #[serde(skip)]
+    largest: f64,
 }
 
 impl<T> Urn<T> {
@@ -95,6 +98,7 @@ impl<T> Urn<T> {
         Self {
             cumulative: cumulative.collect(),
             items,
+            largest,
         }
     }
 
@@ -126,9 +130,23 @@ impl<T> Urn<T> {
     /// Draws one of the first `count` items.
     #[inline(always)]
     pub fn draw_among(&self, count: usize, stream: &mut Stream) -> &T {
+        &self.items[self.place_among(count, stream)].0
+    }
+
+    /// Draws an item, and gives its place among the [items](Self::items).
+    pub fn draw_place(&self, stream: &mut Stream) -> usize {
+        self.place_among(self.items.len(), stream)
+    }
+
+    #[inline(always)]
+    fn place_among(&self, count: usize, stream: &mut Stream) -> usize {
         let mark = stream.unit() * self.cumulative[count - 1];
-        let (item, _) =
-            &self.items[self.cumulative[..count - 1].partition_point(|&sum| sum <= mark)];
-        item
+        self.cumulative[..count - 1].partition_point(|&sum| sum <= mark)
+    }
+
+    /// The chance of the item at this place.
+    pub fn share_of(&self, place: usize) -> f64 {
+        let total = self.cumulative[self.items.len() - 1];
+        self.items[place].1 / self.largest / total
     }
 }

@@ -137,7 +137,6 @@ fn reasons(scenario: &Value) -> Vec<&'static str> {
     let bars_splitting = ["profile", "trace", "holding_time"]
         .iter()
         .any(|key| has("traffic", key))
-        || has("failures", "mtbf")
         || scenario["run"]["detail"] == true;
     let all = [
         (

@@ -45,8 +45,30 @@ fn one_link_is_down_and_drops_as_theory_says() {
     assert_near(with_error(point.blocking), 5.0 / 15.0);
     let (dropping, error) = with_error(point.dropping.unwrap());
     assert_near((dropping, error), 2.0 / 12.0);
-    // A dropped request loses a whole mean holding time, and that varies about twice as much.
-    assert_near((point.availability.unwrap(), 2.0 * error), 10.0 / 12.0);
+    // A dropped request loses a whole mean holding time.
+    let (low, high) = point.availability_interval.unwrap();
+    assert_near(
+        (point.availability.unwrap(), (high - low) / 4.0),
+        10.0 / 12.0,
+    );
+}
+
+#[test]
+fn dropping_is_a_share_even_where_the_warm_up_leaves_many_requests() {
+    for seed in 0..10 {
+        // A request survives its unit of time with the chance exp(-1 / mtbf).
+        for mtbf in [0.1, 1.0] {
+            let dropping = simulate(&format!(
+                "network: {{topology: {ONE_LINK}, wavelengths: 200}}\n\
+                 traffic: {{load: 100, holding_time: {{mean: 1, distribution: deterministic}}}}\n\
+                 failures: {{mtbf: {mtbf}, mttr: 0.001}}\nrun: {{requests: 300, seed: {seed}}}"
+            ))[0]
+                .dropping
+                .unwrap();
+            assert!(dropping.value <= 1.0 && holds(dropping, dropping.value));
+            assert_near(with_error(dropping), 1.0 - f64::exp(-1.0 / mtbf));
+        }
+    }
 }
 
 #[test]
@@ -110,6 +132,25 @@ fn the_interval_of_dropping_holds() {
             // Three standard errors below 95%.
             assert!(share >= 0.929);
         }
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn the_interval_of_availability_holds() {
+    // These runs see about 20 and 500 cuts.
+    for requests in [40, 1_000] {
+        let share = share_of_seeds(1_000, |seed| {
+            let point = &simulate(&format!(
+                "network: {{topology: {ONE_LINK}, wavelengths: 64}}\ntraffic: {{load: 4, holding_time: 2}}\n\
+                 failures: {{mtbf: 10, mttr: 1}}\nrun: {{requests: {requests}, seed: {seed}, samples: 1}}"
+            ))[0];
+            let (low, high) = point.availability_interval.unwrap();
+            (low..=high).contains(&(10.0 / 12.0))
+        });
+        println!("{requests} requests: {share}");
+        // Three standard errors below 95%.
+        assert!(share >= 0.929);
     }
 }
 

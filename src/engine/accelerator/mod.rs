@@ -22,7 +22,8 @@ mod windows;
 #[cfg(test)]
 pub use self::shortcut::Shortcut;
 pub use self::shortcut::{Caches, simulate};
-use super::model::{Model, Recovery};
+use super::failures::Recovery;
+use super::model::Model;
 use crate::traffic::arrivals::Traffic;
 
 /// Whether the accelerator can run `model`: it has only arrivals and departures, the spectrum and the usual

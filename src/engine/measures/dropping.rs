@@ -6,6 +6,7 @@ use crate::engine::notice::{Measure, Notice};
 use crate::stats::outages::{Losses, OutageSample};
 use crate::stats::pool::Clock;
 use crate::stats::tally::Tally;
+use crate::traffic::arrivals::Traffic;
 
 #[derive(Clone)]
 pub struct Dropping {
@@ -13,6 +14,10 @@ pub struct Dropping {
     losses: Losses,
     /// Whether the last cut has dropped a request yet.
     last_cut_dropped: bool,
+    /// The requests that have been in service in the measured time, those from the warm-up included.
+    served: u64,
+    /// Whether the traffic goes on after the measured time.
+    is_endless: bool,
 }
 
 impl Dropping {
@@ -26,6 +31,8 @@ impl Dropping {
                 ..Losses::default()
             },
             last_cut_dropped: false,
+            served: 0,
+            is_endless: matches!(model.traffic, Traffic::Random(_)),
         }
     }
 
@@ -35,19 +42,23 @@ impl Dropping {
 }
 
 impl Measure for Dropping {
-    fn hear(&mut self, now: f64, notice: &Notice<'_>, _network: &NetworkState) {
+    fn hear(&mut self, now: f64, notice: &Notice<'_>, network: &NetworkState) {
         match notice {
             Notice::WarmedUp => {
                 self.losses = Losses {
                     series: std::mem::take(&mut self.losses.series),
                     ..Losses::default()
                 };
+                self.served = network.connections.len() as u64;
             }
             Notice::Decided {
                 request,
                 decision: Ok(()),
                 ..
-            } => self.losses.time_asked += request.holding,
+            } => {
+                self.served += 1;
+                self.losses.time_asked += request.holding;
+            }
             // A link that is down from the start is not cut in the time simulated.
             Notice::Cut { time, .. } if *time > self.clock.origin => {
                 self.last_cut_dropped = false;
@@ -70,7 +81,16 @@ impl Measure for Dropping {
         }
     }
 
-    fn report(&self, _now: f64, _network: &NetworkState, tally: &mut Tally) {
-        tally.losses = Some(self.losses.clone());
+    fn report(&self, _now: f64, network: &NetworkState, tally: &mut Tally) {
+        // The requests still in service may yet be dropped, so they count no more than their fate does.
+        let undecided = if self.is_endless {
+            network.connections.len() as u64
+        } else {
+            0
+        };
+        tally.losses = Some(Losses {
+            at_risk: Some(self.served - undecided),
+            ..self.losses.clone()
+        });
     }
 }

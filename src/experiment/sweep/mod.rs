@@ -17,8 +17,8 @@ use self::warnings::RunWarnings;
 use super::design::{Design, DesignPoint};
 use super::source::ResultSource;
 use crate::error::Result;
-use crate::stats::Estimate;
-use crate::stats::interval::Loss;
+use crate::stats::interval::{Confidence, Loss};
+use crate::stats::pool::Pool;
 
 /// The outcomes in memory at one time have about this many rows in all tables.
 const ROWS_IN_MEMORY: u64 = 500_000;
@@ -36,17 +36,15 @@ pub fn settle(source: &ResultSource<'_>, point: &DesignPoint) -> Result<Outcome>
     let confidence = rule.confidence();
     let blocking = pool.blocking(confidence);
     let violated_floor = point.violated_floor(&pool, confidence);
-    let mut dropping = design.has_failures().then(|| pool.dropping(confidence));
-    if !design.has_random_failures() {
-        // Nothing can be dropped.
-        dropping = dropping.map(|_| Loss {
-            estimate: Estimate {
-                value: 0.0,
-                interval: Some((0.0, 0.0)),
-            },
-            sparse: false,
-        });
-    }
+    let of_cuts = |measure: fn(&Pool, Confidence) -> Loss| {
+        if design.has_random_failures() {
+            Some(measure(&pool, confidence))
+        } else {
+            design.has_failures().then_some(Loss::NONE)
+        }
+    };
+    let dropping = of_cuts(Pool::dropping);
+    let availability = of_cuts(Pool::unavailability).map(|lost| lost.estimate.complement());
     let distributions = std::mem::take(&mut pool.shapes).distributions(point.quantum);
     let [cost, _, trees, wavelengths] = distributions;
     let summary = Summary {
@@ -71,7 +69,8 @@ pub fn settle(source: &ResultSource<'_>, point: &DesignPoint) -> Result<Outcome>
         by_splitting: pool.weighted.is_some(),
         dropping: dropping.map(|dropping| dropping.estimate),
         restored: dropping.map(|_| pool.losses.restored),
-        availability: dropping.map(|_| pool.losses.availability()),
+        availability: availability.map(|availability| availability.value),
+        availability_interval: availability.and_then(|availability| availability.interval),
         bandwidth_blocking: point
             .widest
             .map(|widest| pool.bandwidth_blocking(widest, confidence)),

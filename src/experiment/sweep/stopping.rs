@@ -11,6 +11,9 @@ use crate::stats::interval::Confidence;
 use crate::stats::pool::Pool;
 use crate::stats::tally::Tally;
 
+/// The availability gets no further work if it would need so many times `run.max_requests`.
+const HOPELESS: f64 = 4.0;
+
 impl Rule {
     pub(super) fn confidence(&self) -> Confidence {
         Confidence {
@@ -21,12 +24,22 @@ impl Rule {
 
     /// The ratio of the interval's half-width to the one that `run.precision` asks for.
     fn shortfall(&self, pool: &Pool) -> Option<f64> {
-        let precision = self.precision?;
         let blocking = pool.blocking(self.confidence()).estimate;
-        let half_width = blocking
-            .interval
-            .map_or(f64::INFINITY, |(low, high)| (high - low) / 2.0);
-        Some(half_width / (precision * blocking.value))
+        Some(blocking.relative_half_width() / self.precision?)
+    }
+
+    /// Whether weighted outages have yet to bring the unavailability to the precision, and may do so.
+    fn awaits_availability(&self, pool: &Pool) -> bool {
+        let (Some(precision), Some(_)) = (self.precision, pool.outages()) else {
+            return false;
+        };
+        let unavailability = pool.unavailability(self.confidence()).estimate;
+        let shortfall = unavailability.relative_half_width() / precision;
+        let needed = pool.requests() as f64 * shortfall * shortfall;
+        shortfall > 1.0
+            && self
+                .max_requests
+                .is_some_and(|most| needed <= HOPELESS * most as f64)
     }
 
     pub(super) fn is_met(&self, pool: &Pool) -> Option<bool> {
@@ -52,15 +65,21 @@ impl Rule {
         self.precision.is_none()
             || spent
             || is_out_of_reach
-            || (is_judged(pool) && self.is_met(pool) == Some(true) && !has_missed_some())
+            || (is_judged(pool)
+                && self.is_met(pool) == Some(true)
+                && !self.awaits_availability(pool)
+                && !has_missed_some())
     }
 
     /// Whether `auto` should give up on a direct `pool`: what it still needs is more than ensembles would
-    /// take, or than it may spend.
+    /// take, or than it may spend, or it has met too few cuts to know what they do.
     fn favors_splitting(&self, pool: &Pool, point: &DesignPoint) -> bool {
         let (Some(work), Some(precision)) = (point.work_of_an_ensemble, self.precision) else {
             return false;
         };
+        if point.labels.mtbf.is_some() && pool.has_seen_few_cuts() {
+            return true;
+        }
         let Some(shortfall) = self.shortfall(pool).filter(|&shortfall| shortfall > 1.0) else {
             return false;
         };

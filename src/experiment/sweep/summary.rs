@@ -39,6 +39,8 @@ pub struct Summary {
     pub restored: Option<u64>,
     /// With failures: time served over time asked for, among accepted requests.
     pub availability: Option<f64>,
+    /// Its 95% confidence interval, if there is more than one replication.
+    pub availability_interval: Option<(f64, f64)>,
     /// On a flexible grid: the blocking with each request weighed by its bit rate or width.
     pub bandwidth_blocking: Option<Estimate>,
     /// On a flexible grid: the mean over time and fibers of 1 − largest gap / free slots.

@@ -86,9 +86,7 @@ impl RunWarnings {
                 None => "raise `run.requests` or set `run.precision`",
             };
             let splitting = match design.rule.estimator {
-                None if !design.has_random_failures() => {
-                    ", or reach rare blocking with `run.estimator: auto`"
-                }
+                None => ", or reach rare blocking with `run.estimator: auto`",
                 _ => "",
             };
             warnings.watch(
@@ -142,10 +140,12 @@ impl RunWarnings {
     }
 
     fn watch_failures(&mut self) {
-        let has_few_cuts = |outcome: &Outcome| (outcome.pool.losses.cuts as f64) < FEW_BURSTS;
+        let has_few_cuts = |outcome: &Outcome| {
+            !outcome.summary.by_splitting && (outcome.pool.losses.cuts as f64) < FEW_BURSTS
+        };
         self.watch(
             has_few_cuts,
-            &format!("too few failures were seen (under {FEW_BURSTS}) for the intervals of blocking and dropping to mean anything; raise `run.requests`"),
+            &format!("too few failures were seen (under {FEW_BURSTS}) for the intervals of blocking and dropping to mean anything; set `run.estimator: auto`, or raise `run.requests`"),
         );
         self.watch(
             move |outcome| outcome.sparse_dropping && !has_few_cuts(outcome),

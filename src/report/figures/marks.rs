@@ -1,11 +1,12 @@
 //! A row's measure as a mark, with all but its x.
 
 use kdrop_draw::chart::Mark;
+use kdrop_draw::number::Interval;
 
 use crate::report::columns::{
     AVAILABILITY, Column, DROPPING, ESTIMATOR, Estimated, Number, REQUESTS,
 };
-use crate::report::phrases::{brief, nines, range};
+use crate::report::phrases::{availability, brief, range};
 use crate::report::table::Row;
 
 /// The mark of a number that has no interval.
@@ -55,12 +56,19 @@ pub fn probability(row: &Row, column: Estimated) -> Mark {
     mark
 }
 
+/// Where no time was lost, the mark is at the upper bound.
 pub fn unavailability(row: &Row) -> Mark {
-    let availability = row.number(AVAILABILITY);
+    let lost = 1.0 - row.number(AVAILABILITY);
+    let interval = row.interval(AVAILABILITY).map(|ends| Interval {
+        low: 1.0 - ends.high,
+        high: 1.0 - ends.low,
+    });
+    let unseen = lost == 0.0;
     Mark {
-        y: 1.0 - availability,
-        unseen: availability == 1.0,
-        tip: format!("availability {}", nines(availability)),
+        y: interval.filter(|_| unseen).map_or(lost, |ends| ends.high),
+        interval,
+        unseen,
+        tip: format!("availability {}", availability(row)),
         ..Mark::default()
     }
 }

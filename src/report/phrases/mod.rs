@@ -10,7 +10,7 @@ pub use self::settings::{
 };
 use super::table::Row;
 use crate::network::FiberModel;
-use crate::report::columns::{BLOCKING, Estimated, FROM, TO};
+use crate::report::columns::{AVAILABILITY, BLOCKING, Estimated, FROM, TO};
 use crate::scenario::spec::FIBERS;
 
 /// A share near 1, with two digits after its leading nines, such as `0.99987`.
@@ -20,6 +20,21 @@ pub fn nines(share: f64) -> String {
     }
     let decimals = (2.0 - (1.0 - share).log10()).floor().min(12.0) as usize;
     format!("{share:.decimals$}")
+}
+
+/// A row's availability with its interval, such as `0.99987 (0.99982 to 0.99991)`.
+pub fn availability(row: &Row) -> String {
+    match (row.number(AVAILABILITY), row.interval(AVAILABILITY)) {
+        (1.0, Some(ends)) => format!("above {}", nines(ends.low)),
+        (1.0, None) => "1 as far as was seen".to_owned(),
+        (share, Some(ends)) => format!(
+            "{} ({} to {})",
+            nines(share),
+            nines(ends.low),
+            nines(ends.high)
+        ),
+        (share, None) => nines(share),
+    }
 }
 
 /// `1234567` as `1,234,567`.

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use serde_json::{Map, Value};
 
-use super::schema::{TableSchema, label_cells, point_columns};
+use super::schema::{Measures, TableSchema, label_cells, point_columns};
 use crate::input::number::round;
 use crate::output::Spool;
 use crate::report::columns::{BLOCKED, BLOCKING, Column, Estimated, Number, REQUESTS};
@@ -39,7 +39,7 @@ fn guarded(cell: &Value) -> String {
 /// A table that is being written. A row's cells are set by column, and those not set stay empty.
 pub struct Rows {
     schema: TableSchema,
-    measures: Vec<&'static str>,
+    measures: Measures,
     optional_labels: Vec<&'static str>,
     /// The current point's labels, and its cells before and after the measures.
     labels: Value,
@@ -64,7 +64,7 @@ pub struct Written {
 impl Rows {
     pub fn new(
         schema: TableSchema,
-        measures: Vec<&'static str>,
+        measures: Measures,
         optional_labels: Vec<&'static str>,
         csv: Spool,
         json: Option<Spool>,
@@ -72,11 +72,12 @@ impl Rows {
         let mut csv = csv::WriterBuilder::new()
             .buffer_capacity(1 << 16)
             .from_writer(csv);
-        let header = point_columns().chain(measures.iter().chain(&optional_labels).copied());
+        let (before, after) = measures.names.split_at(measures.before_labels);
+        let header = point_columns().chain([before, &optional_labels, after].concat());
         let written = csv.write_record(header).map_err(io::Error::from);
         Self {
             schema,
-            cells: vec![Value::Null; measures.len()],
+            cells: vec![Value::Null; measures.names.len()],
             measures,
             optional_labels,
             labels: Value::Null,
@@ -99,7 +100,7 @@ impl Rows {
     /// Sets a cell as it is. An optional column that this table lacks is passed over.
     pub fn set(&mut self, column: impl Column, cell: impl Into<Value>) -> &mut Self {
         let column = column.name();
-        match self.measures.iter().position(|&name| name == column) {
+        match self.measures.names.iter().position(|&name| name == column) {
             Some(at) => self.cells[at] = cell.into(),
             None => debug_assert!(
                 self.schema.column(column).is_some(),
@@ -153,14 +154,18 @@ impl Rows {
         for cell in &self.leading {
             self.csv.write_field(cell)?;
         }
-        for cell in &self.cells {
+        let (before, after) = self.cells.split_at(self.measures.before_labels);
+        for cell in before {
             self.csv.write_field(guarded(cell))?;
         }
-        self.csv.write_record(&self.trailing)?;
+        for cell in &self.trailing {
+            self.csv.write_field(cell)?;
+        }
+        self.csv.write_record(after.iter().map(guarded))?;
         if let Some(json) = &mut self.json {
             let label = |column: &str| (column.to_owned(), self.labels[column].clone());
             let mut row: Map<String, Value> = point_columns().map(label).collect();
-            for (&column, cell) in self.measures.iter().zip(&self.cells) {
+            for (&column, cell) in self.measures.names.iter().zip(&self.cells) {
                 row.insert(column.to_owned(), cell.clone());
             }
             row.extend(self.optional_labels.iter().copied().map(label));

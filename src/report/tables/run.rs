@@ -63,6 +63,10 @@ const SUMMARY: TableSchema = TableSchema {
             when: Design::has_flexible_grid,
         },
     ],
+    appended: &[OptionalColumns {
+        columns: &[&AVAILABILITY.low, &AVAILABILITY.high],
+        when: Design::has_random_failures,
+    }],
     ..TableSchema::new(
         "summary.csv",
         &[
@@ -89,7 +93,8 @@ fn summary(Outcome { summary, .. }: &Outcome, rows: &mut Rows) {
     if let Some(dropping) = summary.dropping {
         rows.estimate(DROPPING, dropping)
             .set(RESTORED, summary.restored)
-            .number(AVAILABILITY, summary.availability.unwrap_or(f64::NAN));
+            .number(AVAILABILITY, summary.availability.unwrap_or(f64::NAN))
+            .interval(AVAILABILITY, summary.availability_interval);
     }
     if let Some(blocking) = summary.bandwidth_blocking {
         rows.estimate(BANDWIDTH_BLOCKING, blocking)

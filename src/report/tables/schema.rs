@@ -15,11 +15,20 @@ pub struct TableSchema {
     pub columns: Columns,
     /// The columns that follow `columns` where the scenario uses them.
     pub optional: &'static [OptionalColumns],
+    /// Those that come last, after the point's optional labels too. A new measure goes here, so that
+    /// no released column moves.
+    pub appended: &'static [OptionalColumns],
 }
 
 pub struct OptionalColumns {
     pub columns: Columns,
     pub when: fn(&Design) -> bool,
+}
+
+pub struct Measures {
+    pub names: Vec<&'static str>,
+    /// How many of them come before the point's optional labels.
+    pub before_labels: usize,
 }
 
 impl TableSchema {
@@ -30,6 +39,7 @@ impl TableSchema {
             when: |_| true,
             columns,
             optional: &[],
+            appended: &[],
         }
     }
 
@@ -38,19 +48,29 @@ impl TableSchema {
         self.file.trim_end_matches(".csv")
     }
 
-    /// The columns between the point's first ones and its optional ones.
-    pub fn measures(&self, design: &Design) -> Vec<&'static str> {
-        let used = self.optional.iter().filter(|group| (group.when)(design));
-        let columns = self
-            .columns
-            .iter()
-            .chain(used.flat_map(|group| group.columns));
-        columns.map(|column| column.name()).collect()
+    /// The columns that are not the point's own.
+    pub fn measures(&self, design: &Design) -> Measures {
+        let used = |groups: &'static [OptionalColumns]| {
+            let used = groups.iter().filter(|group| (group.when)(design));
+            used.flat_map(|group| group.columns)
+        };
+        let columns = self.columns.iter().chain(used(self.optional));
+        let mut names: Vec<&str> = columns.map(|column| column.name()).collect();
+        let before_labels = names.len();
+        names.extend(used(self.appended).map(|column| column.name()));
+        Measures {
+            names,
+            before_labels,
+        }
     }
 
     /// The column of this name, if the table may have it.
     pub fn column(&self, name: &str) -> Option<&'static dyn Column> {
-        let optional = self.optional.iter().flat_map(|group| group.columns);
+        let optional = self
+            .optional
+            .iter()
+            .chain(self.appended)
+            .flat_map(|group| group.columns);
         let mut columns = self.columns.iter().chain(optional).copied();
         columns.find(|column| column.name() == name)
     }

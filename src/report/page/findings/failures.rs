@@ -82,11 +82,8 @@ pub fn dropping(data: &Data, rows: &[&Row]) -> Finding {
         rows,
         &Quantity {
             name: "availability",
-            column: AVAILABILITY,
-            word: &|row| match row.number(AVAILABILITY) {
-                1.0 => "1 as far as was seen".to_owned(),
-                share => phrases::nines(share),
-            },
+            column: AVAILABILITY.value,
+            word: &phrases::availability,
         },
     ));
     finding

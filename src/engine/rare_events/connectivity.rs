@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::probes::Smoothed;
 use crate::engine::model::Model;
-use crate::engine::placement::Incoming;
 use crate::network::{Graph, Hop, NodeId};
+use crate::routing::{LightTree, Query};
 use crate::spectrum::Spectrum;
 
 /// A search is made from this many sources, the tightest.
@@ -25,6 +25,8 @@ pub struct Connectivity {
     shares: BTreeMap<NodeId, BTreeMap<NodeId, f64>>,
     /// The widest block that a request was seen to need.
     width: usize,
+    /// Whether room is counted in slots, and not in blocks.
+    by_slots: bool,
     sources: Vec<Source>,
     /// By node, the share of requests that leave it and that reach it.
     sent: Vec<f64>,
@@ -37,12 +39,13 @@ pub struct Connectivity {
 }
 
 impl Connectivity {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, by_slots: bool) -> Self {
         let nodes = model.graph.nodes().len();
         Self {
             graph: model.graph.clone(),
             shares: BTreeMap::new(),
             width: 1,
+            by_slots,
             sources: Vec::new(),
             sent: vec![0.0; nodes],
             received: vec![0.0; nodes],
@@ -52,7 +55,7 @@ impl Connectivity {
         }
     }
 
-    pub fn note(&mut self, request: &Incoming<'_>, share: f64) {
+    pub fn note(&mut self, request: &Query<'_>, share: f64) {
         let graph = &self.graph;
         self.sent[request.source.index()] += share;
         for &node in request
@@ -67,15 +70,10 @@ impl Connectivity {
                 .entry(node)
                 .or_default() += share;
             self.received[node.index()] += share;
-            let km = request.bandwidth.bitrate().map_or(0.0, |_| {
-                graph
-                    .path(request.source, node)
-                    .map(|hop| graph.length(hop))
-                    .sum()
-            });
-            self.width = self
-                .width
-                .max(request.bandwidth.block(km).map_or(1, |block| block.slots));
+            let path: Vec<Hop> = graph.path(request.source, node).collect();
+            if let Ok(needs) = request.needs(LightTree::new(&path, &[node])) {
+                self.width = self.width.max(needs.block.slots);
+            }
         }
     }
 
@@ -97,7 +95,6 @@ impl Connectivity {
                 .collect();
             Source {
                 node,
-
                 destinations: destinations.into_iter().collect(),
                 hops,
             }
@@ -138,12 +135,17 @@ impl Connectivity {
         0.4 * score.value() + 0.5 * self.score_of_nodes(spectrum)
     }
 
+    /// The slots in one unit of room.
+    fn unit(&self) -> usize {
+        if self.by_slots { 1 } else { self.width }
+    }
+
     fn read(&mut self, spectrum: &Spectrum) {
         self.open.clear();
         for word in 0..spectrum.words() {
             for fiber in spectrum.fibers() {
                 self.open.push(if spectrum.converts() {
-                    // With the lowest bits standing for a count, a search finds the widest way.
+                    // With the lowest bits standing for a count, a search finds the widest path.
                     let blocks = spectrum.starts_on([fiber].into_iter(), self.width).count();
                     !u64::MAX.unbounded_shl(blocks.saturating_sub(64 * word) as u32)
                 } else {
@@ -175,7 +177,7 @@ impl Connectivity {
             }
         }
         for &(node, share) in &source.destinations {
-            score.add(self.counts[node.index()].div_ceil(self.width), share);
+            score.add(self.counts[node.index()].div_ceil(self.unit()), share);
         }
     }
 
@@ -187,7 +189,7 @@ impl Connectivity {
                 .hops_from(node)
                 .iter()
                 .map(|&hop| spectrum.free_count(graph.fiber(turn(hop))));
-            each.sum::<usize>() / self.width
+            each.sum::<usize>() / self.unit()
         };
         let mut score = Smoothed::default();
         for node in graph.nodes() {

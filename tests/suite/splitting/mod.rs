@@ -1,4 +1,7 @@
-//! Rare blocking by weighted ensembles.
+//! Rare-event estimation.
+
+mod rare_failures;
+mod rare_kinds;
 
 use kdrop::Summary;
 use serde_json::{Value, json};
@@ -51,7 +54,7 @@ fn the_interval_holds_in_92_percent_of_200_seeds() {
 }
 
 #[test]
-fn it_agrees_with_direct_simulation_where_both_reach() {
+fn it_is_within_5_percent_of_direct_simulation_where_both_reach() {
     for (network, traffic, rest) in [
         (
             "wavelengths: 6",
@@ -66,12 +69,17 @@ fn it_agrees_with_direct_simulation_where_both_reach() {
         ("wavelengths: 12, transmitters: 6, receivers: 8", "", ""),
         ("slots: 14", "slots: {min: 1, max: 3}", ""),
         ("wavelengths: 16", "", "failures: {recovery: protection}"),
+        (
+            "slots: 12, receivers: {0: 1}",
+            "slots: {weights: {1: 98, 5: 2}}, destination_weights: {0: 0.04}",
+            "",
+        ),
     ] {
         let run = |run: &str| {
             simulate(&format!(
                 "network: {{topology: {{ring: 5}}, {network}}}\n\
                  traffic: {{load: 5, destinations: {{min: 1, max: 3}}, {traffic}}}\n{rest}\n\
-                 run: {{requests: 10_000, precision: 0.15, {run}}}"
+                 run: {{requests: 50_000, samples: 1, precision: 0.015, {run}}}"
             ))
         };
         for (direct, split) in run("estimator: direct")
@@ -82,6 +90,8 @@ fn it_agrees_with_direct_simulation_where_both_reach() {
             let agree = |one, other| {
                 let ((value, error), (expected, other_error)) =
                     (with_error(one), with_error(other));
+                // The precision makes 5% more than four standard errors.
+                assert!(4.0 * error.hypot(other_error) <= 0.05 * expected);
                 assert_near((value, error.hypot(other_error)), expected);
             };
             agree(split.blocking, direct.blocking);
@@ -127,20 +137,18 @@ fn auto_chooses_for_each_point_and_the_tables_say_which() {
 
 #[test]
 fn what_it_cannot_do_is_refused_and_auto_falls_back() {
-    for (traffic, rest, run, phrase) in [
-        ("profile: {period: 2, factors: [1, 2]}", "", "", "a profile"),
+    for (traffic, run, phrase) in [
+        ("profile: {period: 2, factors: [1, 2]}", "", "a profile"),
         (
             "holding_time: {distribution: deterministic}",
             "",
-            "",
             "not exponential",
         ),
-        ("", "failures: {mtbf: 9, mttr: 1}", "", "random failures"),
-        ("", "", "detail: true", "run.detail"),
+        ("", "detail: true", "run.detail"),
     ] {
         let scenario = |estimator: &str| {
             format!(
-                "network: {{topology: nsfnet, wavelengths: 4}}\ntraffic: {{load: 9, {traffic}}}\n{rest}\n\
+                "network: {{topology: nsfnet, wavelengths: 4}}\ntraffic: {{load: 9, {traffic}}}\n\
                  run: {{estimator: {estimator}, {run}}}"
             )
         };

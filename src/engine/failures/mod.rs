@@ -1,23 +1,23 @@
 //! Cuts and repairs, and what they do to the requests in service.
 
+mod degraded;
+mod model;
+
 use std::sync::Arc;
 
+use self::degraded::{DegradedTopology, KeptTopologies};
+pub use self::model::{Failures, Recovery};
 use super::connections::{Connection, Terms};
 use super::controller::Resources;
 use super::events::Event;
-use super::model::{Model, Recovery};
+use super::model::Model;
 use super::notice::Notice;
 use super::placement::Incoming;
-use super::routing::Routing;
 use super::simulation::Simulation;
 use crate::error::Result;
 use crate::limits;
 use crate::network::{Graph, NodeId};
 use crate::traffic::random::{Purpose, Stream};
-
-/// The graphs and routers kept for sets of cuts that may come again take at most this memory.
-const KEPT_BYTES: usize = 64 << 20;
-const KEPT_SETS: usize = 256;
 
 /// Which links are down at random.
 #[derive(Clone)]
@@ -25,52 +25,7 @@ pub struct Outages {
     /// In order.
     down: Vec<usize>,
     stream: Stream,
-    kept: Remnants,
-}
-
-/// What is left of the network with some links down, and its router.
-struct Remnant {
-    down: Vec<usize>,
-    graph: Arc<Graph>,
-    routing: Routing,
-}
-
-/// Those not in use, the most recent last. They only save time, so a copy starts without any.
-#[derive(Default)]
-struct Remnants {
-    idle: Vec<Remnant>,
-}
-
-impl Clone for Remnants {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
-impl Remnants {
-    fn take(&mut self, down: &[usize]) -> Option<Remnant> {
-        let at = self.idle.iter().rposition(|remnant| remnant.down == down)?;
-        Some(self.idle.remove(at))
-    }
-
-    fn keep(&mut self, remnant: Remnant) {
-        let bytes = |remnant: &Remnant| {
-            remnant.routing.cache.bytes() + 8 * remnant.graph.nodes().len().pow(2)
-        };
-        self.idle.push(remnant);
-        while self.idle.len() > KEPT_SETS || self.idle.iter().map(bytes).sum::<usize>() > KEPT_BYTES
-        {
-            // The intact network comes again for sure.
-            let Some(oldest) = self
-                .idle
-                .iter()
-                .position(|remnant| !remnant.down.is_empty())
-            else {
-                break;
-            };
-            self.idle.remove(oldest);
-        }
-    }
+    kept: KeptTopologies,
 }
 
 impl Outages {
@@ -78,7 +33,7 @@ impl Outages {
         Self {
             down: Vec::new(),
             stream: Stream::new(model.seed, replication, Purpose::Failures),
-            kept: Remnants::default(),
+            kept: KeptTopologies::default(),
         }
     }
 
@@ -96,7 +51,7 @@ impl Outages {
         for tree in connection.trees() {
             let mut lit = vec![connection.terms.source];
             for &hop in tree.hops {
-                if lit.contains(&graph.tail(hop)) && !self.down.contains(&(hop.index() / 2)) {
+                if lit.contains(&graph.tail(hop)) && !self.down.contains(&(hop.link())) {
                     lit.push(graph.head(hop));
                 }
             }
@@ -131,12 +86,11 @@ impl Simulation {
             self.now
         };
         let stream = &mut self.outages.stream;
-        for (link, &mtbf) in (0..).zip(&failures.mtbf) {
-            let is_down = stream.unit() < failures.mttr / (mtbf + failures.mttr);
-            let wait = if is_down {
+        for (link, chance) in (0..).zip(failures.chances_down()) {
+            let wait = if stream.unit() < chance {
                 0.0
             } else {
-                mtbf * stream.exponential()
+                failures.stay(link as usize, false, stream)
             };
             if wait.is_finite() {
                 self.events.schedule(start + wait, Event::Cut(link));
@@ -144,13 +98,31 @@ impl Simulation {
         }
     }
 
+    /// Leaves it to the caller to [take links down](Self::take_down) and [bring them up](Self::bring_up).
+    pub(super) fn cancel_random_cuts(&mut self) {
+        for link in 0..self.graph.network.links.len() as u32 {
+            self.events.cancel(Event::Cut(link));
+        }
+    }
+
     pub(super) fn cut(&mut self, link: u32, time: f64) -> Result<()> {
-        let Some(failures) = &self.model.failures else {
-            return Ok(());
-        };
-        let repaired = time + failures.mttr * self.outages.stream.exponential();
-        self.events.schedule(repaired, Event::Repair(link));
-        let link = link as usize;
+        if let Some(failures) = &self.model.failures {
+            let stay = failures.stay(link as usize, true, &mut self.outages.stream);
+            self.events.schedule(time + stay, Event::Repair(link));
+        }
+        self.take_down(link as usize, time)
+    }
+
+    pub(super) fn repair(&mut self, link: u32, time: f64) {
+        if let Some(failures) = &self.model.failures {
+            let stay = failures.stay(link as usize, false, &mut self.outages.stream);
+            self.events.schedule(time + stay, Event::Cut(link));
+        }
+        self.bring_up(link as usize, time);
+    }
+
+    /// Cuts a link, and restores or drops the requests that this leaves unfed.
+    pub(super) fn take_down(&mut self, link: usize, time: f64) -> Result<()> {
         let mut down = self.outages.down.clone();
         down.insert(down.partition_point(|&other| other < link), link);
         self.route_without(down);
@@ -163,17 +135,26 @@ impl Simulation {
         Ok(())
     }
 
-    pub(super) fn repair(&mut self, link: u32, time: f64) {
-        let Some(failures) = &self.model.failures else {
-            return;
-        };
-        let next_cut = time + failures.mtbf[link as usize] * self.outages.stream.exponential();
-        self.events.schedule(next_cut, Event::Cut(link));
-        let link = link as usize;
+    pub(super) fn bring_up(&mut self, link: usize, time: f64) {
         let mut down = self.outages.down.clone();
         down.retain(|&other| other != link);
         self.route_without(down);
         self.tell(Notice::Repaired { link, time });
+    }
+
+    /// Repairs and cuts links until those are down for which `is_down` says so.
+    pub(super) fn set_links_down(&mut self, is_down: &[bool]) -> Result<()> {
+        for link in self.outages.down.clone() {
+            if !is_down[link] {
+                self.bring_up(link, self.now);
+            }
+        }
+        for link in (0..is_down.len()).filter(|&link| is_down[link]) {
+            if !self.outages.down.contains(&link) {
+                self.take_down(link, self.now)?;
+            }
+        }
+        Ok(())
     }
 
     /// Takes out of service the requests that the cut of `link` has left unfed. Gives the oldest first.
@@ -234,18 +215,22 @@ impl Simulation {
         if down == self.outages.down {
             return;
         }
-        let mut remnant = self.outages.kept.take(&down).unwrap_or_else(|| Remnant {
-            graph: if down.is_empty() {
-                self.model.graph.clone()
-            } else {
-                Arc::new(self.model.graph.without(&down))
-            },
-            routing: self.model.method.routing(),
-            down,
-        });
-        std::mem::swap(&mut remnant.down, &mut self.outages.down);
-        std::mem::swap(&mut remnant.graph, &mut self.graph);
-        std::mem::swap(&mut remnant.routing, &mut self.controller.routing);
-        self.outages.kept.keep(remnant);
+        let mut topology = self
+            .outages
+            .kept
+            .take(&down)
+            .unwrap_or_else(|| DegradedTopology {
+                graph: if down.is_empty() {
+                    self.model.graph.clone()
+                } else {
+                    Arc::new(self.model.graph.without(&down))
+                },
+                routing: self.model.method.routing(),
+                down,
+            });
+        std::mem::swap(&mut topology.down, &mut self.outages.down);
+        std::mem::swap(&mut topology.graph, &mut self.graph);
+        std::mem::swap(&mut topology.routing, &mut self.controller.routing);
+        self.outages.kept.keep(topology);
     }
 }

@@ -4,13 +4,18 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::model::Model;
-use crate::engine::placement::Incoming;
 use crate::network::{FiberId, Hop, NodeId};
+use crate::routing::{LightTree, Query};
 use crate::spectrum::{Spectrum, Strand};
 
 /// One more free wavelength is taken to make blocking this many times less likely.
-pub const STEEPNESS: f64 = 3.0;
+const STEEPNESS: f64 = 3.0;
+
+/// The logarithm to the base [`STEEPNESS`], which turns a chance into minus a number of wavelengths.
+pub fn in_wavelengths(chance: f64) -> f64 {
+    const LOG_OF_STEEPNESS: f64 = 1.098_612_288_668_109_8;
+    libm::log(chance) / LOG_OF_STEEPNESS
+}
 
 /// The logarithm of the sum of share × STEEPNESS^-room, which follows the least room among many.
 #[derive(Clone, Copy)]
@@ -55,63 +60,65 @@ impl Smoothed {
         if self.sum == 0.0 {
             0.0
         } else {
-            libm::log(self.sum) / libm::log(STEEPNESS) - self.least as f64
+            in_wavelengths(self.sum) - self.least as f64
         }
     }
 }
 
-/// The fibers on which a tree needs a block, in order, and the block's width.
+/// One course that a tree can take: the fibers of each segment, and the width of its block.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Way {
-    fibers: Vec<FiberId>,
+struct Course {
+    segments: Vec<Vec<FiberId>>,
     width: u16,
 }
 
-/// What one tree of a request needs: room on any of its ways, beyond what the request's earlier trees take.
+/// What one tree of a request needs: room on any of its courses, beyond what earlier trees have `taken`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Need {
-    ways: Vec<Way>,
+    courses: Vec<Course>,
     taken: usize,
 }
 
 struct Probe {
-    /// The strands of each way.
-    ways: Vec<Vec<Strand>>,
+    /// The strands of each course.
+    courses: Vec<Vec<Strand>>,
     taken: usize,
     share: f64,
 }
 
 impl Probe {
-    fn new(need: Need, share: f64, converts: bool) -> Self {
-        let strands = |way: &Way| {
+    fn new(need: Need, share: f64) -> Self {
+        let strands = |course: &Course| {
+            let block = Strand {
+                width: course.width,
+                ..Strand::default()
+            };
             let mut strands = Vec::new();
-            for segment in way.fibers.chunks(if converts { 1 } else { usize::MAX }) {
-                Strand::push_segment(&mut strands, segment, |fiber| fiber);
-            }
-            for strand in &mut strands {
-                strand.width = way.width;
+            for segment in &course.segments {
+                block.push_on(segment, |fiber| fiber, &mut strands);
             }
             strands
         };
         Self {
-            ways: need.ways.iter().map(strands).collect(),
+            courses: need.courses.iter().map(strands).collect(),
             taken: need.taken,
             share,
         }
     }
 
+    /// In blocks, or else `by_slots`: in the places at which a block could start.
     #[inline(always)]
-    fn room(&self, spectrum: &Spectrum) -> usize {
+    fn room(&self, spectrum: &Spectrum, by_slots: bool) -> usize {
+        let of_segment = |segment: &[Strand]| match usize::from(segment[0].width) {
+            width @ 2.. if by_slots => {
+                let starts = spectrum.starts_for(segment).count();
+                starts.saturating_sub(self.taken * (width - 1))
+            }
+            _ => spectrum.room_for(segment),
+        };
         let mut room = 0;
-        for way in &self.ways {
-            room += if spectrum.converts() {
-                way.chunks(1)
-                    .map(|segment| spectrum.room_for(segment))
-                    .min()
-                    .unwrap_or(0)
-            } else {
-                spectrum.room_for(way)
-            };
+        for course in &self.courses {
+            room += Strand::segments(course).map(of_segment).min().unwrap_or(0);
         }
         room.saturating_sub(self.taken)
     }
@@ -137,59 +144,66 @@ pub struct Probes {
     needs: BTreeMap<Need, f64>,
     paths: FxHashMap<(NodeId, NodeId), Vec<Vec<Hop>>>,
     kept: Vec<Probe>,
+    by_slots: bool,
 }
 
 impl Probes {
+    pub fn new(by_slots: bool) -> Self {
+        Self {
+            by_slots,
+            ..Self::default()
+        }
+    }
+
     /// Notes the trees that a request got on the empty network.
     pub fn note_trees(&mut self, strands: &[Strand], share: f64) {
-        let way = |segment: &[Strand]| {
+        let course = |segment: &[Strand]| {
             let mut fibers: Vec<FiberId> =
                 segment.iter().flat_map(Strand::fibers).copied().collect();
             fibers.sort_unstable();
-            vec![Way {
-                fibers,
+            vec![Course {
+                segments: vec![fibers],
                 width: segment[0].width,
             }]
         };
-        self.note(Strand::segments(strands).map(way).collect(), share);
+        self.note(Strand::segments(strands).map(course).collect(), share);
     }
 
     /// Notes a request whose destinations each take any of their shortest `paths`.
-    pub fn note_paths(&mut self, model: &Model, request: &Incoming<'_>, paths: usize, share: f64) {
-        let graph = &model.graph;
-        let way = |path: &Vec<Hop>| {
-            let block = request
-                .bandwidth
-                .block(path.iter().map(|&hop| graph.length(hop)).sum())?;
-            Some(Way {
-                fibers: path.iter().map(|&hop| graph.fiber(hop)).collect(),
-                width: block.slots as u16,
-            })
-        };
+    pub fn note_paths(&mut self, query: &Query<'_>, paths: usize, share: f64) {
+        let Query { graph, source, .. } = *query;
         let mut trees = Vec::new();
-        for &node in request
-            .destinations
-            .iter()
-            .filter(|&&node| graph.connects(request.source, node))
-        {
-            let known = self.paths.entry((request.source, node));
-            let known = known.or_insert_with(|| graph.alternatives(request.source, node, paths));
-            trees.push(known.iter().filter_map(way).collect());
+        for &node in query.destinations {
+            if !graph.connects(source, node) {
+                continue;
+            }
+            let drops = [node];
+            let course = |path: &Vec<Hop>| {
+                let needs = query.needs(LightTree::new(path, &drops)).ok()?;
+                let fibers = |hops: &[Hop]| hops.iter().map(|&hop| graph.fiber(hop)).collect();
+                Some(Course {
+                    segments: needs.segments().map(fibers).collect(),
+                    width: needs.block.slots as u16,
+                })
+            };
+            let known = self.paths.entry((source, node));
+            let known = known.or_insert_with(|| graph.alternatives(source, node, paths));
+            trees.push(known.iter().filter_map(course).collect());
         }
         self.note(trees, share);
     }
 
-    /// `trees` has the ways of each tree of one request.
-    fn note(&mut self, trees: Vec<Vec<Way>>, share: f64) {
+    /// `trees` has the courses of each tree of one request.
+    fn note(&mut self, trees: Vec<Vec<Course>>, share: f64) {
         let mut users: FxHashMap<FiberId, usize> = FxHashMap::default();
-        for ways in trees.into_iter().filter(|ways| !ways.is_empty()) {
+        for courses in trees.into_iter().filter(|courses| !courses.is_empty()) {
             let mut taken = 0;
-            for &fiber in &ways[0].fibers {
+            for &fiber in courses[0].segments.iter().flatten() {
                 let earlier = users.entry(fiber).or_default();
                 taken = taken.max(*earlier);
                 *earlier += 1;
             }
-            *self.needs.entry(Need { ways, taken }).or_default() += share;
+            *self.needs.entry(Need { courses, taken }).or_default() += share;
         }
     }
 
@@ -198,12 +212,15 @@ impl Probes {
         self,
         states: impl ExactSizeIterator<Item = &'a Spectrum> + Clone,
     ) -> Self {
-        let converts = states.clone().any(Spectrum::converts);
+        let by_slots = self.by_slots;
         let rank = |(need, share): (Need, f64)| {
-            let probe = Probe::new(need, share, converts);
-            let room: usize = states.clone().map(|state| probe.room(state)).sum();
+            let probe = Probe::new(need, share);
+            let room: usize = states
+                .clone()
+                .map(|state| probe.room(state, by_slots))
+                .sum();
             let room = room as f64 / states.len() as f64;
-            let score = libm::log(share) / libm::log(STEEPNESS) - room;
+            let score = in_wavelengths(share) - room;
             Ranked { probe, score }
         };
         let mut ranked: Vec<Ranked> = self.needs.into_iter().map(rank).collect();
@@ -215,7 +232,7 @@ impl Probes {
         let mut kept = Vec::new();
         for Ranked { probe, score } in ranked {
             let quota = probes_a_fiber((top - score) / unit);
-            let fibers = probe.ways[0].iter().flat_map(Strand::fibers);
+            let fibers = probe.courses[0].iter().flat_map(Strand::fibers);
             if fibers
                 .clone()
                 .any(|fiber| probes_on.get(fiber).unwrap_or(&0) < &quota)
@@ -228,14 +245,14 @@ impl Probes {
         }
         Self {
             kept,
-            ..Self::default()
+            ..Self::new(by_slots)
         }
     }
 
     pub fn score(&self, spectrum: &Spectrum) -> f64 {
         let mut score = Smoothed::default();
         for probe in &self.kept {
-            score.add(probe.room(spectrum), probe.share);
+            score.add(probe.room(spectrum, self.by_slots), probe.share);
         }
         score.value()
     }

@@ -1,0 +1,92 @@
+//! Rare-event estimation: blocking that is too rare to wait for. `run.estimator` calls it `splitting`.
+//!
+//! Blocking on the intact network comes from a weighted [ensemble], which gives rare [kinds] of request
+//! attention of their own. What random failures add comes from weighted [outages].
+
+mod bins;
+mod connectivity;
+mod ensemble;
+mod fill_probability;
+mod histories;
+mod importance;
+mod kinds;
+mod outages;
+mod probes;
+mod scarce;
+mod walk;
+
+use std::sync::Arc;
+
+pub use self::ensemble::ARRIVALS_AN_ERLANG;
+use self::ensemble::Run;
+use super::controller::Controller;
+use super::model::{Model, Watcher};
+use crate::error::{Error, Result};
+use crate::stats::weighted::Weighted;
+use crate::traffic::arrivals::Traffic;
+use crate::traffic::poisson::{Holding, Offer, Shape};
+use crate::traffic::random::{Purpose, Stream};
+
+/// The traffic as the estimator needs it, steady and exponential; or else what it cannot work with.
+pub fn steady_offer(traffic: &Traffic) -> Result<&Offer, &'static str> {
+    let Traffic::Random(offer) = traffic else {
+        return Err("a trace");
+    };
+    let Offer {
+        pattern: _,
+        holding: Holding { mean: _, shape },
+        profile,
+    } = &**offer;
+    if profile.is_some() {
+        Err("a profile")
+    } else if *shape != Shape::Exponential {
+        Err("holding times that are not exponential")
+    } else {
+        Ok(offer)
+    }
+}
+
+/// One replication of the estimator, which measures at least about `arrivals`.
+pub fn estimate(
+    model: &Arc<Model>,
+    replication: u64,
+    controller: &mut Controller,
+    arrivals: f64,
+    watcher: Watcher<'_>,
+) -> Result<Weighted> {
+    // Every field is named, so that a new one has to be considered here.
+    let Model {
+        // The controller obeys these, and `importance` and `scarce` watch what they limit.
+        graph: _,
+        spectrum: _,
+        transceivers: _,
+        method: _,
+        recovery: _,
+        // `kinds` draws the requests.
+        elastic: _,
+        load: _,
+        traffic,
+        failures,
+        // The estimator has times of its own, and a scenario with `detail` does not get here.
+        horizon: _,
+        detail: _,
+        seed,
+    } = &**model;
+    let offer = steady_offer(traffic).map_err(|obstacle| {
+        let cause = format!("rare-event estimation does not work with {obstacle}");
+        Error::input(cause, "set `run.estimator` to `direct`")
+    })?;
+    let mut stream = Stream::new(*seed, replication, Purpose::Splitting);
+    let mut outages = None;
+    if let Some(failures) = failures {
+        let windows = outages::Windows::new(model, failures, offer.holding.mean, replication)?;
+        outages = Some(windows.measure(arrivals, &mut stream, watcher)?);
+    }
+    let of_outages = outages.as_ref().map_or(0.0, |some| some.blocked());
+    let run = Run::start(model, &offer.pattern, controller, stream, of_outages)?;
+    let intact = run.measure(arrivals, watcher)?;
+    Ok(match outages {
+        Some(outages) => outages.joined_with(intact),
+        None => intact,
+    })
+}

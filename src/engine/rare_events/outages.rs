@@ -1,0 +1,141 @@
+//! What random failures add to the blocking, and what they drop, however rare they are.
+//!
+//! The plain engine runs through one short *window* after another, each with a weighted
+//! [history](super::histories) of cuts and repairs. A window begins with a warm-up, in which the network
+//! forgets the window before. Windows in which no link is down are left to the ensemble.
+
+use std::sync::Arc;
+
+use super::histories::{Histories, History};
+use crate::engine::failures::Failures;
+use crate::engine::model::{Model, Span, Watcher};
+use crate::engine::simulation::Simulation;
+use crate::error::Result;
+use crate::stats::counts::Ratio;
+use crate::stats::tally::Tally;
+use crate::stats::weighted::{Weighted, WeightedOutages};
+use crate::traffic::random::Stream;
+
+/// In mean holding times: a window's warm-up, and its measured time.
+const WARMUP: f64 = 8.0;
+const MEASURED: f64 = 10.0;
+/// A cut counts as part of a window from so long before the measured time, since the requests that it
+/// has rerouted stay on.
+const AFTERMATH: f64 = 5.0;
+const LEAST_WINDOWS: f64 = 800.0;
+const MOST_WINDOWS: f64 = 5_000.0;
+/// Windows meet other requests than the direct run beside them, which has the replication's own number.
+const OWN_REQUESTS: u64 = 1 << 62;
+
+pub struct Windows<'a> {
+    simulation: Simulation,
+    histories: Histories<'a>,
+    holding: f64,
+}
+
+/// The windows' part of every mean, for one request offered.
+pub struct Outages {
+    counted: Weighted,
+    losses: WeightedOutages,
+    /// The rest, which is the chance of a window in which no link is down.
+    intact: f64,
+}
+
+impl<'a> Windows<'a> {
+    pub fn new(
+        model: &Arc<Model>,
+        failures: &'a Failures,
+        holding: f64,
+        replication: u64,
+    ) -> Result<Self> {
+        let mut simulation =
+            Simulation::start(model.clone(), OWN_REQUESTS | replication, Vec::new())?;
+        simulation.cancel_random_cuts();
+        let span = (WARMUP - AFTERMATH) * holding..(WARMUP + MEASURED) * holding;
+        Ok(Self {
+            simulation,
+            histories: Histories::new(&model.graph, failures, span),
+            holding,
+        })
+    }
+
+    /// Measures about `arrivals`.
+    pub fn measure(
+        mut self,
+        arrivals: f64,
+        stream: &mut Stream,
+        watcher: Watcher<'_>,
+    ) -> Result<Outages> {
+        let model = self.simulation.model.clone();
+        let in_a_window = MEASURED * model.load;
+        let windows = (arrivals / in_a_window)
+            .clamp(LEAST_WINDOWS, MOST_WINDOWS)
+            .ceil();
+        let mut counted = Weighted::new(model.traffic.largest_request());
+        let mut losses = WeightedOutages::default();
+        // The weight of a request in a typical window, and in that of a typical cut.
+        let mut of_a_block = Ratio::default();
+        let mut of_a_drop = Ratio::default();
+        for _ in 0..windows as u64 {
+            let Some(history) = self.histories.draw(stream) else {
+                break;
+            };
+            let tally = self.run(&history, watcher)?;
+            let weight = history.weight / windows / in_a_window;
+            counted.count_tally(&tally, weight);
+            let lost = tally.losses.unwrap_or_default();
+            losses.dropped += weight * lost.dropped as f64;
+            losses.time_lost += weight * lost.time_lost / self.holding;
+            of_a_block.weigh_in(weight, weight);
+            of_a_drop.weigh_in(weight, weight * lost.cuts as f64);
+        }
+        losses.one_block = of_a_block.value().max(0.0);
+        losses.one_drop = of_a_drop.value().max(0.0);
+        Ok(Outages {
+            counted,
+            losses,
+            intact: self.histories.chance_of_none(),
+        })
+    }
+
+    fn run(&mut self, history: &History, watcher: Watcher<'_>) -> Result<Tally> {
+        let simulation = &mut self.simulation;
+        let start = simulation.now;
+        let mut run_until = |simulation: &mut Simulation, time: f64| {
+            let left = (start + time - simulation.now).max(0.0);
+            simulation.run_for(Span::Time(left), watcher)
+        };
+        simulation.set_links_down(&history.starts_down)?;
+        let mut changes = history.changes.iter().peekable();
+        for end in [WARMUP, WARMUP + MEASURED].map(|holdings| holdings * self.holding) {
+            simulation.start_measuring();
+            while let Some(change) = changes.next_if(|change| change.time < end) {
+                run_until(simulation, change.time)?;
+                if change.is_cut {
+                    simulation.take_down(change.link, simulation.now)?;
+                } else {
+                    simulation.bring_up(change.link, simulation.now);
+                }
+            }
+            run_until(simulation, end)?;
+        }
+        Ok(simulation
+            .measures
+            .tally(simulation.now, &simulation.network))
+    }
+}
+
+impl Outages {
+    /// The share of all requests that are blocked in the windows.
+    pub fn blocked(&self) -> f64 {
+        self.counted.blocking().part
+    }
+
+    /// The whole estimate, from the windows and the ensemble of the intact network.
+    pub fn joined_with(self, mut ensemble: Weighted) -> Weighted {
+        ensemble.scale(self.intact / ensemble.blocking().whole);
+        ensemble.add(&self.counted);
+        ensemble.outages = Some(self.losses);
+        ensemble
+    }
+}
