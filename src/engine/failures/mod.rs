@@ -51,9 +51,10 @@ impl Outages {
         for tree in connection.trees() {
             let mut lit = vec![connection.terms.source];
             for &hop in tree.hops {
-                if lit.contains(&graph.tail(hop)) && !self.down.contains(&(hop.link())) {
-                    lit.push(graph.head(hop));
-                }
+                let is_lit = lit.contains(&graph.tail(hop)) && !self.down.contains(&hop.link());
+                // Only the latest hop into a node feeds it, also on a k-drop path that comes by twice.
+                lit.retain(|&node| node != graph.head(hop));
+                lit.extend(is_lit.then(|| graph.head(hop)));
             }
             fed.extend(tree.drops.iter().filter(|drop| lit.contains(drop)));
         }
