@@ -20,6 +20,7 @@ mod point;
 mod question;
 mod range;
 mod resolve;
+mod schema;
 pub(crate) mod spec;
 mod tables;
 pub(crate) mod transceivers;
@@ -177,10 +178,10 @@ impl Spec {
 
 /// The JSON Schema of a scenario.
 pub(crate) fn schema() -> serde_json::Value {
-    schemars::generate::SchemaSettings::draft07()
-        .into_generator()
-        .into_root_schema_for::<Spec>()
-        .into()
+    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    let mut schema = serde_json::Value::from(generator.into_root_schema_for::<Spec>());
+    schema["title"] = "Scenario".into();
+    schema
 }
 
 #[cfg(test)]

@@ -38,7 +38,7 @@ pub fn expand(range: &Node, accepts: impl Fn(&Node) -> bool) -> Result<Vec<Node>
         (Some(points), None, _) => {
             let mut values =
                 at_points(from, to, points, scale).map_err(|error| error.at_line(range.line))?;
-            // For a key that counts, such as `wavelengths`, the values are the nearest whole numbers.
+            // If the key takes only whole numbers, as `wavelengths` does, the values are rounded.
             let counts = accepts(&listed(from))
                 && accepts(&listed(to))
                 && !values.iter().all(|&value| accepts(&listed(value)));

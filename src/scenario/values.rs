@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 
-use super::range;
+use super::{range, schema};
 use crate::error::{Error, Result};
 use crate::input::number;
 use crate::input::tree::{FromNode, Node, Value};
@@ -21,23 +21,26 @@ use crate::traffic::random::Urn;
 /// `name: Type` declares a key. Its comment is what editors show, and ends with `Default: value.` if it
 /// has one. `name = Section` takes in the keys that a feature declares in its own file.
 macro_rules! section {
-    ($(#[$meta:meta])* pub struct $name:ident {
-        $($(#[$field_meta:meta])* $field:ident $(: $kind:ty)? $(= $part:ty)?,)+
+    ($(#[doc = $doc:literal])* pub struct $name:ident {
+        $($(#[doc = $field_doc:literal])* $field:ident $(: $kind:ty)? $(= $part:ty)?,)+
     }) => {
-        #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema)]
-        $(#[$meta])*
-        #[serde(deny_unknown_fields)]
+        #[derive(Clone, Debug, Default, serde::Serialize)]
+        $(#[doc = $doc])*
         pub struct $name {
             $(
-                $(#[$field_meta])*
+                $(#[doc = $field_doc])*
                 $(#[serde(skip_serializing_if = "Option::is_none")] pub $field: Option<$kind>,)?
                 $(#[serde(flatten)] pub $field: $part,)?
             )+
         }
 
         impl $name {
+            pub fn properties() -> Vec<$crate::scenario::schema::Property> {
+                [$($crate::scenario::values::section!(@properties [$($field_doc),*] $field $(: $kind)? $(= $part)?)),+].concat()
+            }
+
             pub fn keys() -> Vec<&'static str> {
-                [$($crate::scenario::values::section!(@keys $field $($part)?)),+].concat()
+                Self::properties().iter().map(|key| key.name).collect()
             }
 
             /// Reads the section's keys from a mapping that may have others too.
@@ -54,9 +57,25 @@ macro_rules! section {
                 Self::read_keys(node)
             }
         }
+
+        impl schemars::JsonSchema for $name {
+            fn schema_name() -> std::borrow::Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+                $crate::scenario::schema::section(&[$($doc),*], &Self::properties(), generator)
+            }
+        }
     };
-    (@keys $field:ident) => { &[stringify!($field).trim_start_matches("r#")][..] };
-    (@keys $field:ident $part:ty) => { &<$part>::keys()[..] };
+    (@properties $comment:tt $field:ident: $kind:ty) => {
+        &[$crate::scenario::schema::Property {
+            name: stringify!($field).trim_start_matches("r#"),
+            comment: &$comment,
+            schema: <Option<$kind> as schemars::JsonSchema>::json_schema,
+        }][..]
+    };
+    (@properties $comment:tt $field:ident = $part:ty) => { &<$part>::properties()[..] };
 }
 pub(crate) use section;
 
@@ -143,9 +162,7 @@ impl<const MIN: u64, const MAX: u64> FromNode for Count<MIN, MAX> {
     }
 }
 
-inline_schema!([const MIN: u64, const MAX: u64] Count<MIN, MAX>, |_generator| {
-    json_schema!({"type": "integer", "minimum": MIN, "maximum": MAX})
-});
+inline_schema!([const MIN: u64, const MAX: u64] Count<MIN, MAX>, |_generator| schema::count(MIN, MAX));
 
 /// A number of nodes.
 pub type Nodes = Count<1, { limits::NODES as u64 }>;
@@ -176,12 +193,7 @@ impl<const MAX: u64> FromNode for Positive<MAX> {
     }
 }
 
-inline_schema!([const MAX: u64] Positive<MAX>, |_generator| {
-    match MAX {
-        1 => json_schema!({"type": ["number", "string"], "exclusiveMinimum": 0, "maximum": 1, "pattern": "^[0-9.,eE-]+ ?%$"}),
-        _ => json_schema!({"type": "number", "exclusiveMinimum": 0, "maximum": MAX}),
-    }
-});
+inline_schema!([const MAX: u64] Positive<MAX>, |_generator| schema::positive(MAX));
 
 /// A relative amount: 0 or more.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -317,52 +329,63 @@ impl<T> Sweep<T> {
 
 impl<T: FromNode + Serialize> FromNode for Sweep<T> {
     fn from_node(node: &Node) -> Result<Self> {
-        let mut items = Vec::new();
-        for item in node.items().unwrap_or(std::slice::from_ref(node)) {
-            let is_range = ["from", "to", "step", "points", "scale"]
-                .iter()
-                .any(|key| item.get(key).is_some());
-            if is_range {
-                items.extend(range::expand(item, |value| value.read::<T>().is_ok())?);
-            } else {
-                items.push(item.clone());
-            }
-            limits::check(items.len(), limits::POINTS, "points")?;
-        }
         let mut values = Vec::new();
-        let mut seen = HashSet::new();
-        for item in &items {
-            let listed = |text: &&str| {
-                text.contains(',')
-                    && text
-                        .split(',')
-                        .all(|part| part.len() > 1 && part.parse::<u32>().is_ok_and(|n| n > 0))
-            };
-            if let Some(text) = item.as_text().filter(listed) {
-                let fix = format!(
-                    "write [{text}] for a list, or one number with a decimal point and no comma"
-                );
-                return Err(Error::input(
-                    format!("{} could be one number or several", quote(text)),
-                    fix,
-                ));
-            }
-            let value: T = item.read()?;
-            let text = serde_json::to_string(&value).unwrap_or_default();
-            if !seen.insert(text.clone()) {
-                return Err(Error::input(
-                    format!("{} is listed twice", quote(&text)),
-                    "list it once",
-                )
-                .at_line(item.line));
-            }
-            values.push(value);
-        }
-        if values.is_empty() {
-            return Err(Error::input("the list is empty", "give at least one value"));
-        }
+        let accepts = |item: &Node| item.read::<T>().is_ok();
+        read_sweep(node, &accepts, &mut |item| {
+            values.push(item.read::<T>()?);
+            Ok(serde_json::to_string(&values.last()).unwrap_or_default())
+        })?;
         Ok(Self { values })
     }
+}
+
+/// Expands the ranges in a sweep, and gives each item to `read`, which gives back its value as JSON.
+fn read_sweep(
+    node: &Node,
+    accepts: &dyn Fn(&Node) -> bool,
+    read: &mut dyn FnMut(&Node) -> Result<String>,
+) -> Result<()> {
+    let mut items = Vec::new();
+    for item in node.items().unwrap_or(std::slice::from_ref(node)) {
+        let is_range = ["from", "to", "step", "points", "scale"]
+            .iter()
+            .any(|key| item.get(key).is_some());
+        if is_range {
+            items.extend(range::expand(item, accepts)?);
+        } else {
+            items.push(item.clone());
+        }
+        limits::check(items.len(), limits::POINTS, "points")?;
+    }
+    if items.is_empty() {
+        return Err(Error::input("the list is empty", "give at least one value"));
+    }
+    let mut seen = HashSet::new();
+    for item in &items {
+        let listed = |text: &&str| {
+            text.contains(',')
+                && text
+                    .split(',')
+                    .all(|part| part.len() > 1 && part.parse::<u32>().is_ok_and(|n| n > 0))
+        };
+        if let Some(text) = item.as_text().filter(listed) {
+            let fix = format!(
+                "write [{text}] for a list, or one number with a decimal point and no comma"
+            );
+            return Err(Error::input(
+                format!("{} could be one number or several", quote(text)),
+                fix,
+            ));
+        }
+        let text = read(item)?;
+        if !seen.insert(text.clone()) {
+            return Err(
+                Error::input(format!("{} is listed twice", quote(&text)), "list it once")
+                    .at_line(item.line),
+            );
+        }
+    }
+    Ok(())
 }
 
 impl<T: Serialize> Serialize for Sweep<T> {
@@ -375,19 +398,7 @@ impl<T: Serialize> Serialize for Sweep<T> {
 }
 
 inline_schema!([T: JsonSchema] Sweep<T>, |generator| {
-    let number = json_schema!({"type": "number"});
-    let points = json_schema!({"type": "integer", "minimum": 2});
-    let scale = json_schema!({"enum": range::Scale::NAMES});
-    let range = json_schema!({
-        "type": "object",
-        "properties": {"from": number, "to": number, "step": number, "points": points, "scale": scale},
-        "required": ["from", "to"],
-        "additionalProperties": false,
-    });
-    let numeric = T::json_schema(generator).as_value().to_string().contains("aximum") && !T::schema_name().contains("Topology");
-    let one = generator.subschema_for::<T>();
-    let item = if numeric { json_schema!({"anyOf": [one, range]}) } else { one };
-    json_schema!({"anyOf": [item, {"type": "array", "items": item, "minItems": 1}]})
+    schema::sweep(&T::schema_name(), T::json_schema(generator), generator.subschema_for::<T>())
 });
 
 /// A list of nodes or links, kept as written for the topology reader.

@@ -21,7 +21,6 @@ pub const ASSIGNMENT: Key = Key::new("assignment", Affects::Assignment);
 
 section! {
     /// A kdrop scenario. A list of values is a sweep.
-    #[schemars(rename = "Scenario")]
     pub struct Spec {
         /// Names the output folder. Default: the file's stem.
         name: String,
