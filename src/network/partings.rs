@@ -21,7 +21,8 @@ pub struct Partings {
 }
 
 impl Graph {
-    pub(crate) fn partings(&self) -> Partings {
+    /// By link. Links that are up form a cut exactly if the exclusive or of their labels is 0.
+    pub(crate) fn cut_labels(&self) -> Vec<u128> {
         let forest = self.spanning_forest();
         let mut labels = vec![0u128; self.network.links.len()];
         let mut is_in_forest = vec![false; labels.len()];
@@ -44,8 +45,13 @@ impl Graph {
             labels[hop.index() / 2] = of_subtree;
             leaving[self.tail(hop).index()] ^= of_subtree;
         }
+        labels
+    }
+
+    pub(crate) fn partings(&self) -> Partings {
+        let labels = self.cut_labels();
         let mut by_label: BTreeMap<u128, Vec<usize>> = BTreeMap::new();
-        for link in (0..labels.len()).filter(is_up) {
+        for link in (0..labels.len()).filter(|&link| self.is_up(link)) {
             by_label.entry(labels[link]).or_default().push(link);
         }
         let bridges = by_label.remove(&0).unwrap_or_default();

@@ -228,33 +228,6 @@ impl Pairs {
         sources.map(|(source, _)| source.partners).sum()
     }
 
-    /// For each source that can send, the share of all requests that it sends with each size.
-    pub(super) fn sizes_by_source(
-        &self,
-        sizes: &Sizes,
-    ) -> impl Iterator<Item = (NodeId, Vec<(usize, f64)>)> {
-        let sources = self.sources.items();
-        let mut shares = sizes.shares();
-        let able = &sources[..self.sources_for(shares[0].0)];
-        for (size, share) in &mut shares {
-            let able = &sources[..self.sources_for(*size)];
-            *share /= able.iter().map(|(_, weight)| weight).sum::<f64>();
-        }
-        able.iter().map(move |(source, weight)| {
-            let own = shares.iter().filter(|(size, _)| *size <= source.partners);
-            let own = own.map(|&(size, share)| (size, share * weight));
-            (source.node, own.collect())
-        })
-    }
-
-    /// The destinations of `source`, each with its chance to be drawn first.
-    pub(super) fn first_destinations(&self, source: NodeId) -> impl Iterator<Item = (NodeId, f64)> {
-        let all = self.row(source).items().iter();
-        let others = all.filter(move |(node, _)| *node != source);
-        let total: f64 = others.clone().map(|(_, weight)| weight).sum();
-        others.map(move |&(node, weight)| (node, weight / total))
-    }
-
     /// In the order of [`Self::sources_for`]. `sides` says for each node on which side it is.
     pub(super) fn senders<S: PartialEq>(&self, sides: &[S]) -> Vec<Sender> {
         let sender = |&(Origin { node: source, .. }, weight): &(Origin, f64)| {

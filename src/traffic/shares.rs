@@ -1,6 +1,8 @@
 //! The shares of requests that each pair and each node has.
 
-use super::pattern::Pattern;
+use std::collections::BTreeMap;
+
+use super::pattern::{Pairs, Pattern, Sizes};
 use crate::network::NodeId;
 
 /// Shares of all requests.
@@ -26,7 +28,7 @@ impl Pattern {
         match self {
             Self::Uniform { nodes, sizes } => {
                 let pairs = f64::from(*nodes) * f64::from(nodes - 1);
-                let sizes = Draws::of(sizes.shares());
+                let sizes = Draws::of(sizes);
                 for source in (0..*nodes).map(NodeId) {
                     for destination in (0..*nodes).map(NodeId).filter(|&node| node != source) {
                         visit(PairShare {
@@ -39,9 +41,10 @@ impl Pattern {
                 }
             }
             Self::Weighted { pairs, sizes } => {
-                for (source, sizes) in pairs.sizes_by_source(sizes) {
-                    let draws = Draws::of(sizes);
-                    for (destination, chance) in pairs.first_destinations(source) {
+                for (source, draws) in Draws::by_source(pairs, sizes) {
+                    let total: f64 = pairs.partners(source).map(|(_, weight)| weight).sum();
+                    for (destination, weight) in pairs.partners(source) {
+                        let chance = weight / total;
                         visit(PairShare {
                             source,
                             destination,
@@ -72,12 +75,12 @@ impl Pattern {
             Self::Uniform { sizes, .. } => {
                 return Ends {
                     sending: vec![1.0 / nodes as f64; nodes],
-                    receiving: vec![Draws::of(sizes.shares()).mean / nodes as f64; nodes],
+                    receiving: vec![Draws::of(sizes).mean / nodes as f64; nodes],
                 };
             }
             Self::Weighted { pairs, sizes } => {
-                for (source, sizes) in pairs.sizes_by_source(sizes) {
-                    sending[source.index()] = sizes.iter().map(|(_, share)| share).sum();
+                for (source, draws) in Draws::by_source(pairs, sizes) {
+                    sending[source.index()] = draws.any;
                 }
             }
             Self::Groups(groups) => {
@@ -92,33 +95,47 @@ impl Pattern {
     }
 }
 
-/// Moments of the number K of destinations. Requests that are not among the shares count as K = 0.
+/// Moments of the number K of destinations. For one source, the requests of the others count as K = 0.
+#[derive(Default)]
 struct Draws {
+    /// P(K > 0)
+    any: f64,
     /// P(K = 1)
     single: f64,
-    /// E[K]
+    /// The mean of K
     mean: f64,
-    /// E[K (K - 1)]
+    /// The mean of K (K - 1)
     ordered_pairs: f64,
 }
 
 impl Draws {
-    fn of(shares: Vec<(usize, f64)>) -> Self {
-        let expect = |value: fn(f64) -> f64| {
-            let terms = shares
-                .iter()
-                .map(|&(size, share)| share * value(size as f64));
-            terms.sum()
-        };
-        Self {
-            single: expect(|size| f64::from(size == 1.0)),
-            mean: expect(|size| size),
-            ordered_pairs: expect(|size| size * (size - 1.0)),
+    fn add(&mut self, size: usize, share: f64) {
+        self.any += share;
+        self.single += share * f64::from(size == 1);
+        self.mean += share * size as f64;
+        self.ordered_pairs += share * (size * (size - 1)) as f64;
+    }
+
+    fn of(sizes: &Sizes) -> Self {
+        let mut draws = Self::default();
+        for (size, share) in sizes.shares() {
+            draws.add(size, share);
         }
+        draws
+    }
+
+    fn by_source(pairs: &Pairs, sizes: &Sizes) -> BTreeMap<NodeId, Self> {
+        let mut all: BTreeMap<NodeId, Self> = BTreeMap::new();
+        for (size, share) in sizes.shares() {
+            for (source, chance) in pairs.sources_of(size) {
+                all.entry(source).or_default().add(size, share * chance);
+            }
+        }
+        all
     }
 
     /// A lower bound on the chance that some draw is a hit, if each has this `chance`. For the number X
-    /// of hits, P(X > 0) ≥ E[X]² / E[X²]. Drawing without replacement only raises the chance.
+    /// of hits, P(X > 0) ≥ E(X)² / E(X²). Drawing without replacement only raises the chance.
     fn chance_of_a_hit(&self, chance: f64) -> f64 {
         chance * self.mean * self.mean / (self.mean + chance * self.ordered_pairs)
     }

@@ -67,7 +67,7 @@ impl Outages {
             work = work.saturating_sub(steps);
             work > 0
         };
-        let mut with_label: FxHashMap<u64, usize> = FxHashMap::default();
+        let mut with_label: FxHashMap<u128, usize> = FxHashMap::default();
         for &link in links {
             *with_label.entry(labels[link]).or_default() += 1;
         }

@@ -8,7 +8,7 @@ use super::cuts::{self, Cut};
 use super::floor::{Floor, Scope};
 use super::outages::Outages;
 use super::system::System;
-use crate::network::{FiberModel, Hop, NodeId};
+use crate::network::{FiberModel, Graph, Hop, NodeId};
 use crate::scenario::Point;
 use crate::spectrum::Transceiver;
 use crate::traffic::pattern::Pattern;
@@ -88,11 +88,12 @@ impl Survey {
             None => 1,
         };
         let work = WORK_OF_LINKS / thrift;
-        let network = Connectivity::new(&system.graph.network, system.cut);
+        let live_graph = point.live_graph();
+        let network = Connectivity::new(&live_graph);
         let mut families = at_nodes(&system, pattern, sizes);
         families.extend(bridges(&system, pattern, &network, sizes, work));
         if system.has_fixed_paths && sizes.smallest == 1 {
-            families.extend(on_fixed_paths(point, pattern, sizes, work));
+            families.extend(on_fixed_paths(&live_graph, pattern, sizes, work));
         }
         Some(Self {
             sizes,
@@ -246,12 +247,11 @@ fn bridges(
 }
 
 /// Each fiber with the unicast requests whose fixed path uses it; `None` if that takes more than `work`.
-fn on_fixed_paths(point: &Point, pattern: &Pattern, sizes: Sizes, work: usize) -> Option<Family> {
-    let nodes = point.graph.nodes().len();
+fn on_fixed_paths(graph: &Graph, pattern: &Pattern, sizes: Sizes, work: usize) -> Option<Family> {
+    let nodes = graph.nodes().len();
     if nodes * nodes * WORK_OF_A_PATH > work {
         return None;
     }
-    let graph = point.live_graph();
     let mut members: Vec<Bottleneck> = graph
         .hops()
         .step_by(graph.hops().len() / graph.fiber_count())
