@@ -150,15 +150,25 @@ fn an_estimate_below_a_bound_is_not_called_precise_or_close_to_it() {
 
 #[test]
 fn an_interval_reaches_the_chance_that_rare_cuts_part_a_request() {
-    let triangle = simulate(
-        "network: {topology: {links: [[A, B, 100], [B, C, 100], [C, A, 100]]}, wavelengths: 200}\n\
-         traffic: {load: 100}\nrouting: {algorithm: lightpaths}\n\
-         failures: {mtbf: 876, mttr: 12, recovery: restoration}\nrun: {requests: 10_000}",
-    );
     // A pair is parted when its own link and one of the two others are down.
     let down: f64 = 12.0 / 888.0;
     let exact = down * (2.0 * down - down * down);
-    assert!(holds(triangle[0].blocking, exact), "{triangle:?}");
+    let mut met_an_outage = 0;
+    for seed in 0..12 {
+        let blocking = simulate(&format!(
+            "network: {{topology: {{links: [[A, B, 100], [B, C, 100], [C, A, 100]]}}, wavelengths: 40}}\n\
+             traffic: {{load: 20}}\nrouting: {{algorithm: lightpaths}}\n\
+             failures: {{mtbf: 876, mttr: 12, recovery: restoration}}\nrun: {{requests: 10_000, seed: {seed}}}"
+        ))[0]
+            .blocking;
+        let (low, high) = blocking.interval.unwrap();
+        assert!(high >= 0.99 * exact, "{blocking:?}");
+        if blocking.value > exact {
+            assert!(low >= 0.99 * exact, "{blocking:?}");
+            met_an_outage += 1;
+        }
+    }
+    assert!((1..12).contains(&met_an_outage));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::number::round;
 use crate::stats::Estimate;
-use crate::stats::interval::Confidence;
+use crate::stats::interval::{Confidence, Loss};
 use crate::stats::pool::Pool;
 
 /// No estimator tells a smaller blocking from none.
@@ -83,6 +83,19 @@ impl Floor {
         let widened = |(low, high): (f64, f64)| (low, (high + self.blocking).min(1.0));
         Estimate {
             interval: estimate.interval.map(widened),
+            ..estimate
+        }
+    }
+
+    /// An estimate from few outages has an interval that reaches far below what failures must block.
+    /// This raises its lower end to the floor, but not above the estimate.
+    pub fn narrow(&self, Loss { estimate, sparse }: Loss) -> Estimate {
+        let least = match self.resource {
+            Resource::Outages { .. } if sparse => self.blocking.min(estimate.value),
+            _ => 0.0,
+        };
+        Estimate {
+            interval: estimate.interval.map(|(low, high)| (low.max(least), high)),
             ..estimate
         }
     }

@@ -56,7 +56,11 @@ pub fn settle(source: &ResultSource<'_>, point: &DesignPoint) -> Result<Outcome>
         } else {
             pool.offered.blocked
         },
-        blocking: violated_floor.map_or(blocking.estimate, |floor| floor.widen(blocking.estimate)),
+        blocking: match &point.floor {
+            Some(floor) if violated_floor.is_some() => floor.widen(blocking.estimate),
+            Some(floor) => floor.narrow(blocking),
+            None => blocking.estimate,
+        },
         destination_blocking: pool.destination_blocking(),
         utilization: pool.utilization(confidence),
         carried_load: pool.carried_load(),

@@ -72,12 +72,13 @@ impl Rule {
     }
 
     /// Whether `auto` should give up on a direct `pool`: what it still needs is more than ensembles would
-    /// take, or than it may spend, or it has met too few cuts to know what they do.
+    /// take, or than it may spend, or it has met too few cuts, or it is below a lower bound.
     fn favors_splitting(&self, pool: &Pool, point: &DesignPoint) -> bool {
         let (Some(work), Some(precision)) = (point.work_of_an_ensemble, self.precision) else {
             return false;
         };
-        if point.labels.mtbf.is_some() && pool.has_seen_few_cuts() {
+        let has_few_cuts = point.labels.mtbf.is_some() && pool.has_seen_few_cuts();
+        if has_few_cuts || point.violated_floor(pool, self.confidence()).is_some() {
             return true;
         }
         let Some(shortfall) = self.shortfall(pool).filter(|&shortfall| shortfall > 1.0) else {
