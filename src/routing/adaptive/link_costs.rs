@@ -14,7 +14,7 @@ use crate::simd::vectorized;
 use crate::spectrum::Spectrum;
 
 /// The lowest base price of a hop. It is also never rounded to 0.
-const CHEAPEST: f32 = 0.1;
+pub const CHEAPEST: f32 = 0.1;
 /// Adding this to a float leaves the nearest integer in its low bits.
 const ROUNDING: f32 = (1 << 23) as f32;
 

@@ -16,6 +16,8 @@ mod planner;
 mod precision;
 mod prices;
 mod reach;
+#[cfg(test)]
+mod scalar;
 mod search;
 mod shortlist;
 mod sweep;

@@ -42,7 +42,7 @@ pub struct Prices {
     /// A price of 1 is this number in a fine lane.
     pub unit: f32,
     /// The highest price of a hop in a fine lane. No path of such hops overflows the lane.
-    ceiling: u16,
+    pub ceiling: u16,
     fine: Rounded<u16>,
     coarse: Rounded<u8>,
     /// These are kept up to date only if the weights have `packing`.

@@ -6,7 +6,7 @@ use crate::spectrum::{Bandwidth, Conversion, Grid, Modulation, Wavelength};
 use crate::testing;
 
 /// Takes each slot of `empty` with a chance of so many `tenths`.
-fn loaded(empty: &Spectrum, tenths: u64, seed: u64) -> Spectrum {
+pub fn loaded(empty: &Spectrum, tenths: u64, seed: u64) -> Spectrum {
     let mut spectrum = empty.clone();
     let mut draw = seed;
     for fiber in empty.fibers() {
@@ -121,6 +121,24 @@ proptest! {
                 prop_assert!(route.trees().all(|tree| room::book(&mut after, &query, tree)));
             }
         }
+    }
+
+    #[test]
+    fn a_request_is_served_wherever_a_fixed_route_fits(
+        (graph, source, nodes) in testing::request(3..30, 20), k in 1..14usize, slots in 1..24u32,
+        has_reach: bool, tenths in 0..2u64, seed: u64,
+    ) {
+        let spectrum = loaded(&Spectrum::new(graph.capacities(slots), Conversion::None), tenths, seed);
+        let grid = two_formats();
+        let bandwidth = if has_reach { Bandwidth { amount: 25, grid: Some(&grid) } } else { Bandwidth::WAVELENGTH };
+        let query = Query { bandwidth, ..Query::new(&graph, &spectrum, source, &nodes, k) };
+        let serves = |router: &mut dyn Router| {
+            let (mut route, mut after) = (Route::default(), spectrum.clone());
+            router.route(&query, &mut route);
+            route.trees().len() > 0 && route.trees().all(|tree| room::book(&mut after, &query, tree))
+        };
+        let fixed = [Algorithm::Lightpaths, Algorithm::Kmtr].map(|fixed| serves(&mut *fixed.router(1)));
+        prop_assert!(serves(&mut Adaptive::default()) || !fixed.contains(&true));
     }
 
     #[test]
