@@ -1,7 +1,8 @@
 //! Compiles a hot loop for the vector instructions that the processor turns out to have.
 
 /// `vectorized!(simd => work)` does `work` with `simd` as the proof of a set of instructions. What `work` calls
-/// gets them only if it is `#[inline(always)]`. Every set must give the same numbers.
+/// gets them only if it is `#[inline(always)]`. The standard library's `array::map`, `fold` and `sum` are
+/// not, so hot loops avoid them. Every set must give the same numbers.
 ///
 /// On x86-64 there are two sets, AVX2 and the baseline. More would gain little, and take long to compile.
 #[cfg(target_arch = "x86_64")]

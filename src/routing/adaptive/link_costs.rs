@@ -245,7 +245,8 @@ impl LinkCosts {
                 sum += terms;
             }
         }
-        self.typical = sum.to_array().iter().sum::<f32>() / (2 * self.hops.len()) as f32;
+        let [a, b, c, d] = sum.to_array();
+        self.typical = (a + b + c + d) / (2 * self.hops.len()) as f32;
     }
 
     /// Sets `rounded` to the terms times `unit`, as integers of at most `ceiling`. Only the low 16 bits of

@@ -69,6 +69,13 @@ pub struct Load {
     pub availability: Availability,
 }
 
+/// `pair.map(change)`, but always inlined. The standard one may stay a call, and is then compiled without the
+/// caller's vector instructions.
+#[inline(always)]
+fn each<T, U>([first, second]: [T; 2], change: impl Fn(T) -> U) -> [U; 2] {
+    [change(first), change(second)]
+}
+
 impl Load {
     pub fn new(graph: &Graph, spectrum: &Spectrum) -> Self {
         let capacity = |&hop: &Hop| spectrum.capacity(graph.fiber(hop)) as u32;
@@ -104,9 +111,9 @@ impl Load {
     pub fn update(&mut self, spectrum: &Spectrum) {
         self.reachable_counts.fill(0);
         if spectrum.words() == 1 && !spectrum.has_parallel() {
-            self.count_reachable(spectrum, 0, |link| link.words.map(u64::count_ones));
+            self.count_reachable(spectrum, 0, |link| each(link.words, u64::count_ones));
         } else {
-            let count = |link: &Link| link.fibers.map(|fiber| spectrum.free_count(fiber) as u32);
+            let count = |link: &Link| each(link.fibers, |fiber| spectrum.free_count(fiber) as u32);
             self.count_reachable(spectrum, 0, count);
             for word in 1..spectrum.words() {
                 self.count_reachable(spectrum, word, |link| link.free);
@@ -114,7 +121,7 @@ impl Load {
         }
         let flows = self.inflows.iter_mut().zip(&mut self.outflows);
         for ((inflow, outflow), (node, step)) in flows.zip(self.nodes.iter().zip(&self.steps)) {
-            [*inflow, *outflow] = node.busy.map(|busy| (busy + 1) as i32 as f32 * step);
+            [*inflow, *outflow] = each(node.busy, |busy| (busy + 1) as i32 as f32 * step);
         }
         if !spectrum.converts() {
             let step = 1.0 / spectrum.wavelengths().len() as f32;
@@ -147,12 +154,10 @@ impl Load {
         let nodes = &mut self.nodes[..];
         nodes.fill(Node::default());
         for link in &mut self.links {
-            link.words = link
-                .fibers
-                .map(|fiber| spectrum.common_to(std::iter::once(fiber), word));
+            link.words = each(link.fibers, |fiber| spectrum.mask(fiber)[word]);
             link.free = free(link);
-            let busy = link.free.map(|free| link.capacity - free);
-            link.shares = busy.map(|busy| (busy + 1) as i32 as f32 * link.step);
+            let busy = each(link.free, |free| link.capacity - free);
+            link.shares = each(busy, |busy| (busy + 1) as i32 as f32 * link.step);
             for (out, into) in [(0, 1), (1, 0)] {
                 let node = &mut nodes[link.ends[out]];
                 node.busy = [node.busy[0] + busy[into], node.busy[1] + busy[out]];
