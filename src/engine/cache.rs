@@ -61,6 +61,8 @@ impl RouteInputs {
             assigner: _,
             // The graph's paths follow this rule.
             ties: _,
+            // The routes of `adaptive` are not cached.
+            admission: _,
         } = method;
         // A request's own bit rate or width is part of its key in the cache.
         let grid = |Elastic {

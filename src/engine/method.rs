@@ -7,7 +7,7 @@ use crate::assignment::{Assigner, Policy};
 use crate::error::{Error, Result};
 use crate::input::words::count;
 use crate::network::{FiberModel, Graph, Ties};
-use crate::routing::{Algorithm, Router, largest_optimal_request};
+use crate::routing::{Adaptive, AdmissionRule, Algorithm, Router, largest_optimal_request};
 
 pub type Maker<T> = Arc<dyn Fn() -> Box<T> + Send + Sync>;
 
@@ -43,6 +43,8 @@ pub struct Method {
     pub assigner: Option<Arc<Choice<Policy, dyn Assigner>>>,
     /// `None` also where the scenario leaves it at the default.
     pub ties: Option<Ties>,
+    /// The same holds for this.
+    pub admission: Option<AdmissionRule>,
 }
 
 impl Method {
@@ -53,6 +55,7 @@ impl Method {
             paths: None,
             assigner: None,
             ties: None,
+            admission: None,
         }
     }
 
@@ -80,6 +83,9 @@ impl Method {
 
     pub fn routing(&self) -> Routing {
         let mut routing = match &*self.router {
+            Choice::Builtin(Algorithm::Adaptive) if self.admission == Some(AdmissionRule::None) => {
+                Routing::new(Box::<Adaptive>::default(), None)
+            }
             Choice::Builtin(algorithm) => {
                 Routing::new(algorithm.router(self.paths.unwrap_or(1)), None)
             }

@@ -50,6 +50,7 @@ impl Keys {
                     paths: _,
                     assigner: _,
                     ties: _,
+                    admission: _,
                 },
         } = point;
         let Length {

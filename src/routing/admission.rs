@@ -13,6 +13,7 @@
 
 use super::adaptive::{self, Adaptive};
 use super::{Query, Route, Router};
+use crate::input::words::keywords;
 use crate::network::{FiberId, Graph, Hop, NodeId};
 use crate::simd::vectorized;
 use crate::spectrum::{Spectrum, blocks};
@@ -58,6 +59,16 @@ const MIXED_OVERLOAD: f32 = 0.5;
 const FURTHER_BOTTLENECKS: f32 = 0.25;
 /// Fibers that meet at a node of more than two links share less traffic, so their difference counts more.
 const AT_JUNCTION: f32 = 10.0;
+
+keywords! {
+    /// Whether `adaptive` may refuse a route that fits.
+    pub enum AdmissionRule as "admission rule" {
+        /// Refuse a route that is likely to block more than one later request.
+        Auto = "auto",
+        /// Never refuse a route that fits.
+        None = "none",
+    }
+}
 
 /// The adaptive router, followed by the admission rule.
 #[derive(Default)]

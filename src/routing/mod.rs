@@ -22,7 +22,7 @@ mod ties;
 mod trail;
 
 pub use adaptive::{Adaptive, WeightSets};
-pub use admission::Admission;
+pub use admission::{Admission, AdmissionRule};
 pub use needs::{Needs, Violation};
 pub(crate) use optimal::largest_request as largest_optimal_request;
 pub use route::{LightTree, Route, TreeBuilder};

@@ -251,6 +251,7 @@ impl Axes {
                 paths: method.paths,
                 assignment: method.assigner.as_ref().map(|assigner| assigner.name()),
                 ties: method.ties.map(|ties| ties.to_string()),
+                admission: method.admission.map(|rule| rule.to_string()),
                 ..Labels::default()
             };
             let mut point = Point {

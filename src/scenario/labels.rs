@@ -86,5 +86,7 @@ labels! {
         recovery: Option<String> = failures::RECOVERY,
         /// Under `cut: each`, the link that is down, as `A - B`; `None` for the intact network.
         cut: Option<String> = failures::CUT,
+        /// `auto` or `none` for `adaptive`, if the scenario says which.
+        admission: Option<String> = spec::ADMISSION,
     }
 }

@@ -71,6 +71,14 @@ fn values<const MAX: u64>(
         .collect()
 }
 
+/// The values of a key if it `applies` and the scenario states it; otherwise one `None`.
+fn stated<T: Copy>(sweep: &Option<Sweep<T>>, applies: bool) -> Vec<Option<T>> {
+    match sweep {
+        Some(sweep) if applies => sweep.values.iter().copied().map(Some).collect(),
+        _ => vec![None],
+    }
+}
+
 pub fn resolve(
     spec: &mut RoutingSpec,
     assignment: &mut Option<Sweep<Name<Policy>>>,
@@ -91,12 +99,9 @@ pub fn resolve(
     for router in routers {
         let algorithm = router.builtin();
         let assigns = context.job != Job::Study && algorithm != Some(Algorithm::Adaptive);
-        let tie_rules = match &spec.ties {
-            Some(sweep) if algorithm != Some(Algorithm::Adaptive) => {
-                sweep.values.iter().copied().map(Some).collect()
-            }
-            _ => vec![None],
-        };
+        let is_adaptive = algorithm == Some(Algorithm::Adaptive);
+        let tie_rules = stated(&spec.ties, !is_adaptive);
+        let admission_rules = stated(&spec.admission, is_adaptive);
         for k in values(&mut spec.k, 4, algorithm.is_none_or(Algorithm::uses_k)) {
             for paths in values(&mut spec.paths, 1, algorithm == Some(Algorithm::Lightpaths)) {
                 let assigners = if assigns {
@@ -105,13 +110,16 @@ pub fn resolve(
                     vec![None]
                 };
                 for assigner in assigners {
-                    methods.extend(tie_rules.iter().map(|&ties| Method {
-                        router: router.clone(),
-                        k,
-                        paths,
-                        assigner: assigner.clone(),
-                        ties,
-                    }));
+                    for &ties in &tie_rules {
+                        methods.extend(admission_rules.iter().map(|&admission| Method {
+                            router: router.clone(),
+                            k,
+                            paths,
+                            assigner: assigner.clone(),
+                            ties,
+                            admission,
+                        }));
+                    }
                 }
                 limits::check(methods.len(), limits::POINTS, "points")
                     .map_err(|error| context.blame("routing", error))?;
@@ -126,6 +134,9 @@ pub fn resolve(
     }
     if methods.iter().all(|method| method.ties.is_none()) {
         context.unused(&["routing.ties"], "on `adaptive`");
+    }
+    if methods.iter().all(|method| method.admission.is_none()) {
+        context.unused(&["routing.admission"], "without `adaptive`");
     }
     if methods.iter().any(|method| method.assigner.is_some()) {
         *assignment = Some(policies);

@@ -70,6 +70,7 @@ impl<'a> System<'a> {
             paths,
             assigner: _,
             ties: _,
+            admission: _,
         } = method;
         let offer = match traffic {
             Traffic::Random(offer) => Some(&**offer),

@@ -2,7 +2,7 @@
 
 use crate::limits;
 use crate::network::Ties;
-use crate::routing::Algorithm;
+use crate::routing::{AdmissionRule, Algorithm};
 use crate::scenario::key::{Affects, AxisKind, Key, counted};
 use crate::scenario::values::{Count, Name, Sweep, section};
 
@@ -17,6 +17,8 @@ section! {
         paths: Sweep<Count<1, { limits::PATHS }>>,
         /// How equally short routes are ordered. Default: balanced.
         ties: Sweep<Ties>,
+        /// Whether adaptive may refuse a route that fits. Default: auto.
+        admission: Sweep<AdmissionRule>,
     }
 }
 
@@ -35,4 +37,8 @@ pub const PATHS: Key = Key {
 pub const TIES: Key = Key {
     phrase: |value| format!("{value} ties"),
     ..Key::new("routing.ties", Affects::Routing)
+};
+pub const ADMISSION: Key = Key {
+    phrase: |value| format!("admission {value}"),
+    ..Key::new("routing.admission", Affects::Routing)
 };
