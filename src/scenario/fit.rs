@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Labels, Length, Point, Traffic};
+use super::key::{Affects, Key};
+use super::{Length, Point, Traffic};
 use crate::assignment::Policy;
 use crate::engine::empty::Trial;
 use crate::engine::failures::Recovery;
@@ -54,14 +55,8 @@ pub fn warn(points: &[Point], length: &Length, warnings: &mut Warnings) -> Resul
 
 /// The same for points on whose empty networks the same requests fit.
 fn kind(point: &Point) -> String {
-    let labels = Labels {
-        point: 0,
-        load: None,
-        assignment: None,
-        mtbf: None,
-        mttr: None,
-        ..point.labels.clone()
-    };
+    let matters = |key: &Key| !matches!(key.affects, Affects::Timing | Affects::Assignment);
+    let labels = point.labels.only(matters);
     format!("{labels:?}")
 }
 
