@@ -13,7 +13,7 @@ use super::{estimator, plan, runner};
 use crate::input::location::Location;
 use crate::network::{FiberModel, LaidFiber, Network};
 use crate::scenario::spec::Estimator;
-use crate::scenario::{Job, Labels, Rule, Scenario};
+use crate::scenario::{Job, Labels, Scenario, StoppingRule};
 use crate::stats::interval::Confidence;
 use crate::stats::pool::{Clock, Pool};
 
@@ -90,7 +90,7 @@ impl DesignPoint {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Design {
     pub subject: RunMetadata,
-    pub rule: Rule,
+    pub rule: StoppingRule,
     pub points: Vec<DesignPoint>,
     /// In a plan, what the answer to each inquiry is stored under.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

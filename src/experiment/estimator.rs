@@ -3,7 +3,7 @@
 use crate::engine;
 use crate::engine::rare_events::ARRIVALS_AN_ERLANG;
 use crate::routing::Algorithm;
-use crate::scenario::{Length, Point};
+use crate::scenario::{Point, RunLength};
 
 /// A point's ensembles are its replications from this number on, so they are stored, resumed and sharded
 /// like any others.
@@ -13,7 +13,7 @@ pub const FIRST_ENSEMBLE: u64 = 1 << 40;
 const SPREAD_OF_AN_ENSEMBLE: f64 = 0.2;
 
 /// About how many requests direct simulation serves in the time of one ensemble.
-pub fn work_of_an_ensemble(point: &Point, length: &Length) -> f64 {
+pub fn work_of_an_ensemble(point: &Point, length: &RunLength) -> f64 {
     let requests = point.extent(length).measured;
     let arrivals = requests.max(ARRIVALS_AN_ERLANG * point.labels.load.unwrap_or(1.0));
     let is_accelerated = engine::is_accelerated(&point.model(point.graph.clone(), length));

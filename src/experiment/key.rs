@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use crate::network::Network;
 use crate::scenario::spec::TOPOLOGY;
-use crate::scenario::{Length, Method, Point, Traffic};
+use crate::scenario::{Method, Point, RunLength, Traffic};
 
 /// Raise this with any change that alters a replication's result: stored ones then no longer match.
 const MODEL_VERSION: u32 = 3;
@@ -32,14 +32,14 @@ pub struct Keys {
 impl Keys {
     /// Covers all that determines a replication but its number. It is made from what was read, so a
     /// file that changes only its comments, its encoding or its name keeps its results.
-    pub fn of(&mut self, point: &Point, length: &Length) -> String {
+    pub fn of(&mut self, point: &Point, length: &RunLength) -> String {
         // No pattern here has `..`, so a new field does not compile until it is hashed or ruled out.
         let Point {
             labels,
             graph,
             equipment,
             elastic,
-            hazards,
+            failure_model,
             traffic,
             // The labels have these.
             conversion: _,
@@ -53,7 +53,7 @@ impl Keys {
                     admission: _,
                 },
         } = point;
-        let Length {
+        let RunLength {
             detail,
             seed,
             // These count through the horizon that they give.
@@ -99,7 +99,7 @@ impl Keys {
             elastic,
             choices,
             equipment,
-            hazards,
+            failure_model,
             point.extent(length).horizon,
             detail,
             seed,

@@ -6,7 +6,7 @@ use super::estimator::FIRST_ENSEMBLE;
 use crate::engine::{self, KnownRoutes, Simulation};
 use crate::error::{Error, Result};
 use crate::network::Graph;
-use crate::scenario::{Job, Length, Point, Scenario};
+use crate::scenario::{Job, Point, RunLength, Scenario};
 use crate::stats::tally::Tally;
 
 /// Hears how many further requests a replication has served. An error stops the replication.
@@ -36,13 +36,13 @@ impl Routers {
             graph,
             conversion,
             labels,
-            hazards,
+            failure_model,
             ..
         } = point;
         format!(
             "{:p} {:?} {conversion} {:?} {:?} {:?}",
             Arc::as_ptr(graph),
-            hazards.cut,
+            failure_model.cut,
             labels.algorithm,
             labels.k,
             labels.paths
@@ -58,7 +58,7 @@ impl Routers {
     pub fn run(
         &mut self,
         point: &Point,
-        length: &Length,
+        length: &RunLength,
         number: u64,
         watcher: Watcher<'_>,
     ) -> Result<Tally> {
@@ -90,7 +90,7 @@ impl Routers {
 /// Runs the first replication of `point`, and gives `write` each line of its event log.
 pub fn log(
     point: &Point,
-    length: &Length,
+    length: &RunLength,
     write: &mut dyn FnMut(&serde_json::Value) -> Result<()>,
     watcher: Watcher<'_>,
 ) -> Result<()> {

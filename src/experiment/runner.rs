@@ -10,7 +10,7 @@ use super::progress::Meter;
 use super::replication::Routers;
 use super::store::Store;
 use crate::error::Result;
-use crate::scenario::{Length, Point, Scenario};
+use crate::scenario::{Point, RunLength, Scenario};
 use crate::stats::tally::Tally;
 
 /// The names of the user's own algorithms that `point` uses.
@@ -115,7 +115,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs a replication, and neither stores nor counts it.
-    pub fn simulate(&self, point: &Point, length: &Length, number: u64) -> Result<Tally> {
+    pub fn simulate(&self, point: &Point, length: &RunLength, number: u64) -> Result<Tally> {
         let kind = Routers::kind(point);
         let mut routers = self
             .take_routers(&kind)

@@ -260,7 +260,7 @@ impl Axes {
                 conversion: conversion.unwrap_or(Conversion::None),
                 equipment: Default::default(),
                 elastic: setup.elastic.clone(),
-                hazards: Default::default(),
+                failure_model: Default::default(),
                 traffic: variant.traffic.clone(),
                 method: method.clone(),
             };

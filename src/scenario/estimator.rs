@@ -2,18 +2,18 @@
 
 use super::context::Context;
 use super::spec::Estimator;
-use super::{Point, Rule};
+use super::{Point, StoppingRule};
 use crate::engine::rare_events::steady_offer;
 use crate::error::Result;
 
 /// What keeps the estimator from a point. It needs steady traffic, and does not tell who is blocked.
-fn obstacle(point: &Point, rule: &Rule) -> Option<&'static str> {
+fn obstacle(point: &Point, rule: &StoppingRule) -> Option<&'static str> {
     let detail = rule.detail.then_some("`run.detail`");
     steady_offer(&point.traffic).err().or(detail)
 }
 
 /// Refuses `splitting` where it cannot be used, and has `auto` fall back.
-pub fn check(points: &[Point], rule: &mut Rule, context: &mut Context<'_>) -> Result<()> {
+pub fn check(points: &[Point], rule: &mut StoppingRule, context: &mut Context<'_>) -> Result<()> {
     match points.iter().find_map(|point| obstacle(point, rule)) {
         Some(obstacle) => simulate_directly(obstacle, rule, context),
         None => Ok(()),
@@ -21,7 +21,11 @@ pub fn check(points: &[Point], rule: &mut Rule, context: &mut Context<'_>) -> Re
 }
 
 /// The same for a known `obstacle`.
-pub fn simulate_directly(obstacle: &str, rule: &mut Rule, context: &mut Context<'_>) -> Result<()> {
+pub fn simulate_directly(
+    obstacle: &str,
+    rule: &mut StoppingRule,
+    context: &mut Context<'_>,
+) -> Result<()> {
     let cause = format!("splitting does not work with {obstacle}");
     match rule.estimator {
         Some(Estimator::Splitting) => {

@@ -155,14 +155,14 @@ fn axes(spec: &Spec, network: &Network, context: &mut Context<'_>) -> Result<Vec
         }
         axes.push(Axis::new(values.clone(), |point, recovery| {
             point.labels.recovery = Some(recovery.to_string());
-            point.hazards.recovery = recovery;
+            point.failure_model.recovery = recovery;
         }));
     }
     if let Some(given) = &spec.cut {
         let cuts = cuts(given, network).map_err(|error| context.blame(CUT.path, error))?;
         axes.push(Axis::new(cuts, |point, cut| {
             point.labels.cut = cut.label;
-            point.hazards.cut = cut.links;
+            point.failure_model.cut = cut.links;
         }));
     }
     Ok(axes)
@@ -200,7 +200,7 @@ fn reliability_axis(
     Ok(Some(Axis::new(all, |point, reliability| {
         point.labels.mtbf = Some(reliability.mtbf);
         point.labels.mttr = Some(reliability.mttr);
-        point.hazards.reliability = Some(reliability);
+        point.failure_model.reliability = Some(reliability);
     })))
 }
 
@@ -259,8 +259,8 @@ fn find_links(named: &[Vec<Name>], network: &Network) -> Result<Vec<usize>> {
 
 /// Refuses failures that the point cannot be simulated with.
 fn check(point: &Point, context: &Context<'_>) -> Result<()> {
-    check_method(&point.method, &point.hazards, context)?;
-    let Some(Failures { mtbf, mttr }) = point.hazards.failures(&point.graph.network) else {
+    check_method(&point.method, &point.failure_model, context)?;
+    let Some(Failures { mtbf, mttr }) = point.failure_model.failures(&point.graph.network) else {
         return Ok(());
     };
     let between_requests = match &point.traffic {
@@ -285,9 +285,13 @@ fn check(point: &Point, context: &Context<'_>) -> Result<()> {
 }
 
 /// Refuses protection for the routers that cannot give it.
-fn check_method(method: &Method, hazards: &FailureModel, context: &Context<'_>) -> Result<()> {
+fn check_method(
+    method: &Method,
+    failure_model: &FailureModel,
+    context: &Context<'_>,
+) -> Result<()> {
     let why = match method.router.builtin() {
-        _ if hazards.recovery != Recovery::Protection => return Ok(()),
+        _ if failure_model.recovery != Recovery::Protection => return Ok(()),
         Some(Algorithm::Kmpr) => "its paths do not split, and backup trees may have to",
         None => "kdrop may have to choose the working trees together with their backups",
         Some(_) => return Ok(()),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::key::{Affects, Key};
-use super::{Length, Point, Traffic};
+use super::{Point, RunLength, Traffic};
 use crate::assignment::Policy;
 use crate::engine::empty::Trial;
 use crate::engine::failures::Recovery;
@@ -26,7 +26,7 @@ pub struct Unfit {
     pub remedy: &'static str,
 }
 
-pub fn warn(points: &[Point], length: &Length, warnings: &mut Warnings) -> Result<()> {
+pub fn warn(points: &[Point], length: &RunLength, warnings: &mut Warnings) -> Result<()> {
     let mut order: Vec<&Point> = points.iter().collect();
     order.sort_by_key(|point| point.labels.wavelengths);
     let mut seen = HashSet::new();
@@ -65,8 +65,8 @@ fn may_not_fit(point: &Point) -> bool {
     let largest = point.traffic.largest_request();
     point.elastic.is_some()
         || point.equipment.transceivers().is_limited()
-        || !point.hazards.cut.is_empty()
-        || point.hazards.recovery == Recovery::Protection
+        || !point.failure_model.cut.is_empty()
+        || point.failure_model.recovery == Recovery::Protection
         || point
             .channels()
             .iter()
@@ -87,7 +87,7 @@ fn sample_size(point: &Point) -> usize {
 }
 
 /// Tries a sample of the point's requests on its empty network; `None` if all fit.
-pub fn unfit(point: &Point, length: &Length) -> Result<Option<Unfit>> {
+pub fn unfit(point: &Point, length: &RunLength) -> Result<Option<Unfit>> {
     let mut model = Model {
         seed: 0,
         ..point.model(point.live_graph(), length)

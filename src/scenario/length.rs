@@ -26,7 +26,7 @@ const SPLITTING_PRECISION: f64 = 0.1;
 
 /// How long each replication is, and what it measures.
 #[derive(Clone, Copy, Debug)]
-pub struct Length {
+pub struct RunLength {
     pub requests: u64,
     pub duration: Option<f64>,
     /// In requests; `None` is automatic.
@@ -46,7 +46,7 @@ pub struct RunSize {
 
 /// How many replications a point gets, and what is made of them.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Rule {
+pub struct StoppingRule {
     /// With a `precision`, this is the minimum.
     pub replications: u64,
     pub precision: Option<f64>,
@@ -60,7 +60,7 @@ pub struct Rule {
     pub detail: bool,
 }
 
-impl Rule {
+impl StoppingRule {
     /// The most requests that a plan spends on one value. By default, that is enough for 10,000 blocked
     /// requests at the `target`.
     pub fn budget(&self, target: f64) -> u64 {
@@ -122,7 +122,7 @@ pub fn resolve(
     spec: &mut RunSpec,
     traced: bool,
     context: &mut Context<'_>,
-) -> Result<(Length, Rule)> {
+) -> Result<(RunLength, StoppingRule)> {
     context.exclusive("run.duration", &["run.requests"])?;
     let timed = context.job != Job::Study;
     let repeated = context.job == Job::Run && !traced;
@@ -138,7 +138,7 @@ pub fn resolve(
     if timed && !traced {
         spec.warmup.get_or_insert(Warmup::Auto(Auto::Auto));
     }
-    let length = Length {
+    let length = RunLength {
         requests: spec.requests.map_or(100_000, |requests| requests.value),
         duration: spec.duration.map(|duration| duration.value),
         warmup: match spec.warmup {
@@ -159,7 +159,7 @@ pub fn resolve(
         1
     };
     let precision = spec.precision.filter(|_| repeated);
-    let rule = Rule {
+    let rule = StoppingRule {
         replications,
         precision: precision.map(|precision| precision.value),
         max_requests: spec.max_requests.map(|most| most.value),
@@ -171,7 +171,7 @@ pub fn resolve(
 }
 
 /// With `run.precision`, this is the minimum number of replications.
-fn replications(spec: &mut RunSpec, length: &Length, context: &mut Context<'_>) -> u64 {
+fn replications(spec: &mut RunSpec, length: &RunLength, context: &mut Context<'_>) -> u64 {
     let asked = spec.replications.get_or_insert(Count::new(10)).value;
     if spec.precision.is_none() {
         return asked;
@@ -188,7 +188,7 @@ fn replications(spec: &mut RunSpec, length: &Length, context: &mut Context<'_>) 
     replications
 }
 
-impl Length {
+impl RunLength {
     pub fn extent(&self, traffic: &Traffic, load: f64) -> RunSize {
         match traffic {
             Traffic::Random(offer) => self.of_random(offer, load),

@@ -32,7 +32,7 @@ use std::sync::Arc;
 
 pub(crate) use fit::{Unfit, unfit};
 pub use labels::Labels;
-pub(crate) use length::{Length, Rule};
+pub(crate) use length::{RunLength, StoppingRule};
 pub use loader::Loader;
 pub(crate) use methods::Method;
 pub(crate) use point::{Point, Traffic};
@@ -73,8 +73,8 @@ pub struct Scenario {
     /// What paths in the scenario are relative to.
     pub(crate) folder: PathBuf,
     pub(crate) points: Vec<Point>,
-    pub(crate) length: Length,
-    pub(crate) rule: Rule,
+    pub(crate) length: RunLength,
+    pub(crate) rule: StoppingRule,
     pub(crate) question: Option<Question>,
     pub(crate) warnings: Vec<String>,
     readings: Vec<String>,

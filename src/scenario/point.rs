@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::failures::FailureModel;
 use super::length::RunSize;
 use super::transceivers::TransceiverCounts;
-use super::{Labels, Length, Method};
+use super::{Labels, Method, RunLength};
 use crate::engine::Model;
 use crate::engine::model::Elastic;
 use crate::network::Graph;
@@ -24,7 +24,7 @@ pub struct Point {
     pub equipment: Equipment,
     /// `None` on a fixed grid.
     pub elastic: Option<Arc<Elastic>>,
-    pub hazards: FailureModel,
+    pub failure_model: FailureModel,
     pub traffic: Traffic,
     pub method: Method,
 }
@@ -61,20 +61,20 @@ impl Point {
         fibers.map(|(each, count)| each * count).collect()
     }
 
-    pub fn extent(&self, length: &Length) -> RunSize {
+    pub fn extent(&self, length: &RunLength) -> RunSize {
         length.extent(&self.traffic, self.labels.load.unwrap_or(1.0))
     }
 
     /// The graph without the links that are down throughout. Finding its paths takes time.
     pub fn live_graph(&self) -> Arc<Graph> {
-        if self.hazards.cut.is_empty() {
+        if self.failure_model.cut.is_empty() {
             return self.graph.clone();
         }
-        Arc::new(self.graph.without(&self.hazards.cut))
+        Arc::new(self.graph.without(&self.failure_model.cut))
     }
 
     /// What the engine simulates. `graph` is the point's [live graph](Self::live_graph).
-    pub fn model(&self, graph: Arc<Graph>, length: &Length) -> Model {
+    pub fn model(&self, graph: Arc<Graph>, length: &RunLength) -> Model {
         Model {
             spectrum: Spectrum::new(self.capacities(), self.conversion)
                 .with_parallel(self.equipment.parallel_by_fiber(&graph)),
@@ -83,8 +83,8 @@ impl Point {
             traffic: self.traffic.clone(),
             load: self.labels.load.unwrap_or(1.0),
             method: self.method.clone(),
-            failures: self.hazards.failures(&graph.network),
-            recovery: self.hazards.recovery,
+            failures: self.failure_model.failures(&graph.network),
+            recovery: self.failure_model.recovery,
             horizon: self.extent(length).horizon,
             detail: length.detail,
             seed: length.seed,

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::spec::{Estimator, Find, Measure, Minimize, Spec};
 use super::values::needed;
-use super::{Job, Length, Point, Rule, Traffic, estimator, grid};
+use super::{Job, Point, RunLength, StoppingRule, Traffic, estimator, grid};
 use crate::error::Result;
 use crate::input::words::list;
 use crate::traffic::poisson::Profile;
@@ -77,8 +77,8 @@ impl Question {
     pub(super) fn check(
         &self,
         points: &[Point],
-        length: &Length,
-        rule: &mut Rule,
+        length: &RunLength,
+        rule: &mut StoppingRule,
         context: &mut Context<'_>,
     ) -> Result<()> {
         match self.measure {
@@ -96,7 +96,7 @@ impl Question {
         Ok(())
     }
 
-    fn check_budget(&self, rule: &Rule, context: &Context<'_>) -> Result<()> {
+    fn check_budget(&self, rule: &StoppingRule, context: &Context<'_>) -> Result<()> {
         for &target in &self.targets {
             let budget = rule.budget(target);
             if budget as f64 * target >= 100.0 {
@@ -116,7 +116,8 @@ impl Question {
     /// A lower bound on the plan's measure of blocking at `point`: the share of requests whose ends are
     /// disconnected by its cut links. No added capacity can serve those.
     pub fn severed(&self, point: &Point) -> f64 {
-        let (Traffic::Random(offer), Some(&link)) = (&point.traffic, point.hazards.cut.first())
+        let (Traffic::Random(offer), Some(&link)) =
+            (&point.traffic, point.failure_model.cut.first())
         else {
             return 0.0;
         };
@@ -162,7 +163,7 @@ impl Question {
     }
 }
 
-fn check_steps(points: &[Point], length: &Length, context: &Context<'_>) -> Result<()> {
+fn check_steps(points: &[Point], length: &RunLength, context: &Context<'_>) -> Result<()> {
     if points[0].profile().is_none() {
         return Err(context.error(
             "plan.measure",
@@ -193,13 +194,13 @@ impl Point {
 
     /// Like `length`, but each interval of the time series is one step of the profile. `None` without
     /// a profile, or if the warm-up alone has too many steps.
-    pub fn by_steps(&self, length: &Length) -> Option<Length> {
+    pub fn by_steps(&self, length: &RunLength) -> Option<RunLength> {
         let profile = self.profile()?;
-        let periods = |length: &Length| {
+        let periods = |length: &RunLength| {
             let end = self.extent(length).horizon.clock.end;
             (end / profile.period).round() as usize
         };
-        let lasting = |periods: usize| Length {
+        let lasting = |periods: usize| RunLength {
             duration: Some(periods as f64 * profile.period),
             ..*length
         };

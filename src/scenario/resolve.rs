@@ -8,7 +8,7 @@ use super::length::RunSize;
 use super::methods::{self, Registry};
 use super::spec::{Find, Spec};
 use super::{
-    Job, Length, Point, Scenario, Traffic, demand, estimator, grid, length, networks, question,
+    Job, Point, RunLength, Scenario, Traffic, demand, estimator, grid, length, networks, question,
 };
 use crate::error::{Result, Warnings};
 use crate::input::tree::Node;
@@ -137,7 +137,7 @@ fn guess_job(spec: &Spec) -> Job {
     }
 }
 
-fn check_length(point: &Point, length: &Length, context: &mut Context<'_>) -> Result<()> {
+fn check_length(point: &Point, length: &RunLength, context: &mut Context<'_>) -> Result<()> {
     let RunSize {
         horizon,
         warmup,

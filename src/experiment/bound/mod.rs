@@ -25,7 +25,7 @@ use self::cuts::Cut;
 pub use self::floor::{Floor, Resource, Scope};
 pub use self::survey::Survey;
 use self::system::System;
-use crate::scenario::{Length, Point, Traffic};
+use crate::scenario::{Point, RunLength, Traffic};
 use crate::traffic::pattern::Pattern;
 
 /// The steps that the search for the cut of `run.bound` may take, and the fewest cuts that it tries.
@@ -87,7 +87,7 @@ pub struct CutBounds {
 
 impl CutBounds {
     /// `None` for a trace with random failures, or one that can no longer be read.
-    pub fn of(&mut self, point: &Point, length: &Length) -> Option<CutBound> {
+    pub fn of(&mut self, point: &Point, length: &RunLength) -> Option<CutBound> {
         let system = System::of(point);
         let Structure { graph, traffic, .. } = Structure::of(point);
         let key = (graph, traffic, system.capacities.clone());
@@ -104,7 +104,7 @@ impl CutBounds {
                 let found = cut_bound::tightest(cuts, &system, system.load)?;
                 Some(CutBound::new(found.blocking, found.cut))
             }
-            Traffic::Trace(_) if point.hazards.reliability.is_some() => None,
+            Traffic::Trace(_) if point.failure_model.reliability.is_some() => None,
             Traffic::Trace(trace) => {
                 let find = || {
                     // Nothing is routed, so the intact graph will do.

@@ -54,7 +54,7 @@ impl<'a> System<'a> {
             conversion: _,
             equipment,
             elastic,
-            hazards,
+            failure_model,
             traffic,
             method,
         } = point;
@@ -63,7 +63,7 @@ impl<'a> System<'a> {
             // `FailureModel::failures` gives these for each link.
             reliability: _,
             recovery,
-        } = hazards;
+        } = failure_model;
         let Method {
             router,
             k,
@@ -92,7 +92,7 @@ impl<'a> System<'a> {
         let mut load = labels.load.unwrap_or(1.0);
         let mut unavailability = Vec::new();
         let mut requests_per_repair = 0.0;
-        if let (Some(failures), Some(offer)) = (hazards.failures(&graph.network), offer) {
+        if let (Some(failures), Some(offer)) = (failure_model.failures(&graph.network), offer) {
             let share_down = |mtbf: &f64| failures.mttr / (mtbf + failures.mttr);
             unavailability = failures.mtbf.iter().map(share_down).collect();
             requests_per_repair = failures.mttr * load / offer.holding.mean;

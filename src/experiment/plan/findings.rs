@@ -275,7 +275,7 @@ fn remedy(find: Find, last: &Sample<'_>) -> String {
             suspects.push(format!("too few {}", kind.plural()));
         }
     }
-    if point.hazards.reliability.is_some() {
+    if point.failure_model.reliability.is_some() {
         suspects.push("failures that leave no route".to_owned());
     }
     let suspects = suspects.join(" or ");

@@ -15,7 +15,7 @@ use crate::experiment::runner;
 use crate::limits;
 use crate::network::NodeId;
 use crate::scenario::spec::Measure;
-use crate::scenario::{Length, Point, Traffic};
+use crate::scenario::{Point, RunLength, Traffic};
 use crate::stats::interval::{Confidence, Moments};
 use crate::stats::pool::{Clock, Pool};
 use crate::stats::tally::{Ratio, Tally};
@@ -42,7 +42,7 @@ const ENSEMBLE_PATIENCE: f64 = 8.0;
 pub struct Sample<'a> {
     problem: &'a Problem<'a>,
     pub point: Point,
-    length: Length,
+    length: RunLength,
     measure: Measure,
     /// What the replications are stored under.
     key: String,
@@ -55,17 +55,22 @@ pub struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     /// With no replication yet.
-    pub fn new(problem: &'a Problem<'a>, point: Point, length: Length, measure: Measure) -> Self {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        point: Point,
+        length: RunLength,
+        measure: Measure,
+    ) -> Self {
         let scenario = problem.runner.scenario;
         let length = match measure {
             Measure::Overall => length,
-            Measure::WorstPair => Length {
+            Measure::WorstPair => RunLength {
                 detail: true,
                 ..length
             },
             Measure::BusiestStep => point.by_steps(&length).unwrap_or(length),
         };
-        let run_shape = |length: &Length, measure: Measure| {
+        let run_shape = |length: &RunLength, measure: Measure| {
             digest(&(point.extent(length).horizon, length.seed, measure))
         };
         // Replications that a run would also make get the run's key, so that either can reuse them.

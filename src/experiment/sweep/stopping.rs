@@ -5,7 +5,7 @@ use crate::experiment::design::{Design, DesignPoint};
 use crate::experiment::estimator::{FIRST_ENSEMBLE, ensembles_for};
 use crate::experiment::waves::extend;
 use crate::limits;
-use crate::scenario::Rule;
+use crate::scenario::StoppingRule;
 use crate::scenario::spec::Estimator;
 use crate::stats::interval::Confidence;
 use crate::stats::pool::Pool;
@@ -14,7 +14,7 @@ use crate::stats::tally::Tally;
 /// The availability gets no further work if it would need so many times `run.max_requests`.
 const HOPELESS: f64 = 4.0;
 
-impl Rule {
+impl StoppingRule {
     pub(super) fn confidence(&self) -> Confidence {
         Confidence {
             sequential: self.precision.is_some(),

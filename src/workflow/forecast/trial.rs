@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::experiment::replication::Routers;
 use crate::experiment::study;
-use crate::scenario::{Job, Length, Point, Traffic};
+use crate::scenario::{Job, Point, RunLength, Traffic};
 use crate::traffic::random::{Purpose, Stream};
 
 /// No trial takes longer than this.
@@ -32,7 +32,7 @@ pub struct Measured {
 pub fn run(
     points: Vec<Point>,
     job: Job,
-    length: Length,
+    length: RunLength,
     deadline: Instant,
 ) -> HashMap<usize, Measured> {
     let deadline = deadline.max(Instant::now() + LEAST_IN_ALL);
@@ -80,10 +80,10 @@ fn route(point: &Point, mut trial: Trial) -> Result<()> {
     Ok(())
 }
 
-fn simulate(point: &Point, length: &Length, trial: Trial) -> Result<()> {
+fn simulate(point: &Point, length: &RunLength, trial: Trial) -> Result<()> {
     // The engine may report only after a whole batch of requests. Two very short replications come first,
     // so that even slow requests are timed.
-    let short = |requests| Length {
+    let short = |requests| RunLength {
         requests,
         duration: None,
         warmup: Some(0),

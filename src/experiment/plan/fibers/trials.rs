@@ -15,7 +15,7 @@ use crate::experiment::plan::sample::{self, Sample};
 use crate::experiment::plan::search::Verdict;
 use crate::input::words::count;
 use crate::limits;
-use crate::scenario::Length;
+use crate::scenario::RunLength;
 
 /// A replication is long enough for so many blocks at the target, in the search and in a confirmation,
 const BLOCKS_IN_SEARCH: f64 = 25.0;
@@ -116,18 +116,18 @@ impl<'a> Trials<'a> {
         cases
     }
 
-    fn sample(&self, layout: &[u32], case: usize, length: Length) -> Sample<'a> {
+    fn sample(&self, layout: &[u32], case: usize, length: RunLength) -> Sample<'a> {
         let point = with_fibers(self.problem.cases[case], layout);
         Sample::new(self.problem, point, length, self.problem.question.measure)
     }
 
     /// Most layouts miss by far, and most cuts are harmless, so replications are kept short: long enough
     /// for so many `blocks` at the target.
-    fn length(&self, blocks: f64) -> Length {
+    fn length(&self, blocks: f64) -> RunLength {
         let length = self.problem.runner.scenario.length;
         let warmup = self.problem.cases[0].extent(&length).warmup;
         let enough = (blocks / self.problem.target).max(WARMUPS_PER_REPLICATION * warmup);
-        Length {
+        RunLength {
             requests: length.requests.min(enough as u64),
             samples: 1,
             ..length
@@ -199,7 +199,7 @@ impl<'a> Trials<'a> {
         self.confirmations += 1;
         let length = self.length(BLOCKS_IN_CONFIRMATION);
         let hash = digest(&("confirmation", length.seed, self.confirmations));
-        let length = Length {
+        let length = RunLength {
             seed: u64::from_str_radix(&hash[..16], 16).expect("a digest is hexadecimal"),
             ..length
         };
