@@ -177,7 +177,8 @@ fn every_router_serves_what_lightpaths_serves_on_an_empty_network() {
     let [mut served, mut unserved] = [0, 0];
     for _ in 0..150 {
         let yaml = random_scenario(&mut random);
-        let scenario = Scenario::parse(&yaml).unwrap();
+        // This loader does not try a sample of requests at each point, which would take most of the time.
+        let scenario = Loader::new().for_route().parse(&yaml).unwrap();
         let by_lightpaths = on_the_empty_network(&scenario, 0);
         for (point, labels) in scenario.points().enumerate() {
             let outcomes = on_the_empty_network(&scenario, point);
@@ -253,7 +254,9 @@ fn route_heeds_the_cuts_the_conversion_and_the_formats() {
     let route = |network: &str, rest: &str| {
         let links = "[[A, B, 100], [A, C, 700], [C, B, 700], [B, D, 100]]";
         let yaml = format!("network: {{topology: {{links: {links}}}, {network}}}\n{rest}");
-        let scenario = Scenario::parse(&yaml).unwrap();
+        // Some of these are no valid run, plan or study.
+        let scenario = Scenario::parse(&yaml).or_else(|_| Loader::new().for_route().parse(&yaml));
+        let scenario = scenario.unwrap();
         kdrop::route(&scenario, "A", &["B"]).unwrap().remove(0)
     };
     let cut = "failures: {cut: [[A, B]]}";
