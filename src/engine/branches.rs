@@ -3,7 +3,7 @@
 //! Take its [trees](super::connections::Connection::placed_trees), change them, and hand them to
 //! [`NetworkState::reshape`], which checks and books the change as a whole.
 
-use super::connections::{ConnectionId, Terms};
+use super::connections::{ConnectionId, Lease};
 use super::model::Model;
 use super::network::NetworkState;
 use super::placement::{self, Decision, PlacedTree, Placement, Refusal};
@@ -50,38 +50,38 @@ impl NetworkState {
         now: f64,
     ) -> Decision {
         let connection = self.connections.get(id).expect("it is in service");
-        let terms = connection.terms;
-        let query = model.query(&model.request(terms.source, &[], terms.amount));
+        let lease = connection.lease;
+        let query = model.query(&model.request(lease.source, &[], lease.amount));
         let old = placement_of(&connection.placed_trees(), &query)?;
         let new = placement_of(trees, &query)?;
         self.disconnect(id);
         let decision = self.resume(
-            Terms {
+            Lease {
                 since: now,
-                ..terms
+                ..lease
             },
             &new,
         );
         if decision.is_err() {
-            self.resume(terms, &old).expect("its own slots are free");
+            self.resume(lease, &old).expect("its own slots are free");
         }
         decision
     }
 
     /// Takes the transceivers and the very slots of `placement`, for the connection that has just ended.
-    fn resume(&mut self, terms: Terms, placement: &Placement) -> Decision {
+    fn resume(&mut self, lease: Lease, placement: &Placement) -> Decision {
         let trees = placement.tree_count();
         let drops = [placement.working.drops(), placement.backup.drops()].concat();
         for drop in &drops {
             let feeds = drops.iter().filter(|&other| other == drop).count();
             self.transceivers
-                .check(terms.source, trees, &[*drop], feeds)
+                .check(lease.source, trees, &[*drop], feeds)
                 .map_err(Refusal::Transceivers)?;
         }
         if !self.spectrum.take_as_marked(&placement.strands) {
             return Err(Refusal::Wavelengths);
         }
-        self.admit(terms, placement);
+        self.admit(lease, placement);
         Ok(())
     }
 }

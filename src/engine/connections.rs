@@ -15,7 +15,7 @@ pub struct ConnectionId(pub u32);
 #[derive(Clone, Copy)]
 pub struct Connection<'a> {
     pub id: ConnectionId,
-    pub terms: Terms,
+    pub lease: Lease,
     pub strands: &'a [Strand],
     pub drops: &'a [NodeId],
     hops: &'a [Hop],
@@ -56,9 +56,9 @@ impl<'a> Connection<'a> {
     }
 }
 
-/// What was granted to whom.
+/// Which request a connection serves, and for how long.
 #[derive(Clone, Copy, Debug)]
-pub struct Terms {
+pub struct Lease {
     /// The arrival's number.
     pub request: u64,
     /// When it got its present trees, and when it will leave.
@@ -69,7 +69,7 @@ pub struct Terms {
     pub amount: u32,
 }
 
-impl Terms {
+impl Lease {
     pub fn of(request: &Incoming<'_>) -> Self {
         Self {
             request: request.number,
@@ -114,7 +114,7 @@ impl Part {
 
 #[derive(Clone, Copy)]
 struct Record {
-    terms: Terms,
+    lease: Lease,
     strands: Part,
     drops: Part,
     hops: Part,
@@ -150,7 +150,7 @@ impl Connections {
         let record = self.records[id.0 as usize].as_ref()?;
         Some(Connection {
             id,
-            terms: record.terms,
+            lease: record.lease,
             strands: &self.strands[record.strands.range()],
             drops: &self.drops[record.drops.range()],
             hops: &self.hops[record.hops.range()],
@@ -163,7 +163,7 @@ impl Connections {
     }
 
     /// Adds a connection. It gets the number that was vacated last, if there is one.
-    pub fn insert(&mut self, terms: Terms, placement: &Placement) -> Connection<'_> {
+    pub fn insert(&mut self, lease: Lease, placement: &Placement) -> Connection<'_> {
         let Placement {
             working,
             backup,
@@ -179,7 +179,7 @@ impl Connections {
         }
         let end = self.sizes.len() as u32;
         let record = Record {
-            terms,
+            lease,
             strands: Part::append(&mut self.strands, [strands]),
             drops: Part::append(&mut self.drops, [working.drops(), backup.drops()]),
             hops: Part::append(&mut self.hops, [working.hops(), backup.hops()]),

@@ -1,6 +1,6 @@
 //! The network's state: what is free, and who holds the rest.
 
-use super::connections::{ConnectionId, Connections, Terms};
+use super::connections::{ConnectionId, Connections, Lease};
 use super::model::Model;
 use super::placement::{Incoming, Placement};
 use crate::spectrum::{Spectrum, Transceivers};
@@ -23,14 +23,14 @@ impl NetworkState {
 
     /// Puts a request into service on a placement that has taken its wavelengths.
     pub fn connect(&mut self, request: &Incoming<'_>, placement: &Placement) -> ConnectionId {
-        self.admit(Terms::of(request), placement)
+        self.admit(Lease::of(request), placement)
     }
 
-    pub(super) fn admit(&mut self, terms: Terms, placement: &Placement) -> ConnectionId {
-        let connection = self.connections.insert(terms, placement);
+    pub(super) fn admit(&mut self, lease: Lease, placement: &Placement) -> ConnectionId {
+        let connection = self.connections.insert(lease, placement);
         let trees = connection.trees().len() as u32;
         self.transceivers
-            .take(terms.source, trees, connection.drops);
+            .take(lease.source, trees, connection.drops);
         connection.id
     }
 
@@ -40,7 +40,7 @@ impl NetworkState {
             let trees = connection.trees().len() as u32;
             self.spectrum.release(connection.strands);
             self.transceivers
-                .release(connection.terms.source, trees, connection.drops);
+                .release(connection.lease.source, trees, connection.drops);
         }
         self.connections.remove(id);
     }

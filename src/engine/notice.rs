@@ -1,6 +1,6 @@
 //! What a simulation tells those that listen.
 
-use super::connections::{Connection, Terms};
+use super::connections::{Connection, Lease};
 use super::network::NetworkState;
 use super::placement::{Decision, Incoming, Placement};
 use crate::network::Graph;
@@ -33,7 +33,7 @@ pub enum Notice<'a> {
         link: usize,
         time: f64,
     },
-    Dropped(Terms),
+    Dropped(Lease),
     Restored {
         request: &'a Incoming<'a>,
         placement: &'a Placement,

@@ -151,7 +151,7 @@ impl Simulation {
             return;
         };
         self.events
-            .schedule(connection.terms.until, Event::Departure(id));
+            .schedule(connection.lease.until, Event::Departure(id));
         self.measures
             .tell(self.now, &Notice::Connected(connection), &self.network);
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use self::degraded::{DegradedTopology, KeptTopologies};
 pub use self::model::{Failures, Recovery};
-use super::connections::{Connection, Terms};
+use super::connections::{Connection, Lease};
 use super::controller::Resources;
 use super::events::Event;
 use super::model::Model;
@@ -49,7 +49,7 @@ impl Outages {
         }
         let mut fed = Vec::new();
         for tree in connection.trees() {
-            let mut lit = vec![connection.terms.source];
+            let mut lit = vec![connection.lease.source];
             for &hop in tree.hops {
                 let is_lit = lit.contains(&graph.tail(hop)) && !self.down.contains(&hop.link());
                 // Only the latest hop into a node feeds it, also on a k-drop path that comes by twice.
@@ -64,7 +64,7 @@ impl Outages {
 
 /// A request that a cut has put out of service.
 struct Victim {
-    terms: Terms,
+    lease: Lease,
     destinations: Vec<NodeId>,
 }
 
@@ -130,7 +130,7 @@ impl Simulation {
         self.tell(Notice::Cut { link, time });
         for victim in self.free_unfed(link) {
             if self.model.recovery != Recovery::Restoration || !self.restore(&victim)? {
-                self.tell(Notice::Dropped(victim.terms));
+                self.tell(Notice::Dropped(victim.lease));
             }
         }
         Ok(())
@@ -166,7 +166,7 @@ impl Simulation {
             if self.outages.is_unfed(&connection, link, &self.graph) {
                 ids.push(connection.id);
                 victims.push(Victim {
-                    terms: connection.terms,
+                    lease: connection.lease,
                     destinations: connection.destinations(),
                 });
             }
@@ -175,7 +175,7 @@ impl Simulation {
             self.events.cancel(Event::Departure(id));
             self.depart(id);
         }
-        victims.sort_by_key(|victim| victim.terms.request);
+        victims.sort_by_key(|victim| victim.lease.request);
         victims
     }
 
@@ -183,15 +183,15 @@ impl Simulation {
     fn restore(
         &mut self,
         Victim {
-            terms,
+            lease,
             destinations,
         }: &Victim,
     ) -> Result<bool> {
         let request = Incoming {
-            number: terms.request,
+            number: lease.request,
             time: self.now,
-            holding: terms.until - self.now,
-            ..self.model.request(terms.source, destinations, terms.amount)
+            holding: lease.until - self.now,
+            ..self.model.request(lease.source, destinations, lease.amount)
         };
         let resources = Resources::of(&self.graph, &mut self.network);
         if self.controller.decide(&request, resources)?.is_err() {

@@ -68,9 +68,9 @@ impl Measure for Dropping {
                 }
             }
             Notice::Restored { .. } => self.losses.restored += 1,
-            Notice::Dropped(terms) => {
+            Notice::Dropped(lease) => {
                 self.losses.dropped += 1;
-                self.losses.time_lost += terms.until - now;
+                self.losses.time_lost += lease.until - now;
                 self.losses.dropping_cuts += u64::from(!self.last_cut_dropped);
                 self.last_cut_dropped = true;
                 if let Some(sample) = self.sample(now) {

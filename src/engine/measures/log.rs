@@ -119,8 +119,8 @@ impl Measure for Log {
             } => self.arrival(request, placement),
             Notice::Cut { link, time } => self.about_link(time, "cut", link),
             Notice::Repaired { link, time } => self.about_link(time, "repair", link),
-            Notice::Dropped(terms) => {
-                json!({"time": now, "event": "dropped", "request": terms.request})
+            Notice::Dropped(lease) => {
+                json!({"time": now, "event": "dropped", "request": lease.request})
             }
             Notice::Restored { request, placement } => {
                 let trees = self.trees(request, &placement.placed_trees(), false);

@@ -24,7 +24,7 @@ impl Occupancy {
     }
 
     fn book(&mut self, connection: &Connection<'_>, now: f64) {
-        let time = now - connection.terms.since.max(self.start);
+        let time = now - connection.lease.since.max(self.start);
         self.service += time;
         for strand in connection.strands {
             for fiber in strand.fibers() {
