@@ -115,7 +115,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         &graph,
         method.routing(),
         capacities,
-        Conversion::None,
+        &Conversion::None.into(),
         largest,
     );
     for request in &requests {

@@ -8,7 +8,7 @@ use super::method::Method;
 use super::model::{Elastic, Model};
 use crate::network::{Graph, Hop, NodeId};
 use crate::routing::Route;
-use crate::spectrum::{Conversion, Grid};
+use crate::spectrum::{Grid, TreeRules};
 use crate::traffic::Arrival;
 
 /// A cache is emptied when it has this many routes, or too many words: at about 35 MB.
@@ -20,7 +20,7 @@ const MOST_WORDS: usize = 7 << 20;
 #[derive(PartialEq)]
 pub struct RouteInputs {
     graph: SameGraph,
-    conversion: Conversion,
+    rules: TreeRules,
     grid: Option<Grid>,
     router: String,
     k: Option<usize>,
@@ -72,7 +72,7 @@ impl RouteInputs {
                     }: &Elastic| grid.clone();
         Self {
             graph: SameGraph(graph.clone()),
-            conversion: spectrum.rules_for_trees(),
+            rules: spectrum.rules().clone(),
             grid: elastic.as_deref().and_then(grid),
             router: router.name(),
             k: *k,

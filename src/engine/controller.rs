@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::model::{Model, Recovery};
+use super::failures::Recovery;
+use super::model::Model;
 use super::network::NetworkState;
 use super::placement::{self, Decision, Incoming, Placement, Refusal};
 use super::routing::Routing;

@@ -10,7 +10,7 @@ use crate::assignment::Policy;
 use crate::error::Result;
 use crate::network::Graph;
 use crate::routing::Route;
-use crate::spectrum::{Conversion, Spectrum, Strand, Transceivers};
+use crate::spectrum::{Spectrum, Strand, Transceivers, TreeRules};
 use crate::stats::distribution::Shape;
 use crate::traffic::Request;
 use crate::traffic::random::{Purpose, Stream};
@@ -33,13 +33,13 @@ impl<'a> EmptyNetwork<'a> {
         graph: &'a Graph,
         routing: Routing,
         capacities: Option<Vec<u32>>,
-        conversion: Conversion,
+        rules: &TreeRules,
         most_slots: usize,
     ) -> Self {
-        let ample = Spectrum::new(vec![most_slots as u32; graph.fiber_count()], conversion);
+        let ample = Spectrum::new(vec![most_slots as u32; graph.fiber_count()], rules.clone());
         let spectrum = capacities.map_or_else(
             || ample.clone(),
-            |capacities| Spectrum::new(capacities, conversion),
+            |capacities| Spectrum::new(capacities, rules.clone()),
         );
         let stream = Stream::new(0, 0, Purpose::Algorithm);
         let controller = Controller::new(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-pub use super::failures::{Failures, Recovery};
+use super::failures::{Failures, Recovery};
 use super::method::Method;
 use super::placement::Incoming;
 use crate::error::Result;

@@ -6,12 +6,10 @@ use std::sync::Arc;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
+use super::model_version::MODEL_VERSION;
 use crate::network::Network;
 use crate::scenario::spec::TOPOLOGY;
 use crate::scenario::{Method, Point, RunLength, Traffic};
-
-/// Raise this with any change that alters a replication's result: stored ones then no longer match.
-const MODEL_VERSION: u32 = 3;
 
 /// A hash of anything that can be serialized, as 32 hexadecimal digits.
 pub fn digest(value: &impl Serialize) -> String {
@@ -41,8 +39,8 @@ impl Keys {
             elastic,
             failure_model,
             traffic,
+            rules,
             // The labels have these.
-            conversion: _,
             method:
                 Method {
                     router: _,
@@ -98,6 +96,7 @@ impl Keys {
             traffic,
             elastic,
             choices,
+            rules,
             equipment,
             failure_model,
             point.extent(length).horizon,

@@ -15,6 +15,7 @@ pub(crate) mod design;
 pub(crate) mod estimator;
 pub(crate) mod inquiry;
 pub(crate) mod key;
+mod model_version;
 pub(crate) mod plan;
 pub(crate) mod progress;
 pub(crate) mod replication;

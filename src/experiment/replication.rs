@@ -34,13 +34,13 @@ impl Routers {
     pub fn kind(point: &Point) -> String {
         let Point {
             graph,
-            conversion,
+            rules,
             labels,
             failure_model,
             ..
         } = point;
         format!(
-            "{:p} {:?} {conversion} {:?} {:?} {:?}",
+            "{:p} {:?} {rules:?} {:?} {:?} {:?}",
             Arc::as_ptr(graph),
             failure_model.cut,
             labels.algorithm,

@@ -72,7 +72,7 @@ pub fn empty_network(point: &Point) -> EmptyNetwork<'_> {
         &point.graph,
         point.method.routing(),
         point.method.sees_wavelengths().then(|| point.capacities()),
-        point.conversion,
+        &point.rules,
         point.traffic.largest_request(),
     )
 }

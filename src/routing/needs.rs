@@ -1,11 +1,11 @@
 //! Whether a tree is allowed, and what it needs of the spectrum.
 //!
 //! The engine, the routers, protection, the causes of blocking, the log and Python all ask here. A new
-//! limit on trees is a variant of [`Violation`] and a check in [`Query::needs`].
+//! limit on trees is a field of [`TreeRules`], a variant of [`Violation`] and a check in [`Query::needs`].
 
 use super::{LightTree, Query, Route};
 use crate::network::{Hop, NodeId};
-use crate::spectrum::Block;
+use crate::spectrum::{Block, Conversion, TreeRules};
 
 /// What an allowed tree needs: the same block of slots, somewhere, in each of its segments.
 #[derive(Clone, Debug)]
@@ -62,6 +62,7 @@ impl<'a> Query<'a> {
     where
         'a: 't,
     {
+        let TreeRules { conversion } = self.spectrum.rules();
         if tree.drops.len() > self.k {
             return Err(Violation::Drops);
         }
@@ -73,11 +74,13 @@ impl<'a> Query<'a> {
             let drop = tree.drops.first().copied();
             return Err(Violation::Reach(drop.unwrap_or(self.source)));
         };
-        let converts = self.spectrum.converts();
         Ok(Needs {
             block,
             hops: tree.hops,
-            hops_per_segment: if converts { 1 } else { usize::MAX },
+            hops_per_segment: match conversion {
+                Conversion::None => usize::MAX,
+                Conversion::Full => 1,
+            },
         })
     }
 

@@ -257,7 +257,7 @@ impl Axes {
             let mut point = Point {
                 labels,
                 graph: graph.clone(),
-                conversion: conversion.unwrap_or(Conversion::None),
+                rules: conversion.unwrap_or(Conversion::None).into(),
                 equipment: Default::default(),
                 elastic: setup.elastic.clone(),
                 failure_model: Default::default(),

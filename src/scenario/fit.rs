@@ -64,6 +64,7 @@ fn kind(point: &Point) -> String {
 fn may_not_fit(point: &Point) -> bool {
     let largest = point.traffic.largest_request();
     point.elastic.is_some()
+        || point.rules.can_refuse()
         || point.equipment.transceivers().is_limited()
         || !point.failure_model.cut.is_empty()
         || point.failure_model.recovery == Recovery::Protection

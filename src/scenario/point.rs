@@ -11,7 +11,7 @@ use super::{Labels, Method, RunLength};
 use crate::engine::Model;
 use crate::engine::model::Elastic;
 use crate::network::Graph;
-use crate::spectrum::{Conversion, Spectrum};
+use crate::spectrum::{Spectrum, TreeRules};
 pub use crate::traffic::arrivals::Traffic;
 
 #[derive(Clone)]
@@ -20,7 +20,7 @@ pub struct Point {
     pub labels: Labels,
     /// With all its links, even those that are cut.
     pub graph: Arc<Graph>,
-    pub conversion: Conversion,
+    pub rules: TreeRules,
     pub equipment: Equipment,
     /// `None` on a fixed grid.
     pub elastic: Option<Arc<Elastic>>,
@@ -76,7 +76,7 @@ impl Point {
     /// What the engine simulates. `graph` is the point's [live graph](Self::live_graph).
     pub fn model(&self, graph: Arc<Graph>, length: &RunLength) -> Model {
         Model {
-            spectrum: Spectrum::new(self.capacities(), self.conversion)
+            spectrum: Spectrum::new(self.capacities(), self.rules.clone())
                 .with_parallel(self.equipment.parallel_by_fiber(&graph)),
             transceivers: self.equipment.transceivers(),
             elastic: self.elastic.clone(),

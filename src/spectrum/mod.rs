@@ -7,6 +7,7 @@ pub(crate) mod blocks;
 mod booking;
 mod grid;
 pub(crate) mod packed;
+mod rules;
 mod strand;
 mod transceivers;
 mod wavelength;
@@ -16,23 +17,13 @@ use std::sync::Arc;
 
 pub use grid::{Bandwidth, Block};
 pub(crate) use grid::{Grid, Modulation};
+pub(crate) use rules::{Conversion, TreeRules};
 pub(crate) use strand::Strand;
 pub use transceivers::Transceivers;
 pub(crate) use transceivers::{Shortage, Transceiver};
 pub use wavelength::Wavelength;
 
-use crate::input::words::keywords;
 use crate::network::FiberId;
-
-keywords! {
-    /// Whether a light-tree may change wavelength along its path.
-    pub enum Conversion as "conversion" {
-        /// One wavelength from the source to every drop.
-        None = "none",
-        /// Any free wavelength on each fiber.
-        Full = "full",
-    }
-}
 
 /// What never changes in a [`Spectrum`], and so is shared by its copies.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +31,7 @@ struct Installed {
     /// By fiber: its wavelengths, and how many such fibers lie side by side.
     wavelengths: Vec<u32>,
     parallel: Vec<u32>,
-    conversion: Conversion,
+    rules: TreeRules,
 }
 
 /// The state of every wavelength on every fiber.
@@ -69,7 +60,7 @@ struct Spares {
 
 impl Spectrum {
     /// An empty network whose fibers have these numbers of wavelengths.
-    pub(crate) fn new(wavelengths: Vec<u32>, conversion: Conversion) -> Self {
+    pub(crate) fn new(wavelengths: Vec<u32>, rules: impl Into<TreeRules>) -> Self {
         let widest = wavelengths.iter().copied().max().unwrap_or(1) as usize;
         let words = widest.div_ceil(64);
         let mut free = Vec::with_capacity(words * wavelengths.len());
@@ -80,7 +71,7 @@ impl Spectrum {
             installed: Arc::new(Installed {
                 parallel: vec![1; wavelengths.len()],
                 wavelengths,
-                conversion,
+                rules: rules.into(),
             }),
             free,
             words,
@@ -121,17 +112,12 @@ impl Spectrum {
 
     /// Whether a tree may change wavelength at every node.
     pub fn converts(&self) -> bool {
-        self.installed.conversion == Conversion::Full
+        self.rules().conversion == Conversion::Full
     }
 
-    /// What is installed that decides which trees are allowed and how they are cut into segments.
-    pub(crate) fn rules_for_trees(&self) -> Conversion {
-        let Installed {
-            conversion,
-            wavelengths: _,
-            parallel: _,
-        } = *self.installed;
-        conversion
+    #[inline(always)]
+    pub(crate) fn rules(&self) -> &TreeRules {
+        &self.installed.rules
     }
 
     /// Whether `fiber` has `wavelength` and nothing holds it.

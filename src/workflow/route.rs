@@ -143,7 +143,7 @@ pub fn route(
             graph,
             model.method.routing(),
             is_limited.then(|| point.capacities()),
-            point.conversion,
+            &point.rules,
             most_slots,
         );
         routes.push(Routed::find(

@@ -24,6 +24,7 @@ pub use self::shortcut::Shortcut;
 pub use self::shortcut::{Caches, simulate};
 use super::failures::Recovery;
 use super::model::Model;
+use crate::spectrum::TreeRules;
 use crate::traffic::arrivals::Traffic;
 
 /// Whether the accelerator can run `model`: it has only arrivals and departures, the spectrum and the usual
@@ -32,12 +33,12 @@ pub fn covers(model: &Model) -> bool {
     let Model {
         // The placers ask what each tree needs, and `Shortcut::of` picks one that suits these.
         graph: _,
-        spectrum: _,
         method: _,
         // The batches come from the same source, and end at the same times, as the plain engine's requests.
         load: _,
         horizon: _,
         seed: _,
+        spectrum,
         traffic,
         elastic,
         transceivers,
@@ -45,6 +46,8 @@ pub fn covers(model: &Model) -> bool {
         recovery,
         detail,
     } = model;
+    // `Shortcut::of` picks a placer that suits the conversion.
+    let TreeRules { conversion: _ } = spectrum.rules();
     let has_backups = match recovery {
         Recovery::None | Recovery::Restoration => false,
         Recovery::Protection => true,

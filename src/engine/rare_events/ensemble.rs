@@ -24,6 +24,8 @@ use crate::traffic::random::Stream;
 const FIRST_WARMUP: f64 = 20.0;
 const WARMUP: f64 = 6.0;
 const MEASURED: f64 = 18.0;
+/// The measured time where the warm-up finds next to no blocking, compared with what outages cause.
+const MEASURED_IF_HARMLESS: f64 = 2.0;
 /// Importance functions are fitted to so many ordinary states.
 const STATES: usize = 24;
 /// The events between two resamplings are set so that about this share of the copies changes its level.
@@ -112,7 +114,12 @@ impl<'a> Run<'a> {
         self.forget_harmless_kinds();
         self.walk.counted = Weighted::new(self.walk.model.traffic.largest_request());
         let asked = 2.0 * arrivals / self.ensemble.members.len() as f64;
-        let steps = asked.max(MEASURED * self.events_a_holding) / self.step as f64;
+        let events = if self.blocking < HARMLESS * self.other_blocking {
+            MEASURED_IF_HARMLESS * self.events_a_holding
+        } else {
+            asked.max(MEASURED * self.events_a_holding)
+        };
+        let steps = events / self.step as f64;
         for _ in 0..steps.ceil() as u64 {
             self.take_step(watcher)?;
         }

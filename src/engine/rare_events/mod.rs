@@ -22,6 +22,7 @@ use self::ensemble::Run;
 use super::controller::Controller;
 use super::model::{Model, Watcher};
 use crate::error::{Error, Result};
+use crate::spectrum::TreeRules;
 use crate::stats::weighted::Weighted;
 use crate::traffic::arrivals::Traffic;
 use crate::traffic::poisson::{Holding, Offer, Shape};
@@ -58,10 +59,10 @@ pub fn estimate(
     let Model {
         // The controller obeys these, and `importance` and `scarce` watch what they limit.
         graph: _,
-        spectrum: _,
         transceivers: _,
         method: _,
         recovery: _,
+        spectrum,
         // `kinds` draws the requests.
         elastic: _,
         load: _,
@@ -72,6 +73,8 @@ pub fn estimate(
         detail: _,
         seed,
     } = &**model;
+    // The importance functions count room by segments. A rule that only refuses trees needs nothing here.
+    let TreeRules { conversion: _ } = spectrum.rules();
     let offer = steady_offer(traffic).map_err(|obstacle| {
         let cause = format!("rare-event estimation does not work with {obstacle}");
         Error::input(cause, "set `run.estimator` to `direct`")

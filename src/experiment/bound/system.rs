@@ -1,11 +1,12 @@
 //! A point as the bounds see it: groups of servers, and the load that they are offered.
 
-use crate::engine::model::{Elastic, Recovery};
+use crate::engine::failures::Recovery;
+use crate::engine::model::Elastic;
 use crate::network::{Graph, Hop};
 use crate::routing::Algorithm;
 use crate::scenario::failures::FailureModel;
 use crate::scenario::{Method, Point, Traffic};
-use crate::spectrum::{Bandwidth, Transceivers};
+use crate::spectrum::{Bandwidth, Transceivers, TreeRules};
 use crate::stats::erlang::erlang_b;
 use crate::traffic::poisson::{Holding, Offer, Shape};
 
@@ -51,7 +52,7 @@ impl<'a> System<'a> {
             labels,
             graph,
             // The bounds assume full conversion.
-            conversion: _,
+            rules: TreeRules { conversion: _ },
             equipment,
             elastic,
             failure_model,
@@ -93,8 +94,7 @@ impl<'a> System<'a> {
         let mut unavailability = Vec::new();
         let mut requests_per_repair = 0.0;
         if let (Some(failures), Some(offer)) = (failure_model.failures(&graph.network), offer) {
-            let share_down = |mtbf: &f64| failures.mttr / (mtbf + failures.mttr);
-            unavailability = failures.mtbf.iter().map(share_down).collect();
+            unavailability = failures.chances_down().collect();
             requests_per_repair = failures.mttr * load / offer.holding.mean;
             load *= share_of_holding_kept(offer.holding, &failures.mtbf);
         }
