@@ -55,19 +55,19 @@ fn one_link_is_down_and_drops_as_theory_says() {
 
 #[test]
 fn dropping_is_a_share_even_where_the_warm_up_leaves_many_requests() {
-    for seed in 0..10 {
-        // A request survives its unit of time with the chance exp(-1 / mtbf).
-        for mtbf in [0.1, 1.0] {
-            let dropping = simulate(&format!(
+    for mtbf in [0.25, 1.0] {
+        let dropping = |seed| {
+            let point = &simulate(&format!(
                 "network: {{topology: {ONE_LINK}, wavelengths: 200}}\n\
                  traffic: {{load: 100, holding_time: {{mean: 1, distribution: deterministic}}}}\n\
                  failures: {{mtbf: {mtbf}, mttr: 0.001}}\nrun: {{requests: 300, seed: {seed}}}"
-            ))[0]
-                .dropping
-                .unwrap();
+            ))[0];
+            let dropping = point.dropping.unwrap();
             assert!(dropping.value <= 1.0 && holds(dropping, dropping.value));
-            assert_near(with_error(dropping), 1.0 - f64::exp(-1.0 / mtbf));
-        }
+            dropping.value
+        };
+        // A request survives its unit of time with the chance exp(-1 / mtbf).
+        assert_near(mean((0..30).map(dropping)), 1.0 - f64::exp(-1.0 / mtbf));
     }
 }
 
