@@ -28,8 +28,9 @@ impl<P: Price> Lane<'_, P> {
         let mut node = fork;
         while node != source {
             let here = self.reach(node);
-            let feeds = |hop: Hop| self.reach(graph.head(hop)) + self.weight(hop.reverse()) <= here;
-            let back = first_of(graph.hops_from(node), feeds);
+            let feeds =
+                |&hop: &Hop| self.reach(graph.head(hop)) + self.weight(hop.reverse()) <= here;
+            let back = graph.hops_from(node).iter().copied().find(feeds);
             path.extend(back.map(Hop::reverse));
             node = back.map_or(source, |hop| graph.head(hop));
         }
@@ -94,22 +95,12 @@ impl<P: Price> Lane<'_, P> {
             }
             let graph = self.query.graph;
             let onward =
-                |hop: Hop| self.read(&row[graph.head(hop).index()]) + self.weight(hop) <= here;
-            let Some(hop) = first_of(graph.hops_from(node), onward) else {
+                |&hop: &Hop| self.read(&row[graph.head(hop).index()]) + self.weight(hop) <= here;
+            let Some(hop) = graph.hops_from(node).iter().copied().find(onward) else {
                 return;
             };
             tree.extend([hop]);
             node = self.query.graph.head(hop);
         }
     }
-}
-
-/// The first hop that `fits`. Testing every hop takes less time than a mispredicted branch.
-#[inline(always)]
-fn first_of(hops: &[Hop], fits: impl Fn(Hop) -> bool) -> Option<Hop> {
-    let mut first = u32::MAX;
-    for &hop in hops.iter().rev() {
-        first = std::hint::select_unpredictable(fits(hop), hop.0, first);
-    }
-    (first != u32::MAX).then_some(Hop(first))
 }
