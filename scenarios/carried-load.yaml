@@ -2,6 +2,7 @@
 network:
   topology: [nsfnet, germany50, cost266, janos-us]
   wavelengths: 32
+  cost: hops
 traffic:
   destinations: {min: 2, max: 8}
 routing:
