@@ -87,7 +87,7 @@ def test_a_trace_is_replayed_to_its_end() -> None:
 
 
 def test_a_sorted_list_of_numbered_nodes_is_no_square() -> None:
-    demands = pd.DataFrame([[0, 1, 0], [1, 2, 0], [2, 0, 4], [2, 1, 0]]).sort_values(2)
+    demands = pd.DataFrame([[0, 1, 0], [1, 2, 0], [2, 0, 4], [2, 1, 0]]).iloc[[0, 1, 3, 2]]
     assert set(requests(simulation(nx.path_graph(3), load=1, matrix=demands))) == {(2, 0)}
 
 
