@@ -86,7 +86,7 @@ mod tests {
         for feature in FEATURES {
             let [name, network, ..] = feature;
             let routers = match name {
-                "plain" | "ties" | "reach" => &ROUTERS[..],
+                "plain" | "ties" | "reach" | "dropping" => &ROUTERS[..],
                 _ if network == SMALL || name == "policies" => &["kmtr"],
                 _ => &["kmtr", "lightpaths, paths: 3", "adaptive"],
             };
