@@ -34,14 +34,14 @@ mod tests {
 
     /// A name, the keys under `network`, further keys under `traffic`, and further sections.
     #[rustfmt::skip]
-    const FEATURES: [[&str; 4]; 21] = [
+    const FEATURES: &[[&str; 4]] = &[
         ["plain", MESH, "", ""],
         ["ties", "topology: {torus: [3, 4]}, wavelengths: 6", "", ""],
         ["hops", "topology: nsfnet, wavelengths: 8, cost: hops", "", ""],
         ["conversion", "topology: nsfnet, wavelengths: 8, conversion: full", "", ""],
         ["parallel", "topology: nsfnet, wavelengths: 4, parallel: 2", "", ""],
         ["transceivers", "topology: nsfnet, wavelengths: 8, transmitters: 4, receivers: 6", "", ""],
-        ["bit-rates", SLOTS, "bitrate: [50, 100]", ""],
+        ["bit-rates", SLOTS, "bitrate: {min: 50, max: 100}", ""],
         ["reach", "topology: nsfnet, slots: 60, modulations: [{name: A, bits: 2, reach: 5000}]", "bitrate: 50", ""],
         ["widths", SLOTS, "slots: {min: 5, max: 20}", ""],
         ["weights", MESH, "destination_weights: {Boulder: 5}", ""],
@@ -83,7 +83,7 @@ mod tests {
     /// Every router is run plainly. Those that have code of their own for features are run with each.
     fn digests() -> String {
         let mut lines = format!("version {MODEL_VERSION}\n");
-        for feature in FEATURES {
+        for &feature in FEATURES {
             let [name, network, ..] = feature;
             let routers = match name {
                 "plain" | "ties" | "reach" | "dropping" => &ROUTERS[..],
@@ -98,7 +98,8 @@ mod tests {
     }
 
     /// After `MODEL_VERSION` is raised, this test writes the new version's digests and fails once. It
-    /// never rewrites those of the same version. The lines of a new case can be added by hand.
+    /// never rewrites those of the same version. The lines of a new case, which the failure shows, are
+    /// added by hand.
     #[test]
     fn results_change_only_with_the_version() {
         let kept = std::fs::read_to_string(DIGESTS).unwrap();

@@ -1,6 +1,6 @@
 //! Counts cuts, and the requests and the time that they cost.
 
-use crate::engine::model::Model;
+use crate::engine::model::{Model, Span};
 use crate::engine::network::NetworkState;
 use crate::engine::notice::{Measure, Notice};
 use crate::stats::outages::{Losses, OutageSample};
@@ -16,8 +16,8 @@ pub struct Dropping {
     last_cut_dropped: bool,
     /// The requests that have been in service in the measured time, those from the warm-up included.
     served: u64,
-    /// Whether the traffic goes on after the measured time.
-    is_endless: bool,
+    /// Whether the measured time is a stretch of a steady state: of random traffic, after a warm-up.
+    is_steady: bool,
 }
 
 impl Dropping {
@@ -32,7 +32,8 @@ impl Dropping {
             },
             last_cut_dropped: false,
             served: 0,
-            is_endless: matches!(model.traffic, Traffic::Random(_)),
+            is_steady: matches!(model.traffic, Traffic::Random(_))
+                && !matches!(model.horizon.warmup, Span::Requests(0) | Span::Time(0.0)),
         }
     }
 
@@ -82,8 +83,9 @@ impl Measure for Dropping {
     }
 
     fn report(&self, _now: f64, network: &NetworkState, tally: &mut Tally) {
-        // The requests still in service may yet be dropped, so they count no more than their fate does.
-        let undecided = if self.is_endless {
+        // In a steady state the requests still in service are left out, since they may yet be dropped.
+        // Those from the warm-up take their place.
+        let undecided = if self.is_steady {
             network.connections.len() as u64
         } else {
             0

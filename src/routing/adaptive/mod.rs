@@ -155,6 +155,10 @@ impl Adaptive {
             if served.len() == self.open.len() {
                 return;
             }
+            if served.is_empty() {
+                // The search does not know the network's rules for trees, and none that it found is allowed.
+                return self.fall_back(query, route);
+            }
             self.open.retain(|node| !served.contains(node));
         }
     }
