@@ -18,8 +18,8 @@ const MOST_COPIES: f64 = 200.0;
 const COPIES_A_RATIO: f64 = 3.0;
 /// Blocking below about this is not looked for.
 const LEAST_WEIGHT: f64 = 1e-24;
-/// Levels would vanish in a bin with one that outweighs them this many times. So they keep a bin of their
-/// own, unless they have less than `FAR_BELOW` of the negligible weight.
+/// Spawned copies would vanish in a bin with a level that outweighs them this many times. So they keep a
+/// bin of their own, unless they have less than `FAR_BELOW` of the negligible weight.
 const SWAMPING: f64 = 50.0;
 const FAR_BELOW: f64 = 1e-3;
 
@@ -126,7 +126,7 @@ impl Ensemble {
                 weight: copy.weight,
             }));
             rungs.sort_by_key(|rung| Reverse(rung.level));
-            let bins = bins(&rungs, ladder.negligible.max(LEAST_WEIGHT));
+            let bins = bins(&rungs, ladder);
             let mut rungs = rungs.iter();
             for (at, bin) in bins.iter().enumerate() {
                 let copies = if ladder.is_spawned {
@@ -184,14 +184,17 @@ struct Bin {
 }
 
 /// From the highest level down. Levels share a bin until it weighs as much as all above it.
-fn bins(rungs: &[Rung], negligible: f64) -> Vec<Bin> {
+fn bins(rungs: &[Rung], ladder: &Ladder) -> Vec<Bin> {
+    let negligible = ladder.negligible.max(LEAST_WEIGHT);
     let mut bins = Vec::new();
     let mut above = 0.0;
     let mut open = Bin::default();
     for level in rungs.chunk_by(|a, b| a.level == b.level) {
         let weight: f64 = level.iter().map(|rung| rung.weight).sum();
         let is_full = open.weight >= negligible.max(above);
-        let would_vanish = weight > SWAMPING * open.weight && open.weight >= FAR_BELOW * negligible;
+        let would_vanish = ladder.is_spawned
+            && weight > SWAMPING * open.weight
+            && open.weight >= FAR_BELOW * negligible;
         if is_full || would_vanish {
             above += open.weight;
             bins.push(std::mem::take(&mut open));
