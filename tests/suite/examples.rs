@@ -47,7 +47,11 @@ fn every_shipped_scenario_runs_when_cut_short() {
     let folder = beside_the_scenarios();
     for file in folder.ok("find scenarios -name '*.yaml'").out.lines() {
         let verdict = folder.ok(&format!("kdrop check {file}"));
-        assert_eq!(verdict.err, "");
+        // At k = 1, that study's widest requests need more slots than a fiber has. `check` says so if it
+        // finds out within its time.
+        let is_expected =
+            |line: &str| file.ends_with("elastic-k.yaml") && line.contains("on an empty network");
+        assert!(verdict.err.lines().all(is_expected), "{}", verdict.err);
         let (_, job) = verdict.out.split_once("is valid for `").unwrap();
         folder.ok(&match job.split('`').next().unwrap() {
             "kdrop plan" => format!("kdrop plan {file} --set 'run={{requests: 200, warmup: 200, max_requests: 1000}}' --set plan.target_blocking=0.2"),
